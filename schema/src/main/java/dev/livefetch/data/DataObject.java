@@ -1,0 +1,43 @@
+package dev.livefetch.data;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.fault.Suggestion;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable object with key-value access, for models that have no Java classes.
+ *
+ * @param version starts at 1; it is 0 in the rows of a request that names {@code properties}
+ * @param values every attribute, nil as null, and each to-one relationship as an id
+ */
+public record DataObject(
+    String entity, String id, long version, Map<String, @Nullable Object> values) {
+  public DataObject {
+    values = Collections.unmodifiableMap(new LinkedHashMap<>(values));
+  }
+
+  /** Returns a property's value, or null for nil. A name that the object lacks is an error. */
+  public @Nullable Object get(String property) {
+    Object value = values.get(property);
+    if (value == null && !values.containsKey(property)) {
+      throw new IllegalArgumentException(
+          entity
+              + " has no property "
+              + quote(property)
+              + "."
+              + Suggestion.among(values.keySet(), property));
+    }
+    return value;
+  }
+
+  /** Returns a copy with one property replaced. Nothing is stored until an operation writes it. */
+  public DataObject with(String property, @Nullable Object value) {
+    Map<String, @Nullable Object> copy = new LinkedHashMap<>(values);
+    copy.put(property, value);
+    return new DataObject(entity, id, version, copy);
+  }
+}

@@ -1,0 +1,173 @@
+package dev.livefetch.internal.json;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.value.ValueType;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Typed access to the fields of one JSON object. Each fault names its field. */
+public final class Fields {
+  private final Map<String, @Nullable Object> values;
+  private final String subject;
+  private final Code code;
+
+  /**
+   * Wraps a parsed value.
+   *
+   * @param subject what the object is, for messages: "a fetch request"
+   * @param code what a fault is rejected with
+   */
+  public Fields(@Nullable Object value, String subject, Code code) {
+    this.values = asMap(value, subject, code);
+    this.subject = subject;
+    this.code = code;
+  }
+
+  /** Wraps a message that the service wrote. */
+  public static Fields of(@Nullable Object value) {
+    return new Fields(value, "the message", Code.MALFORMED);
+  }
+
+  public static Fields parse(String text) {
+    return of(JsonInput.parse(text));
+  }
+
+  public static Map<String, @Nullable Object> asMap(@Nullable Object value, String subject) {
+    return asMap(value, subject, Code.MALFORMED);
+  }
+
+  @SuppressWarnings("unchecked") // Parsed objects have string keys.
+  private static Map<String, @Nullable Object> asMap(
+      @Nullable Object value, String subject, Code code) {
+    if (value instanceof Map) {
+      return (Map<String, @Nullable Object>) value;
+    }
+    throw code.because(subject + " must be a JSON object, got " + quote(value));
+  }
+
+  /** Refuses the first field that is not one of {@code known}. */
+  public Fields only(Collection<String> known) {
+    for (String name : values.keySet()) {
+      if (!known.contains(name)) {
+        throw code.at(
+            JsonInput.path(List.of(name)),
+            subject + " has no field " + quote(name) + "." + Suggestion.among(known, name));
+      }
+    }
+    return this;
+  }
+
+  public Map<String, @Nullable Object> all() {
+    return values;
+  }
+
+  public boolean has(String name) {
+    return values.get(name) != null;
+  }
+
+  public @Nullable Object get(String name) {
+    return values.get(name);
+  }
+
+  public Object required(String name) {
+    Object value = values.get(name);
+    if (value == null) {
+      throw code.at(name, subject + " needs " + quote(name));
+    }
+    return value;
+  }
+
+  public String string(String name) {
+    if (required(name) instanceof String text) {
+      return text;
+    }
+    throw wrong(name, "a string");
+  }
+
+  public @Nullable String optionalString(String name) {
+    return has(name) ? string(name) : null;
+  }
+
+  /** Reads a whole number that is 0 or more. */
+  public long count(String name) {
+    try {
+      long count = (Long) ValueType.INTEGER.convert(required(name), Limits.DEFAULT);
+      if (count >= 0) {
+        return count;
+      }
+    } catch (ValueType.Mismatch e) {
+      // Refused below, in the same words as a negative number.
+    }
+    throw wrong(name, "a whole number, 0 or more");
+  }
+
+  public long count(String name, long absent) {
+    return has(name) ? count(name) : absent;
+  }
+
+  public boolean flag(String name, boolean absent) {
+    try {
+      return has(name)
+          ? (Boolean) ValueType.BOOLEAN.convert(required(name), Limits.DEFAULT)
+          : absent;
+    } catch (ValueType.Mismatch e) {
+      throw wrong(name, "true or false");
+    }
+  }
+
+  /** Reads an object. An absent one is empty. */
+  public Map<String, @Nullable Object> map(String name) {
+    if (has(name) && !(values.get(name) instanceof Map)) {
+      throw wrong(name, "an object");
+    }
+    return has(name) ? asMap(values.get(name), name) : Map.of();
+  }
+
+  public Fields object(String name) {
+    return new Fields(required(name), quote(name), code);
+  }
+
+  /** Reads a list. An absent one is empty. */
+  public List<?> list(String name) {
+    if (values.get(name) instanceof List<?> items) {
+      return items;
+    }
+    if (has(name)) {
+      throw wrong(name, "a list");
+    }
+    return List.of();
+  }
+
+  public List<Fields> objects(String name) {
+    return list(name).stream()
+        .map(item -> new Fields(item, "an item of " + quote(name), code))
+        .toList();
+  }
+
+  /** Reads a list of strings. One string stands for a list of one. */
+  public List<String> strings(String name) {
+    if (values.get(name) instanceof String text) {
+      return List.of(text);
+    }
+    List<String> strings = new ArrayList<>();
+    for (Object item : list(name)) {
+      if (!(item instanceof String text)) {
+        throw code.at(name, quote(name) + " must hold only strings, got " + quote(item));
+      }
+      strings.add(text);
+    }
+    return strings;
+  }
+
+  private RejectedException wrong(String name, String expected) {
+    return code.at(name, quote(name) + " must be " + expected + ", got " + quote(values.get(name)));
+  }
+}

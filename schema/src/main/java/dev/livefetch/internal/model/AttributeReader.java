@@ -1,0 +1,167 @@
+package dev.livefetch.internal.model;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.value.Regex;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.value.Values;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one attribute and checks its options against its type. */
+final class AttributeReader {
+  private static final List<String> OPTIONS =
+      List.of(
+          "type",
+          "optional",
+          "default",
+          "min",
+          "max",
+          "minLength",
+          "maxLength",
+          "pattern",
+          "oneOf",
+          "renamedFrom");
+  private static final Set<ValueType> ORDERED =
+      EnumSet.of(
+          ValueType.INTEGER,
+          ValueType.DECIMAL,
+          ValueType.DOUBLE,
+          ValueType.TIMESTAMP,
+          ValueType.DATE);
+  private static final Set<ValueType> SIZED = EnumSet.of(ValueType.STRING, ValueType.BINARY);
+
+  private final Setting setting;
+  private final String subject;
+  private final ValueType type;
+
+  private AttributeReader(Setting setting, String subject, ValueType type) {
+    this.setting = setting;
+    this.subject = subject;
+    this.type = type;
+  }
+
+  /** An attribute with a wrong type is read as a string, so that what names it can be checked. */
+  static Attribute read(Entity owner, Setting setting) {
+    String subject = owner + "." + setting.name();
+    Setting typeName = setting;
+    if (setting.content() instanceof Setting.Entries) {
+      setting.allow(subject, OPTIONS);
+      typeName = setting.get("type");
+    }
+    if (!typeName.isPresent()) {
+      setting.fault(subject + " needs a type, such as \"string\"");
+    }
+    ValueType type =
+        typeName.choice(subject + " has the type", List.of(ValueType.values()), ValueType::text);
+    if (type == null) {
+      return new Attribute(
+          owner,
+          setting.name(),
+          true,
+          null,
+          ValueType.STRING,
+          null,
+          new Bounds(null, null, null, null, null, List.of()));
+    }
+    return new AttributeReader(setting, subject, type).attribute(owner);
+  }
+
+  private Attribute attribute(Entity owner) {
+    Bounds bounds = bounds();
+    Object defaultValue = value(setting.get("default"), type);
+    String breach = defaultValue == null ? null : bounds.breach(defaultValue);
+    if (breach != null) {
+      setting.get("default").fault("the default of " + subject + " " + breach);
+    }
+    return new Attribute(
+        owner,
+        setting.name(),
+        setting.get("optional").flag(false),
+        setting.get("renamedFrom").text(),
+        type,
+        defaultValue,
+        bounds);
+  }
+
+  private Bounds bounds() {
+    Object min = applies("min", ORDERED) ? value(setting.get("min"), type) : null;
+    Object max = applies("max", ORDERED) ? value(setting.get("max"), type) : null;
+    Long minLength = length("minLength");
+    Long maxLength = length("maxLength");
+    checkOrder("min", min, "max", max);
+    checkOrder("minLength", minLength, "maxLength", maxLength);
+    return new Bounds(min, max, minLength, maxLength, pattern(), choices());
+  }
+
+  private void checkOrder(
+      String lowName, @Nullable Object low, String highName, @Nullable Object high) {
+    if (low != null && high != null && Values.compare(low, high) > 0) {
+      setting
+          .get(lowName)
+          .fault(subject + " has a " + lowName + " above its " + highName + ", so no value fits");
+    }
+  }
+
+  private @Nullable Long length(String option) {
+    Long length =
+        applies(option, SIZED) ? (Long) value(setting.get(option), ValueType.INTEGER) : null;
+    if (length != null && length < 0) {
+      setting.get(option).fault(quote(option) + " of " + subject + " must not be negative");
+    }
+    return length;
+  }
+
+  private @Nullable Regex pattern() {
+    String source =
+        applies("pattern", Set.of(ValueType.STRING)) ? setting.get("pattern").text() : null;
+    try {
+      return source == null ? null : Regex.compile(source, false);
+    } catch (IllegalArgumentException e) {
+      setting.get("pattern").fault("the pattern of " + subject + " " + e.getMessage());
+      return null;
+    }
+  }
+
+  private List<Object> choices() {
+    if (!applies("oneOf", EnumSet.complementOf(EnumSet.of(ValueType.JSON)))) {
+      return List.of();
+    }
+    List<Setting> items = setting.get("oneOf").items();
+    if (items.isEmpty() || !items.stream().allMatch(Setting::isPresent)) {
+      setting
+          .get("oneOf")
+          .fault("\"oneOf\" of " + subject + " must list values. For nil, set \"optional\".");
+    }
+    return items.stream().map(item -> value(item, type)).filter(Objects::nonNull).toList();
+  }
+
+  private boolean applies(String option, Set<ValueType> types) {
+    boolean given = setting.get(option).isPresent();
+    if (given && !types.contains(type)) {
+      setting
+          .get(option)
+          .fault(
+              quote(option) + " does not apply to " + subject + ", which is " + type.description());
+    }
+    return given && types.contains(type);
+  }
+
+  private @Nullable Object value(Setting option, ValueType as) {
+    Object input = as == ValueType.JSON ? option.value() : option.text();
+    String place = quote(option.name()) + " of " + subject;
+    try {
+      return input == null ? null : as.convert(input, Limits.DEFAULT);
+    } catch (ValueType.Mismatch e) {
+      option.fault(place + " " + e.getMessage());
+    } catch (RejectedException e) {
+      option.fault(place + ": " + e.getMessage());
+    }
+    return null;
+  }
+}

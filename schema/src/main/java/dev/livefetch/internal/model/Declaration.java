@@ -1,0 +1,25 @@
+package dev.livefetch.internal.model;
+
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stored request or a view as it was written, before its predicate and key paths are checked.
+ *
+ * @param fieldLines the line of each field in the model's file
+ */
+public record Declaration(
+    String name, Map<String, @Nullable Object> fields, int line, Map<String, Integer> fieldLines) {
+  public static final Pattern NAME = Pattern.compile("[a-z][a-z0-9-]{0,62}");
+  public static final String NAME_RULE =
+      "must match [a-z][a-z0-9-]* and have at most 63 characters";
+
+  public static Declaration of(String name, Map<String, @Nullable Object> fields) {
+    return new Declaration(name, fields, 0, Map.of());
+  }
+
+  public int lineOf(@Nullable String field) {
+    return field == null ? line : fieldLines.getOrDefault(field, line);
+  }
+}

@@ -1,0 +1,45 @@
+package dev.livefetch.internal.model;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Suggestion;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The entities, stored requests and views of one deployment. Immutable once loaded.
+ *
+ * @param entities parents come before their children
+ */
+public record Model(
+    String name,
+    Map<String, Entity> entities,
+    Map<String, Declaration> requests,
+    Map<String, Declaration> views) {
+
+  public Entity entity(String name) {
+    Entity entity = entities.get(name);
+    if (entity == null) {
+      throw Code.UNKNOWN_ENTITY.at(
+          "entity",
+          "the model has no entity "
+              + quote(name)
+              + "."
+              + Suggestion.among(entities.keySet(), name));
+    }
+    return entity;
+  }
+
+  public List<Entity> roots() {
+    return entities.values().stream().filter(entity -> entity.parent() == null).toList();
+  }
+
+  /** Returns the side of each many-to-many relationship that its links are stored under. */
+  public List<Relationship> linkOwners() {
+    return entities.values().stream()
+        .flatMap(entity -> entity.relationships().stream().filter(side -> side.owner() == entity))
+        .filter(Relationship::ownsLinks)
+        .toList();
+  }
+}

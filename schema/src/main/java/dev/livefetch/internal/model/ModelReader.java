@@ -1,0 +1,228 @@
+package dev.livefetch.internal.model;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.value.ValueType;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a model from YAML or JSON. It goes on past each fault, so the caller can check requests and
+ * views too before it asks {@link ModelFaults#throwIfAny()}.
+ */
+public final class ModelReader {
+  private static final List<String> OPTIONS =
+      List.of("name", "entities", "requests", "views", "$schema");
+  private static final List<String> ENTITY_OPTIONS =
+      List.of(
+          "attributes",
+          "relationships",
+          "parent",
+          "abstract",
+          "unique",
+          "indexes",
+          "renamedFrom",
+          "publish");
+  private static final Pattern ENTITY_NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_]{0,62}");
+  private static final Pattern PROPERTY_NAME =
+      Pattern.compile("[\\p{L}_][\\p{L}\\p{N}\\p{M}_]{0,199}");
+
+  /** A row of PostgreSQL must fit in 8 kB, where a long value still takes up to 24 bytes. */
+  private static final int MOST_COLUMNS = 300;
+
+  private static final int MOST_INDEX_COLUMNS = 16;
+
+  private final Setting file;
+  private final Map<String, Setting> settings = new LinkedHashMap<>();
+  private final Map<String, Entity> entities = new LinkedHashMap<>();
+
+  private ModelReader(Setting file) {
+    this.file = file;
+  }
+
+  public static Model read(String text, ModelFaults faults) {
+    return new ModelReader(YamlFile.parse(text, faults)).model();
+  }
+
+  /** Reads a model whose requests and views need no check. */
+  public static Model read(String file, String text) {
+    ModelFaults faults = new ModelFaults(file);
+    Model model = read(text, faults);
+    faults.throwIfAny();
+    return model;
+  }
+
+  private Model model() {
+    file.allow("the model", OPTIONS);
+    String name = requireNonNullElse(file.get("name").text(), "");
+    if (name.isEmpty()) {
+      file.fault("the model needs \"name\", which names its topics and its PostgreSQL schema");
+    } else if (!Declaration.NAME.matcher(name).matches()) {
+      file.get("name").fault("the model's name " + quote(name) + " " + Declaration.NAME_RULE);
+    }
+    file.get("entities").entries().forEach(entity -> settings.put(entity.name(), entity));
+    if (settings.isEmpty()) {
+      file.get("entities").fault("the model needs \"entities\", with at least one");
+    }
+    settings.values().forEach(setting -> entity(setting, new HashSet<>()));
+    RelationshipReader relationships = new RelationshipReader(entities);
+    entities.values().forEach(entity -> properties(entity, relationships));
+    relationships.pairAll();
+    entities.values().forEach(Entity::layOut);
+    entities.values().forEach(this::finish);
+    return new Model(
+        name, entities, declarations("requests", "request"), declarations("views", "view"));
+  }
+
+  private Entity entity(Setting setting, Set<String> descendants) {
+    String name = setting.name();
+    Entity known = entities.get(name);
+    if (known != null) {
+      return known;
+    }
+    setting.allow(name, ENTITY_OPTIONS);
+    if (!ENTITY_NAME.matcher(name).matches()) {
+      setting.fault(
+          "the entity name "
+              + quote(name)
+              + " must start with a letter and hold only up to 63 ASCII letters, digits and _");
+    }
+    descendants.add(name);
+    Setting parentSetting =
+        setting
+            .get("parent")
+            .choice(name + " has the parent", List.copyOf(settings.values()), Setting::name);
+    Entity parent = null;
+    if (parentSetting != null && descendants.contains(parentSetting.name())) {
+      setting
+          .get("parent")
+          .fault(name + " would be its own ancestor through " + parentSetting.name());
+    } else if (parentSetting != null) {
+      parent = entity(parentSetting, descendants);
+    }
+    boolean inherited = parent == null || parent.published();
+    boolean published = setting.get("publish").flag(inherited);
+    if (parent != null && published != inherited) {
+      setting
+          .get("publish")
+          .fault(
+              name + " shares the objects topic of " + parent.root() + ". Set \"publish\" there.");
+    }
+    Entity entity =
+        new Entity(
+            name,
+            parent,
+            setting.get("abstract").flag(false),
+            published,
+            setting.get("renamedFrom").text());
+    entities.put(name, entity);
+    return entity;
+  }
+
+  private void properties(Entity entity, RelationshipReader relationships) {
+    for (Setting attribute : settingOf(entity).get("attributes").entries()) {
+      if (isFreeName(entity, attribute)) {
+        entity.declare(AttributeReader.read(entity, attribute));
+      }
+    }
+    for (Setting relationship : settingOf(entity).get("relationships").entries()) {
+      if (isFreeName(entity, relationship)) {
+        relationships.read(entity, relationship);
+      }
+    }
+  }
+
+  private static boolean isFreeName(Entity entity, Setting property) {
+    String name = property.name();
+    if (Entity.BUILT_IN_NAMES.contains(name)) {
+      property.fault(
+          entity
+              + " cannot have a property named "
+              + quote(name)
+              + ", which every object has already");
+      return false;
+    }
+    if (!PROPERTY_NAME.matcher(name).matches()) {
+      property.fault(
+          "the property name "
+              + quote(name)
+              + " must start with a letter or _ and hold only up to 200 letters, digits and _");
+      return false;
+    }
+    for (Entity ancestor = entity; ancestor != null; ancestor = ancestor.parent()) {
+      if (ancestor.declared().stream().anyMatch(other -> other.name().equals(name))) {
+        property.fault(entity + "." + name + " is already declared by " + ancestor);
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void finish(Entity entity) {
+    Setting setting = settingOf(entity);
+    setting.get("unique").items().forEach(item -> index(entity, item, true));
+    setting.get("indexes").items().forEach(item -> index(entity, item, false));
+    if (entity.parent() == null
+        && entity.family().stream().flatMap(member -> member.stored().stream()).distinct().count()
+            > MOST_COLUMNS) {
+      setting.fault(
+          entity
+              + " and its descendants have more than "
+              + MOST_COLUMNS
+              + " attributes and to-one relationships");
+    }
+  }
+
+  private static void index(Entity entity, Setting item, boolean unique) {
+    String subject = quote(item.name()) + " of " + entity;
+    Set<Property> properties = new LinkedHashSet<>();
+    for (Setting name : item.items()) {
+      Property property =
+          name.choice(subject + " names the property", entity.stored(), Property::name);
+      if (property != null && property.type() == ValueType.JSON) {
+        name.fault(subject + " names " + property + ", but JSON is never compared");
+      } else if (property != null && !properties.add(property)) {
+        name.fault(subject + " names " + property + " twice");
+      }
+    }
+    Index index = new Index(entity, List.copyOf(properties), unique);
+    if (item.items().isEmpty() || properties.size() > MOST_INDEX_COLUMNS) {
+      item.fault(
+          subject + " must name from 1 to " + MOST_INDEX_COLUMNS + " properties in each list");
+    } else if (!entity.indexes().contains(index)) {
+      entity.add(index);
+    }
+  }
+
+  private Map<String, Declaration> declarations(String section, String kind) {
+    Map<String, Declaration> declarations = new LinkedHashMap<>();
+    for (Setting setting : file.get(section).entries()) {
+      if (!Declaration.NAME.matcher(setting.name()).matches()) {
+        setting.fault(
+            "the " + kind + " name " + quote(setting.name()) + " " + Declaration.NAME_RULE);
+      }
+      Map<String, @Nullable Object> fields = new LinkedHashMap<>();
+      Map<String, Integer> lines = new HashMap<>();
+      for (Setting field : setting.entries()) {
+        fields.put(field.name(), field.value());
+        lines.put(field.name(), field.line());
+      }
+      declarations.put(
+          setting.name(), new Declaration(setting.name(), fields, setting.line(), lines));
+    }
+    return declarations;
+  }
+
+  private Setting settingOf(Entity entity) {
+    return requireNonNull(settings.get(entity.name()));
+  }
+}

@@ -1,0 +1,120 @@
+package dev.livefetch.internal.model;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.json.Unicode;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.snakeyaml.engine.v2.api.LoadSettings;
+import org.snakeyaml.engine.v2.api.lowlevel.Compose;
+import org.snakeyaml.engine.v2.exceptions.Mark;
+import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
+import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
+import org.snakeyaml.engine.v2.nodes.MappingNode;
+import org.snakeyaml.engine.v2.nodes.Node;
+import org.snakeyaml.engine.v2.nodes.NodeTuple;
+import org.snakeyaml.engine.v2.nodes.ScalarNode;
+import org.snakeyaml.engine.v2.nodes.SequenceNode;
+
+/** Parses YAML or JSON into {@link Setting}s. */
+final class YamlFile {
+  private static final int DEEPEST = 100;
+
+  /** Bounds what aliases can expand to. */
+  private static final int MOST_NODES = 500_000;
+
+  private static final Pattern UNQUOTED_KEY_PATH =
+      Pattern.compile("[\\[,]\\s*(-?[\\w.]+\\[(cd|c|d)]|-?@[\\w.]+)");
+
+  private final ModelFaults faults;
+  private int nodes;
+
+  private YamlFile(ModelFaults faults) {
+    this.faults = faults;
+  }
+
+  static Setting parse(String text, ModelFaults faults) {
+    // JSON may be indented with tabs, which YAML forbids, and never holds one inside a string.
+    String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
+    try {
+      Node root =
+          new Compose(LoadSettings.builder().build())
+              .composeString(yaml)
+              .orElseThrow(
+                  () ->
+                      faults.fatal(
+                          1, "the file is empty. A model needs \"name\" and \"entities\"."));
+      return new YamlFile(faults).convert("the model", line(root), root, 0);
+    } catch (MarkedYamlEngineException e) {
+      int line = e.getProblemMark().map(Mark::getLine).orElse(0);
+      throw faults.fatal(
+          line + 1,
+          "not valid YAML or JSON: "
+              + e.getProblem().strip()
+              + "."
+              + advice(yaml.lines().skip(line).findFirst().orElse("")));
+    } catch (YamlEngineException | IllegalArgumentException e) {
+      throw faults.fatal(1, "not valid YAML or JSON: " + e.getMessage());
+    } catch (StackOverflowError e) {
+      throw faults.fatal(1, "the file is nested too deeply");
+    }
+  }
+
+  private static String advice(String line) {
+    Matcher keyPath = UNQUOTED_KEY_PATH.matcher(line);
+    if (keyPath.find()) {
+      return " Inside [...], YAML needs quotes around " + quote(keyPath.group(1)) + ".";
+    }
+    return line.contains("where:") ? " Put the predicate in quotes." : "";
+  }
+
+  private Setting convert(String name, int line, Node node, int depth) {
+    if (depth > DEEPEST || ++nodes > MOST_NODES) {
+      throw faults.fatal(line, "the file is nested too deeply, or its aliases expand too far");
+    }
+    if (node instanceof ScalarNode scalar) {
+      String flaw = Unicode.flaw(scalar.getValue());
+      if (flaw != null) {
+        throw faults.fatal(line, "a string " + flaw);
+      }
+      return new Setting(
+          name, line, new Setting.Scalar(scalar.getValue(), scalar.isPlain()), faults);
+    }
+    if (node instanceof SequenceNode sequence) {
+      List<Setting> items =
+          sequence.getValue().stream()
+              .map(item -> convert(name, line(item), item, depth + 1))
+              .toList();
+      return new Setting(name, line, new Setting.Items(items), faults);
+    }
+    Map<String, Setting> entries = new LinkedHashMap<>();
+    Map<String, Setting> merged = new LinkedHashMap<>();
+    for (NodeTuple entry : ((MappingNode) node).getValue()) {
+      int keyLine = line(entry.getKeyNode());
+      if (!(entry.getKeyNode() instanceof ScalarNode key) || Unicode.flaw(key.getValue()) != null) {
+        faults.add(keyLine, "a key must be a plain name");
+        continue;
+      }
+      Setting value = convert(key.getValue(), keyLine, entry.getValueNode(), depth + 1);
+      if (key.isPlain() && key.getValue().equals("<<")) {
+        value
+            .items()
+            .forEach(
+                base ->
+                    base.entries()
+                        .forEach(inherited -> merged.putIfAbsent(inherited.name(), inherited)));
+      } else if (entries.putIfAbsent(key.getValue(), value) != null) {
+        faults.add(keyLine, quote(key.getValue()) + " is given twice");
+      }
+    }
+    merged.forEach(entries::putIfAbsent);
+    return new Setting(name, line, new Setting.Entries(entries), faults);
+  }
+
+  private static int line(Node node) {
+    return node.getStartMark().map(Mark::getLine).orElse(0) + 1;
+  }
+}

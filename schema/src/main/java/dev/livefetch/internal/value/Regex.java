@@ -1,0 +1,123 @@
+package dev.livefetch.internal.value;
+
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/** An RE2 pattern from a user, with bounds on what compiling and matching it can cost. */
+public final class Regex {
+  /** RE2/J expands counted repeats without a bound of its own: {@code ((a{999}){999}){999}}. */
+  private static final int LARGEST_PROGRAM = 20_000;
+
+  private static final int DEEPEST_GROUP = 100;
+
+  private final Pattern pattern;
+
+  private Regex(Pattern pattern) {
+    this.pattern = pattern;
+  }
+
+  /** Compiles a pattern, or throws {@link IllegalArgumentException} with the cause. */
+  public static Regex compile(String source, boolean ignoreCase) {
+    if (expandedSize(source) > LARGEST_PROGRAM) {
+      throw new IllegalArgumentException("is too large once its repeats are written out");
+    }
+    try {
+      return new Regex(Pattern.compile(source, ignoreCase ? Pattern.CASE_INSENSITIVE : 0));
+    } catch (PatternSyntaxException e) {
+      throw new IllegalArgumentException("is not valid RE2 syntax: " + e.getDescription(), e);
+    } catch (StackOverflowError e) {
+      throw new IllegalArgumentException("is too deeply nested", e);
+    }
+  }
+
+  public boolean matches(String text) {
+    return pattern.matches(text);
+  }
+
+  /** The most steps that matching the text can take. */
+  public long cost(String text) {
+    return (long) pattern.programSize() * (text.length() + 1);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Regex regex && pattern.equals(regex.pattern);
+  }
+
+  @Override
+  public int hashCode() {
+    return pattern.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return pattern.pattern();
+  }
+
+  /** Returns the index after the escape or the character class that starts at {@code start}. */
+  public static int endOfAtom(String source, int start) {
+    if (source.startsWith("\\Q", start)) {
+      return after(source, "\\E", start);
+    }
+    if (source.charAt(start) == '\\') {
+      boolean braced =
+          source.startsWith("{", start + 2) && "pPx".indexOf(source.charAt(start + 1)) >= 0;
+      return braced ? after(source, "}", start) : Math.min(start + 2, source.length());
+    }
+    int at = start + (source.startsWith("[^", start) ? 2 : 1);
+    for (boolean first = true;
+        at < source.length() && (first || source.charAt(at) != ']');
+        first = false) {
+      if (source.startsWith("[:", at) && source.indexOf(":]", at) > 0) {
+        at = after(source, ":]", at);
+      } else {
+        at += source.charAt(at) == '\\' ? 2 : 1;
+      }
+    }
+    return Math.min(at + 1, source.length());
+  }
+
+  private static int after(String source, String end, int start) {
+    int at = source.indexOf(end, start);
+    return at < 0 ? source.length() : at + end.length();
+  }
+
+  private static long expandedSize(String source) {
+    java.util.regex.Matcher repeat =
+        java.util.regex.Pattern.compile("\\{(\\d{1,4})(?:,(\\d{0,4}))?}").matcher(source);
+    Deque<Long> enclosing = new ArrayDeque<>();
+    long size = 0;
+    long last = 0;
+    for (int at = 0; at < source.length() && size <= LARGEST_PROGRAM; ) {
+      char c = source.charAt(at);
+      int next = c == '\\' || c == '[' ? endOfAtom(source, at) : at + 1;
+      if (c == '(') {
+        enclosing.push(size);
+        if (enclosing.size() > DEEPEST_GROUP) {
+          throw new IllegalArgumentException("is too deeply nested");
+        }
+      } else if (c == ')' && !enclosing.isEmpty()) {
+        // A group of flags alone, such as (?i), leaves the atom before it open to a repeat.
+        last = Math.max(source.charAt(at - 1) == ')' ? 0 : last, size - enclosing.pop());
+      } else if (c == '{' && repeat.region(at, source.length()).lookingAt()) {
+        String most =
+            repeat.group(2) == null || repeat.group(2).isEmpty()
+                ? repeat.group(1)
+                : repeat.group(2);
+        long times = Math.max(1, Long.parseLong(most));
+        size += last * (times - 1);
+        last *= times;
+        next = repeat.end();
+      } else {
+        size += source.startsWith("\\Q", at) ? next - at : 1;
+        last =
+            "?imsU-*+".indexOf(c) >= 0 || source.startsWith("\\Q\\E", at) ? Math.max(last, 1) : 1;
+      }
+      at = next;
+    }
+    return size;
+  }
+}

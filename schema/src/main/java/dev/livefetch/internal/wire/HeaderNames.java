@@ -1,0 +1,23 @@
+package dev.livefetch.internal.wire;
+
+/** The Kafka headers that livefetch defines or passes on. */
+public final class HeaderNames {
+  public static final String TRACEPARENT = "traceparent";
+
+  /** Any token on a mutation. Its result carries it back, which tells two sends of one id apart. */
+  public static final String CORRELATION = "livefetch-correlation";
+
+  /** Where a forwarded or rejected record was first read: topic id, partition and offset. */
+  public static final String ORIGIN = "livefetch-origin";
+
+  public static final String ORIGIN_TOPIC = "livefetch-origin-topic";
+  public static final String ORIGIN_PARTITION = "livefetch-origin-partition";
+  public static final String ORIGIN_OFFSET = "livefetch-origin-offset";
+  public static final String ERROR = "livefetch-error";
+  public static final String ERROR_CODE = "livefetch-error-code";
+
+  /** The original size of a rejected record that had to be cut. */
+  public static final String CUT_FROM = "livefetch-cut-from";
+
+  private HeaderNames() {}
+}

@@ -1,0 +1,41 @@
+package dev.livefetch.internal.wire;
+
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Relationship;
+
+/** The topics of the model called {@code prefix}. */
+public record TopicNames(String prefix) {
+  public String mutations() {
+    return prefix + ".mutations";
+  }
+
+  public String results() {
+    return prefix + ".results";
+  }
+
+  public String rejected() {
+    return prefix + ".rejected";
+  }
+
+  /** Holds, for each mutations partition, how far its outbox has been published. */
+  public String progress() {
+    return prefix + ".progress";
+  }
+
+  public String objects(Entity entity) {
+    return prefix + ".objects." + entity.root().name();
+  }
+
+  public String links(Relationship owner) {
+    return prefix + ".links." + owner;
+  }
+
+  public String view(String name) {
+    return prefix + ".views." + name;
+  }
+
+  /** The key of an instance's change sets: its store, then its variables if it has any. */
+  public static String instanceKey(String store, String variablesJson) {
+    return variablesJson.equals("{}") ? store : store + "/" + variablesJson;
+  }
+}
