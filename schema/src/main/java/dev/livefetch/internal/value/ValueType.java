@@ -149,6 +149,7 @@ public enum ValueType {
     if (reread.fault() != null) {
       throw new RejectedException(reread.fault());
     }
-    return reread.value() == null ? null : json;
+    // Written again, so that the text is the same as after a round trip through the log.
+    return reread.value() == null ? null : JsonValue.of(reread.value());
   }
 }

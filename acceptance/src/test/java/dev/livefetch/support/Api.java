@@ -1,0 +1,115 @@
+package dev.livefetch.support;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.Quoting;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** An instance's routes, as any HTTP client sees them. */
+public record Api(int port, Map<String, String> headers) implements Fetcher {
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  public record Reply(int status, String type, String body) {
+    public Fields json() {
+      return Fields.parse(body);
+    }
+
+    public Fields ok() {
+      assertThat(status).as(Quoting.cut(body, 500)).isEqualTo(200);
+      return json();
+    }
+
+    /** The status and the code of a problem document or a result. */
+    public String outcome() {
+      return status
+          + " "
+          + (type.contains("problem") ? json().string("code") : Json.outcome(json()));
+    }
+  }
+
+  public Api(int port) {
+    this(port, Map.of());
+  }
+
+  public Api withHeader(String name, String value) {
+    Map<String, String> more = new HashMap<>(headers);
+    more.put(name, value);
+    return new Api(port, more);
+  }
+
+  public String url() {
+    return "http://localhost:" + port;
+  }
+
+  public Reply call(String method, String path, Object body) {
+    HttpRequest.Builder request =
+        request(path)
+            .method(
+                method,
+                body == null
+                    ? HttpRequest.BodyPublishers.noBody()
+                    : HttpRequest.BodyPublishers.ofByteArray(Json.bytes(body)));
+    HttpResponse<String> response =
+        Unchecked.get(() -> HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString()));
+    return new Reply(
+        response.statusCode(),
+        response.headers().firstValue("Content-Type").orElse(""),
+        response.body());
+  }
+
+  public HttpResponse<Stream<String>> lines(String path) {
+    return Unchecked.get(
+        () -> HTTP.send(request(path).build(), HttpResponse.BodyHandlers.ofLines()));
+  }
+
+  public Reply get(String path) {
+    return call("GET", path, null);
+  }
+
+  public Reply send(Object mutation) {
+    return call("POST", "/v1/mutations", mutation);
+  }
+
+  public Fields apply(Object... operations) {
+    return send(Json.ops(operations)).ok();
+  }
+
+  @Override
+  public Fields fetch(Map<String, ?> request) {
+    return call("POST", "/v1/fetch", request).ok();
+  }
+
+  /** What readiness says is wrong. */
+  public String problems() {
+    try {
+      return String.join("; ", get("/health/readiness").json().strings("problems"));
+    } catch (IllegalStateException e) {
+      return "no answer";
+    }
+  }
+
+  public Api awaitReady() {
+    await()
+        .atMost(Duration.ofSeconds(90))
+        .pollInterval(Duration.ofMillis(50))
+        .untilAsserted(() -> assertThat(problems()).isEmpty());
+    return this;
+  }
+
+  private HttpRequest.Builder request(String path) {
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(URI.create(url() + path)).timeout(Duration.ofSeconds(90));
+    headers.forEach(request::header);
+    return request;
+  }
+}

@@ -1,0 +1,105 @@
+package dev.livefetch.support;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.livefetch.internal.cli.Main;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** The livefetch command as a process of its own, with a 256 MB heap. */
+public final class Program implements AutoCloseable {
+  private final Process process;
+  private final Path log;
+
+  /** What a command that ran in this process did. */
+  public record Run(int status, String out, String err) {}
+
+  private Program(List<String> command) throws IOException {
+    log = Files.createTempFile("livefetch", ".log");
+    process =
+        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
+  }
+
+  public static Program start(String... arguments) {
+    return java(System.getProperty("java.class.path"), Main.class.getName(), arguments);
+  }
+
+  public static Program java(String classPath, String mainClass, String... arguments) {
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-Xmx256m",
+                "-XX:+ExitOnOutOfMemoryError",
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-cp",
+                classPath,
+                mainClass));
+    command.addAll(List.of(arguments));
+    return Unchecked.get(() -> new Program(command));
+  }
+
+  /** Runs a short command in this process. */
+  public static Run run(String... arguments) {
+    return run(Map.of(), arguments);
+  }
+
+  public static Run run(Map<String, String> environment, String... arguments) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    int status = Main.run(environment, new PrintWriter(out), new PrintWriter(err), arguments);
+    return new Run(status, out.toString(), err.toString());
+  }
+
+  public String output() {
+    return Unchecked.get(() -> new String(Files.readAllBytes(log), UTF_8));
+  }
+
+  public Program awaitOutput(String text) {
+    await()
+        .atMost(Duration.ofSeconds(120))
+        .until(() -> !process.isAlive() || output().contains(text));
+    assertThat(output()).contains(text);
+    return this;
+  }
+
+  public boolean isAlive() {
+    return process.isAlive();
+  }
+
+  public void signal(String name) {
+    assertThat(
+            Unchecked.get(
+                () ->
+                    new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid())
+                        .start()
+                        .waitFor()))
+        .isZero();
+  }
+
+  public int awaitExit() {
+    return process.onExit().orTimeout(60, TimeUnit.SECONDS).join().exitValue();
+  }
+
+  public void kill() {
+    process.destroyForcibly();
+    awaitExit();
+  }
+
+  @Override
+  public void close() throws IOException {
+    kill();
+    Files.deleteIfExists(log);
+  }
+}

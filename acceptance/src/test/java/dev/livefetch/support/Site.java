@@ -1,0 +1,289 @@
+package dev.livefetch.support;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.embedded.EmbeddedPostgres;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.service.Service;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.sql.Statements;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.operation.Command;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * One deployment on real servers: its instances, in this process or their own, and its topics.
+ * Closes all that it opened.
+ */
+public final class Site implements AutoCloseable {
+  private final String name;
+  private final String kafka;
+  private final Path folder = Unchecked.get(() -> Files.createTempDirectory("livefetch-site"));
+  private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
+  private final Admin admin;
+  private final Producer<byte[], byte[]> producer;
+  private String jdbcUrl;
+  private Service service;
+
+  public Site(String model) {
+    this(Servers.newName(), model, Servers.kafka(), Servers.jdbcUrl());
+  }
+
+  /** Takes a model's text without its name. */
+  public Site(String name, String model, String kafka, String jdbcUrl) {
+    this.name = name;
+    this.kafka = kafka;
+    this.jdbcUrl = jdbcUrl;
+    setModel(model);
+    admin = Admin.create(Map.<String, Object>of("bootstrap.servers", kafka));
+    producer =
+        new KafkaProducer<>(
+            Map.of(
+                "bootstrap.servers",
+                kafka,
+                "max.request.size",
+                4 << 20,
+                "batch.size",
+                200_000,
+                "metadata.max.age.ms",
+                500,
+                "delivery.timeout.ms",
+                600_000,
+                "max.block.ms",
+                600_000),
+            new ByteArraySerializer(),
+            new ByteArraySerializer());
+    own(() -> EmbeddedPostgres.delete(folder));
+    own(() -> admin.close(Duration.ZERO));
+    own(() -> producer.close(Duration.ZERO));
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public String kafka() {
+    return kafka;
+  }
+
+  public Admin admin() {
+    return admin;
+  }
+
+  public Path file(String file, String content) {
+    return Unchecked.get(() -> Files.writeString(folder.resolve(file), content));
+  }
+
+  public Path modelFile() {
+    return folder.resolve("model.yaml");
+  }
+
+  public void setModel(String model) {
+    file("model.yaml", "name: " + name + "\n" + model);
+  }
+
+  public void setJdbcUrl(String url) {
+    jdbcUrl = url;
+  }
+
+  public Deployment deployment() {
+    Model model = Unchecked.get(() -> TextFiles.model(modelFile(), Limits.DEFAULT));
+    return new Deployment(new Database(jdbcUrl, null, null, name, Limits.DEFAULT), model);
+  }
+
+  public void sql(String statement) {
+    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE)) {
+      Statements.run(handle, statement);
+    }
+  }
+
+  public long number(String query) {
+    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE)) {
+      return handle.createQuery(query).mapTo(Long.class).one();
+    }
+  }
+
+  public Api start() {
+    return launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1).awaitReady();
+  }
+
+  /** Starts an instance in this process. */
+  public Api launch(
+      Map<String, String> kafkaSettings,
+      Limits limits,
+      AccessSettings access,
+      int partitions,
+      Command... commands) {
+    Map<String, String> settings = new HashMap<>(Map.of("bootstrap.servers", kafka));
+    settings.putAll(kafkaSettings);
+    Model model = deployment().model();
+    service =
+        own(
+            new Service(
+                new Settings(
+                    model,
+                    settings,
+                    new Database(jdbcUrl, null, null, name, limits),
+                    new InetSocketAddress("127.0.0.1", FreePorts.next()),
+                    limits,
+                    access,
+                    Arrays.stream(commands)
+                        .collect(Collectors.toMap(Command::name, command -> command)),
+                    partitions,
+                    false,
+                    32 << 20,
+                    128 << 20)));
+    return new Api(service.port());
+  }
+
+  /** Stops the instance that was last started in this process. */
+  public void stop() {
+    service.close();
+  }
+
+  /** Starts an instance as a process of its own, with a 256 MB heap. */
+  public Program spawn(int port, String... flags) {
+    return own(
+        Program.start(
+            flags(
+                "serve",
+                Stream.concat(Stream.of("--http-port", Integer.toString(port)), Stream.of(flags))
+                    .toArray(String[]::new))));
+  }
+
+  /** The arguments of a command that takes the flags of serve. */
+  public String[] flags(String command, String... more) {
+    return Stream.concat(
+            Stream.of(
+                command, "--model", modelFile().toString(), "--kafka", kafka, "--db", jdbcUrl),
+            Stream.of(more))
+        .toArray(String[]::new);
+  }
+
+  /**
+   * Produces to the mutations topic, and waits until Kafka has all. Null stands for a null value.
+   */
+  public void produce(List<?> mutations) {
+    send(
+        mutations.stream()
+            .map(
+                mutation ->
+                    new ProducerRecord<byte[], byte[]>(
+                        name + ".mutations",
+                        Json.bytes(
+                            mutation instanceof Map<?, ?> fields ? fields.get("store") : null),
+                        Json.bytes(mutation)))
+            .toList());
+  }
+
+  public void send(List<ProducerRecord<byte[], byte[]>> records) {
+    records.stream().map(producer::send).toList().forEach(sent -> Unchecked.get(sent::get));
+  }
+
+  public TopicReader reader(String suffix) {
+    return own(new TopicReader(kafka, name + "." + suffix));
+  }
+
+  /** Everything in a topic now. */
+  public List<ConsumerRecord<byte[], byte[]>> records(String suffix) {
+    List<ConsumerRecord<byte[], byte[]>> records = new ArrayList<>();
+    try (TopicReader reader = reader(suffix)) {
+      reader.readToEnd(admin, records::add);
+    }
+    return records;
+  }
+
+  /** Waits for at least that many results, and returns all that there are. */
+  public List<Fields> results(int count) {
+    List<Fields> results = new ArrayList<>();
+    try (TopicReader reader = reader("results")) {
+      reader.readUntil(
+          () -> results.size() >= count, record -> results.add(Json.parse(record.value())));
+      reader.readToEnd(admin, record -> results.add(Json.parse(record.value())));
+    }
+    return results;
+  }
+
+  /** Rebuilds every instance of a view from its topic alone, by the records' keys. */
+  public Map<String, Follower> followers(String view, boolean sectioned) {
+    Map<String, Follower> followers = new TreeMap<>();
+    try (TopicReader reader = reader("views." + view)) {
+      reader.readToEnd(
+          admin,
+          record ->
+              followers
+                  .computeIfAbsent(TopicReader.key(record), key -> new Follower(sectioned))
+                  .accept(Json.parse(record.value())));
+    }
+    return followers;
+  }
+
+  /**
+   * Asserts that each instance in the view's topic equals a fresh fetch, and returns how many there
+   * are.
+   */
+  public int assertCurrent(Api api, String view) {
+    Fields definition =
+        api.get("/v1/views").ok().objects("views").stream()
+            .filter(listed -> listed.string("name").equals(view))
+            .findFirst()
+            .orElseThrow()
+            .object("definition");
+    Map<String, Follower> followers = followers(view, definition.has("sectionBy"));
+    followers.forEach(
+        (key, follower) -> {
+          String[] parts = key.split("/", 2);
+          assertThat(follower.sections())
+              .as(view + " " + key)
+              .isEqualTo(
+                  api.expected(
+                      Json.with(
+                          definition.all(),
+                          "store",
+                          parts[0],
+                          "variables",
+                          parts.length == 1 ? Map.of() : JsonInput.parse(parts[1]),
+                          "batchSize",
+                          10_000)));
+        });
+    return followers.size();
+  }
+
+  public <T extends AutoCloseable> T own(T resource) {
+    opened.push(resource);
+    return resource;
+  }
+
+  @Override
+  public void close() {
+    while (!opened.isEmpty()) {
+      Unchecked.run(opened.pop()::close);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+package dev.livefetch.internal.cli;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.model.Model;
+import java.io.IOException;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "check",
+    description = "Validates a model. With --db, prints the migration that it would cause.")
+final class CheckCommand extends Subcommand {
+  @Parameters(paramLabel = "FILE", description = "The model, in YAML or JSON.")
+  Path modelFile;
+
+  @Option(names = "--allow-drop", description = "Plans as a start with this flag would.")
+  boolean allowDrop;
+
+  @Mixin DatabaseOptions database;
+  @Mixin LimitOptions limitOptions;
+
+  @Override
+  public Integer call() throws IOException {
+    Limits limits = checked(limitOptions::limits);
+    Model model = TextFiles.model(modelFile, limits);
+    out()
+        .println(
+            "The model "
+                + quote(model.name())
+                + " is valid. Entities: "
+                + model.entities().size()
+                + ", requests: "
+                + model.requests().size()
+                + ", views: "
+                + model.views().size()
+                + ".");
+    if (database.url == null) {
+      return 0;
+    }
+    Deployment.Plan plan =
+        new Deployment(checked(() -> database.database(model, limits)), model).plan(allowDrop);
+    out()
+        .println(
+            plan.steps().isEmpty()
+                ? "The database needs no migration."
+                : "Starting with it would:");
+    plan.steps().forEach(step -> out().println("  " + Quoting.printable(step)));
+    plan.refusals().forEach(refusal -> err().println("Refused: " + Quoting.printable(refusal)));
+    return plan.refusals().isEmpty() ? 0 : 1;
+  }
+}

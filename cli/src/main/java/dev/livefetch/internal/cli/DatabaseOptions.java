@@ -1,0 +1,33 @@
+package dev.livefetch.internal.cli;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.storage.Database;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that name a PostgreSQL. */
+final class DatabaseOptions {
+  @Option(
+      names = "--db",
+      paramLabel = "JDBC_URL",
+      description = "Such as jdbc:postgresql://localhost:5432/postgres?user=postgres")
+  @Nullable String url;
+
+  @Option(names = "--db-user", paramLabel = "NAME", description = "Unless the URL has it.")
+  @Nullable String user;
+
+  @Option(
+      names = "--db-password",
+      paramLabel = "SECRET",
+      description = "Better given as LIVEFETCH_DB_PASSWORD.")
+  @Nullable String password;
+
+  Database database(Model model, Limits limits) {
+    if (url == null || !url.startsWith("jdbc:postgresql:")) {
+      throw new IllegalArgumentException(
+          "--db must be a JDBC URL such as jdbc:postgresql://localhost:5432/postgres?user=postgres");
+    }
+    return new Database(url, user, password, model.name(), limits);
+  }
+}

@@ -1,0 +1,56 @@
+package dev.livefetch.internal.cli;
+
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.model.Model;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** A command that takes the flags of {@code serve}. */
+abstract class DeploymentCommand extends Subcommand {
+  @Option(
+      names = "--model",
+      paramLabel = "FILE",
+      required = true,
+      description = "The model, in YAML or JSON.")
+  Path modelFile;
+
+  @Mixin KafkaOptions kafka;
+  @Mixin DatabaseOptions database;
+  @Mixin ServiceOptions service;
+
+  Limits limits() {
+    return checked(service.limitOptions::limits);
+  }
+
+  Deployment deployment() throws IOException {
+    Model model = TextFiles.model(modelFile, limits());
+    return new Deployment(checked(() -> database.database(model, limits())), model);
+  }
+
+  Map<String, String> kafkaSettings() {
+    return checked(() -> kafka.settings(Environment.of(spec)));
+  }
+
+  /** Prints each difference, and progress while the work is long. */
+  Audit.Observer auditObserver() {
+    ProgressLine progress = new ProgressLine(err());
+    return new Audit.Observer() {
+      @Override
+      public void progress(String subject, long rows) {
+        progress.show(() -> subject + ": " + rows + " rows");
+      }
+
+      @Override
+      public void difference(String description) {
+        out().println(Quoting.printable(description));
+      }
+    };
+  }
+}

@@ -1,0 +1,39 @@
+package dev.livefetch.internal.cli;
+
+import dev.livefetch.internal.embedded.Backends;
+import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.service.Service;
+import dev.livefetch.internal.service.Settings;
+import java.io.IOException;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "dev", description = "Runs the service with an embedded Kafka and PostgreSQL.")
+final class DevCommand extends Subcommand {
+  @Option(
+      names = "--model",
+      paramLabel = "FILE",
+      required = true,
+      description = "The model, in YAML or JSON.")
+  Path modelFile;
+
+  @Mixin BackendOptions backends;
+  @Mixin ServiceOptions service;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Model model = TextFiles.model(modelFile, checked(service.limitOptions::limits));
+    Settings settings = checked(() -> backends.settings(model, service));
+    try (Lifetime lifetime = new Lifetime();
+        Backends servers = backends.start(BackendOptions.DEFAULT_DATA, err());
+        Service running = new Service(settings)) {
+      backends.describe(out());
+      ServeCommand.announce(running, lifetime, out());
+      lifetime.awaitSignal();
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,97 @@
+package dev.livefetch.internal.cli;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.remote.Forms;
+import dev.livefetch.internal.remote.Routes;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "fetch", description = "Prints objects.")
+final class FetchCommand extends RemoteCommand {
+  @Parameters(paramLabel = "ENTITY")
+  String entity;
+
+  @Option(names = "--where", paramLabel = "PREDICATE", description = "Such as \"price < 500\".")
+  @Nullable String where;
+
+  @Option(names = "--sort", paramLabel = "KEY", split = ",", description = "Such as -price,name.")
+  List<String> sort = new ArrayList<>();
+
+  @Option(
+      names = {"--limit", "--row-limit"},
+      paramLabel = "N",
+      description = "Default: no limit.")
+  long limit;
+
+  @Option(names = "--offset", paramLabel = "N")
+  long offset;
+
+  @Option(
+      names = "--properties",
+      paramLabel = "KEY",
+      split = ",",
+      description = "Key paths to show instead of all values.")
+  List<String> properties = new ArrayList<>();
+
+  @Option(
+      names = "--as-of",
+      paramLabel = "SEQ|TIME",
+      description = "Answers from the state at that point.")
+  @Nullable String asOf;
+
+  @Option(names = "--json", description = "Prints JSON Lines instead of a table.")
+  boolean json;
+
+  @Override
+  public Integer call() {
+    Routes routes = routes();
+    Map<String, @Nullable Object> request =
+        new HashMap<>(
+            Map.of(
+                "entity",
+                entity,
+                "sort",
+                sort,
+                "limit",
+                limit,
+                "offset",
+                offset,
+                "properties",
+                properties));
+    request.put("where", where);
+    request.put("asOf", asOf);
+    do {
+      Fields page = fetch(routes, request);
+      if (json) {
+        page.list("objects").forEach(this::printJson);
+      } else {
+        TextTable.lines(page.objects("objects").stream().map(Forms::object).toList())
+            .forEach(out()::println);
+      }
+      request.put("after", page.get("next"));
+    } while (request.get("after") != null && !out().checkError());
+    return 0;
+  }
+
+  private Fields fetch(Routes routes, Map<String, @Nullable Object> request) {
+    try {
+      return routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(request));
+    } catch (RejectedException e) {
+      if (where != null && "where".equals(e.rejection().path()) && e.rejection().column() != null) {
+        err()
+            .println(
+                Quoting.printable(where) + "\n" + " ".repeat(e.rejection().column() - 1) + "^");
+      }
+      throw e;
+    }
+  }
+}

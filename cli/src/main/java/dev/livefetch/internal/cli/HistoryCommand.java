@@ -1,0 +1,71 @@
+package dev.livefetch.internal.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.remote.Routes;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "history", description = "Prints an object's changes, oldest first.")
+final class HistoryCommand extends RemoteCommand {
+  @Parameters(index = "0", paramLabel = "ENTITY")
+  String entity;
+
+  @Parameters(index = "1", paramLabel = "ID")
+  String id;
+
+  @Option(names = "--json", description = "Prints JSON Lines.")
+  boolean json;
+
+  @Override
+  public Integer call() {
+    Routes routes = routes();
+    for (String after = "0"; after != null && !out().checkError(); ) {
+      Fields page =
+          routes.get(
+              "/v1/objects/" + Routes.segment(entity) + "/" + Routes.segment(id) + "/history",
+              Map.of("after", after));
+      page.objects("events")
+          .forEach(
+              json
+                  ? event -> printJson(event.all())
+                  : event -> out().println(Quoting.printable(describe(event))));
+      after = page.optionalString("next");
+    }
+    return 0;
+  }
+
+  private static String describe(Fields event) {
+    Map<String, @Nullable Object> values = event.object("object").map("values");
+    String change =
+        event.has("previous")
+            ? event.map("previous").entrySet().stream()
+                .map(
+                    old ->
+                        old.getKey()
+                            + ": "
+                            + JsonOutput.text(old.getValue())
+                            + " -> "
+                            + JsonOutput.text(values.get(old.getKey())))
+                .collect(joining(", "))
+            : JsonOutput.text(values);
+    return "seq "
+        + event.count("seq")
+        + "  "
+        + event.string("time")
+        + "  "
+        + event.string("type")
+        + "  "
+        + change
+        + "  (mutation "
+        + event.string("mutation")
+        + (event.has("meta") ? ", meta " + JsonOutput.text(event.get("meta")) : "")
+        + ")";
+  }
+}

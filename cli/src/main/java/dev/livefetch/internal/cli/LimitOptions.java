@@ -1,0 +1,38 @@
+package dev.livefetch.internal.cli;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.fault.Suggestion;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Option;
+
+/** The flag that sets limits. */
+final class LimitOptions {
+  @Option(
+      names = "--limit",
+      paramLabel = "NAME=N",
+      split = ",",
+      description = "Sets a limit, such as fetch-seconds=60.")
+  Map<String, Integer> given = new LinkedHashMap<>();
+
+  Limits limits() {
+    List<String> names = Arrays.stream(Limit.values()).map(Limit::text).toList();
+    Limits limits = Limits.DEFAULT;
+    for (Map.Entry<String, Integer> limit : given.entrySet()) {
+      if (!names.contains(limit.getKey())) {
+        throw new IllegalArgumentException(
+            "there is no limit "
+                + quote(limit.getKey())
+                + "."
+                + Suggestion.among(names, limit.getKey()));
+      }
+      limits = limits.with(Limit.values()[names.indexOf(limit.getKey())], limit.getValue());
+    }
+    return limits;
+  }
+}

@@ -1,0 +1,54 @@
+package dev.livefetch.internal.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.partition.Recovery;
+import dev.livefetch.internal.wire.TopicNames;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "recover",
+    description = "Resumes after a restored database, a recreated topic or lost offsets.")
+final class RecoverCommand extends DeploymentCommand {
+  @Option(names = "--dry-run", description = "Only says what it would do.")
+  boolean dryRun;
+
+  @Option(
+      names = {"-y", "--yes"},
+      description = "Does not ask, even in a terminal.")
+  boolean yes;
+
+  @Override
+  public Integer call() throws IOException {
+    Deployment deployment = deployment();
+    try (KafkaClients clients =
+        new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits())) {
+      Recovery recovery =
+          new Recovery(deployment, new Topics(clients, service.partitions, limits()));
+      List<String> plan = recovery.plan();
+      plan.forEach(out()::println);
+      if (plan.isEmpty() || dryRun) {
+        out().println(plan.isEmpty() ? "Nothing needs recovering." : "Nothing was changed.");
+        return 0;
+      }
+      if (!yes
+          && System.console() != null
+          && inTerminal()
+          && !requireNonNullElse(System.console().readLine("Go on? [y/N] "), "")
+              .strip()
+              .matches("(?i)y(es)?")) {
+        out().println("Nothing was changed.");
+        return 1;
+      }
+      recovery.apply();
+      out().println("Recovered. Running instances resume by themselves.");
+      return 0;
+    }
+  }
+}

@@ -1,0 +1,144 @@
+package dev.livefetch.internal.cli;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.storage.Database;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of a running instance, wherever its servers are. */
+final class ServiceOptions {
+  @Option(names = "--http-port", paramLabel = "PORT", description = "Default: 8080.")
+  int port = 8080;
+
+  @Option(
+      names = "--http-host",
+      paramLabel = "ADDRESS",
+      description = "Default: loopback, or every address once a token is configured.")
+  @Nullable String host;
+
+  @Option(
+      names = "--insecure",
+      description = "Allows listening beyond loopback with no access control.")
+  boolean insecure;
+
+  @Option(
+      names = "--token",
+      paramLabel = "RIGHTS[/STORES]=SECRET",
+      split = "\\s+",
+      splitSynopsisLabel = " ",
+      description = "An API token, such as read,write/shop-1=SECRET. Rights: read, write, admin.")
+  List<String> tokens = new ArrayList<>();
+
+  @Option(
+      names = "--jwt-secret",
+      paramLabel = "SECRET",
+      description = "Accepts JWTs signed with this HMAC key.")
+  @Nullable String jwtSecret;
+
+  @Option(
+      names = "--jwt-jwks",
+      paramLabel = "URL",
+      description = "Accepts JWTs signed with a key of this set.")
+  @Nullable String jwks;
+
+  @Option(
+      names = "--jwt-issuer",
+      paramLabel = "TEXT",
+      description = "The iss that a JWT must have.")
+  @Nullable String issuer;
+
+  @Option(
+      names = "--jwt-audience",
+      paramLabel = "TEXT",
+      description = "The aud that a JWT must have.")
+  @Nullable String audience;
+
+  @Option(
+      names = "--commands",
+      paramLabel = "JAR",
+      split = ",",
+      description = "Commands written in Java.")
+  List<Path> commands = new ArrayList<>();
+
+  @Option(
+      names = "--partitions",
+      paramLabel = "N",
+      description = "For topics that have to be created. Default: 1.")
+  int partitions = 1;
+
+  @Option(
+      names = "--allow-drop",
+      description = "Lets a changed model drop entities and properties, with their data.")
+  boolean allowDrop;
+
+  @Option(
+      names = "--object-cache-mb",
+      paramLabel = "N",
+      description = "Heap for cached objects. Default: an eighth of it, up to 256.")
+  long objectMegabytes = Math.min(256, Runtime.getRuntime().maxMemory() >> 23);
+
+  @Option(
+      names = "--view-cache-mb",
+      paramLabel = "N",
+      description = "Heap for instances of views. Default: a third of it.")
+  long viewMegabytes = (Runtime.getRuntime().maxMemory() >> 20) / 3;
+
+  @Option(names = "--log-format", paramLabel = "text|json", description = "Default: text.")
+  Logs.Format logFormat = Logs.Format.TEXT;
+
+  @Option(names = "--verbose", description = "Logs more, possibly with data.")
+  boolean verbose;
+
+  @Mixin LimitOptions limitOptions;
+
+  Settings settings(Model model, Map<String, String> kafka, Database database) {
+    if (partitions < 1 || objectMegabytes < 0 || viewMegabytes < 0) {
+      throw new IllegalArgumentException(
+          "--partitions must be at least 1, and a cache's size at least 0");
+    }
+    AccessSettings access =
+        new AccessSettings(
+            AccessSettings.parseTokens(tokens.stream().filter(token -> !token.isBlank()).toList()),
+            jwtSecret,
+            jwks,
+            issuer,
+            audience);
+    InetSocketAddress address =
+        new InetSocketAddress(
+            host != null ? host : access.isOpen() && !insecure ? "127.0.0.1" : "0.0.0.0", port);
+    if (address.isUnresolved()) {
+      throw new IllegalArgumentException("--http-host " + quote(host) + " is no address");
+    }
+    if (access.isOpen() && !insecure && !address.getAddress().isLoopbackAddress()) {
+      throw new IllegalArgumentException(
+          "listening on "
+              + host
+              + " would let anyone read and write every store. Configure --token or --jwt-secret, or pass --insecure.");
+    }
+    if (verbose || logFormat != Logs.Format.TEXT) {
+      Logs.configure(logFormat, verbose);
+    }
+    return new Settings(
+        model,
+        kafka,
+        database,
+        address,
+        limitOptions.limits(),
+        access,
+        CommandJars.load(commands),
+        partitions,
+        allowDrop,
+        objectMegabytes << 20,
+        viewMegabytes << 20);
+  }
+}

@@ -1,0 +1,73 @@
+package dev.livefetch.internal.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import com.ibm.icu.lang.UCharacter;
+import com.ibm.icu.lang.UProperty;
+import dev.livefetch.data.DataObject;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.json.Quoting;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Lays objects out in columns for a terminal. Every value is made printable first. */
+final class TextTable {
+  private static final int WIDEST_CELL = 40;
+
+  private TextTable() {}
+
+  /** Returns the heading, and then one line for each object. */
+  static List<String> lines(List<DataObject> objects) {
+    List<String> names =
+        objects.stream().flatMap(object -> object.values().keySet().stream()).distinct().toList();
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(Stream.concat(Stream.of("id"), names.stream()).map(TextTable::cell).toList());
+    objects.forEach(
+        object ->
+            rows.add(
+                Stream.concat(
+                        Stream.of(cell(object.id())),
+                        names.stream().map(name -> cell(object.values().get(name))))
+                    .toList()));
+    int[] widths =
+        IntStream.rangeClosed(0, names.size())
+            .map(column -> rows.stream().mapToInt(row -> width(row.get(column))).max().orElse(0))
+            .toArray();
+    return rows.stream()
+        .map(
+            row ->
+                IntStream.range(0, widths.length)
+                    .mapToObj(
+                        column ->
+                            row.get(column) + " ".repeat(widths[column] - width(row.get(column))))
+                    .collect(joining("  "))
+                    .stripTrailing())
+        .toList();
+  }
+
+  static String cell(@Nullable Object value) {
+    return value == null
+        ? ""
+        : Quoting.printable(
+            Quoting.cut(value instanceof String text ? text : JsonOutput.text(value), WIDEST_CELL));
+  }
+
+  /** East Asian characters take two columns, and combining marks none. */
+  private static int width(String text) {
+    return text.codePoints()
+        .map(
+            point -> {
+              int kind = UCharacter.getIntPropertyValue(point, UProperty.EAST_ASIAN_WIDTH);
+              return Character.getType(point) == Character.NON_SPACING_MARK
+                  ? 0
+                  : kind == UCharacter.EastAsianWidth.WIDE
+                          || kind == UCharacter.EastAsianWidth.FULLWIDTH
+                      ? 2
+                      : 1;
+            })
+        .sum();
+  }
+}

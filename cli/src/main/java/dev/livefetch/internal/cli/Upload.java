@@ -1,0 +1,129 @@
+package dev.livefetch.internal.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.client.LivefetchException;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.wire.RejectionJson;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** Sends mutations in order, many to a request, and reports what became of them. */
+final class Upload {
+  private static final int REQUEST_BYTES = 500_000;
+  private static final int REQUEST_LINES = 4000;
+
+  private record Waiting(String place, byte[] json) {}
+
+  private final Routes routes;
+  private final PrintWriter err;
+  private final Consumer<Fields> results;
+  private final ProgressLine progress;
+  private final List<Waiting> waiting = new ArrayList<>();
+  private final Map<String, Long> counts = new LinkedHashMap<>();
+  private int waitingBytes;
+
+  Upload(Routes routes, PrintWriter err, Consumer<Fields> results) {
+    this.routes = routes;
+    this.err = err;
+    this.results = results;
+    this.progress = new ProgressLine(err);
+  }
+
+  /** Takes one mutation on one line. {@code place} says where it came from, if it is rejected. */
+  void add(String place, byte[] json) {
+    if (waitingBytes + json.length > REQUEST_BYTES || waiting.size() == REQUEST_LINES) {
+      flush();
+    }
+    waiting.add(new Waiting(place, json));
+    waitingBytes += json.length + 1;
+  }
+
+  /** Reports input that never became a mutation, in its turn. */
+  void refuse(String place, String cause) {
+    flush();
+    reject(place, cause);
+  }
+
+  void flush() {
+    List<Waiting> sending = List.copyOf(waiting);
+    waiting.clear();
+    waitingBytes = 0;
+    if (!sending.isEmpty()) {
+      send(sending);
+      progress.show(this::summary);
+    }
+  }
+
+  /** Prints the summary and returns the exit status. */
+  int finish() {
+    flush();
+    err.println(summary());
+    return counts.containsKey("rejected") || counts.containsKey("still pending") ? 1 : 0;
+  }
+
+  private void send(List<Waiting> sending) {
+    byte[] body =
+        sending.stream()
+            .map(mutation -> new String(mutation.json(), UTF_8))
+            .collect(joining("\n"))
+            .getBytes(UTF_8);
+    List<String> replies;
+    try {
+      replies =
+          routes.post("/v1/mutations", Map.of(), "application/x-ndjson", body).lines().toList();
+    } catch (RejectedException e) {
+      if (!Code.TOO_LARGE.describes(e.rejection())) {
+        throw e;
+      } else if (sending.size() == 1) {
+        reject(sending.get(0).place(), e.rejection().toString());
+      } else {
+        send(sending.subList(0, sending.size() / 2));
+        send(sending.subList(sending.size() / 2, sending.size()));
+      }
+      return;
+    } catch (LivefetchException e) {
+      throw new LivefetchException(
+          e.getMessage()
+              + (counts.isEmpty() ? "" : "\nBefore " + sending.get(0).place() + ": " + summary()),
+          e);
+    }
+    for (int i = 0; i < sending.size(); i++) {
+      Fields result = Fields.parse(replies.get(i));
+      results.accept(result);
+      if (result.has("error")) {
+        reject(sending.get(i).place(), RejectionJson.read(result.object("error")).toString());
+      } else {
+        counts.merge(
+            result.flag("duplicate", false)
+                ? "applied before"
+                : result.has("seq") ? "applied" : "still pending",
+            1L,
+            Long::sum);
+      }
+    }
+  }
+
+  private void reject(String place, String cause) {
+    counts.merge("rejected", 1L, Long::sum);
+    err.println(Quoting.printable(place + ": " + cause));
+  }
+
+  private String summary() {
+    return counts.isEmpty()
+        ? "Nothing to send."
+        : counts.entrySet().stream()
+                .map(count -> count.getValue() + " " + count.getKey())
+                .collect(joining(", "))
+            + ".";
+  }
+}

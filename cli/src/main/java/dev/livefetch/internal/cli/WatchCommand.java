@@ -1,0 +1,161 @@
+package dev.livefetch.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.client.FetchedResults;
+import dev.livefetch.client.Livefetch;
+import dev.livefetch.client.LivefetchException;
+import dev.livefetch.data.DataObject;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.remote.EventFeed;
+import dev.livefetch.internal.remote.Following;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicReference;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "watch",
+    description = "Follows a view: as a table in a terminal, and as JSON Lines into a pipe.")
+final class WatchCommand extends RemoteCommand {
+  private static final Duration FRAME = Duration.ofMillis(100);
+  private static final String HOME = "\033[H";
+  private static final String CLEAR_LINE = "\033[K";
+  private static final String CLEAR_BELOW = "\033[J";
+
+  @Parameters(paramLabel = "VIEW")
+  String view;
+
+  @Option(names = "--var", paramLabel = "NAME=VALUE", description = "A variable of the view.")
+  Map<String, String> variables = new LinkedHashMap<>();
+
+  @Option(
+      names = "--json",
+      description = "Prints the snapshot and each change set as JSON, even in a terminal.")
+  boolean json;
+
+  @Option(
+      names = "--rows",
+      paramLabel = "N",
+      description = "The height of the table. Default: the terminal's.")
+  int rows = Integer.getInteger("livefetch.lines", 24) - 3;
+
+  @Override
+  public Integer call() {
+    try {
+      if (json || !inTerminal()) {
+        printLines();
+      } else {
+        drawTable();
+      }
+    } catch (InterruptedException e) {
+      // The reader of the output has gone.
+    }
+    return 0;
+  }
+
+  private void printLines() throws InterruptedException {
+    new Following(
+            new Following.Observer() {
+              @Override
+              public void reload(Fields snapshot) {
+                apply(List.of(snapshot));
+              }
+
+              @Override
+              public void apply(List<Fields> parts) {
+                parts.forEach(part -> printJson(part.all()));
+                if (out().checkError()) {
+                  Thread.currentThread().interrupt();
+                }
+              }
+
+              @Override
+              public void interrupted(LivefetchException cause) {
+                err().println(Quoting.printable("Connecting again: " + cause.getMessage()));
+              }
+            })
+        .run(new EventFeed(routes(), view, variables));
+  }
+
+  private void drawTable() throws InterruptedException {
+    Livefetch service = Livefetch.at(routes().url());
+    service = token == null ? service : service.withToken(token);
+    Semaphore changed = new Semaphore(1);
+    AtomicReference<RuntimeException> failure = new AtomicReference<>();
+    try (FetchedResults<DataObject> results =
+        (store == null ? service : service.withStore(store))
+            .follow(
+                view,
+                variables,
+                DataObject.class,
+                new FetchedResults.Listener<>() {
+                  @Override
+                  public void didReload(FetchedResults<DataObject> list) {
+                    changed.release();
+                  }
+
+                  @Override
+                  public void didChange(FetchedResults<DataObject> list) {
+                    changed.release();
+                  }
+
+                  @Override
+                  public void didFail(RuntimeException cause) {
+                    failure.set(cause);
+                    changed.release();
+                  }
+                })) {
+      while (failure.get() == null) {
+        changed.acquire();
+        changed.drainPermits();
+        out()
+            .print(
+                frame(results).stream()
+                    .collect(joining(CLEAR_LINE + "\n", HOME, CLEAR_LINE + "\n" + CLEAR_BELOW)));
+        out().flush();
+        Thread.sleep(FRAME.toMillis());
+      }
+    }
+    throw requireNonNull(failure.get());
+  }
+
+  private List<String> frame(FetchedResults<DataObject> results) {
+    List<FetchedResults.Section<DataObject>> sections = results.sections();
+    int height = Math.max(rows, 1);
+    Iterator<String> table =
+        TextTable.lines(
+                sections.stream()
+                    .flatMap(section -> section.objects().stream())
+                    .limit(height)
+                    .toList())
+            .iterator();
+    List<String> lines =
+        new ArrayList<>(
+            List.of(
+                Quoting.printable(view)
+                    + ": "
+                    + results.count()
+                    + " objects at seq "
+                    + results.seq(),
+                "  " + table.next()));
+    for (FetchedResults.Section<DataObject> section : sections) {
+      if (sections.size() > 1 || section.name() != null) {
+        lines.add(section.name() == null ? "(nil)" : TextTable.cell(section.name()));
+      }
+      for (int row = 0; row < section.objects().size() && table.hasNext(); row++) {
+        lines.add("  " + table.next());
+      }
+    }
+    return lines.subList(0, Math.min(lines.size(), height + 2));
+  }
+}

@@ -1,0 +1,169 @@
+package dev.livefetch.internal.files;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.writer.ModelLoader;
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.StringWriter;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens text in UTF-8, UTF-16, UTF-32 or Windows-1252, with or without a byte-order mark. No byte
+ * is ever replaced.
+ */
+public final class TextFiles {
+  private static final Charset WINDOWS = Charset.forName("windows-1252");
+  private static final int SNIFF_BYTES = 4;
+  private static final int LARGEST_MODEL_BYTES = 3 << 20;
+  private static final Map<String, String> FOREIGN =
+      Map.of(
+          "504b0304",
+          "a spreadsheet or a zip archive. Save it as CSV",
+          "d0cf11e0",
+          "an Office document. Save it as CSV",
+          "1f8b08",
+          "compressed with gzip. Unpack it first",
+          "25504446",
+          "a PDF");
+
+  private TextFiles() {}
+
+  public static Model model(Path file, Limits limits) throws IOException {
+    if (Files.size(file) > LARGEST_MODEL_BYTES) {
+      throw new IOException(
+          file + " is over " + LARGEST_MODEL_BYTES + " bytes, which is too large for a model");
+    }
+    StringWriter text = new StringWriter();
+    try (Reader reader = open(file.toString(), null)) {
+      reader.transferTo(text);
+    }
+    return ModelLoader.load(
+        file.toString(),
+        text.toString().replaceAll("\r\n?", "\n").replaceFirst("\u001a\\s*$", ""),
+        limits);
+  }
+
+  /**
+   * A file is checked whole before any of it is read. A pipe, or {@code -}, is UTF-8 unless it
+   * shows or is said to be otherwise.
+   */
+  public static BufferedReader open(String name, @Nullable Charset given) throws IOException {
+    Path file = name.equals("-") ? null : Path.of(name);
+    if (file != null && Files.isDirectory(file)) {
+      throw new IOException(name + " is a folder, not a file");
+    }
+    BufferedInputStream bytes =
+        new BufferedInputStream(
+            file == null
+                ? System.in
+                : Files.isRegularFile(file) || !Files.exists(file)
+                    ? Files.newInputStream(file)
+                    : new FileInputStream(name));
+    try {
+      bytes.mark(SNIFF_BYTES);
+      Charset shown = shownBy(name, HexFormat.of().formatHex(bytes.readNBytes(SNIFF_BYTES)));
+      bytes.reset();
+      Charset charset = given != null ? given : shown;
+      if (file != null && Files.isRegularFile(file)) {
+        charset = charset != null ? charset : utf8OrWindows(file);
+        try (Reader whole = strict(name, Files.newInputStream(file), charset)) {
+          whole.transferTo(java.io.Writer.nullWriter());
+        }
+      }
+      BufferedReader reader =
+          new BufferedReader(strict(name, bytes, requireNonNullElse(charset, UTF_8)), 1 << 16);
+      do {
+        reader.mark(1);
+      } while (reader.read() == 0xfeff);
+      reader.reset();
+      return reader;
+    } catch (IOException e) {
+      bytes.close();
+      throw e;
+    }
+  }
+
+  private static @Nullable Charset shownBy(String name, String start) throws IOException {
+    for (Map.Entry<String, String> format : FOREIGN.entrySet()) {
+      if (start.startsWith(format.getKey())) {
+        throw new IOException(name + " is not text. It is " + format.getValue() + ".");
+      }
+    }
+    String charset =
+        start.matches("(fffe|..00)0000")
+            ? "UTF-32LE"
+            : start.matches("0000(feff|00..)")
+                ? "UTF-32BE"
+                : start.matches("fffe.*|..00.*|....(?!0000)..00")
+                    ? "UTF-16LE"
+                    : start.matches("feff.*|00.*|....00..")
+                        ? "UTF-16BE"
+                        : start.startsWith("efbbbf") ? "UTF-8" : null;
+    return charset == null ? null : Charset.forName(charset);
+  }
+
+  /**
+   * Text that is partly good UTF-8 and partly not is damaged or mixed, and either reading would
+   * garble some of it.
+   */
+  private static Charset utf8OrWindows(Path file) throws IOException {
+    long good = 0;
+    long bad = 0;
+    try (Reader reader =
+        new InputStreamReader(
+            Files.newInputStream(file),
+            UTF_8.newDecoder().onMalformedInput(CodingErrorAction.REPLACE).replaceWith("\uffff"))) {
+      char[] buffer = new char[1 << 16];
+      for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
+        for (int i = 0; i < count; i++) {
+          bad += buffer[i] == 0xffff ? 1 : 0;
+          good += buffer[i] > 0x7f && buffer[i] != 0xffff ? 1 : 0;
+        }
+      }
+    }
+    if (bad > 0 && good > 0 && !isUtf8(file)) {
+      throw new IOException(
+          file + " is partly UTF-8 and partly not. Mend it, or name its encoding with --encoding.");
+    }
+    return bad > 0 && good == 0 && !isUtf8(file) ? WINDOWS : UTF_8;
+  }
+
+  private static boolean isUtf8(Path file) throws IOException {
+    try (Reader reader = Files.newBufferedReader(file)) {
+      reader.transferTo(java.io.Writer.nullWriter());
+      return true;
+    } catch (CharacterCodingException e) {
+      return false;
+    }
+  }
+
+  private static Reader strict(String name, InputStream bytes, Charset charset) {
+    return new InputStreamReader(bytes, charset.newDecoder()) {
+      @Override
+      public int read(char[] buffer, int offset, int length) throws IOException {
+        try {
+          return super.read(buffer, offset, length);
+        } catch (CharacterCodingException e) {
+          throw new IOException(
+              name + " is not valid " + charset + ". Name its encoding with --encoding.", e);
+        }
+      }
+    };
+  }
+}

@@ -1,0 +1,140 @@
+package dev.livefetch.client;
+
+import dev.livefetch.data.Filter;
+import dev.livefetch.data.SortedBy;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.remote.Forms;
+import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.wire.RequestFields;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/** An immutable description of some objects. Running it calls the service. */
+public final class Fetch<T> {
+  private final Routes routes;
+  private final ObjectMapping<T> mapping;
+  private final RequestFields fields;
+
+  Fetch(Routes routes, ObjectMapping<T> mapping, RequestFields fields) {
+    this.routes = routes;
+    this.mapping = mapping;
+    this.fields = fields;
+  }
+
+  /** Narrows the request further. */
+  public Fetch<T> where(Filter<T> filter) {
+    return new Fetch<>(routes, mapping, fields.where(filter));
+  }
+
+  public Fetch<T> where(String predicate) {
+    return where(predicate, Map.of());
+  }
+
+  public Fetch<T> where(String predicate, Map<String, ?> variables) {
+    return where(Filter.of(predicate, variables));
+  }
+
+  /** Adds a sort key after the earlier ones. */
+  public Fetch<T> sortedBy(SortedBy<T> key) {
+    return sortedBy(key.text());
+  }
+
+  /** Adds a sort key such as {@code -price} or {@code name[cd]} after the earlier ones. */
+  public Fetch<T> sortedBy(String key) {
+    return new Fetch<>(routes, mapping, fields.sortedBy(key));
+  }
+
+  public Fetch<T> limit(long limit) {
+    return with("limit", limit);
+  }
+
+  public Fetch<T> offset(long offset) {
+    return with("offset", offset);
+  }
+
+  public Fetch<T> withoutSubentities() {
+    return with("includeSubentities", false);
+  }
+
+  /** How many objects each call brings. */
+  public Fetch<T> batchSize(int size) {
+    return with("batchSize", size);
+  }
+
+  /** Waits until the store has reached this seq. */
+  public Fetch<T> minSeq(long seq) {
+    return with("minSeq", seq);
+  }
+
+  public Fetch<T> asOf(long seq) {
+    return with("asOf", seq);
+  }
+
+  public Fetch<T> asOf(Instant time) {
+    return with("asOf", time);
+  }
+
+  public List<T> all() {
+    return stream().toList();
+  }
+
+  public Optional<T> first() {
+    return limit(1).stream().findFirst();
+  }
+
+  public long count() {
+    return with("result", "count").call().count("count");
+  }
+
+  /**
+   * Fetches each page only when it is reached. Pages see later states, unless the request has
+   * {@code asOf}.
+   */
+  public Stream<T> stream() {
+    Iterator<T> objects =
+        new Iterator<>() {
+          private Iterator<Fields> page = Collections.emptyIterator();
+          private @Nullable Fetch<T> following = Fetch.this;
+
+          @Override
+          public boolean hasNext() {
+            while (!page.hasNext() && following != null) {
+              Fields reply = following.call();
+              page = reply.objects("objects").iterator();
+              following = reply.has("next") ? with("after", reply.string("next")) : null;
+            }
+            return page.hasNext();
+          }
+
+          @Override
+          public T next() {
+            if (!hasNext()) {
+              throw new NoSuchElementException();
+            }
+            return mapping.read(Forms.object(page.next()));
+          }
+        };
+    return StreamSupport.stream(
+        Spliterators.spliteratorUnknownSize(objects, Spliterator.ORDERED), false);
+  }
+
+  private Fetch<T> with(String field, Object value) {
+    return new Fetch<>(routes, mapping, fields.with(field, value));
+  }
+
+  private Fields call() {
+    return routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(fields.toMap()));
+  }
+}

@@ -1,0 +1,190 @@
+package dev.livefetch.client;
+
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.remote.Feed;
+import dev.livefetch.internal.remote.Following;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A view's list, kept current. It joins late, joins parts, drops repeats, connects again, and
+ * reloads by itself after a gap or a new epoch. Any thread may read it, and always sees the list of
+ * one version.
+ */
+public final class FetchedResults<T> implements AutoCloseable {
+  public enum ChangeType {
+    INSERT,
+    DELETE,
+    MOVE,
+    UPDATE
+  }
+
+  /** One section. Without {@code sectionBy} there is exactly one, named null. */
+  public record Section<T>(@Nullable Object name, @Nullable String indexTitle, List<T> objects) {}
+
+  /**
+   * A deleted section's index is in the list before the change set, an inserted one's in the list
+   * after it.
+   */
+  public record SectionChange(ChangeType type, int index, @Nullable Object name) {}
+
+  /**
+   * One object's change.
+   *
+   * @param object as it is now, or as it last was for a delete
+   * @param indexPath in the list before the change set; null for an insert
+   * @param newIndexPath in the list after it; null for a delete
+   * @param destroyed for a delete, false if the object only left the list
+   */
+  public record ObjectChange<T>(
+      ChangeType type,
+      String id,
+      T object,
+      @Nullable IndexPath indexPath,
+      @Nullable IndexPath newIndexPath,
+      boolean destroyed) {}
+
+  /**
+   * Is called on the follower's own thread, one call at a time. The list stands still during a
+   * call.
+   */
+  public interface Listener<T> {
+    /** The whole list was loaded: at first, and whenever it had to start over. */
+    default void didReload(FetchedResults<T> results) {}
+
+    /** The list is still as it was. In the calls that follow, it has changed. */
+    default void willChange(FetchedResults<T> results) {}
+
+    default void didChangeSection(SectionChange change) {}
+
+    default void didChangeObject(ObjectChange<T> change) {}
+
+    default void didChange(FetchedResults<T> results) {}
+
+    /**
+     * Gives a section its index title. The suggestion is the first character of its name, in upper
+     * case.
+     */
+    default @Nullable String sectionIndexTitle(@Nullable Object name, @Nullable String suggested) {
+      return suggested;
+    }
+
+    /**
+     * Following has ended for good: the view is gone, the token is refused, or a call of this
+     * listener threw.
+     */
+    default void didFail(RuntimeException cause) {
+      throw cause;
+    }
+  }
+
+  private final Listener<T> listener;
+  private final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
+  private final Thread thread;
+
+  /** Guarded by itself. Only the follower's thread changes it. */
+  private final SectionedList<T> list;
+
+  private FetchedResults(Feed feed, ObjectMapping<T> mapping, Listener<T> listener) {
+    this.listener = listener;
+    this.list = new SectionedList<>(mapping, listener);
+    this.thread = new Thread(() -> follow(feed), "livefetch-follower");
+    thread.setDaemon(true);
+  }
+
+  static <T> FetchedResults<T> start(Feed feed, ObjectMapping<T> mapping, Listener<T> listener) {
+    FetchedResults<T> results = new FetchedResults<>(feed, mapping, listener);
+    results.thread.start();
+    try {
+      results.loaded.join();
+      return results;
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+
+  /** Returns a copy. */
+  public List<Section<T>> sections() {
+    synchronized (list) {
+      return list.sections();
+    }
+  }
+
+  /** Returns a copy of all sections' objects, in order. */
+  public List<T> objects() {
+    return sections().stream().flatMap(section -> section.objects().stream()).toList();
+  }
+
+  public T objectAt(IndexPath path) {
+    synchronized (list) {
+      return list.objectAt(path);
+    }
+  }
+
+  public Optional<IndexPath> indexPathOf(String id) {
+    synchronized (list) {
+      return list.indexPathOf(id);
+    }
+  }
+
+  public int count() {
+    synchronized (list) {
+      return list.count();
+    }
+  }
+
+  /** A seq of the store at which the list was as it is now. */
+  public long seq() {
+    synchronized (list) {
+      return list.seq();
+    }
+  }
+
+  /** Stops following. The list stays readable. */
+  @Override
+  public void close() {
+    thread.interrupt();
+  }
+
+  private void follow(Feed feed) {
+    try {
+      new Following(new Relay()).run(feed);
+    } catch (InterruptedException e) {
+      loaded.complete(false);
+    } catch (RuntimeException e) {
+      if (!loaded.completeExceptionally(e)) {
+        listener.didFail(e);
+      }
+    } finally {
+      loaded.completeExceptionally(
+          new IllegalStateException("the follower ended before the list had loaded"));
+    }
+  }
+
+  private final class Relay implements Following.Observer {
+    @Override
+    public void reload(Fields snapshot) {
+      synchronized (list) {
+        list.reload(snapshot);
+      }
+      listener.didReload(FetchedResults.this);
+      loaded.complete(true);
+    }
+
+    @Override
+    public void apply(List<Fields> parts) {
+      listener.willChange(FetchedResults.this);
+      SectionedList.Applied<T> applied;
+      synchronized (list) {
+        applied = list.apply(parts);
+      }
+      applied.sections().forEach(listener::didChangeSection);
+      applied.objects().forEach(listener::didChangeObject);
+      listener.didChange(FetchedResults.this);
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package dev.livefetch.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.remote.EventFeed;
+import dev.livefetch.internal.remote.Feed;
+import dev.livefetch.internal.remote.Forms;
+import dev.livefetch.internal.remote.KafkaFeed;
+import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.wire.RequestFields;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way to one service and one of its stores. Immutable and thread-safe, with nothing to close.
+ */
+public final class Livefetch {
+  private final Routes routes;
+  private final @Nullable Map<String, String> kafka;
+
+  private Livefetch(Routes routes, @Nullable Map<String, String> kafka) {
+    this.routes = routes;
+    this.kafka = kafka;
+  }
+
+  /** Makes no call yet. */
+  public static Livefetch at(String url) {
+    return new Livefetch(Routes.to(url, null, null), null);
+  }
+
+  public Livefetch withToken(String token) {
+    return new Livefetch(Routes.to(routes.url(), token, routes.store()), kafka);
+  }
+
+  public Livefetch withStore(String store) {
+    return new Livefetch(new Routes(routes.http(), routes.url(), routes.token(), store), kafka);
+  }
+
+  /**
+   * Follows views through Kafka, with these consumer settings, instead of through server-sent
+   * events.
+   */
+  public Livefetch withKafka(Map<String, String> consumerSettings) {
+    return new Livefetch(routes, Map.copyOf(consumerSettings));
+  }
+
+  /**
+   * Sends a mutation and waits for its result. Sending the same mutation again is always safe.
+   *
+   * @throws LivefetchException if the service cannot be reached. The mutation may still take
+   *     effect.
+   */
+  public MutationResult send(Mutation mutation) {
+    return send(mutation, true);
+  }
+
+  /** Returns as soon as Kafka holds the mutation, so the result is pending. */
+  public MutationResult submit(Mutation mutation) {
+    return send(mutation, false);
+  }
+
+  /** Returns a mutation's result, if it has one yet. */
+  public Optional<MutationResult> result(String mutationId) {
+    return ifFound(
+        () ->
+            MutationResult.of(routes.get("/v1/mutations/" + Routes.segment(mutationId), Map.of())));
+  }
+
+  public <T> Optional<T> find(Class<T> type, String id) {
+    ObjectMapping<T> mapping = ObjectMapping.of(type);
+    return find(mapping.entity(), id).map(mapping::read);
+  }
+
+  public Optional<DataObject> find(String entity, String id) {
+    return ifFound(
+        () ->
+            Forms.object(
+                routes.get(
+                    "/v1/objects/" + Routes.segment(entity) + "/" + Routes.segment(id), Map.of())));
+  }
+
+  /** All objects of the entity that the record stands for. */
+  public <T> Fetch<T> fetch(Class<T> type) {
+    ObjectMapping<T> mapping = ObjectMapping.of(type);
+    return new Fetch<>(routes, mapping, RequestFields.of(mapping.entity()));
+  }
+
+  /** Values come as JSON holds them: strings, longs, big decimals and booleans. */
+  public Fetch<DataObject> fetch(String entity) {
+    return new Fetch<>(routes, ObjectMapping.of(DataObject.class), RequestFields.of(entity));
+  }
+
+  /** Follows a view that has no variables. */
+  public <T> FetchedResults<T> follow(
+      String view, Class<T> type, FetchedResults.Listener<T> listener) {
+    return follow(view, Map.of(), type, listener);
+  }
+
+  /**
+   * Follows one instance of a view, until the results are closed. Returns once the list has loaded.
+   */
+  public <T> FetchedResults<T> follow(
+      String view, Map<String, ?> variables, Class<T> type, FetchedResults.Listener<T> listener) {
+    Feed feed =
+        kafka == null
+            ? new EventFeed(routes, view, Map.copyOf(variables))
+            : new KafkaFeed(routes, kafka, view, Map.copyOf(variables));
+    return FetchedResults.start(feed, ObjectMapping.of(type), listener);
+  }
+
+  private MutationResult send(Mutation mutation, boolean wait) {
+    return MutationResult.of(
+        routes.post("/v1/mutations", Map.of("wait", wait), mutation.toJson().getBytes(UTF_8)));
+  }
+
+  private static <T> Optional<T> ifFound(Supplier<T> call) {
+    try {
+      return Optional.of(call.get());
+    } catch (RejectedException e) {
+      if (Code.NOT_FOUND.describes(e.rejection())) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+}

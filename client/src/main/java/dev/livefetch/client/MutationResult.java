@@ -1,0 +1,86 @@
+package dev.livefetch.client;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.RejectionJson;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What became of a mutation. */
+public final class MutationResult {
+  public enum Status {
+    APPLIED,
+    REJECTED,
+    PENDING
+  }
+
+  private final Fields json;
+
+  private MutationResult(Fields json) {
+    this.json = json;
+  }
+
+  static MutationResult of(Fields json) {
+    return new MutationResult(json);
+  }
+
+  public String id() {
+    return json.string("id");
+  }
+
+  public Status status() {
+    return Status.valueOf(json.string("status").toUpperCase(Locale.ROOT));
+  }
+
+  /** The store's seq after the mutation, or 0 while it is pending. */
+  public long seq() {
+    return json.count("seq", 0);
+  }
+
+  /** Whether this is the answer to an earlier sending of the same mutation. */
+  public boolean duplicate() {
+    return json.flag("duplicate", false);
+  }
+
+  /** One for each operation of an applied mutation. */
+  public List<Map<String, @Nullable Object>> results() {
+    return json.objects("results").stream()
+        .map(result -> Collections.unmodifiableMap(result.all()))
+        .toList();
+  }
+
+  public Optional<Rejection> rejection() {
+    return json.has("error")
+        ? Optional.of(RejectionJson.read(json.object("error")))
+        : Optional.empty();
+  }
+
+  /**
+   * Returns this if the mutation was applied. Throws {@link RejectedException}, or {@link
+   * LivefetchException} while it is pending.
+   */
+  public MutationResult orThrow() {
+    if (status() != Status.APPLIED) {
+      throw rejection()
+          .<RuntimeException>map(RejectedException::new)
+          .orElseGet(
+              () ->
+                  new LivefetchException(
+                      "the mutation " + quote(id()) + " has no result yet", null));
+    }
+    return this;
+  }
+
+  @Override
+  public String toString() {
+    return JsonOutput.text(json.all());
+  }
+}

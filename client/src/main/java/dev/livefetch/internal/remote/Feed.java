@@ -1,0 +1,22 @@
+package dev.livefetch.internal.remote;
+
+import dev.livefetch.internal.json.Fields;
+import org.jspecify.annotations.Nullable;
+
+/** One connection's worth of an instance's messages. */
+public interface Feed {
+  /** Takes the messages in order, and throws to end the connection. */
+  interface Sink {
+    void snapshot(Fields snapshot);
+
+    /** One part of a change set. It may be a repeat, or come after a gap. */
+    void part(Fields part);
+  }
+
+  /**
+   * Runs until the connection ends or the thread is interrupted.
+   *
+   * @param lastEventId where the sink stands, or null if it needs a snapshot
+   */
+  void run(@Nullable String lastEventId, Sink sink);
+}

@@ -1,0 +1,95 @@
+package dev.livefetch.internal.remote;
+
+import dev.livefetch.client.LivefetchException;
+import dev.livefetch.internal.json.Fields;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Turns a feed's messages into snapshots and whole change sets that are sure to follow on. */
+public final class Following implements Feed.Sink {
+  private static final long LONGEST_PAUSE_MILLIS = 2000;
+
+  /** Hears only what applies to the list as it stands. */
+  public interface Observer {
+    void reload(Fields snapshot);
+
+    void apply(List<Fields> parts);
+
+    /** The connection failed, and will be tried again. */
+    default void interrupted(LivefetchException cause) {}
+  }
+
+  /** A change set is missing, or a new epoch has begun. */
+  private static final class OutOfStep extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  private final Observer observer;
+  private final List<Fields> parts = new ArrayList<>();
+  private boolean inStep;
+  private long epoch;
+  private long version;
+  private long pauseMillis;
+
+  public Following(Observer observer) {
+    this.observer = observer;
+  }
+
+  /**
+   * Follows until the thread is interrupted, connecting again whenever it must.
+   *
+   * @throws RejectedException if the view is gone or the token is refused
+   * @throws LivefetchException if the very first connection fails
+   */
+  public void run(Feed feed) throws InterruptedException {
+    while (true) {
+      try {
+        parts.clear();
+        feed.run(inStep ? epoch + "-" + version : null, this);
+      } catch (OutOfStep e) {
+        inStep = false;
+      } catch (LivefetchException e) {
+        if (epoch == 0) {
+          throw e;
+        }
+        observer.interrupted(e);
+      }
+      Thread.sleep(pauseMillis);
+      pauseMillis = Math.min(2 * pauseMillis + 50, LONGEST_PAUSE_MILLIS);
+    }
+  }
+
+  @Override
+  public void snapshot(Fields snapshot) {
+    boolean known = epoch == snapshot.count("epoch") && version == snapshot.count("version");
+    epoch = snapshot.count("epoch");
+    version = snapshot.count("version");
+    inStep = true;
+    parts.clear();
+    if (!known) {
+      pauseMillis = 0;
+      observer.reload(snapshot);
+    }
+  }
+
+  @Override
+  public void part(Fields part) {
+    long order =
+        part.count("epoch") != epoch
+            ? Long.signum(part.count("epoch") - epoch) * 2L
+            : part.count("version") - version;
+    if (order <= 0 || (order == 1 && part.count("part") <= parts.size())) {
+      return;
+    }
+    if (order > 1 || part.count("part") > parts.size() + 1) {
+      throw new OutOfStep();
+    }
+    parts.add(part);
+    if (parts.size() == part.count("parts")) {
+      version++;
+      pauseMillis = 0;
+      observer.apply(List.copyOf(parts));
+      parts.clear();
+    }
+  }
+}

@@ -1,0 +1,133 @@
+package dev.livefetch.internal.remote;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.client.LivefetchException;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.RejectionJson;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Calls one service for one store. A problem document becomes a {@link RejectedException}, and
+ * anything that may pass a {@link LivefetchException}.
+ */
+public record Routes(HttpClient http, String url, @Nullable String token, @Nullable String store) {
+  private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+  public static Routes to(String url, @Nullable String token, @Nullable String store) {
+    String full = (url.contains("://") ? url : "http://" + url).replaceFirst("/+$", "");
+    if (!full.matches("https?://.+") || URI.create(full).getHost() == null) {
+      throw new IllegalArgumentException(
+          "the service's address must be a URL such as http://localhost:8080, got " + quote(url));
+    }
+    if (token != null && !token.matches("[!-~]+")) {
+      throw new IllegalArgumentException("a token can hold only printable ASCII with no spaces");
+    }
+    return new Routes(
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(Duration.ofSeconds(5))
+            .build(),
+        full,
+        token,
+        store);
+  }
+
+  public static String segment(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20").replace(".", "%2E");
+  }
+
+  public Fields get(String path, Map<String, ?> query) {
+    return Fields.parse(text(open(request(path, query))));
+  }
+
+  public Fields post(String path, Map<String, ?> query, byte[] json) {
+    return Fields.parse(post(path, query, "application/json", json));
+  }
+
+  public String post(String path, Map<String, ?> query, String type, byte[] body) {
+    return text(
+        open(
+            request(path, query)
+                .header("Content-Type", type)
+                .POST(HttpRequest.BodyPublishers.ofByteArray(body))));
+  }
+
+  public HttpRequest.Builder request(String path, Map<String, ?> query) {
+    Map<String, Object> all = new LinkedHashMap<>(query);
+    Optional.ofNullable(store).ifPresent(name -> all.put("store", name));
+    String search =
+        all.entrySet().stream()
+            .map(entry -> segment(entry.getKey()) + "=" + segment(entry.getValue().toString()))
+            .collect(joining("&"));
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(URI.create(url + path + (search.isEmpty() ? "" : "?" + search)))
+            .timeout(PATIENCE);
+    return token == null ? request : request.header("Authorization", "Bearer " + token);
+  }
+
+  /** Returns the body of a reply that is no problem. A rejected mutation's result is none. */
+  public InputStream open(HttpRequest.Builder request) {
+    HttpResponse<InputStream> response;
+    try {
+      response = http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+    } catch (IOException e) {
+      throw unreachable(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new LivefetchException("interrupted while waiting for " + url, e);
+    }
+    String type = response.headers().firstValue("Content-Type").orElse("");
+    if (type.startsWith("application/problem+json")) {
+      Rejection problem = RejectionJson.read(Fields.parse(text(response.body())));
+      throw response.statusCode() < 500
+          ? new RejectedException(problem)
+          : new LivefetchException(problem.message(), null);
+    }
+    boolean expected =
+        response.statusCode() < 300 || response.statusCode() == 409 || response.statusCode() == 422;
+    if (!expected || !(type.contains("json") || type.startsWith("text/event-stream"))) {
+      text(response.body());
+      throw new LivefetchException(
+          url + " answered " + response.statusCode() + ", and not as livefetch does", null);
+    }
+    return response.body();
+  }
+
+  private String text(InputStream body) {
+    try (body) {
+      return new String(body.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw unreachable(e);
+    }
+  }
+
+  LivefetchException unreachable(IOException cause) {
+    return new LivefetchException(
+        cause instanceof ConnectException
+            ? "nothing answers at " + url + ". Is the service running?"
+            : "the call to " + url + " failed: " + cause.getMessage(),
+        cause);
+  }
+
+  @Override
+  public String toString() {
+    return url;
+  }
+}

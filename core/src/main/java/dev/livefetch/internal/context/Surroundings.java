@@ -1,0 +1,10 @@
+package dev.livefetch.internal.context;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.request.Selector;
+import java.util.function.Supplier;
+
+/** What a context needs from outside. */
+public record Surroundings(
+    Model model, Limits limits, Selector committed, Supplier<String> newIds) {}

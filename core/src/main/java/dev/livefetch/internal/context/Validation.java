@@ -1,0 +1,255 @@
+package dev.livefetch.internal.context;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Fact;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Index;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.value.Values;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The checks at the end of a mutation. They refuse everything that PostgreSQL could. */
+final class Validation {
+  /** The side that a link was made from, and by which operation. */
+  record Linked(Relationship side, int operation) {}
+
+  /** JSON spends at most this many bytes on one byte of text, as in {@code \\u0001}. */
+  private static final int JSON_GROWTH = 6;
+
+  private static final int LONGEST_FIELD_NAME = 810;
+
+  private final Draft draft;
+  private final Layer layer;
+  private final Deletions deletions;
+  private final Limits limits;
+
+  Validation(Draft draft, Deletions deletions, Limits limits) {
+    this.draft = draft;
+    this.layer = draft.layer();
+    this.deletions = deletions;
+    this.limits = limits;
+  }
+
+  void check(Map<ObjectKey, List<Editor.Promised>> promised, Map<Group.Link, Linked> linked) {
+    deletions.losses().forEach(this::checkLoss);
+    promised.forEach(
+        (member, promises) ->
+            promises.forEach(
+                promise ->
+                    checkMember(
+                        member, promise.many(), new Linked(promise.many(), promise.operation()))));
+    if (layer.groupChanges().size() > 2) {
+      layer.preload(needs());
+    }
+    for (Change change : layer.changes()) {
+      if (change.after() != null) {
+        checkObject(change, change.after());
+      }
+    }
+    layer
+        .links()
+        .forEach(
+            (link, made) -> {
+              if (made) {
+                Linked origin =
+                    linked.getOrDefault(link, new Linked(link.relationship(), draft.operation()));
+                checkEnd(link.forward().owner(), link.relationship().inverse(), origin);
+                checkEnd(link.backward().owner(), link.relationship(), origin);
+              }
+            });
+  }
+
+  private List<Fact> needs() {
+    List<Fact> needs = new ArrayList<>();
+    layer
+        .groupChanges()
+        .forEach(
+            (group, moves) -> {
+              if (moves.containsValue(true) && !(group instanceof Group.Link)) {
+                needs.add(group instanceof Group.Side side ? side.owner() : group);
+              }
+            });
+    return needs;
+  }
+
+  private void checkLoss(Deletions.Loss loss) {
+    Relationship inverse = loss.relationship().inverse();
+    StoredObject survivor = layer.object(loss.survivor());
+    if (survivor == null
+        || !survivor.entity().isA(inverse.owner())
+        || (!inverse.many() && survivor.get(inverse) != null)) {
+      return;
+    }
+    throw blame(
+        loss.operation(),
+        loss.relationship().onDelete() == Relationship.DeleteRule.DENY
+            ? Code.DELETE_DENIED.because(
+                loss.deleted()
+                    + " cannot be deleted while "
+                    + loss.relationship()
+                    + " holds "
+                    + survivor)
+            : Code.DANGLING_REFERENCE.because(
+                loss.deleted()
+                    + " cannot be deleted, since "
+                    + survivor
+                    + " requires it as "
+                    + inverse
+                    + ". Delete or move that too, or set \"onDelete\"."));
+  }
+
+  private void checkEnd(ObjectKey member, Relationship many, Linked origin) {
+    if (!exists(member, many.target())) {
+      checkMember(member, many, origin);
+    }
+  }
+
+  private static void checkMember(ObjectKey missing, Relationship many, Linked origin) {
+    throw blame(
+        origin.operation(),
+        Code.DANGLING_REFERENCE.at("link." + origin.side().name(), dangling(many, missing.id())));
+  }
+
+  private void checkObject(Change change, StoredObject object) {
+    for (Property property : object.entity().stored()) {
+      if (change.wrote(property)) {
+        checkValue(object, property);
+      }
+    }
+    for (Index index : object.entity().indexes()) {
+      index.properties().stream()
+          .filter(change::wrote)
+          .findFirst()
+          .ifPresent(written -> checkIndex(object, index, written));
+    }
+    long atMost =
+        (long) object.weight() * JSON_GROWTH + (long) LONGEST_FIELD_NAME * object.values().length;
+    if (atMost > limits.get(Limit.OBJECT_BYTES)
+        && object.writeFields(new JsonOutput().beginObject()).endObject().size()
+            > limits.get(Limit.OBJECT_BYTES)) {
+      Property largest =
+          object.entity().stored().stream()
+              .max(Comparator.comparingInt(property -> Values.weight(object.get(property))))
+              .orElse(null);
+      throw blame(
+          draft.writerOf(object.key(), largest),
+          limits.exceeded(Limit.OBJECT_BYTES, object.toString()));
+    }
+  }
+
+  private void checkValue(StoredObject object, Property property) {
+    Object value = object.get(property);
+    if (value == null) {
+      if (!property.optional()) {
+        throw fault(
+            Code.INVALID_VALUE,
+            object,
+            property,
+            property + " is required, but " + object + " has none");
+      }
+    } else if (property instanceof Relationship relationship) {
+      if (!exists(
+          new ObjectKey(object.store(), relationship.target().root(), (String) value),
+          relationship.target())) {
+        throw fault(
+            Code.DANGLING_REFERENCE, object, property, dangling(relationship, (String) value));
+      }
+    } else {
+      String breach = ((Attribute) property).bounds().breach(value);
+      if (breach != null) {
+        throw fault(Code.INVALID_VALUE, object, property, property + " " + breach);
+      }
+    }
+  }
+
+  private void checkIndex(StoredObject object, Index index, Property written) {
+    if (index.properties().stream()
+            .mapToInt(property -> Index.entryBytes(object.get(property)))
+            .sum()
+        > Index.VALUE_BYTES) {
+      throw fault(
+          Code.TOO_LARGE,
+          object,
+          written,
+          "the values of "
+              + object
+              + " in the index on "
+              + index.names()
+              + " are over the limit of "
+              + Index.VALUE_BYTES
+              + " bytes");
+    }
+    Group.Holders holders =
+        index.unique() ? Group.Holders.of(object.store(), index, object::get) : null;
+    Optional<String> rival =
+        holders == null
+            ? Optional.empty()
+            : layer.members(holders).stream()
+                .filter(id -> !id.equals(object.id()))
+                .sorted()
+                .findFirst();
+    if (holders != null && rival.isPresent()) {
+      Property blamed =
+          index.properties().stream()
+              .max(Comparator.comparingInt(property -> draft.writerOf(object.key(), property)))
+              .orElse(written);
+      throw fault(
+          Code.UNIQUE_VIOLATION,
+          object,
+          blamed,
+          object
+              + " and "
+              + index.entity()
+              + " "
+              + quote(rival.get())
+              + " would have the same "
+              + String.join(" and ", index.names())
+              + ": "
+              + holders.values().stream().map(Quoting::quote).collect(joining(", ")));
+    }
+  }
+
+  private boolean exists(ObjectKey key, Entity entity) {
+    StoredObject object = layer.object(key);
+    return object != null && object.entity().isA(entity);
+  }
+
+  private static String dangling(Relationship relationship, String id) {
+    return relationship
+        + " names "
+        + relationship.target()
+        + " "
+        + quote(id)
+        + ", which does not exist";
+  }
+
+  private RejectedException fault(
+      Code code, StoredObject object, Property property, String message) {
+    return blame(
+        draft.writerOf(object.key(), property), code.at("values." + property.name(), message));
+  }
+
+  private static RejectedException blame(int operation, RejectedException fault) {
+    return new RejectedException(Faults.inOperation(operation, fault.rejection()));
+  }
+}

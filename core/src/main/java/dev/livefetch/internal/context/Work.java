@@ -1,0 +1,24 @@
+package dev.livefetch.internal.context;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import java.util.function.LongConsumer;
+
+/** Counts what one mutation costs, and stops it at the limit. */
+public final class Work implements LongConsumer {
+  static final int WRITE_STEPS = 100;
+  static final int QUERY_STEPS = 4000;
+
+  private final Limits limits;
+  private long steps;
+
+  public Work(Limits limits) {
+    this.limits = limits;
+  }
+
+  @Override
+  public void accept(long more) {
+    steps += more;
+    limits.check(Limit.WORK_STEPS, steps, "the work of reading, matching and writing");
+  }
+}

@@ -1,0 +1,14 @@
+package dev.livefetch.internal.graph;
+
+import java.util.Collection;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+
+/** Where committed facts are kept. */
+public interface FactSource {
+  /** Hands over those of the objects that exist, for as long as {@code found} returns true. */
+  void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found);
+
+  /** Hands over each member of each group. */
+  void members(Collection<Group> groups, BiConsumer<Group, String> found);
+}

@@ -1,0 +1,41 @@
+package dev.livefetch.internal.graph;
+
+import dev.livefetch.internal.model.Relationship;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A state of the stores that can be read. */
+public interface Graph {
+  @Nullable StoredObject object(ObjectKey key);
+
+  /** The caller must not change the set, and must not keep it past the graph's next change. */
+  Set<String> members(Group group);
+
+  /** Says that these facts will be asked for, so that a few queries can load them all. */
+  void preload(Collection<? extends Fact> facts);
+
+  /** The ids that a relationship of either kind leads to. */
+  default Set<String> related(StoredObject object, Relationship relationship) {
+    if (relationship.many()) {
+      return members(new Group.Side(object.store(), relationship, object.id()));
+    }
+    return object.get(relationship) instanceof String id ? Set.of(id) : Set.of();
+  }
+
+  /** Visits those of the objects that exist, loading a bounded number at a time. */
+  default void visit(List<ObjectKey> keys, Consumer<StoredObject> action) {
+    int chunk = 1000;
+    for (int i = 0; i < keys.size(); i++) {
+      if (i % chunk == 0) {
+        preload(keys.subList(i, Math.min(i + chunk, keys.size())));
+      }
+      StoredObject object = object(keys.get(i));
+      if (object != null) {
+        action.accept(object);
+      }
+    }
+  }
+}

@@ -1,0 +1,194 @@
+package dev.livefetch.internal.graph;
+
+import dev.livefetch.internal.model.Index;
+import dev.livefetch.internal.model.Relationship;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Net changes over a parent graph, which never sees them. Not thread-safe. */
+public final class Layer implements Graph {
+  private final Map<ObjectKey, Change> changes = new LinkedHashMap<>();
+
+  /** For each group, the ids that joined (true) or left (false). */
+  private final Map<Group, Map<String, Boolean>> groups = new LinkedHashMap<>();
+
+  private Graph parent;
+
+  public Layer(Graph parent) {
+    this.parent = parent;
+  }
+
+  public Graph parent() {
+    return parent;
+  }
+
+  /** Replaces the parent with a graph that has the same content. */
+  public void rebase(Graph same) {
+    parent = same;
+  }
+
+  /** In the order of first change. */
+  public Collection<Change> changes() {
+    return changes.values();
+  }
+
+  public @Nullable Change change(ObjectKey key) {
+    return changes.get(key);
+  }
+
+  public Map<Group, Map<String, Boolean>> groupChanges() {
+    return groups;
+  }
+
+  public List<Group.Side> changedSides(String store, Relationship relationship) {
+    List<Group.Side> sides = new ArrayList<>();
+    for (Group group : groups.keySet()) {
+      if (group instanceof Group.Side side
+          && side.relationship() == relationship
+          && side.store().equals(store)) {
+        sides.add(side);
+      }
+    }
+    return sides;
+  }
+
+  /** The links that were made (true) or cut (false). */
+  public Map<Group.Link, Boolean> links() {
+    Map<Group.Link, Boolean> links = new LinkedHashMap<>();
+    groups.forEach(
+        (group, moves) -> {
+          if (group instanceof Group.Link link) {
+            links.put(link, moves.get(link.to()));
+          }
+        });
+    return links;
+  }
+
+  public boolean isEmpty() {
+    return changes.isEmpty() && groups.isEmpty();
+  }
+
+  /** Replaces {@code current}, which is what this layer holds for the key now. */
+  @SuppressWarnings("ReferenceEquality") // Only the parent's own instance is surely no change.
+  public void put(ObjectKey key, @Nullable StoredObject current, @Nullable StoredObject next) {
+    Change earlier = changes.get(key);
+    StoredObject before = earlier == null ? current : earlier.before();
+    if (before == next) {
+      changes.remove(key);
+    } else {
+      changes.put(key, new Change(key, before, next));
+    }
+    enrol(current, next, false);
+    enrol(next, current, true);
+  }
+
+  /** Makes a link that does not exist, or cuts one that does. */
+  public void setLink(Group.Link link, boolean linked) {
+    move(link, link.to(), linked);
+    move(link.forward(), link.to(), linked);
+    if (!link.forward().equals(link.backward())) {
+      move(link.backward(), link.from(), linked);
+    }
+  }
+
+  /** Takes over the changes of a layer whose parent this is. */
+  public void absorb(Layer child) {
+    child.changes().forEach(change -> put(change.key(), change.before(), change.after()));
+    child.links().forEach(this::setLink);
+  }
+
+  @Override
+  public @Nullable StoredObject object(ObjectKey key) {
+    Change change = changes.get(key);
+    return change != null ? change.after() : parent.object(key);
+  }
+
+  @Override
+  public Set<String> members(Group group) {
+    return members(group, false);
+  }
+
+  private Set<String> members(Group group, boolean knownNew) {
+    boolean isNew = knownNew || isNew(group);
+    Set<String> inherited =
+        parent instanceof Layer layer
+            ? layer.members(group, isNew)
+            : isNew ? Set.of() : parent.members(group);
+    Map<String, Boolean> moves = groups.get(group);
+    return moves == null ? inherited : moved(new HashSet<>(inherited), moves);
+  }
+
+  static Set<String> moved(Set<String> members, Map<String, Boolean> moves) {
+    moves.forEach(
+        (id, joined) -> {
+          if (joined) {
+            members.add(id);
+          } else {
+            members.remove(id);
+          }
+        });
+    return members;
+  }
+
+  @Override
+  public void preload(Collection<? extends Fact> facts) {
+    if (facts.size() > 1) {
+      parent.preload(
+          facts.stream()
+              .filter(
+                  fact ->
+                      fact instanceof Group group
+                          ? !isNew(group)
+                          : !changes.containsKey((ObjectKey) fact))
+              .toList());
+    }
+  }
+
+  /** Nothing stored refers to an object that this layer inserted, so storage need not be asked. */
+  private boolean isNew(Group group) {
+    if (group instanceof Group.Side side) {
+      Change change = changes.get(side.owner());
+      return change != null && change.before() == null;
+    }
+    return group instanceof Group.Link link && (isNew(link.forward()) || isNew(link.backward()));
+  }
+
+  /** Moves an object into or out of the groups that its values put it in and the other's do not. */
+  private void enrol(@Nullable StoredObject object, @Nullable StoredObject other, boolean joins) {
+    if (object == null) {
+      return;
+    }
+    StoredObject alike = other != null && other.entity() == object.entity() ? other : null;
+    for (Relationship relationship : object.entity().relationships()) {
+      if (!relationship.many()
+          && object.get(relationship) instanceof String target
+          && (alike == null || !target.equals(alike.get(relationship)))) {
+        move(new Group.Side(object.store(), relationship.inverse(), target), object.id(), joins);
+      }
+    }
+    for (Index index : object.entity().indexes()) {
+      Group.Holders holders =
+          index.unique() ? Group.Holders.of(object.store(), index, object::get) : null;
+      if (holders != null
+          && (alike == null
+              || !holders.equals(Group.Holders.of(object.store(), index, alike::get)))) {
+        move(holders, object.id(), joins);
+      }
+    }
+  }
+
+  private void move(Group group, String id, boolean joins) {
+    Map<String, Boolean> moves = groups.computeIfAbsent(group, unused -> new LinkedHashMap<>(2));
+    if (!moves.remove(id, !joins)) {
+      moves.put(id, joins);
+    } else if (moves.isEmpty()) {
+      groups.remove(group);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Objects and their relationships as immutable facts, and layers of changes over them. */
+@NullMarked
+package dev.livefetch.internal.graph;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,166 @@
+package dev.livefetch.internal.mutation;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.value.Ids;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A mutation's outer fields, out of any framing. What could be read is here even when there is a
+ * fault.
+ *
+ * @param whole whether the id and the store are surely those that the producer meant
+ */
+public record Envelope(
+    @Nullable String id,
+    String store,
+    Map<String, @Nullable Object> fields,
+    List<?> operations,
+    @Nullable String traceparent,
+    @Nullable Rejection fault,
+    boolean whole) {
+  private static final List<String> FIELDS = List.of("id", "store", "meta", "ops");
+  private static final int REGISTRY_FRAME_BYTES = 5;
+
+  /** Enough of an oversized record to find its id in. */
+  private static final int PEEK_BYTES = 4096;
+
+  public static Envelope read(byte @Nullable [] value, Limits limits) {
+    if (value == null) {
+      return open(failed(null, Code.MALFORMED.because("the record has no value")), null, limits);
+    }
+    int start = value.length >= REGISTRY_FRAME_BYTES && value[0] == 0 ? REGISTRY_FRAME_BYTES : 0;
+    if (value.length > limits.get(Limit.MUTATION_BYTES)) {
+      Object beginning =
+          JsonInput.read(Arrays.copyOf(value, Math.min(value.length, PEEK_BYTES)), start, limits)
+              .value();
+      return open(
+          failed(beginning, limits.exceeded(Limit.MUTATION_BYTES, "the mutation")), null, limits);
+    }
+    JsonInput.Document document = JsonInput.read(value, start, limits);
+    if (document.value() instanceof Map<?, ?> event && event.containsKey("specversion")) {
+      return open(
+          dataOf(event, document, limits), Received.traceparent(event.get("traceparent")), limits);
+    }
+    return open(document, null, limits);
+  }
+
+  /** The mutation inside a structured CloudEvent. */
+  private static JsonInput.Document dataOf(
+      Map<?, ?> event, JsonInput.Document outer, Limits limits) {
+    List<Object> path = outer.faultPath();
+    if (outer.fault() != null) {
+      return new JsonInput.Document(
+          event.get("data"),
+          outer.fault(),
+          !path.isEmpty() && path.get(0).equals("data") ? path.subList(1, path.size()) : path);
+    } else if (event.get("data") instanceof String text) {
+      return JsonInput.read(text, limits);
+    } else if (event.get("data_base64") instanceof String text) {
+      try {
+        return JsonInput.read(Base64.getDecoder().decode(text), 0, limits);
+      } catch (IllegalArgumentException e) {
+        return failed(null, Code.MALFORMED.at("data_base64", "\"data_base64\" is not base64"));
+      }
+    }
+    return new JsonInput.Document(event.get("data"), null, List.of());
+  }
+
+  private static JsonInput.Document failed(@Nullable Object value, RejectedException fault) {
+    return new JsonInput.Document(value, fault.rejection(), List.of());
+  }
+
+  private static Envelope open(
+      JsonInput.Document document, @Nullable String traceparent, Limits limits) {
+    boolean single =
+        document.value() instanceof Map<?, ?> given
+            && given.containsKey("op")
+            && !given.containsKey("ops");
+    Map<String, @Nullable Object> fields =
+        document.value() instanceof Map ? Fields.asMap(document.value(), "a mutation") : Map.of();
+    if (single) {
+      fields = wrap(fields);
+    }
+    List<Rejection> faults = new ArrayList<>();
+    if (document.fault() != null) {
+      faults.add(placed(document.fault(), document.faultPath(), single));
+    }
+    Fields envelope = new Fields(fields, "a mutation", Code.MALFORMED);
+    String id =
+        envelope.has("id")
+            ? attempt(
+                faults,
+                () ->
+                    Faults.at("id", () -> Ids.id(envelope.get("id"), "the mutation's id", limits)))
+            : null;
+    String store =
+        attempt(faults, () -> Faults.at("store", () -> Ids.store(envelope.get("store"), limits)));
+    List<?> operations =
+        attempt(
+            faults,
+            () -> {
+              Fields.asMap(document.value(), "a mutation");
+              envelope.only(FIELDS).required("ops");
+              limits.check(
+                  Limit.OPERATIONS, envelope.list("ops").size(), "the number of operations");
+              return envelope.list("ops");
+            });
+    return new Envelope(
+        id,
+        requireNonNullElse(store, Ids.DEFAULT_STORE),
+        fields,
+        requireNonNullElse(operations, List.of()),
+        traceparent,
+        faults.isEmpty() ? null : faults.get(0),
+        store != null
+            && operations != null
+            && (id != null || !envelope.has("id"))
+            && (document.fault() == null || document.faultPath().size() > 1));
+  }
+
+  /** A lone operation may carry {@code store} and {@code meta}. Its {@code id} is its object's. */
+  private static Map<String, @Nullable Object> wrap(Map<String, @Nullable Object> operation) {
+    Map<String, @Nullable Object> envelope = new LinkedHashMap<>();
+    for (String field : List.of("store", "meta")) {
+      if (operation.containsKey(field)) {
+        envelope.put(field, operation.remove(field));
+      }
+    }
+    envelope.put("ops", List.of(operation));
+    return envelope;
+  }
+
+  private static Rejection placed(Rejection fault, List<Object> path, boolean single) {
+    if (path.size() > 1 && path.get(0).equals("ops") && path.get(1) instanceof Integer index) {
+      return Faults.inOperation(
+          index, path.size() == 2 ? fault : fault.at(JsonInput.path(path.subList(2, path.size()))));
+    }
+    return path.isEmpty()
+        ? fault
+        : Faults.inOperation(single ? 0 : -1, fault.at(JsonInput.path(path)));
+  }
+
+  private static <T> @Nullable T attempt(List<Rejection> faults, Supplier<T> step) {
+    try {
+      return step.get();
+    } catch (RejectedException e) {
+      faults.add(e.rejection());
+      return null;
+    }
+  }
+}

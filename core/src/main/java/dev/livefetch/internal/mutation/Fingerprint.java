@@ -1,0 +1,59 @@
+package dev.livefetch.internal.mutation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.value.Values;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Hashes parsed JSON so that spacing, the order of fields and the spelling of numbers do not count.
+ */
+public final class Fingerprint {
+  private static final int BYTES = 16;
+
+  private Fingerprint() {}
+
+  public static byte[] of(@Nullable Object json) {
+    StringBuilder text = new StringBuilder(128);
+    append(json, text);
+    try {
+      return Arrays.copyOf(
+          MessageDigest.getInstance("SHA-256").digest(text.toString().getBytes(UTF_8)), BYTES);
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  public static String hex(@Nullable Object json) {
+    return HexFormat.of().formatHex(of(json));
+  }
+
+  /** Stored outcomes hold these hashes, so this form must never change. */
+  private static void append(@Nullable Object value, StringBuilder text) {
+    if (value instanceof String string) {
+      text.append(string.length()).append('"').append(string);
+    } else if (value instanceof Map<?, ?> fields) {
+      Object[] names = fields.keySet().toArray();
+      Arrays.sort(names);
+      text.append('{');
+      for (Object name : names) {
+        append(name, text);
+        append(fields.get(name), text);
+      }
+      text.append('}');
+    } else if (value instanceof List<?> items) {
+      text.append('[');
+      items.forEach(item -> append(item, text));
+      text.append(']');
+    } else {
+      text.append(value instanceof Number ? Values.decimal(value).stripTrailingZeros() : value)
+          .append(',');
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package dev.livefetch.internal.mutation;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.RecentlyUsed;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.predicate.Parser;
+import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.operation.Command;
+import dev.livefetch.operation.ResultOperation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Turns records into mutations. Never throws on input: a bad record becomes a mutation that fails.
+ * Not thread-safe.
+ */
+public final class MutationDecoder {
+  private static final int PARSED_BYTES = 4 << 20;
+  private static final int SYNTAX_BYTES_PER_CHARACTER = 64;
+
+  private final Model model;
+  private final Limits limits;
+  private final Map<String, Command> commands;
+  private final RecentlyUsed<String, Syntax> parsed =
+      new RecentlyUsed<>((text, syntax) -> (long) SYNTAX_BYTES_PER_CHARACTER * text.length());
+
+  public MutationDecoder(Model model, Limits limits, Map<String, Command> commands) {
+    this.model = model;
+    this.limits = limits;
+    this.commands = commands;
+  }
+
+  public Mutation decode(Received received) {
+    Envelope envelope = Envelope.read(received.value(), limits);
+    Rejection fault = envelope.fault();
+    OperationReader reader =
+        new OperationReader(model, limits, commands, envelope.store(), this::parse);
+    List<Step> steps = new ArrayList<>();
+    for (int index = 0; fault == null && index < envelope.operations().size(); index++) {
+      try {
+        steps.add(reader.read(index, envelope.operations().get(index)));
+      } catch (RejectedException e) {
+        fault = Faults.inOperation(index, e.rejection());
+      }
+    }
+    Object meta = fault == null ? envelope.fields().get("meta") : null;
+    return new Mutation(
+        received,
+        envelope.id() != null ? envelope.id() : received.origin().toString(),
+        envelope.store(),
+        received.traceparent() != null ? received.traceparent() : envelope.traceparent(),
+        meta == null ? null : JsonOutput.bytes(meta),
+        envelope.whole() ? Fingerprint.of(envelope.operations()) : null,
+        reader.needs(),
+        fault == null ? Step.sequence(steps) : ResultOperation.failure(fault));
+  }
+
+  private Syntax parse(String text) {
+    Syntax syntax = parsed.get(text);
+    if (syntax == null) {
+      syntax = Parser.parse(text, limits);
+      parsed.put(text, syntax);
+      parsed.trim(PARSED_BYTES);
+    }
+    return syntax;
+  }
+}

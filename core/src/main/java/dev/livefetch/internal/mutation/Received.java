@@ -1,0 +1,52 @@
+package dev.livefetch.internal.mutation;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One record of the mutations topic.
+ *
+ * @param origin where it was first read, which forwarding keeps
+ */
+public record Received(
+    Origin origin,
+    long offset,
+    byte @Nullable [] key,
+    byte @Nullable [] value,
+    @Nullable String traceparent,
+    @Nullable String correlation) {
+  /**
+   * A place in the mutations topic. The topic's id tells a recreated topic from its predecessor.
+   */
+  public record Origin(String topicId, int partition, long offset) {
+    private static final Pattern TEXT = Pattern.compile("([\\w-]{1,40})-(\\d{1,9})-(\\d{1,18})");
+
+    public static @Nullable Origin parse(String text) {
+      Matcher parts = TEXT.matcher(text);
+      return parts.matches()
+          ? new Origin(
+              parts.group(1), Integer.parseInt(parts.group(2)), Long.parseLong(parts.group(3)))
+          : null;
+    }
+
+    @Override
+    public String toString() {
+      return topicId + "-" + partition + "-" + offset;
+    }
+  }
+
+  private static final Pattern TRACEPARENT =
+      Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}");
+
+  /** Returns the text if it is a W3C trace context, and otherwise null. */
+  public static @Nullable String traceparent(@Nullable Object text) {
+    return text instanceof String candidate && TRACEPARENT.matcher(candidate).matches()
+        ? candidate
+        : null;
+  }
+
+  public int size() {
+    return (key == null ? 0 : key.length) + (value == null ? 0 : value.length);
+  }
+}

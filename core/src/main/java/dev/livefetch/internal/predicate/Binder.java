@@ -1,0 +1,157 @@
+package dev.livefetch.internal.predicate;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.predicate.KeyPaths.Scope;
+import dev.livefetch.internal.predicate.Syntax.Operator;
+import dev.livefetch.internal.value.ValueType;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+
+/** Turns syntax into a condition, checking every name and type. */
+public final class Binder {
+  private final Scope root;
+  private final Map<String, Scope> members;
+  private final int freeScope;
+  private final Variables variables;
+  private final Limits limits;
+
+  private Binder(
+      Scope root, Map<String, Scope> members, int freeScope, Variables variables, Limits limits) {
+    this.root = root;
+    this.members = members;
+    this.freeScope = freeScope;
+    this.variables = variables;
+    this.limits = limits;
+  }
+
+  public static Condition bind(Syntax syntax, Entity entity, Variables variables, Limits limits) {
+    return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits).condition(syntax);
+  }
+
+  private Condition condition(Syntax syntax) {
+    if (syntax instanceof Syntax.Junction junction) {
+      List<Condition> parts = junction.parts().stream().map(this::condition).toList();
+      return junction.all() ? new Condition.All(parts) : new Condition.Any(parts);
+    } else if (syntax instanceof Syntax.Negation negation) {
+      return new Condition.Not(condition(negation.part()));
+    } else if (syntax instanceof Syntax.Comparison comparison) {
+      return comparison(comparison);
+    } else if (syntax instanceof Syntax.Literal literal
+        && literal.value() instanceof Boolean truth) {
+      return truth ? Condition.always() : Condition.never();
+    } else if (operand(syntax) instanceof Operand.Typed typed
+        && typed.expression().type() == ValueType.BOOLEAN) {
+      return new Condition.Compare(
+          Condition.Relation.EQUAL,
+          typed.expression(),
+          new Expression.Constant(true, ValueType.BOOLEAN));
+    }
+    throw Syntax.fault(syntax.column(), "expected a comparison, such as price > 0");
+  }
+
+  private Condition comparison(Syntax.Comparison syntax) {
+    Comparisons comparisons = new Comparisons(syntax, limits);
+    if (syntax.quantifier() != null) {
+      boolean all = syntax.quantifier() == Syntax.Quantifier.ALL;
+      boolean onLeft = isPlural(syntax.left()) || !isPlural(syntax.right());
+      Condition some =
+          some(
+              onLeft ? syntax.left() : syntax.right(),
+              onLeft ? syntax.right() : syntax.left(),
+              (member, other) -> {
+                Condition test =
+                    comparisons.of(
+                        syntax.operator(), onLeft ? member : other, onLeft ? other : member);
+                return all ? new Condition.Not(test) : test;
+              });
+      return syntax.quantifier() == Syntax.Quantifier.ANY ? some : new Condition.Not(some);
+    }
+    BiFunction<Operand, Operand, Condition> equal =
+        (member, other) -> comparisons.of(Operator.EQUAL, member, other);
+    if (syntax.operator() == Operator.IN && isPlural(syntax.right())) {
+      return some(syntax.right(), syntax.left(), equal);
+    } else if (syntax.operator() == Operator.CONTAINS && isPlural(syntax.left())) {
+      return some(syntax.left(), syntax.right(), equal);
+    }
+    return comparisons.of(syntax.operator(), operand(syntax.left()), operand(syntax.right()));
+  }
+
+  private boolean isPlural(Syntax syntax) {
+    return syntax instanceof Syntax.KeyPath path && KeyPaths.isPlural(start(path), path.steps());
+  }
+
+  private Condition some(
+      Syntax plural, Syntax other, BiFunction<Operand, Operand, Condition> test) {
+    if (!isPlural(plural)) {
+      throw Syntax.fault(
+          plural.column(), "ANY, ALL and NONE need a key path through a to-many relationship");
+    }
+    Syntax.KeyPath path = (Syntax.KeyPath) plural;
+    return KeyPaths.some(
+        start(path),
+        path.steps(),
+        freeScope,
+        (member, free) ->
+            test.apply(
+                new Operand.Typed(member, path.column()),
+                new Binder(root, members, free, variables, limits).operand(other)));
+  }
+
+  private Operand operand(Syntax syntax) {
+    int column = syntax.column();
+    if (syntax instanceof Syntax.Literal literal) {
+      return new Operand.Given(literal.value(), null, column);
+    } else if (syntax instanceof Syntax.Variable variable) {
+      Scope member = members.get(variable.name());
+      return member == null
+          ? new Operand.Given(variables.valueOf(variable), variable.name(), column)
+          : new Operand.Typed(Expression.Path.idOf(member.number(), List.of()), column);
+    } else if (syntax instanceof Syntax.Items list) {
+      return new Operand.Given(list.items().stream().map(this::operand).toList(), null, column);
+    } else if (syntax instanceof Syntax.KeyPath path) {
+      return new Operand.Typed(KeyPaths.value(start(path), path.steps(), freeScope), column);
+    } else if (syntax instanceof Syntax.Subquery subquery) {
+      return new Operand.Typed(
+          KeyPaths.count(
+              start(subquery.members()),
+              subquery.members(),
+              freeScope,
+              member -> with(subquery.variable(), member).condition(subquery.test())),
+          column);
+    } else if (syntax instanceof Syntax.Calculation calculation) {
+      return new Operand.Typed(
+          new Expression.Arithmetic(
+              calculation.sign(), number(calculation.left()), number(calculation.right())),
+          column);
+    }
+    throw Syntax.fault(column, "expected a value, found a condition");
+  }
+
+  private Expression number(Syntax syntax) {
+    Expression number = operand(syntax).as(ValueType.DECIMAL, false, limits);
+    if (!number.type().isNumber()) {
+      throw Syntax.fault(
+          syntax.column(), "arithmetic needs a number, not " + number.type().description());
+    }
+    return number.type() == ValueType.DECIMAL ? number : new Expression.AsDecimal(number);
+  }
+
+  private Binder with(String variable, Scope member) {
+    Map<String, Scope> inner = new HashMap<>(members);
+    inner.put(variable, member);
+    return new Binder(root, inner, member.number() + 1, variables, limits);
+  }
+
+  private Scope start(Syntax.KeyPath path) {
+    Scope scope = path.variable() == null ? root : members.get(path.variable());
+    if (scope == null) {
+      throw Syntax.fault(
+          path.column(),
+          "a key path can start at $" + path.variable() + " only inside a SUBQUERY that names it");
+    }
+    return scope;
+  }
+}

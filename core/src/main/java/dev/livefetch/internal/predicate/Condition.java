@@ -1,0 +1,80 @@
+package dev.livefetch.internal.predicate;
+
+import dev.livefetch.internal.value.Regex;
+import java.util.List;
+import java.util.Set;
+
+/** A checked predicate. It is true or false of every object, never unknown. */
+public sealed interface Condition {
+  static Condition always() {
+    return new All(List.of());
+  }
+
+  static Condition never() {
+    return new Any(List.of());
+  }
+
+  enum Relation {
+    EQUAL("="),
+    LESS("<"),
+    AT_MOST("<="),
+    GREATER(">"),
+    AT_LEAST(">=");
+
+    private final String sign;
+
+    Relation(String sign) {
+      this.sign = sign;
+    }
+
+    public String sign() {
+      return sign;
+    }
+
+    boolean holds(int order) {
+      return switch (this) {
+        case EQUAL -> order == 0;
+        case LESS -> order < 0;
+        case AT_MOST -> order <= 0;
+        case GREATER -> order > 0;
+        case AT_LEAST -> order >= 0;
+      };
+    }
+  }
+
+  enum Search {
+    PREFIX,
+    SUFFIX,
+    PART,
+    WILDCARDS
+  }
+
+  record All(List<Condition> parts) implements Condition {}
+
+  record Any(List<Condition> parts) implements Condition {}
+
+  record Not(Condition part) implements Condition {}
+
+  /** Nil equals nil, and is in no other relation to anything. */
+  record Compare(Relation relation, Expression left, Expression right) implements Condition {}
+
+  /** The values are canonical, of the expression's type, and never nil. */
+  record OneOf(Expression value, Set<Object> values) implements Condition {}
+
+  record Text(Search search, Expression text, Expression pattern) implements Condition {}
+
+  record Matches(Expression text, Regex regex) implements Condition {}
+
+  /** True when the count is above zero. */
+  record Exists(Expression.Aggregate count) implements Condition {}
+
+  default List<Condition> conjuncts() {
+    return this instanceof All all
+        ? all.parts().stream().flatMap(part -> part.conjuncts().stream()).toList()
+        : List.of(this);
+  }
+
+  default Condition and(Condition other) {
+    return new All(List.of(this, other));
+  }
+}

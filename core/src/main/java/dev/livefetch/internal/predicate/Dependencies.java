@@ -1,0 +1,145 @@
+package dev.livefetch.internal.predicate;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * What some conditions and expressions read, as a tree of relationships from the object under test.
+ * Walking it backwards from a change finds every object whose results may differ.
+ */
+public final class Dependencies {
+  private final Entity entity;
+  private final Set<Property> properties = new HashSet<>();
+  private final Map<Relationship, Dependencies> branches = new LinkedHashMap<>();
+  private boolean everything;
+
+  private Dependencies(Entity entity) {
+    this.entity = entity;
+  }
+
+  /**
+   * For terms whose object under test is in {@code scope}. With {@code whole}, all of it is read.
+   */
+  public static Dependencies of(Entity entity, int scope, boolean whole, List<?> terms) {
+    Dependencies root = new Dependencies(entity);
+    root.everything = whole;
+    terms.forEach(term -> add(term, Map.of(scope, root)));
+    return root;
+  }
+
+  public static Dependencies of(Selection selection) {
+    return of(
+        selection.entity(),
+        0,
+        false,
+        Stream.concat(Stream.of(selection.where()), selection.sortValues().stream()).toList());
+  }
+
+  /**
+   * The objects that the layer's changes may affect, deleted ones included.
+   *
+   * <p>The walk needs only the graph after the changes: up to the first read that differs, an
+   * evaluation follows the same objects before and after.
+   */
+  public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after) {
+    Set<ObjectKey> affected = new LinkedHashSet<>();
+    for (Change change : changes.changes()) {
+      if (change.key().root() == entity.root()
+          && change.key().store().equals(store)
+          && reads(change)) {
+        affected.add(change.key());
+      }
+    }
+    branches.forEach(
+        (relationship, branch) -> {
+          if (relationship.many()) {
+            changes.changedSides(store, relationship).forEach(side -> affected.add(side.owner()));
+          }
+          Set<ObjectKey> related = branch.affectedBy(changes, store, after);
+          after.preload(related);
+          after.preload(
+              relationship.inverse().many()
+                  ? related.stream()
+                      .map(key -> new Group.Side(key.store(), relationship.inverse(), key.id()))
+                      .toList()
+                  : List.of());
+          for (ObjectKey key : related) {
+            StoredObject object = after.object(key);
+            if (object != null && object.entity().isA(relationship.target())) {
+              after
+                  .related(object, relationship.inverse())
+                  .forEach(id -> affected.add(new ObjectKey(key.store(), entity.root(), id)));
+            }
+          }
+        });
+    return affected;
+  }
+
+  private boolean reads(Change change) {
+    StoredObject before = change.before();
+    StoredObject after = change.after();
+    if (before == null || after == null || before.entity() != after.entity()) {
+      return true;
+    }
+    if (!after.entity().isA(entity)) {
+      return false;
+    }
+    // Over several mutations, a decimal can come back to its value with another scale.
+    return everything
+        || properties.stream()
+            .anyMatch(property -> !Objects.equals(before.get(property), after.get(property)));
+  }
+
+  private static void add(Object term, Map<Integer, Dependencies> scopes) {
+    if (term instanceof Expression.Path path) {
+      reach(path, scopes);
+    } else if (term instanceof Expression.Aggregate aggregate) {
+      Dependencies owner = reach(aggregate.owner(), scopes);
+      if (aggregate.owner().property() instanceof Relationship last) {
+        owner = owner.branch(last);
+      }
+      Map<Integer, Dependencies> inner = new HashMap<>(scopes);
+      inner.put(aggregate.scope(), owner.branch(aggregate.many()));
+      add(aggregate.filter(), inner);
+      add(aggregate.element(), inner);
+    } else {
+      Terms.partsOf(term).forEach(part -> add(part, scopes));
+    }
+  }
+
+  private static Dependencies reach(Expression.Path path, Map<Integer, Dependencies> scopes) {
+    Dependencies node = requireNonNull(scopes.get(path.scope()));
+    for (Relationship hop : path.hops()) {
+      node.properties.add(hop);
+      node = node.branch(hop);
+    }
+    if (path.property() != null) {
+      node.properties.add(path.property());
+    }
+    node.everything |= path.builtin() == Expression.Builtin.VERSION;
+    return node;
+  }
+
+  private Dependencies branch(Relationship relationship) {
+    return branches.computeIfAbsent(
+        relationship, unused -> new Dependencies(relationship.target()));
+  }
+}

@@ -1,0 +1,251 @@
+package dev.livefetch.internal.predicate;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Expression.Aggregate;
+import dev.livefetch.internal.value.Values;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The meaning of predicates and key paths in Java. SQL must give the same. Not thread-safe. */
+public final class Evaluator {
+  /** What looking at one member costs, in steps of a pattern match. */
+  private static final int MEMBER_STEPS = 20;
+
+  /** Knows some aggregates without reading their members. */
+  public interface Shortcuts {
+    @Nullable Tally tally(Aggregate aggregate, Group.Side members);
+  }
+
+  private final Graph graph;
+  private final LongConsumer meter;
+  private final Shortcuts shortcuts;
+
+  /** The meter is told of costly work before it is done, and stops it by throwing. */
+  public Evaluator(Graph graph, LongConsumer meter, Shortcuts shortcuts) {
+    this.graph = graph;
+    this.meter = meter;
+    this.shortcuts = shortcuts;
+  }
+
+  public Evaluator(Graph graph, LongConsumer meter) {
+    this(graph, meter, (aggregate, members) -> null);
+  }
+
+  public boolean selects(Selection selection, StoredObject object) {
+    return selection.covers(object.entity()) && test(selection.where(), object);
+  }
+
+  public boolean test(Condition condition, StoredObject object) {
+    return test(condition, new StoredObject[] {object});
+  }
+
+  public @Nullable Object[] values(List<Expression> expressions, StoredObject object) {
+    StoredObject[] scopes = {object};
+    @Nullable Object[] values = new Object[expressions.size()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = value(expressions.get(i), scopes);
+    }
+    return values;
+  }
+
+  /** What one member adds to an aggregate that reads nothing outside its members, or null. */
+  public @Nullable Object contribution(Aggregate aggregate, StoredObject member) {
+    return element(aggregate, enter(new StoredObject[0], aggregate, member));
+  }
+
+  /** Reads every member, for an aggregate that reads nothing else. */
+  public Tally tally(Aggregate aggregate, Group.Side members) {
+    return tally(aggregate, members, new StoredObject[0]);
+  }
+
+  /**
+   * The values of the parameter that make {@code keyPath == $x} or {@code ANY keyPath == $x} true.
+   */
+  public Set<Object> solutions(Condition condition, StoredObject object) {
+    Set<Object> found = new LinkedHashSet<>();
+    solve(condition, new StoredObject[] {object}, found);
+    return found;
+  }
+
+  private void solve(Condition condition, StoredObject[] scopes, Set<Object> found) {
+    if (condition instanceof Condition.Compare equal) {
+      Object value = value(equal.left(), scopes);
+      if (value != null) {
+        found.add(Values.canonical(value));
+      }
+      return;
+    }
+    Aggregate any = ((Condition.Exists) condition).count();
+    Group.Side side = side(any, scopes);
+    if (side != null
+        && any.filter() instanceof Condition.Compare equal
+        && equal.left().equals(any.element())) {
+      found.addAll(graph.members(side));
+    } else if (side != null) {
+      eachMember(side, member -> solve(any.filter(), enter(scopes, any, member), found));
+    }
+  }
+
+  private boolean test(Condition condition, StoredObject[] scopes) {
+    if (condition instanceof Condition.All all) {
+      return !anyIs(false, all.parts(), scopes);
+    } else if (condition instanceof Condition.Any any) {
+      return anyIs(true, any.parts(), scopes);
+    } else if (condition instanceof Condition.Not not) {
+      return !test(not.part(), scopes);
+    } else if (condition instanceof Condition.Compare compare) {
+      Object left = value(compare.left(), scopes);
+      Object right = value(compare.right(), scopes);
+      return left == null || right == null
+          ? left == null && right == null && compare.relation() == Condition.Relation.EQUAL
+          : compare.relation().holds(Values.compare(left, right));
+    } else if (condition instanceof Condition.OneOf oneOf) {
+      Object value = value(oneOf.value(), scopes);
+      return value != null && oneOf.values().contains(Values.canonical(value));
+    } else if (condition instanceof Condition.Text search) {
+      return value(search.text(), scopes) instanceof String text
+          && value(search.pattern(), scopes) instanceof String pattern
+          && finds(search.search(), text, pattern);
+    } else if (condition instanceof Condition.Matches matches) {
+      if (!(value(matches.text(), scopes) instanceof String text)) {
+        return false;
+      }
+      meter.accept(matches.regex().cost(text));
+      return matches.regex().matches(text);
+    }
+    return value(((Condition.Exists) condition).count(), scopes) instanceof Long count && count > 0;
+  }
+
+  private boolean anyIs(boolean wanted, List<Condition> parts, StoredObject[] scopes) {
+    for (Condition part : parts) {
+      if (test(part, scopes) == wanted) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean finds(Condition.Search search, String text, String pattern) {
+    boolean anchored = search == Condition.Search.PREFIX || search == Condition.Search.SUFFIX;
+    meter.accept(anchored ? 0 : (long) text.length() * pattern.length() / 8);
+    return switch (search) {
+      case PREFIX -> text.startsWith(pattern);
+      case SUFFIX -> text.endsWith(pattern);
+      case PART -> text.contains(pattern);
+      case WILDCARDS -> Wildcards.match(text, pattern);
+    };
+  }
+
+  private @Nullable Object value(Expression expression, StoredObject[] scopes) {
+    if (expression instanceof Expression.Path path) {
+      return read(path, scopes[path.scope()]);
+    } else if (expression instanceof Expression.Constant constant) {
+      return constant.value();
+    } else if (expression instanceof Aggregate aggregate) {
+      Group.Side side = side(aggregate, scopes);
+      if (side == null) {
+        return null;
+      }
+      Tally known = shortcuts.tally(aggregate, side);
+      return (known != null ? known : tally(aggregate, side, scopes)).result();
+    } else if (expression instanceof Expression.Arithmetic arithmetic) {
+      return value(arithmetic.left(), scopes) instanceof BigDecimal left
+              && value(arithmetic.right(), scopes) instanceof BigDecimal right
+          ? Decimals.calculate(arithmetic.sign(), left, right)
+          : null;
+    } else if (expression instanceof Expression.AsDecimal decimal) {
+      Object number = value(decimal.number(), scopes);
+      return number == null ? null : Decimals.of(number);
+    } else if (expression instanceof Expression.Folded folded) {
+      if (!(value(folded.text(), scopes) instanceof String text)) {
+        return null;
+      }
+      meter.accept(text.length());
+      return folded.folding().fold(text);
+    }
+    throw new IllegalArgumentException(expression + " has no value for one object");
+  }
+
+  private @Nullable Object read(Expression.Path path, StoredObject start) {
+    StoredObject object = start;
+    for (Relationship hop : path.hops()) {
+      object =
+          object.get(hop) instanceof String id
+              ? graph.object(new ObjectKey(start.store(), hop.target().root(), id))
+              : null;
+      if (object == null || !object.entity().isA(hop.target())) {
+        return null;
+      }
+    }
+    if (path.property() != null) {
+      return object.get(path.property());
+    }
+    return switch (requireNonNull(path.builtin())) {
+      case ID -> object.id();
+      case VERSION -> object.version();
+      case ENTITY -> object.entity().name();
+    };
+  }
+
+  private Group.@Nullable Side side(Aggregate aggregate, StoredObject[] scopes) {
+    StoredObject start = scopes[aggregate.owner().scope()];
+    return read(aggregate.owner(), start) instanceof String owner
+        ? new Group.Side(start.store(), aggregate.many(), owner)
+        : null;
+  }
+
+  private Tally tally(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
+    Tally tally = new Tally(aggregate.reduction());
+    if (aggregate.reduction() == Expression.Reduction.COUNT
+        && aggregate.filter().equals(Condition.always())) {
+      tally.addMembers(graph.members(side).size());
+      return tally;
+    }
+    eachMember(
+        side,
+        member -> {
+          Object element = element(aggregate, enter(scopes, aggregate, member));
+          if (element != null) {
+            tally.add(element);
+          }
+        });
+    return tally;
+  }
+
+  private @Nullable Object element(Aggregate aggregate, StoredObject[] scopes) {
+    return test(aggregate.filter(), scopes) ? value(aggregate.element(), scopes) : null;
+  }
+
+  private void eachMember(Group.Side side, Consumer<StoredObject> action) {
+    Set<String> ids = graph.members(side);
+    meter.accept((long) MEMBER_STEPS * ids.size());
+    Entity target = side.relationship().target();
+    graph.visit(
+        ids.stream().map(id -> new ObjectKey(side.store(), target.root(), id)).toList(),
+        member -> {
+          if (member.entity().isA(target)) {
+            action.accept(member);
+          }
+        });
+  }
+
+  private static StoredObject[] enter(
+      StoredObject[] scopes, Aggregate aggregate, StoredObject member) {
+    StoredObject[] inner = Arrays.copyOf(scopes, aggregate.scope() + 1);
+    inner[aggregate.scope()] = member;
+    return inner;
+  }
+}

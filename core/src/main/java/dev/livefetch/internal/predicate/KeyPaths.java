@@ -1,0 +1,237 @@
+package dev.livefetch.internal.predicate;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Expression.Aggregate;
+import dev.livefetch.internal.predicate.Expression.Path;
+import dev.livefetch.internal.predicate.Expression.Reduction;
+import dev.livefetch.internal.predicate.Syntax.Step;
+import dev.livefetch.internal.value.ValueType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Resolves key paths against the model. A path through several to-manys becomes nested aggregates.
+ */
+public final class KeyPaths {
+  private static final int MOST_STEPS = 16;
+  private static final List<String> REDUCTIONS = List.of("@count", "@sum", "@avg", "@min", "@max");
+
+  /** An object in reach. */
+  record Scope(int number, Entity entity) {}
+
+  /** Where the to-one steps of a path end: at a value, or at a to-many with steps to go. */
+  private record Stop(Path path, @Nullable Relationship many, List<Step> rest, int column) {}
+
+  private KeyPaths() {}
+
+  /** Reads a key path that stands alone, as in a sort. No word in it is a keyword. */
+  public static Expression read(Entity entity, String text) {
+    List<Step> steps = steps(text);
+    Scope scope = new Scope(0, entity);
+    if (!isReduction(steps)) {
+      return value(scope, steps, 1);
+    }
+    Reduction reduction = reduction(steps.get(0));
+    return new Expression.GroupTotal(reduction, element(reduction, scope, steps, 1));
+  }
+
+  /** Reads a key path made of relationships alone. */
+  public static List<Relationship> relationships(Entity entity, String text) {
+    List<Relationship> hops = new ArrayList<>();
+    for (Step step : steps(text)) {
+      Entity owner = hops.isEmpty() ? entity : hops.get(hops.size() - 1).target();
+      if (!(property(owner, step) instanceof Relationship relationship)) {
+        throw Syntax.fault(step.column(), owner + "." + step.name() + " is no relationship");
+      }
+      hops.add(relationship);
+    }
+    return hops;
+  }
+
+  /** The single value of a path. {@code free} is the lowest scope number not in use. */
+  static Expression value(Scope from, List<Step> steps, int free) {
+    Stop stop = follow(from, steps);
+    if (stop.many() == null) {
+      return stop.path();
+    }
+    Step operator =
+        stop.rest().stream()
+            .filter(step -> step.name().startsWith("@"))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    Syntax.fault(
+                        stop.column(),
+                        stop.many()
+                            + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"));
+    Reduction reduction = reduction(operator);
+    if (reduction == Reduction.AVG && !isReduction(stop.rest())) {
+      throw Syntax.fault(
+          operator.column(),
+          "@avg must follow the first to-many of its path. Divide @sum by @count instead.");
+    }
+    Scope member = new Scope(free, stop.many().target());
+    return isReduction(stop.rest())
+        ? new Aggregate(
+            reduction,
+            stop.path(),
+            stop.many(),
+            free,
+            Condition.always(),
+            element(reduction, member, stop.rest(), free + 1))
+        : new Aggregate(
+            reduction == Reduction.COUNT ? Reduction.SUM : reduction,
+            stop.path(),
+            stop.many(),
+            free,
+            Condition.always(),
+            value(member, stop.rest(), free + 1));
+  }
+
+  /** Whether a quantifier has members to range over: a to-many that no operator reduces at once. */
+  static boolean isPlural(Scope from, List<Step> steps) {
+    Stop stop = follow(from, steps);
+    return stop.many() != null && !isReduction(stop.rest());
+  }
+
+  /** True when some value of the path passes. The test also gets the lowest free scope number. */
+  static Condition some(
+      Scope from, List<Step> steps, int free, BiFunction<Expression, Integer, Condition> test) {
+    if (!isPlural(from, steps)) {
+      return test.apply(value(from, steps, free), free);
+    }
+    Stop stop = follow(from, steps);
+    Relationship many = requireNonNull(stop.many());
+    return new Condition.Exists(
+        count(stop, many, free, some(new Scope(free, many.target()), stop.rest(), free + 1, test)));
+  }
+
+  /** Counts the members at the end of the path that pass the test. */
+  static Aggregate count(
+      Scope from, Syntax.KeyPath path, int free, Function<Scope, Condition> test) {
+    Stop stop = follow(from, path.steps());
+    Relationship many = stop.many();
+    if (many == null) {
+      throw Syntax.fault(
+          path.column(), "SUBQUERY needs a key path that ends in a to-many relationship");
+    }
+    Scope member = new Scope(free, many.target());
+    return stop.rest().isEmpty()
+        ? count(stop, many, free, test.apply(member))
+        : new Aggregate(
+            Reduction.SUM,
+            stop.path(),
+            many,
+            free,
+            Condition.always(),
+            count(member, new Syntax.KeyPath(null, stop.rest(), path.column()), free + 1, test));
+  }
+
+  private static Aggregate count(Stop stop, Relationship many, int scope, Condition filter) {
+    return new Aggregate(
+        Reduction.COUNT, stop.path(), many, scope, filter, Path.idOf(scope, List.of()));
+  }
+
+  /** What the operator at the head of {@code steps} reduces. */
+  private static Expression element(Reduction reduction, Scope member, List<Step> steps, int free) {
+    Step operator = steps.get(0);
+    if ((reduction == Reduction.COUNT) != (steps.size() == 1)) {
+      throw Syntax.fault(
+          operator.column(),
+          reduction == Reduction.COUNT
+              ? "nothing can follow @count"
+              : operator.name() + " needs a property, as in " + operator.name() + ".price");
+    }
+    Expression element = value(member, steps.subList(1, steps.size()), free);
+    boolean adds = reduction == Reduction.SUM || reduction == Reduction.AVG;
+    if (adds ? !element.type().isNumber() : element.type() == ValueType.JSON) {
+      throw Syntax.fault(
+          operator.column(),
+          operator.name() + " does not apply to " + element.type().description());
+    }
+    return element;
+  }
+
+  private static Stop follow(Scope from, List<Step> steps) {
+    if (steps.size() > MOST_STEPS) {
+      throw Syntax.fault(
+          steps.get(MOST_STEPS).column(), "a key path can have at most " + MOST_STEPS + " steps");
+    }
+    List<Relationship> hops = new ArrayList<>();
+    Entity entity = from.entity();
+    for (int i = 0; i < steps.size(); i++) {
+      Step step = steps.get(i);
+      List<Step> rest = steps.subList(i + 1, steps.size());
+      Property property =
+          Entity.BUILT_IN_NAMES.contains(step.name()) ? null : property(entity, step);
+      if (property instanceof Relationship relationship) {
+        if (relationship.many()) {
+          return new Stop(Path.idOf(from.number(), hops), relationship, rest, step.column());
+        }
+        hops.add(relationship);
+        entity = relationship.target();
+      } else if (!rest.isEmpty()) {
+        throw Syntax.fault(
+            rest.get(0).column(),
+            entity + "." + step.name() + " is no relationship, so nothing can follow it");
+      } else if (!step.name().equals("id")) {
+        Expression.Builtin builtin =
+            property != null
+                ? null
+                : Expression.Builtin.valueOf(step.name().toUpperCase(Locale.ROOT));
+        return new Stop(
+            new Path(from.number(), hops, property, builtin), null, rest, step.column());
+      }
+    }
+    return new Stop(Path.idOf(from.number(), hops), null, List.of(), 1);
+  }
+
+  private static Property property(Entity entity, Step step) {
+    if (step.name().startsWith("@")) {
+      throw Syntax.fault(step.column(), quote(step.name()) + " must follow a to-many relationship");
+    }
+    try {
+      return entity.property(step.name());
+    } catch (RejectedException unknown) {
+      throw Syntax.fault(step.column(), unknown.rejection().message());
+    }
+  }
+
+  private static boolean isReduction(List<Step> steps) {
+    return !steps.isEmpty() && steps.get(0).name().startsWith("@");
+  }
+
+  private static Reduction reduction(Step step) {
+    int index = REDUCTIONS.indexOf(step.name().toLowerCase(Locale.ROOT));
+    if (index < 0) {
+      throw Syntax.fault(
+          step.column(),
+          "there is no operator "
+              + quote(step.name())
+              + "."
+              + Suggestion.among(REDUCTIONS, step.name()));
+    }
+    return Reduction.values()[index];
+  }
+
+  private static List<Step> steps(String text) {
+    List<Step> steps = new ArrayList<>();
+    int column = 1;
+    for (String name : text.split("\\.", MOST_STEPS + 1)) {
+      steps.add(new Step(name.startsWith("#") ? name.substring(1) : name, column));
+      column += name.codePointCount(0, name.length()) + 1;
+    }
+    return steps;
+  }
+}

@@ -1,0 +1,98 @@
+package dev.livefetch.internal.predicate;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.value.Values;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** One side of a comparison. A given value has no type until it meets the other side. */
+sealed interface Operand {
+  int column();
+
+  record Typed(Expression expression, int column) implements Operand {}
+
+  /** A literal, or the value of the named variable. */
+  record Given(@Nullable Object value, @Nullable String variable, int column) implements Operand {}
+
+  default boolean isNil() {
+    return this instanceof Given given && given.value() == null;
+  }
+
+  /** Returns the operand in a type that compares with {@code other}, if it can take one. */
+  default Expression facing(Operand other, Limits limits) {
+    if (other instanceof Typed typed) {
+      return as(
+          typed.expression().type(),
+          typed.expression() instanceof Expression.Path path && path.isId(),
+          limits);
+    }
+    Given decider = (Given) other;
+    if (this instanceof Given given
+        && (isOpen(decider)
+            || (given.variable() == null && !isOpen(given) && decider.variable() != null))) {
+      decider = given;
+    }
+    return as(naturalType(decider.value()), false, limits);
+  }
+
+  /** A given number keeps its exact value: 1.5 facing an integer is a decimal. */
+  default Expression as(ValueType type, boolean isId, Limits limits) {
+    if (!(this instanceof Given given)) {
+      return ((Typed) this).expression();
+    }
+    Object value = given.value();
+    if (value == null) {
+      return new Expression.Constant(null, type);
+    }
+    if (value.equals(Variables.UNBOUND)) {
+      return new Expression.Parameter(requireNonNull(given.variable()), type);
+    }
+    String subject = given.variable() == null ? "the value" : "$" + given.variable();
+    if (given.variable() == null
+        && value instanceof String
+        && (type.isNumber() || type == ValueType.BOOLEAN)) {
+      throw Syntax.fault(
+          column(),
+          subject + " must be " + type.description() + ", got the string " + quote(value));
+    }
+    try {
+      if (isId && !(value instanceof String)) {
+        return new Expression.Constant(Ids.id(value, subject, limits), type);
+      }
+      if (type == ValueType.INTEGER) {
+        BigDecimal number = (BigDecimal) Values.canonical(ValueType.DECIMAL.convert(value, limits));
+        return number.scale() == 0 && number.unscaledValue().bitLength() < Long.SIZE
+            ? new Expression.Constant(number.longValue(), type)
+            : new Expression.Constant(number, ValueType.DECIMAL);
+      }
+      return new Expression.Constant(
+          type.convert(value instanceof Enum<?> constant ? constant.name() : value, limits), type);
+    } catch (ValueType.Mismatch e) {
+      RejectedException fault = e.in(subject);
+      throw Code.TOO_LARGE.describes(fault.rejection())
+          ? fault
+          : Syntax.fault(column(), fault.rejection().message());
+    }
+  }
+
+  private static boolean isOpen(Given given) {
+    return given.value() == null || given.value().equals(Variables.UNBOUND);
+  }
+
+  private static ValueType naturalType(@Nullable Object value) {
+    return value instanceof Number
+        ? ValueType.DECIMAL
+        : Arrays.stream(ValueType.values())
+            .filter(type -> type.javaClass().isInstance(value))
+            .findFirst()
+            .orElse(ValueType.STRING);
+  }
+}

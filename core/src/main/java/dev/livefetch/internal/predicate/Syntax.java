@@ -1,0 +1,76 @@
+package dev.livefetch.internal.predicate;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A predicate as it was written, before names and types are checked. */
+public sealed interface Syntax {
+  int column();
+
+  enum Quantifier {
+    ANY,
+    ALL,
+    NONE
+  }
+
+  enum Operator {
+    EQUAL,
+    NOT_EQUAL,
+    LESS,
+    AT_MOST,
+    GREATER,
+    AT_LEAST,
+    BETWEEN,
+    IN,
+    BEGINSWITH,
+    ENDSWITH,
+    CONTAINS,
+    LIKE,
+    MATCHES
+  }
+
+  record Literal(@Nullable Object value, int column) implements Syntax {}
+
+  record Variable(String name, int column) implements Syntax {}
+
+  record Step(String name, int column) {}
+
+  /** Starts at a subquery's variable, or else at the object under test. */
+  record KeyPath(@Nullable String variable, List<Step> steps, int column) implements Syntax {}
+
+  record Items(List<Syntax> items, int column) implements Syntax {}
+
+  /** The number of members that pass the test. */
+  record Subquery(KeyPath members, String variable, Syntax test, int column) implements Syntax {}
+
+  record Calculation(char sign, Syntax left, Syntax right, int column) implements Syntax {}
+
+  record Comparison(
+      @Nullable Quantifier quantifier,
+      Operator operator,
+      Folding folding,
+      Syntax left,
+      Syntax right,
+      int column)
+      implements Syntax {}
+
+  record Junction(boolean all, List<Syntax> parts, int column) implements Syntax {}
+
+  record Negation(Syntax part, int column) implements Syntax {}
+
+  /** The parts that top-level {@code AND}s join. */
+  default List<Syntax> conjuncts() {
+    return this instanceof Junction junction && junction.all()
+        ? junction.parts().stream().flatMap(part -> part.conjuncts().stream()).toList()
+        : List.of(this);
+  }
+
+  static RejectedException fault(int column, String cause) {
+    return new RejectedException(
+        new Rejection(
+            Code.INVALID_PREDICATE.text(), "column " + column + ": " + cause, null, null, column));
+  }
+}

@@ -1,0 +1,63 @@
+package dev.livefetch.internal.predicate;
+
+import dev.livefetch.internal.value.Values;
+import java.math.BigDecimal;
+import org.jspecify.annotations.Nullable;
+
+/** The running result of an aggregate, to which elements can be added and from which taken. */
+public final class Tally {
+  private final Expression.Reduction reduction;
+  private long count;
+  private BigDecimal sum = BigDecimal.ZERO;
+  private @Nullable Object extreme;
+
+  public Tally(Expression.Reduction reduction) {
+    this.reduction = reduction;
+  }
+
+  public Tally copy() {
+    Tally copy = new Tally(reduction);
+    copy.count = count;
+    copy.sum = sum;
+    copy.extreme = extreme;
+    return copy;
+  }
+
+  public void add(Object element) {
+    count++;
+    if (adds()) {
+      sum = sum.add(Decimals.of(element));
+    } else if (reduction != Expression.Reduction.COUNT
+        && (extreme == null
+            || Integer.signum(Values.compare(element, extreme))
+                == (reduction == Expression.Reduction.MIN ? -1 : 1))) {
+      extreme = element;
+    }
+  }
+
+  /** Returns false if that took the minimum or maximum away, so the members must be read again. */
+  public boolean remove(Object element) {
+    count--;
+    if (adds()) {
+      sum = sum.subtract(Decimals.of(element));
+    }
+    return !Values.same(element, extreme);
+  }
+
+  public @Nullable Object result() {
+    return switch (reduction) {
+      case COUNT -> count;
+      case SUM -> Values.canonical(sum);
+      case AVG -> Decimals.calculate('/', sum, BigDecimal.valueOf(count));
+      case MIN, MAX -> extreme == null ? null : Values.canonical(extreme);
+    };
+  }
+
+  void addMembers(int members) {
+    count += members;
+  }
+
+  private boolean adds() {
+    return reduction == Expression.Reduction.SUM || reduction == Expression.Reduction.AVG;
+  }
+}

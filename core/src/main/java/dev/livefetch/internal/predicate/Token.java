@@ -1,0 +1,32 @@
+package dev.livefetch.internal.predicate;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+/** One word or sign of a predicate. Columns count code points from 1. */
+record Token(Kind kind, String text, int column) {
+  enum Kind {
+    WORD,
+    ESCAPED_WORD,
+    VARIABLE,
+    NUMBER,
+    STRING,
+    OPTIONS,
+    SIGN,
+    END
+  }
+
+  /** Whether it is one of these signs, or one of these keywords in any case. */
+  boolean is(String... spellings) {
+    for (String spelling : spellings) {
+      if ((kind == Kind.WORD || kind == Kind.SIGN) && text.equalsIgnoreCase(spelling)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public String toString() {
+    return kind == Kind.END ? "the end" : quote(text);
+  }
+}

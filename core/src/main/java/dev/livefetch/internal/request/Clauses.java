@@ -1,0 +1,150 @@
+package dev.livefetch.internal.request;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Binder;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Folding;
+import dev.livefetch.internal.predicate.KeyPaths;
+import dev.livefetch.internal.predicate.Parser;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.internal.predicate.Variables;
+import dev.livefetch.internal.value.ValueType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads the fields that fetch requests, views and operations share. */
+public record Clauses(Entity entity, Fields fields, Limits limits) {
+  private static final int MOST_SORT_KEYS = 24;
+  private static final int MOST_PROPERTIES = 300;
+  private static final Pattern SORT_KEY =
+      Pattern.compile("([+-]?)(.*?)(\\[\\w*])?", Pattern.DOTALL);
+
+  public static Clauses of(Model model, Fields fields, Limits limits) {
+    return new Clauses(model.entity(fields.string("entity")), fields, limits);
+  }
+
+  /** An absent predicate is true. */
+  public Syntax syntax(String field) {
+    String text = fields.optionalString(field);
+    return text == null
+        ? new Syntax.Literal(true, 1)
+        : Faults.at(field, () -> Parser.parse(text, limits));
+  }
+
+  public Condition condition(String field, Syntax syntax, Variables variables) {
+    return Faults.at(field, () -> Binder.bind(syntax, entity, variables, limits));
+  }
+
+  public Selection selection(Condition where, List<Selection.SortKey> sort) {
+    return new Selection(
+        entity,
+        fields.flag("includeSubentities", true),
+        where,
+        sort,
+        fields.count("offset", 0),
+        fields.count("limit", 0));
+  }
+
+  /** With {@code grouped}, a key may be a total such as {@code @count}. */
+  public List<Selection.SortKey> sort(boolean grouped) {
+    List<Selection.SortKey> sort = new ArrayList<>();
+    for (String text : strings("sort", MOST_SORT_KEYS)) {
+      Matcher parts = SORT_KEY.matcher(text.strip());
+      Folding folding =
+          !parts.matches()
+              ? null
+              : parts.group(3) == null ? Folding.NONE : Folding.named(parts.group(3));
+      if (folding == null) {
+        throw Code.INVALID_REQUEST.at(
+            "sort", "the sort key " + quote(text) + " may end only in [c], [d] or [cd]");
+      }
+      Expression value = comparable("sort", parts.group(2), grouped);
+      if (folding != Folding.NONE && value.type() != ValueType.STRING) {
+        throw Code.INVALID_REQUEST.at(
+            "sort",
+            "[c] and [d] need a string, but "
+                + quote(parts.group(2))
+                + " is "
+                + value.type().description());
+      }
+      sort.add(
+          new Selection.SortKey(Expression.Folded.of(folding, value), parts.group(1).equals("-")));
+    }
+    return sort;
+  }
+
+  public List<Projection> projections(String field, boolean grouped) {
+    return strings(field, MOST_PROPERTIES).stream()
+        .distinct()
+        .map(text -> new Projection(text, keyPath(field, text, grouped)))
+        .toList();
+  }
+
+  public List<List<Relationship>> prefetch() {
+    return strings("prefetch", MOST_SORT_KEYS).stream()
+        .map(text -> resolve("prefetch", text, () -> KeyPaths.relationships(entity, text)))
+        .toList();
+  }
+
+  public Expression comparable(String field, String text, boolean grouped) {
+    Expression value = keyPath(field, text, grouped);
+    if (value.type() == ValueType.JSON) {
+      throw Code.INVALID_REQUEST.at(
+          field, quote(field) + " names " + quote(text) + ", but JSON is never compared");
+    }
+    return value;
+  }
+
+  private Expression keyPath(String field, String text, boolean grouped) {
+    Expression value = resolve(field, text, () -> KeyPaths.read(entity, text));
+    if (value instanceof Expression.GroupTotal && !grouped) {
+      throw Code.INVALID_REQUEST.at(
+          field,
+          quote(text)
+              + " is a total of a group, so it needs a fetch whose \"result\" is \"dictionaries\"");
+    }
+    return value;
+  }
+
+  private static <T> T resolve(String field, String text, Supplier<T> reader) {
+    try {
+      return reader.get();
+    } catch (RejectedException e) {
+      Rejection fault = e.rejection();
+      Code code =
+          fault.message().contains(" has no property ")
+              ? Code.UNKNOWN_PROPERTY
+              : Code.INVALID_REQUEST;
+      throw new RejectedException(
+          new Rejection(
+              code.text(),
+              quote(field) + " names " + quote(text) + ", " + fault.message(),
+              null,
+              field,
+              fault.column()));
+    }
+  }
+
+  private List<String> strings(String field, int most) {
+    List<String> strings = fields.strings(field);
+    if (strings.size() > most) {
+      throw Code.TOO_LARGE.at(field, quote(field) + " can hold at most " + most + " key paths");
+    }
+    return strings;
+  }
+}

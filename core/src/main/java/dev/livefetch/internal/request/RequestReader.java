@@ -1,0 +1,260 @@
+package dev.livefetch.internal.request;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Variables;
+import dev.livefetch.internal.request.FetchPlan.Shape;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.value.Numbers;
+import dev.livefetch.internal.value.ValueType;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a fetch request and makes its plan. */
+public final class RequestReader {
+  private static final int DEFAULT_BATCH = 1000;
+  private static final int MOST_STORES = 1000;
+  private static final List<String> FIELDS =
+      List.of(
+          "entity",
+          "request",
+          "where",
+          "variables",
+          "sort",
+          "sectionBy",
+          "limit",
+          "offset",
+          "includeSubentities",
+          "result",
+          "properties",
+          "distinct",
+          "groupBy",
+          "prefetch",
+          "batchSize",
+          "after",
+          "store",
+          "stores",
+          "minSeq",
+          "asOf");
+
+  private final Fields fields;
+  private final Clauses clauses;
+  private final Limits limits;
+
+  private RequestReader(Model model, Map<String, @Nullable Object> request, Limits limits) {
+    this.fields = fields(request);
+    this.clauses = Clauses.of(model, fields, limits);
+    this.limits = limits;
+  }
+
+  public static FetchPlan read(Model model, @Nullable Object request, Limits limits) {
+    RequestReader reader = new RequestReader(model, withStored(model, fields(request)), limits);
+    return reader.plan(Variables.of(reader.fields.map("variables")));
+  }
+
+  /** Checks a stored request, whose variables may come later. */
+  public static void check(Model model, Declaration stored, Limits limits) {
+    if (stored.fields().containsKey("request")) {
+      throw Code.INVALID_REQUEST.at("request", "a stored request cannot name another");
+    }
+    RequestReader reader = new RequestReader(model, stored.fields(), limits);
+    reader.plan(
+        variable ->
+            reader.fields.map("variables").getOrDefault(variable.name(), Variables.UNBOUND));
+  }
+
+  /** Reads a seq, as a Long, or a timestamp. */
+  public static Object asOf(Object input) {
+    try {
+      Object point =
+          (Numbers.exact(input) != null ? ValueType.INTEGER : ValueType.TIMESTAMP)
+              .convert(input, Limits.DEFAULT);
+      if (!(point instanceof Long seq && seq < 0)) {
+        return point;
+      }
+    } catch (ValueType.Mismatch e) {
+      // Refused below, in words that name both forms.
+    }
+    throw Code.INVALID_REQUEST.at(
+        "asOf",
+        "\"asOf\" must be a seq or a timestamp such as 2024-03-31T10:00:00Z, got " + quote(input));
+  }
+
+  private static Fields fields(@Nullable Object request) {
+    return new Fields(request, "a fetch request", Code.INVALID_REQUEST).only(FIELDS);
+  }
+
+  private static Map<String, @Nullable Object> withStored(Model model, Fields given) {
+    String name = given.optionalString("request");
+    if (name == null) {
+      return given.all();
+    }
+    Declaration stored = model.requests().get(name);
+    if (stored == null) {
+      throw Code.INVALID_REQUEST.at(
+          "request",
+          "the model has no request "
+              + quote(name)
+              + "."
+              + Suggestion.among(model.requests().keySet(), name));
+    }
+    for (String fixed : List.of("entity", "where")) {
+      if (given.has(fixed) && !given.required(fixed).equals(stored.fields().get(fixed))) {
+        throw Code.INVALID_REQUEST.at(
+            fixed,
+            quote(fixed)
+                + " comes from the stored request "
+                + quote(name)
+                + " and cannot be replaced");
+      }
+    }
+    Map<String, @Nullable Object> variables =
+        new HashMap<>(fields(stored.fields()).map("variables"));
+    variables.putAll(given.map("variables"));
+    Map<String, @Nullable Object> merged = new LinkedHashMap<>(stored.fields());
+    merged.putAll(given.all());
+    merged.put("variables", variables);
+    return merged;
+  }
+
+  private FetchPlan plan(Variables variables) {
+    Shape shape = shape();
+    boolean dictionaries = shape == Shape.DICTIONARIES;
+    for (String field : List.of("groupBy", "distinct")) {
+      if (!dictionaries && fields.has(field) && !Boolean.FALSE.equals(fields.get(field))) {
+        throw Code.INVALID_REQUEST.at(field, quote(field) + " needs \"result\": \"dictionaries\"");
+      }
+    }
+    Condition where = clauses.condition("where", clauses.syntax("where"), variables);
+    List<Projection> properties =
+        dictionaries ? dictionaryProperties() : clauses.projections("properties", false);
+    List<Selection.SortKey> sort = Sectioning.of(clauses, clauses.sort(dictionaries)).sort();
+    List<Expression> groups = dictionaries ? groups(properties, sort) : null;
+    List<List<Relationship>> prefetch = clauses.prefetch();
+    if (!prefetch.isEmpty() && groups != null) {
+      throw Code.INVALID_REQUEST.at(
+          "prefetch", "\"prefetch\" needs rows that are objects, not groups");
+    }
+    long batchSize = fields.count("batchSize", 0);
+    if (batchSize > limits.get(Limit.PAGE_ROWS)) {
+      throw Faults.at("batchSize", limits.exceeded(Limit.PAGE_ROWS, "\"batchSize\""));
+    }
+    return new FetchPlan(
+        clauses.selection(where, sort),
+        shape,
+        properties,
+        groups,
+        prefetch,
+        batchSize == 0 ? Math.min(DEFAULT_BATCH, limits.get(Limit.PAGE_ROWS)) : (int) batchSize,
+        fields.optionalString("after"),
+        stores(),
+        fields.has("stores"),
+        fields.count("minSeq", 0),
+        fields.has("asOf") ? asOf(fields.required("asOf")) : null);
+  }
+
+  private Shape shape() {
+    boolean grouped = fields.has("groupBy") || fields.flag("distinct", false);
+    String result =
+        requireNonNullElse(fields.optionalString("result"), grouped ? "dictionaries" : "objects");
+    List<String> names = Arrays.stream(Shape.values()).map(Shape::text).toList();
+    if (!names.contains(result)) {
+      throw Code.INVALID_REQUEST.at(
+          "result", "there is no result " + quote(result) + "." + Suggestion.among(names, result));
+    }
+    return Shape.values()[names.indexOf(result)];
+  }
+
+  /**
+   * The keys of {@code groupBy} are always returned. With nothing named, every stored property is.
+   */
+  private List<Projection> dictionaryProperties() {
+    List<Projection> named =
+        Stream.concat(
+                clauses.projections("groupBy", false).stream(),
+                clauses.projections("properties", true).stream())
+            .distinct()
+            .toList();
+    return named.isEmpty()
+        ? clauses.entity().stored().stream()
+            .map(property -> new Projection(property.name(), Expression.Path.of(property)))
+            .toList()
+        : named;
+  }
+
+  private @Nullable List<Expression> groups(
+      List<Projection> properties, List<Selection.SortKey> sort) {
+    boolean totals =
+        Stream.concat(
+                Projection.values(properties).stream(), sort.stream().map(Selection.SortKey::value))
+            .flatMap(Terms::within)
+            .anyMatch(Expression.GroupTotal.class::isInstance);
+    boolean byKeys = totals || !fields.strings("groupBy").isEmpty();
+    if (!byKeys && !fields.flag("distinct", false)) {
+      return null;
+    }
+    String field = byKeys ? "groupBy" : "distinct";
+    List<Expression> groups =
+        (byKeys ? fields.strings(field).stream() : properties.stream().map(Projection::name))
+            .map(text -> clauses.comparable(field, text, false))
+            .distinct()
+            .toList();
+    Predicate<Expression> ofGroup =
+        value -> groups.contains(value) || value instanceof Expression.GroupTotal;
+    for (Projection property : properties) {
+      if (!ofGroup.test(property.value())) {
+        throw Code.INVALID_REQUEST.at(
+            "properties",
+            quote(property.name())
+                + " must be in \"groupBy\", or be a total such as @max."
+                + property.name());
+      }
+    }
+    if (!sort.stream()
+        .map(key -> key.value() instanceof Expression.Folded folded ? folded.text() : key.value())
+        .allMatch(ofGroup)) {
+      throw Code.INVALID_REQUEST.at(
+          "sort",
+          byKeys
+              ? "groups can be sorted only by their \"groupBy\" keys and by totals"
+              : "distinct rows can be sorted only by their \"properties\"");
+    }
+    return groups;
+  }
+
+  private List<String> stores() {
+    if (!fields.has("stores")) {
+      return List.of(Faults.at("store", () -> Ids.store(fields.get("store"), limits)));
+    }
+    List<String> stores = fields.strings("stores");
+    if (fields.has("store") || stores.isEmpty() || stores.size() > MOST_STORES) {
+      throw Code.INVALID_REQUEST.at(
+          "stores",
+          "\"stores\" must name from 1 to "
+              + MOST_STORES
+              + " stores, and takes the place of \"store\"");
+    }
+    return Faults.at(
+        "stores", () -> stores.stream().map(store -> Ids.store(store, limits)).distinct().toList());
+  }
+}

@@ -1,0 +1,32 @@
+package dev.livefetch.internal.request;
+
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Selection;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A sort with the key of {@code sectionBy} put first.
+ *
+ * @param keyCount how many leading sort keys decide the section; the last of them is its name
+ */
+public record Sectioning(List<Selection.SortKey> sort, int keyCount) {
+  public static Sectioning of(Clauses clauses, List<Selection.SortKey> given) {
+    String text = clauses.fields().optionalString("sectionBy");
+    if (text == null) {
+      return new Sectioning(given, 0);
+    }
+    Expression name = clauses.comparable("sectionBy", text, false);
+    List<Selection.SortKey> sort = new ArrayList<>(given);
+    Expression first = given.isEmpty() ? null : given.get(0).value();
+    if (first instanceof Expression.Folded folded && folded.text().equals(name)) {
+      // Names that fold alike are still different sections, so the exact name breaks the tie.
+      sort.add(1, new Selection.SortKey(name, given.get(0).descending()));
+      return new Sectioning(sort, 2);
+    }
+    if (!name.equals(first)) {
+      sort.add(0, new Selection.SortKey(name, false));
+    }
+    return new Sectioning(sort, 1);
+  }
+}

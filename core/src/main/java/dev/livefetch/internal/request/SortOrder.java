@@ -1,0 +1,122 @@
+package dev.livefetch.internal.request;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.data.Bytes;
+import dev.livefetch.internal.predicate.Selection;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Encodes a row's place in a list as bytes that compare, unsigned, as PostgreSQL sorts the values.
+ * No value's bytes are a prefix of another's, so rows with equal first values share a prefix.
+ */
+public final class SortOrder {
+  private byte[] bytes = new byte[64];
+  private int size;
+
+  public static byte[] key(List<Selection.SortKey> sort, @Nullable Object[] values, String id) {
+    return new SortOrder().add(sort, values, 0, sort.size()).finish(id);
+  }
+
+  public static String idOf(byte[] key) {
+    int length = (key[key.length - 2] & 0xff) << 8 | (key[key.length - 1] & 0xff);
+    return new String(key, key.length - 3 - length, length, UTF_8);
+  }
+
+  public SortOrder add(List<Selection.SortKey> sort, @Nullable Object[] values, int from, int to) {
+    for (int i = from; i < to; i++) {
+      int start = size;
+      put(values[i] == null ? 0 : 1);
+      if (values[i] != null) {
+        value(values[i]);
+      }
+      if (sort.get(i).descending()) {
+        invert(start);
+      }
+    }
+    return this;
+  }
+
+  public byte[] prefix() {
+    return Arrays.copyOf(bytes, size);
+  }
+
+  /** The id's length comes last, so that the id can be read back. */
+  public byte[] finish(String id) {
+    int length = text(id);
+    put(length >> 8);
+    put(length);
+    return prefix();
+  }
+
+  private void value(Object value) {
+    if (value instanceof String text) {
+      text(text);
+    } else if (value instanceof Long number) {
+      signed(number);
+    } else if (value instanceof BigDecimal decimal) {
+      decimal(decimal.stripTrailingZeros());
+    } else if (value instanceof Double number) {
+      long bits = Double.doubleToLongBits(number);
+      signed(bits < 0 ? bits ^ Long.MAX_VALUE : bits);
+    } else if (value instanceof Instant time) {
+      signed(time.getEpochSecond() * 1_000_000 + time.getNano() / 1000);
+    } else if (value instanceof LocalDate date) {
+      signed(date.toEpochDay());
+    } else if (value instanceof Boolean flag) {
+      put(flag ? 1 : 0);
+    } else if (value instanceof Bytes binary) {
+      text(HexFormat.of().formatHex(binary.toArray()));
+    } else {
+      text(((UUID) value).toString());
+    }
+  }
+
+  private void decimal(BigDecimal decimal) {
+    put(decimal.signum() + 1);
+    int start = size;
+    signed((long) decimal.precision() - decimal.scale());
+    text(decimal.unscaledValue().abs().toString());
+    if (decimal.signum() < 0) {
+      invert(start);
+    }
+  }
+
+  /** Text holds no NUL, so one ends it. */
+  private int text(String text) {
+    byte[] encoded = text.getBytes(UTF_8);
+    if (size + encoded.length > bytes.length) {
+      bytes = Arrays.copyOf(bytes, size + encoded.length + 64);
+    }
+    System.arraycopy(encoded, 0, bytes, size, encoded.length);
+    size += encoded.length;
+    put(0);
+    return encoded.length;
+  }
+
+  private void signed(long number) {
+    for (int shift = 56; shift >= 0; shift -= 8) {
+      put((int) ((number ^ Long.MIN_VALUE) >>> shift));
+    }
+  }
+
+  private void put(int octet) {
+    if (size == bytes.length) {
+      bytes = Arrays.copyOf(bytes, size + 64);
+    }
+    bytes[size++] = (byte) octet;
+  }
+
+  private void invert(int start) {
+    for (int i = start; i < size; i++) {
+      bytes[i] = (byte) ~bytes[i];
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package dev.livefetch.internal.view;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.view.Instance.Place;
+import dev.livefetch.internal.view.Instance.Section;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** What one mutation did to one instance's window. */
+final class ChangeSet {
+  enum Kind {
+    DELETE,
+    INSERT,
+    MOVE,
+    UPDATE;
+
+    final String text = name().toLowerCase(Locale.ROOT);
+  }
+
+  private record Item(
+      Kind kind,
+      String id,
+      @Nullable Place from,
+      @Nullable Place to,
+      byte @Nullable [] form,
+      boolean destroyed) {
+    Place place() {
+      return to != null ? to : requireNonNull(from);
+    }
+  }
+
+  private static final Comparator<Item> ORDER =
+      Comparator.comparing(Item::kind)
+          .thenComparingInt(item -> item.place().section().index())
+          .thenComparingInt(item -> item.place().row());
+
+  private final List<Item> items = new ArrayList<>(2);
+  private final SortedMap<Integer, Section> deleted = new TreeMap<>();
+  private final SortedMap<Integer, Section> inserted = new TreeMap<>();
+
+  boolean isEmpty() {
+    return items.isEmpty();
+  }
+
+  void add(
+      Kind kind,
+      String id,
+      @Nullable Place from,
+      @Nullable Place to,
+      byte @Nullable [] form,
+      boolean destroyed) {
+    items.add(new Item(kind, id, from, to, form, destroyed));
+  }
+
+  /** A section comes or goes only with its rows, so the rows name every one that did. */
+  void findSections(Predicate<byte[]> isGone, Predicate<byte[]> isNew) {
+    for (Item item : items) {
+      if (item.kind() != Kind.UPDATE
+          && item.from() != null
+          && isGone.test(item.from().section().prefix())) {
+        deleted.put(item.from().section().index(), item.from().section());
+      }
+      if (item.to() != null && isNew.test(item.to().section().prefix())) {
+        inserted.put(item.to().section().index(), item.to().section());
+      }
+    }
+  }
+
+  void writeTo(ChangeSetParts parts) {
+    deleted.forEach((index, section) -> parts.section(Kind.DELETE.text, index, section.name()));
+    inserted.forEach((index, section) -> parts.section(Kind.INSERT.text, index, section.name()));
+    items.sort(ORDER);
+    for (Item item : items) {
+      parts.change(
+          item.kind().text,
+          item.id(),
+          path(item.from()),
+          path(item.to()),
+          item.form(),
+          item.destroyed());
+    }
+  }
+
+  private static @Nullable List<Integer> path(@Nullable Place place) {
+    return place == null ? null : List.of(place.section().index(), place.row());
+  }
+}

@@ -1,0 +1,233 @@
+package dev.livefetch.internal.view;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.value.Values;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Which rows of which instances one mutation changes. It is found without loading any instance. */
+public final class Impact {
+  /** An object that matches a view, with its values of the view's columns. */
+  private record Row(StoredObject object, @Nullable Object[] values, Position position) {}
+
+  /** Encodes a published form at most once, and only if some window shows the row. */
+  private static final class Form implements Supplier<byte[]> {
+    private final View view;
+    private final @Nullable Row row;
+    private final JsonOutput json;
+    private byte @Nullable [] bytes;
+
+    Form(View view, @Nullable Row row, JsonOutput json) {
+      this.view = view;
+      this.row = row;
+      this.json = json;
+    }
+
+    @Override
+    public byte[] get() {
+      if (bytes == null) {
+        bytes = view.writeForm(requireNonNull(row).object(), row.values(), json).take();
+      }
+      return bytes;
+    }
+  }
+
+  /** A record's fields and headers other than the row and the variables, at most. */
+  private static final int FRAME_BYTES = 8192;
+
+  private final Map<InstanceKey, List<RowChange>> rows = new LinkedHashMap<>(4);
+  private final Layer changes;
+  private final String store;
+  private final Limits limits;
+  private final JsonOutput json;
+  private int rowCount;
+  private long bytes;
+
+  Impact(Layer changes, String store, Limits limits, JsonOutput json) {
+    this.changes = changes;
+    this.store = store;
+    this.limits = limits;
+    this.json = json;
+  }
+
+  /** Estimates the size of the change sets. */
+  public long bytes() {
+    return bytes;
+  }
+
+  Map<InstanceKey, List<RowChange>> rows() {
+    return rows;
+  }
+
+  void add(View view, Tallies.Passage passage) {
+    List<ObjectKey> affected = List.copyOf(view.dependencies().affectedBy(changes, store, changes));
+    checkCount(affected.size());
+    changes.preload(affected);
+    for (ObjectKey key : affected) {
+      Change change = changes.change(key);
+      StoredObject object = change != null ? change.after() : changes.object(key);
+      Row before = row(view, passage.before, change != null ? change.before() : object);
+      Row after = row(view, passage.after, object);
+      if (before != null || after != null) {
+        boolean formChanged =
+            before == null
+                || after == null
+                || (view.publishesWholeObjects()
+                    ? change != null
+                    : !sameProperties(view, before, after));
+        route(
+            view,
+            passage,
+            before,
+            after,
+            new RowChange(
+                key.id(),
+                before == null ? null : before.position(),
+                after == null ? null : after.position(),
+                new Form(view, after, json),
+                formChanged,
+                object == null));
+      }
+    }
+  }
+
+  private void route(
+      View view,
+      Tallies.Passage passage,
+      @Nullable Row before,
+      @Nullable Row after,
+      RowChange change) {
+    boolean quiet = change.keepsItsKey() && !change.formChanged();
+    Set<List<Object>> left;
+    Set<List<Object>> entered;
+    Relationship direct = quiet ? directMembership(view) : null;
+    if (direct != null) {
+      Map<String, Boolean> moves =
+          changes.groupChanges().getOrDefault(new Group.Side(store, direct, change.id()), Map.of());
+      left = moved(moves, false);
+      entered = moved(moves, true);
+    } else {
+      left = instances(view, passage.before, before);
+      entered = instances(view, passage.after, after);
+    }
+    for (List<Object> values : left) {
+      if (!entered.contains(values)) {
+        record(
+            new InstanceKey(view, store, values),
+            new RowChange(
+                change.id(), change.before(), null, change.form(), true, change.destroyed()),
+            null);
+      }
+    }
+    for (List<Object> values : entered) {
+      if (!left.contains(values)) {
+        record(
+            new InstanceKey(view, store, values),
+            new RowChange(change.id(), null, change.after(), change.form(), true, false),
+            after);
+      } else if (!quiet) {
+        record(new InstanceKey(view, store, values), change, after);
+      }
+    }
+  }
+
+  private void record(InstanceKey instance, RowChange change, @Nullable Row after) {
+    checkCount(++rowCount);
+    rows.computeIfAbsent(instance, unused -> new ArrayList<>(1)).add(change);
+    long weight = after == null ? 100 : weight(instance.view(), after);
+    bytes += weight;
+    limits.check(
+        Limit.CHANGED_BYTES, bytes, "the size of the rows that the mutation changes in views");
+    // Escaping makes JSON at most six times as large, and a name or a variable can be sent twice.
+    if (after != null && 12 * (weight + instance.weight()) > limits.get(Limit.RECORD_BYTES)) {
+      long name = JsonOutput.bytes(after.position().sectionName()).length;
+      long size =
+          FRAME_BYTES
+              + Math.max(change.form().get().length, name)
+              + 2L * Unicode.utf8Size(instance.variablesJson());
+      limits.check(
+          Limit.RECORD_BYTES,
+          size,
+          "the row of " + after.object() + " in the view " + quote(instance.view()));
+    }
+  }
+
+  private void checkCount(long count) {
+    limits.check(
+        Limit.CHANGED_ROWS, count, "the number of rows that the mutation changes in views");
+  }
+
+  private Set<List<Object>> instances(View view, Evaluator evaluator, @Nullable Row row) {
+    return row == null ? Set.of() : view.instancesOf(row.object(), evaluator, this::checkCount);
+  }
+
+  /**
+   * The relationship of a lone {@code ANY relationship == $x}, whose changes name the instances.
+   */
+  private static @Nullable Relationship directMembership(View view) {
+    return view.bindings().size() == 1
+            && view.bindings().get(0).condition() instanceof Condition.Exists exists
+            && exists.count().owner().equals(Expression.ID)
+            && exists.count().filter() instanceof Condition.Compare equal
+            && equal.left().equals(exists.count().element())
+        ? exists.count().many()
+        : null;
+  }
+
+  private static Set<List<Object>> moved(Map<String, Boolean> moves, boolean joined) {
+    return moves.entrySet().stream()
+        .filter(move -> move.getValue() == joined)
+        .map(move -> List.<Object>of(move.getKey()))
+        .collect(Collectors.toSet());
+  }
+
+  private static @Nullable Row row(View view, Evaluator evaluator, @Nullable StoredObject object) {
+    if (object == null || !evaluator.selects(view.selection(), object)) {
+      return null;
+    }
+    @Nullable Object[] values = evaluator.values(view.columns(), object);
+    return new Row(object, values, view.position(object.id(), values));
+  }
+
+  private static boolean sameProperties(View view, Row before, Row after) {
+    int from = view.selection().sort().size();
+    return before.object().entity() == after.object().entity()
+        && Arrays.equals(
+            before.values(),
+            from,
+            before.values().length,
+            after.values(),
+            from,
+            after.values().length);
+  }
+
+  private static long weight(View view, Row row) {
+    long weight = view.publishesWholeObjects() ? row.object().weight() : 120;
+    for (Object value : row.values()) {
+      weight += Values.weight(value);
+    }
+    return weight;
+  }
+}

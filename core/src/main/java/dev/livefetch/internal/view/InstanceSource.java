@@ -1,0 +1,28 @@
+package dev.livefetch.internal.view;
+
+import dev.livefetch.internal.graph.StoredObject;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Where committed instances are read from. */
+public interface InstanceSource {
+  /**
+   * One row of an instance.
+   *
+   * @param values its values of {@link View#columns()}; only the sort values if there is no object
+   * @param object needed only for a {@link View#windowed()} view
+   */
+  record Row(String id, @Nullable Object[] values, @Nullable StoredObject object) {}
+
+  /** Leaves out instances that never had a change set. */
+  Map<InstanceKey, Long> versions(Collection<InstanceKey> instances);
+
+  /**
+   * Hands over the first {@code limit} rows of each instance, or all for 0, whatever the view's
+   * window.
+   */
+  void rows(View view, List<InstanceKey> instances, long limit, BiConsumer<InstanceKey, Row> found);
+}

@@ -1,0 +1,24 @@
+package dev.livefetch.internal.view;
+
+import java.util.Arrays;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one mutation did to one object in the eyes of an instance, before the window is applied.
+ *
+ * @param before null if it did not match
+ * @param after null if it does not match
+ * @param form its published form after the change
+ */
+record RowChange(
+    String id,
+    @Nullable Position before,
+    @Nullable Position after,
+    Supplier<byte[]> form,
+    boolean formChanged,
+    boolean destroyed) {
+  boolean keepsItsKey() {
+    return before != null && after != null && Arrays.equals(before.key(), after.key());
+  }
+}

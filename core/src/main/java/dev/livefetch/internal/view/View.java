@@ -1,0 +1,193 @@
+package dev.livefetch.internal.view;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Dependencies;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.Projection;
+import dev.livefetch.internal.request.SortOrder;
+import dev.livefetch.internal.value.Values;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A checked view. Immutable, and compared by identity. */
+public final class View {
+  /**
+   * One {@code keyPath == $x} or {@code ANY keyPath == $x}.
+   *
+   * @param variable its index in {@link #variables()}
+   */
+  public record Binding(int variable, Condition condition) {}
+
+  private final Declaration declaration;
+  private final long epoch;
+  private final Selection selection;
+  private final int sectionKeys;
+  private final List<Expression.Parameter> variables;
+  private final List<Binding> bindings;
+  private final List<Projection> properties;
+  private final List<Expression> columns;
+  private final Dependencies dependencies;
+
+  View(
+      Declaration declaration,
+      long epoch,
+      Selection selection,
+      int sectionKeys,
+      List<Expression.Parameter> variables,
+      List<Binding> bindings,
+      List<Projection> properties) {
+    this.declaration = declaration;
+    this.epoch = epoch;
+    this.selection = selection;
+    this.sectionKeys = sectionKeys;
+    this.variables = variables;
+    this.bindings = bindings;
+    this.properties = properties;
+    this.columns =
+        Stream.concat(selection.sortValues().stream(), Projection.values(properties).stream())
+            .toList();
+    this.dependencies = Dependencies.of(selection.entity(), 0, properties.isEmpty(), terms());
+  }
+
+  public String name() {
+    return declaration.name();
+  }
+
+  public Declaration declaration() {
+    return declaration;
+  }
+
+  public long epoch() {
+    return epoch;
+  }
+
+  /**
+   * What all instances share: the predicate without its bindings, and the sort with the section
+   * first.
+   */
+  public Selection selection() {
+    return selection;
+  }
+
+  /** The same with the bindings, whose variables stand as parameters. */
+  public Selection instanceSelection() {
+    return selection.withWhere(
+        new Condition.All(
+            Stream.concat(bindings.stream().map(Binding::condition), Stream.of(selection.where()))
+                .toList()));
+  }
+
+  /** In order of name. */
+  public List<Expression.Parameter> variables() {
+    return variables;
+  }
+
+  public List<Binding> bindings() {
+    return bindings;
+  }
+
+  /** The values that a row is read with: its sort values, then its {@code properties}. */
+  public List<Expression> columns() {
+    return columns;
+  }
+
+  public boolean sectioned() {
+    return sectionKeys > 0;
+  }
+
+  /**
+   * Whether rows can enter the list without changing, so that their published forms must be at
+   * hand.
+   */
+  public boolean windowed() {
+    return selection.limit() > 0 || selection.offset() > 0;
+  }
+
+  /** Takes a row's values of {@link #columns()}. */
+  public @Nullable Object sectionName(@Nullable Object[] values) {
+    Object name = sectioned() ? values[sectionKeys - 1] : null;
+    return name == null ? null : Values.canonical(name);
+  }
+
+  public JsonOutput writeForm(StoredObject object, @Nullable Object[] values, JsonOutput json) {
+    return Projection.writeObject(
+            object, properties, values, selection.sort().size(), json.beginObject())
+        .endObject();
+  }
+
+  /**
+   * The values of the variables for each instance that a matching object is in. Each count is shown
+   * to {@code check} first.
+   */
+  public Set<List<Object>> instancesOf(
+      StoredObject object, Evaluator evaluator, LongConsumer check) {
+    Set<List<Object>> combinations = Set.of(List.of());
+    for (int variable = 0; variable < variables.size(); variable++) {
+      Set<Object> choices = null;
+      for (Binding binding : bindings) {
+        if (binding.variable() == variable) {
+          Set<Object> solutions = evaluator.solutions(binding.condition(), object);
+          solutions.retainAll(choices == null ? solutions : choices);
+          choices = solutions;
+        }
+      }
+      check.accept((long) combinations.size() * requireNonNull(choices).size());
+      Set<List<Object>> longer = new LinkedHashSet<>();
+      for (List<Object> start : combinations) {
+        choices.forEach(
+            choice ->
+                longer.add(
+                    start.isEmpty()
+                        ? List.of(choice)
+                        : Stream.concat(start.stream(), Stream.of(choice)).toList()));
+      }
+      combinations = longer;
+    }
+    return combinations;
+  }
+
+  /** Whether both always give the same lists, however each is spelt. */
+  public boolean meansTheSameAs(View other) {
+    return instanceSelection().equals(other.instanceSelection())
+        && sectionKeys == other.sectionKeys
+        && properties.equals(other.properties);
+  }
+
+  Position position(String id, @Nullable Object[] values) {
+    SortOrder order = new SortOrder().add(selection.sort(), values, 0, sectionKeys);
+    byte[] section = order.prefix();
+    return new Position(
+        order.add(selection.sort(), values, sectionKeys, selection.sort().size()).finish(id),
+        section,
+        sectionName(values));
+  }
+
+  public boolean publishesWholeObjects() {
+    return properties.isEmpty();
+  }
+
+  Dependencies dependencies() {
+    return dependencies;
+  }
+
+  /** Its predicate and its columns. */
+  public List<?> terms() {
+    return Stream.concat(Stream.of(instanceSelection().where()), columns.stream()).toList();
+  }
+
+  @Override
+  public String toString() {
+    return name();
+  }
+}

@@ -1,0 +1,126 @@
+package dev.livefetch.internal.view;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Folding;
+import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Variables;
+import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.request.Sectioning;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a view's declaration. A view that passes can be kept live whatever the data. */
+public final class ViewReader {
+  private static final List<String> FIELDS =
+      List.of(
+          "entity",
+          "where",
+          "sort",
+          "limit",
+          "offset",
+          "includeSubentities",
+          "properties",
+          "sectionBy");
+  private static final int MOST_VARIABLES = 6;
+
+  private ViewReader() {}
+
+  public static View read(Model model, Declaration declaration, long epoch, Limits limits) {
+    Clauses clauses =
+        Clauses.of(
+            model,
+            new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST).only(FIELDS),
+            limits);
+    List<Condition> shared = new ArrayList<>();
+    List<Map.Entry<String, Condition>> bound = new ArrayList<>();
+    SortedMap<String, Expression.Parameter> variables = new TreeMap<>();
+    for (Syntax conjunct : clauses.syntax("where").conjuncts()) {
+      Syntax binding = asBinding(conjunct);
+      if (binding == null) {
+        shared.add(clauses.condition("where", conjunct, ViewReader::refuse));
+        continue;
+      }
+      Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
+      Condition condition =
+          clauses.condition(
+              "where", binding, used -> used.equals(variable) ? Variables.UNBOUND : refuse(used));
+      Expression.Parameter parameter =
+          (Expression.Parameter)
+              Terms.within(condition)
+                  .filter(Expression.Parameter.class::isInstance)
+                  .findFirst()
+                  .orElseThrow();
+      if (!variables.computeIfAbsent(parameter.name(), name -> parameter).equals(parameter)
+          || variables.size() > MOST_VARIABLES) {
+        throw Faults.at(
+            "where",
+            Syntax.fault(
+                variable.column(),
+                "a view can have up to " + MOST_VARIABLES + " variables, each of one type"));
+      }
+      bound.add(Map.entry(parameter.name(), condition));
+    }
+    List<String> names = List.copyOf(variables.keySet());
+    Sectioning sectioning = Sectioning.of(clauses, clauses.sort(false));
+    return new View(
+        declaration,
+        epoch,
+        clauses.selection(new Condition.All(shared), sectioning.sort()),
+        sectioning.keyCount(),
+        List.copyOf(variables.values()),
+        bound.stream()
+            .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
+            .toList(),
+        clauses.projections("properties", false));
+  }
+
+  /** Returns the conjunct with its variable on the right, or null if it binds none. */
+  private static @Nullable Syntax asBinding(Syntax conjunct) {
+    if (!(conjunct instanceof Syntax.Comparison comparison)
+        || comparison.operator() != Syntax.Operator.EQUAL
+        || comparison.folding() != Folding.NONE
+        || comparison.quantifier() == Syntax.Quantifier.ALL
+        || comparison.quantifier() == Syntax.Quantifier.NONE) {
+      return null;
+    }
+    if (comparison.left() instanceof Syntax.Variable
+        && comparison.right() instanceof Syntax.KeyPath) {
+      return new Syntax.Comparison(
+          comparison.quantifier(),
+          comparison.operator(),
+          Folding.NONE,
+          /* left= */ comparison.right(),
+          /* right= */ comparison.left(),
+          comparison.column());
+    }
+    return comparison.left() instanceof Syntax.KeyPath
+            && comparison.right() instanceof Syntax.Variable
+        ? comparison
+        : null;
+  }
+
+  private static Object refuse(Syntax.Variable variable) {
+    String name = "$" + variable.name();
+    throw Syntax.fault(
+        variable.column(),
+        "in a view, "
+            + name
+            + " must appear as a top-level \"keyPath == "
+            + name
+            + "\" or \"ANY keyPath == "
+            + name
+            + "\", so that each change finds its instances");
+  }
+}

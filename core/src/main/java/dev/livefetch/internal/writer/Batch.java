@@ -1,0 +1,52 @@
+package dev.livefetch.internal.writer;
+
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.view.InstanceKey;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Everything that some mutations did. The writer fills it, and from then on it is only read.
+ *
+ * @param taken the mutations that it covers, a prefix of those offered
+ * @param committed the caller completes it once storage holds the batch, or fails it
+ */
+public record Batch(
+    List<Mutation> taken,
+    Layer changes,
+    List<Event.Commit> commits,
+    Map<Outcome.Key, Outcome> outcomes,
+    Map<String, StoreHead> heads,
+    Map<InstanceKey, Long> versions,
+    List<Output.Bundle> bundles,
+    Map<Fate, Integer> fates,
+    CompletableFuture<@Nullable Void> committed) {
+  /** What became of a record. */
+  public enum Fate {
+    APPLIED,
+    REJECTED,
+    DUPLICATE,
+    FORWARDED
+  }
+
+  static Batch over(Graph parent) {
+    return new Batch(
+        new ArrayList<>(),
+        new Layer(parent),
+        new ArrayList<>(),
+        new LinkedHashMap<>(),
+        new HashMap<>(),
+        new HashMap<>(),
+        new ArrayList<>(),
+        new EnumMap<>(Fate.class),
+        new CompletableFuture<>());
+  }
+}

@@ -1,0 +1,149 @@
+package dev.livefetch.internal.writer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.TopicNames;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the output records other than change sets. Not thread-safe. */
+public final class Messages {
+  /** Leaves room for headers and Kafka's own framing. */
+  private static final int HEADROOM_BYTES = 16 << 10;
+
+  /** Consumers with default settings can copy a record of this size to another topic. */
+  private static final int MOST_REJECTED_BYTES = 1_000_000;
+
+  private static final int MOST_REJECTED_KEY_BYTES = 16 << 10;
+
+  private final TopicNames topics;
+  private final Limits limits;
+  private final JsonOutput json = new JsonOutput();
+
+  public Messages(Model model, Limits limits) {
+    this.topics = new TopicNames(model.name());
+    this.limits = limits;
+  }
+
+  /** Adds the records for an object's event. A delete is followed by a tombstone. */
+  public void object(
+      Entity entity, Event event, Event.Commit commit, String time, List<Output> outputs) {
+    if (entity.published()) {
+      add(
+          Output.Kind.OBJECT,
+          topics.objects(entity),
+          commit.store() + "/" + event.id(),
+          event,
+          commit,
+          time,
+          outputs);
+    }
+  }
+
+  /** Ids may hold any character, so the key escapes the slashes in the first one. */
+  public void link(
+      Group.Link link, Event event, Event.Commit commit, String time, List<Output> outputs) {
+    String key =
+        commit.store()
+            + "/"
+            + link.from().replace("%", "%25").replace("/", "%2F")
+            + "/"
+            + link.to();
+    add(Output.Kind.LINK, topics.links(link.relationship()), key, event, commit, time, outputs);
+  }
+
+  public Output changes(String view, String key, byte[] part) {
+    return Output.keyed(Output.Kind.CHANGES, topics.view(view), key, part);
+  }
+
+  Output result(Mutation mutation, Outcome outcome, boolean duplicate) {
+    String correlation = mutation.received().correlation();
+    return new Output(
+        Output.Kind.RESULT,
+        topics.results(),
+        -1,
+        mutation.id().getBytes(UTF_8),
+        outcome.toResult(new Outcome.Key(mutation.store(), mutation.id()), duplicate, json),
+        correlation == null ? Map.of() : Map.of(HeaderNames.CORRELATION, correlation));
+  }
+
+  Output rejected(Received received, Outcome outcome) {
+    String error = new String(outcome.detail(), UTF_8);
+    Map<String, String> headers = new LinkedHashMap<>();
+    headers.put(HeaderNames.ERROR, error);
+    headers.put(HeaderNames.ERROR_CODE, Fields.parse(error).string("code"));
+    headers.put(HeaderNames.ORIGIN_TOPIC, topics.mutations());
+    headers.put(HeaderNames.ORIGIN_PARTITION, Integer.toString(received.origin().partition()));
+    headers.put(HeaderNames.ORIGIN_OFFSET, Long.toString(received.origin().offset()));
+    byte[] key = cut(received.key(), MOST_REJECTED_KEY_BYTES);
+    byte[] value =
+        cut(
+            received.value(),
+            Math.min(MOST_REJECTED_BYTES, limits.get(Limit.RECORD_BYTES) - HEADROOM_BYTES)
+                - (key == null ? 0 : key.length));
+    Output output = new Output(Output.Kind.REJECTED, topics.rejected(), -1, key, value, headers);
+    if (output.size() < received.size()) {
+      headers.put(HeaderNames.CUT_FROM, Integer.toString(received.size()));
+    }
+    return output;
+  }
+
+  /** Returns null if the record is too large to be sent again. */
+  @Nullable Output forwarded(Received received, int home) {
+    Map<String, String> headers = new LinkedHashMap<>();
+    headers.put(HeaderNames.ORIGIN, received.origin().toString());
+    if (received.correlation() != null) {
+      headers.put(HeaderNames.CORRELATION, received.correlation());
+    }
+    return received.size() + HEADROOM_BYTES > limits.get(Limit.RECORD_BYTES)
+        ? null
+        : new Output(
+            Output.Kind.FORWARDED,
+            topics.mutations(),
+            home,
+            received.key(),
+            received.value(),
+            headers);
+  }
+
+  void checkSize(int bytes, String subject) {
+    limits.check(Limit.RECORD_BYTES, (long) bytes + HEADROOM_BYTES, subject);
+  }
+
+  private void add(
+      Output.Kind kind,
+      String topic,
+      String key,
+      Event event,
+      Event.Commit commit,
+      String time,
+      List<Output> outputs) {
+    byte[] value =
+        event
+            .writeFields(commit.store(), commit.seq(), commit.mutation(), time, json.beginObject())
+            .endObject()
+            .take();
+    checkSize(value.length, "the record of an object's change");
+    outputs.add(Output.keyed(kind, topic, key, value));
+    if (event.type() == Event.Type.DELETE || event.type() == Event.Type.UNLINK) {
+      outputs.add(Output.keyed(kind, topic, key, null));
+    }
+  }
+
+  private static byte @Nullable [] cut(byte @Nullable [] bytes, int size) {
+    return bytes == null || bytes.length <= size ? bytes : Arrays.copyOf(bytes, size);
+  }
+}

@@ -1,0 +1,56 @@
+package dev.livefetch.internal.writer;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.ModelException;
+import dev.livefetch.internal.model.ModelFaults;
+import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.view.ViewReader;
+
+/** Loads a model and checks its requests and views too. */
+public final class ModelLoader {
+  private ModelLoader() {}
+
+  /** Throws {@link ModelException} with every fault. {@code file} names the text in messages. */
+  public static Model load(String file, String text, Limits limits) {
+    ModelFaults faults = new ModelFaults(file);
+    Model model = ModelReader.read(text, faults);
+    model
+        .requests()
+        .values()
+        .forEach(
+            request ->
+                check(
+                    "request", request, faults, () -> RequestReader.check(model, request, limits)));
+    model
+        .views()
+        .values()
+        .forEach(
+            view -> check("view", view, faults, () -> ViewReader.read(model, view, 1, limits)));
+    faults.throwIfAny();
+    return model;
+  }
+
+  private static void check(
+      String kind, Declaration declaration, ModelFaults faults, Runnable check) {
+    try {
+      check.run();
+    } catch (RejectedException e) {
+      Rejection fault = e.rejection();
+      faults.add(
+          declaration.lineOf(fault.path()),
+          kind
+              + " "
+              + quote(declaration.name())
+              + ": "
+              + ("where".equals(fault.path()) ? "\"where\", " : "")
+              + fault.message());
+    }
+  }
+}

@@ -1,0 +1,356 @@
+package dev.livefetch.internal.writer;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.Surroundings;
+import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.graph.CachedGraph;
+import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.RecentlyUsed;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.view.Impact;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewKeeper;
+import dev.livefetch.operation.Result;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Applies the mutations of one partition, one batch after another, on its queue's thread.
+ *
+ * <p>A batch is applied while the one before it is being committed. The writer's memory runs ahead
+ * of storage, so after any failure the whole writer must be dropped.
+ */
+public final class Writer {
+  private static final int HEADS_BYTES = 8 << 20;
+  private static final int HEAD_BYTES = 200;
+
+  /** A batch ends early past this much output, or this long after it began. */
+  private static final int BATCH_BYTES = 8 << 20;
+
+  private static final Duration BATCH_TIME = Duration.ofMillis(500);
+
+  /** The memory that this writer may use for objects, and for views. Either may change. */
+  public record Budgets(LongSupplier objectBytes, LongSupplier viewBytes) {}
+
+  private record Running(Mutation mutation, ConfinedContext context) {}
+
+  private final int partition;
+  private final Surroundings surroundings;
+  private final Storage storage;
+  private final InstantSource clock;
+  private final Budgets budgets;
+  private final ContextQueue queue;
+  private final CachedGraph cache;
+  private final ViewKeeper keeper;
+  private final Messages messages;
+  private final JsonOutput json = new JsonOutput();
+  private final RecentlyUsed<String, StoreHead> heads =
+      new RecentlyUsed<>((store, head) -> HEAD_BYTES);
+  private @Nullable Batch committing;
+  private volatile @Nullable Running running;
+  private volatile long viewBytes;
+
+  public Writer(
+      int partition,
+      Surroundings surroundings,
+      List<View> views,
+      Storage storage,
+      InstantSource clock,
+      Budgets budgets,
+      ContextQueue queue) {
+    this.partition = partition;
+    this.surroundings = surroundings;
+    this.storage = storage;
+    this.clock = clock;
+    this.budgets = budgets;
+    this.queue = queue;
+    this.cache = new CachedGraph(storage, budgets.objectBytes());
+    this.keeper = new ViewKeeper(views, storage, surroundings.limits());
+    this.messages = new Messages(surroundings.model(), surroundings.limits());
+  }
+
+  /** Applies at least the first mutation. On return, every earlier batch has been committed. */
+  public Batch apply(List<Mutation> mutations) {
+    if (committing != null && committing.committed().isDone()) {
+      settle();
+    }
+    Pass pass = new Pass(mutations);
+    Instant deadline = clock.instant().plus(BATCH_TIME);
+    for (Mutation mutation : mutations) {
+      Instant now = clock.instant();
+      if (!pass.batch.taken().isEmpty() && (pass.bytes > BATCH_BYTES || now.isAfter(deadline))) {
+        break;
+      }
+      pass.answer(mutation, now.truncatedTo(ChronoUnit.MICROS));
+    }
+    pass.batch
+        .versions()
+        .putAll(keeper.publish(pass.pending, this::settle, budgets.viewBytes().getAsLong()));
+    viewBytes = keeper.bytes();
+    settle();
+    pass.batch.changes().rebase(cache);
+    heads.trim(HEADS_BYTES);
+    committing = pass.batch;
+    return pass.batch;
+  }
+
+  /** The mutation whose command is running now, if any. Any thread may ask. */
+  public @Nullable Mutation runningCommand() {
+    Running now = running;
+    return now != null && now.context().inCommand() ? now.mutation() : null;
+  }
+
+  /** Takes the context away from a command that may never return. Any thread may call it. */
+  public void revoke() {
+    Running now = running;
+    if (now != null) {
+      now.context().end();
+    }
+  }
+
+  public long viewBytes() {
+    return viewBytes;
+  }
+
+  private void settle() {
+    storage.release();
+    if (committing != null) {
+      ContextQueue.join(committing.committed());
+      cache.absorb(committing.changes());
+      committing = null;
+    }
+  }
+
+  /** The making of one batch. */
+  private final class Pass {
+    final Batch batch = Batch.over(committing == null ? cache : committing.changes());
+    final List<ViewKeeper.Pending> pending = new ArrayList<>();
+    final Map<String, StoreHead> stores = new HashMap<>();
+    final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
+    long bytes;
+
+    /** Loads what the mutations need, with one query for each kind. */
+    Pass(List<Mutation> mutations) {
+      Set<String> unknown = new HashSet<>();
+      for (Mutation mutation : mutations) {
+        StoreHead head = committing == null ? null : committing.heads().get(mutation.store());
+        head = head != null ? head : heads.get(mutation.store());
+        if (head == null) {
+          unknown.add(mutation.store());
+        } else {
+          stores.put(mutation.store(), head);
+        }
+      }
+      stores.putAll(unknown.isEmpty() ? Map.of() : storage.claim(unknown));
+      List<Mutation> own =
+          mutations.stream().filter(mutation -> head(mutation).home() == partition).toList();
+      Set<Outcome.Key> keys =
+          own.stream()
+              .map(mutation -> new Outcome.Key(mutation.store(), mutation.id()))
+              .collect(Collectors.toSet());
+      earlier.putAll(storage.outcomes(keys));
+      earlier.putAll(committing == null ? Map.of() : committing.outcomes());
+      batch.changes().preload(own.stream().flatMap(mutation -> mutation.needs().stream()).toList());
+    }
+
+    void answer(Mutation mutation, Instant now) {
+      StoreHead head = head(mutation);
+      Instant time = now.isBefore(head.time()) ? head.time() : now;
+      Output.Bundle bundle =
+          new Output.Bundle(
+              mutation.received().origin().toString(),
+              time.toString(),
+              mutation.traceparent(),
+              new ArrayList<>(4));
+      batch.taken().add(mutation);
+      batch.bundles().add(bundle);
+      byte[] hash = mutation.hash();
+      Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
+      Outcome first = earlier.get(key);
+      if (hash == null) {
+        reply(mutation, run(mutation, new byte[0], time, bundle), false, bundle);
+      } else if (head.home() != partition) {
+        forward(mutation, head, bundle);
+      } else if (first == null) {
+        Outcome outcome = run(mutation, hash, time, bundle);
+        earlier.put(key, outcome);
+        batch.outcomes().put(key, outcome);
+        reply(mutation, outcome, false, bundle);
+      } else if (Arrays.equals(first.hash(), hash)) {
+        reply(mutation, first, true, bundle);
+      } else {
+        reply(
+            mutation,
+            Outcome.rejected(
+                hash,
+                head.seq(),
+                Code.ID_REUSED
+                    .at(
+                        "id",
+                        "the id " + quote(mutation.id()) + " was used before for other operations")
+                    .rejection()),
+            false,
+            bundle);
+      }
+      bundle.outputs().forEach(output -> bytes += output.size());
+    }
+
+    private void forward(Mutation mutation, StoreHead head, Output.Bundle bundle) {
+      Output forwarded = messages.forwarded(mutation.received(), head.home());
+      if (forwarded != null) {
+        bundle.outputs().add(forwarded);
+        batch.fates().merge(Batch.Fate.FORWARDED, 1, Integer::sum);
+      } else {
+        Rejection fault =
+            surroundings
+                .limits()
+                .exceeded(
+                    Limit.RECORD_BYTES,
+                    "the record, which must be forwarded to its store's partition,")
+                .rejection();
+        reply(mutation, Outcome.rejected(new byte[0], head.seq(), fault), false, bundle);
+      }
+    }
+
+    private void reply(
+        Mutation mutation, Outcome outcome, boolean duplicate, Output.Bundle bundle) {
+      batch
+          .fates()
+          .merge(
+              duplicate
+                  ? Batch.Fate.DUPLICATE
+                  : outcome.applied() ? Batch.Fate.APPLIED : Batch.Fate.REJECTED,
+              1,
+              Integer::sum);
+      bundle.outputs().add(messages.result(mutation, outcome, duplicate));
+      if (!outcome.applied() && !duplicate) {
+        bundle.outputs().add(messages.rejected(mutation.received(), outcome));
+      }
+    }
+
+    /** Runs a mutation in a child context, which a failure discards. */
+    private Outcome run(Mutation mutation, byte[] hash, Instant time, Output.Bundle bundle) {
+      Work work = new Work(surroundings.limits());
+      Editor editor = new Editor(surroundings, batch.changes(), mutation.store(), time, work);
+      ConfinedContext context =
+          new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
+      running = new Running(mutation, context);
+      storage.beginMutation();
+      Result<byte[], Rejection> result;
+      try {
+        result =
+            mutation
+                .operation()
+                .map(
+                    results -> {
+                      messages.checkSize(results.length, "the mutation's result");
+                      return results;
+                    })
+                .save()
+                .operate(context);
+      } catch (RejectedException e) {
+        result =
+            Result.failure(
+                context.inCommand()
+                    ? Faults.inOperation(editor.operation(), e.rejection())
+                    : e.rejection());
+      } catch (Exception | StackOverflowError | LinkageError | AssertionError e) {
+        if (!context.inCommand()) {
+          throw e;
+        }
+        result =
+            Result.failure(
+                Faults.inOperation(
+                    editor.operation(),
+                    Code.COMMAND_FAILED.because("the command threw " + e).rejection()));
+      } finally {
+        context.end();
+        running = null;
+      }
+      storage.rethrowFailure();
+      long seq = head(mutation).seq();
+      return result.fold(
+          results -> new Outcome(hash, seq, true, results),
+          rejection -> Outcome.rejected(hash, seq, rejection));
+    }
+
+    /** Takes a mutation's valid changes into the batch. Whatever can refuse them comes first. */
+    private void accept(Mutation mutation, Editor editor, Work work, Output.Bundle bundle) {
+      Layer changes = editor.layer();
+      if (changes.isEmpty()) {
+        return;
+      }
+      StoreHead head = new StoreHead(partition, head(mutation).seq() + 1, editor.time());
+      Event.Commit commit =
+          new Event.Commit(
+              mutation.store(),
+              head.seq(),
+              mutation.id(),
+              head.time(),
+              mutation.meta(),
+              new ArrayList<>(1));
+      List<Output> outputs = new ArrayList<>(2);
+      for (Change change : changes.changes()) {
+        Event event = Event.of(change, json);
+        commit.events().add(event);
+        messages.object(change.key().root(), event, commit, bundle.time(), outputs);
+      }
+      changes
+          .links()
+          .forEach(
+              (link, made) -> {
+                Event event = Event.of(link, made);
+                commit.events().add(event);
+                messages.link(link, event, commit, bundle.time(), outputs);
+              });
+      Impact impact = keeper.assess(changes, mutation.store(), work);
+
+      batch.changes().absorb(changes);
+      batch.commits().add(commit);
+      batch.heads().put(mutation.store(), head);
+      stores.put(mutation.store(), head);
+      heads.put(mutation.store(), head);
+      bundle.outputs().addAll(outputs);
+      pending.add(
+          new ViewKeeper.Pending(
+              impact,
+              head.seq(),
+              mutation.id(),
+              bundle.time(),
+              (view, key, part) -> bundle.outputs().add(messages.changes(view, key, part))));
+      bytes +=
+          impact.bytes()
+              + commit.events().stream()
+                  .mapToLong(event -> event.object() == null ? 0 : event.object().length)
+                  .sum();
+    }
+
+    private StoreHead head(Mutation mutation) {
+      return requireNonNull(stores.get(mutation.store()));
+    }
+  }
+}

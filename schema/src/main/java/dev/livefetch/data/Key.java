@@ -1,0 +1,187 @@
+package dev.livefetch.data;
+
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key path from objects of type {@code T} to values of type {@code V}. Generated classes hold one
+ * for each property.
+ */
+public sealed class Key<T, V> {
+  private final String path;
+
+  public Key(String path) {
+    this.path = path;
+  }
+
+  /** A key path to a string. */
+  public static final class Text<T> extends Key<T, String> {
+    private final String options;
+
+    public Text(String path) {
+      this(path, "");
+    }
+
+    private Text(String path, String options) {
+      super(path);
+      this.options = options;
+    }
+
+    /** The same key, compared and sorted without regard to case and diacritics. */
+    public Text<T> folded() {
+      return new Text<>(path(), "[cd]");
+    }
+
+    public Filter<T> beginsWith(String start) {
+      return test("BEGINSWITH", start);
+    }
+
+    public Filter<T> endsWith(String end) {
+      return test("ENDSWITH", end);
+    }
+
+    public Filter<T> contains(String part) {
+      return test("CONTAINS", part);
+    }
+
+    public Filter<T> like(String pattern) {
+      return test("LIKE", pattern);
+    }
+
+    public Filter<T> matches(String regex) {
+      return test("MATCHES", regex);
+    }
+
+    @Override
+    String options() {
+      return options;
+    }
+  }
+
+  /** A key path to a number. */
+  public static final class Numeric<T, V extends Number> extends Key<T, V> {
+    public Numeric(String path) {
+      super(path);
+    }
+
+    public Edit<T> plus(V amount) {
+      return new Edit<>("add", path(), amount);
+    }
+  }
+
+  /** A to-one relationship to objects of type {@code R}. Its value is an id. */
+  public static final class ToOne<T, R> extends Key<T, String> {
+    public ToOne(String path) {
+      super(path);
+    }
+
+    public <V> Key<T, V> then(Key<R, V> next) {
+      return new Key<>(path() + "." + next.path());
+    }
+
+    public Text<T> then(Text<R> next) {
+      return new Text<>(path() + "." + next.path(), next.options);
+    }
+
+    public <S> ToOne<T, S> then(ToOne<R, S> next) {
+      return new ToOne<>(path() + "." + next.path());
+    }
+  }
+
+  /** A to-many relationship to objects of type {@code R}. */
+  public record ToMany<T, R>(String path) {
+    public Key<T, Long> count() {
+      return new Key<>(path + ".@count");
+    }
+
+    public Key<T, BigDecimal> sum(Numeric<R, ?> value) {
+      return new Key<>(path + ".@sum." + value.path());
+    }
+
+    public Filter<T> contains(String id) {
+      return Filter.of("ANY #" + path + " == $value", Map.of("value", id));
+    }
+
+    public Edit<T> link(String... ids) {
+      return new Edit<>("link", path, List.of(ids));
+    }
+
+    public Edit<T> unlink(String... ids) {
+      return new Edit<>("unlink", path, List.of(ids));
+    }
+  }
+
+  /**
+   * One change to an object of type {@code T}.
+   *
+   * @param field where an operation holds it: values, add, link or unlink
+   */
+  @SuppressWarnings("UnusedTypeParameter") // It ties the edit to its entity when compiling.
+  public record Edit<T>(String field, String property, @Nullable Object value) {}
+
+  public final String path() {
+    return path;
+  }
+
+  /** Null stands for nil. */
+  public final Filter<T> is(@Nullable V value) {
+    return test("==", value);
+  }
+
+  public final Filter<T> isNot(@Nullable V value) {
+    return test("!=", value);
+  }
+
+  public final Filter<T> lessThan(V value) {
+    return test("<", value);
+  }
+
+  public final Filter<T> atMost(V value) {
+    return test("<=", value);
+  }
+
+  public final Filter<T> greaterThan(V value) {
+    return test(">", value);
+  }
+
+  public final Filter<T> atLeast(V value) {
+    return test(">=", value);
+  }
+
+  public final Filter<T> in(Collection<? extends V> values) {
+    return test("IN", new ArrayList<>(values));
+  }
+
+  public final SortedBy<T> ascending() {
+    return new SortedBy<>(path + options());
+  }
+
+  public final SortedBy<T> descending() {
+    return new SortedBy<>("-" + path + options());
+  }
+
+  /** Null clears the property. */
+  public final Edit<T> to(@Nullable V value) {
+    return new Edit<>("values", path, value);
+  }
+
+  String options() {
+    return "";
+  }
+
+  final Filter<T> test(String operator, @Nullable Object value) {
+    return Filter.of(
+        "#" + path + " " + operator + options() + " $value",
+        Collections.singletonMap("value", value));
+  }
+
+  @Override
+  public final String toString() {
+    return path;
+  }
+}

@@ -1,0 +1,9 @@
+package dev.livefetch.data;
+
+/**
+ * One sort key for objects of type {@code T}.
+ *
+ * @param text a key path such as {@code -price} or {@code name[cd]}
+ */
+@SuppressWarnings("UnusedTypeParameter") // It ties the key to its entity when compiling.
+public record SortedBy<T>(String text) {}

@@ -1,0 +1,104 @@
+package dev.livefetch.internal.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.mutation.Fingerprint;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The credentials that the routes accept. Its text form shows none of them.
+ *
+ * @param tokens by the hash of each secret, so that looking one up takes no longer for a near miss
+ */
+public record AccessSettings(
+    Map<String, Grant> tokens,
+    @Nullable String jwtSecret,
+    @Nullable String jwksUrl,
+    @Nullable String jwtIssuer,
+    @Nullable String jwtAudience) {
+  public static final AccessSettings NONE = new AccessSettings(Map.of(), null, null, null, null);
+
+  private static final int SHORTEST_TOKEN = 16;
+  private static final int SHORTEST_JWT_SECRET = 32;
+
+  public AccessSettings {
+    if (jwtSecret != null && jwtSecret.length() < SHORTEST_JWT_SECRET) {
+      throw new IllegalArgumentException(
+          "the JWT secret must have at least " + SHORTEST_JWT_SECRET + " characters");
+    }
+  }
+
+  /**
+   * Reads tokens in the form {@code read,write/store-1,store-2=SECRET}. A fault never quotes one.
+   */
+  public static Map<String, Grant> parseTokens(List<String> specs) {
+    Map<String, Grant> tokens = new HashMap<>();
+    for (String spec : specs) {
+      String[] halves = spec.split("=", 2);
+      String[] scope = halves[0].split("/", 2);
+      List<Optional<Grant.Right>> rights =
+          Arrays.stream(scope[0].split(",", -1)).map(Grant.Right::named).toList();
+      String subject = "token " + (tokens.size() + 1);
+      if (halves.length < 2 || rights.contains(Optional.<Grant.Right>empty())) {
+        throw new IllegalArgumentException(
+            subject
+                + " must have the form RIGHTS[/STORES]=SECRET, where the rights are read, write or admin");
+      }
+      Grant grant =
+          new Grant(
+              rights.stream().flatMap(Optional::stream).collect(Collectors.toSet()),
+              scope.length == 1 ? null : Set.copyOf(List.of(scope[1].split(","))));
+      if (halves[1].length() < SHORTEST_TOKEN
+          || tokens.put(Fingerprint.hex(halves[1]), grant) != null) {
+        throw new IllegalArgumentException(
+            subject
+                + " needs a secret of its own, with at least "
+                + SHORTEST_TOKEN
+                + " characters");
+      }
+    }
+    return tokens;
+  }
+
+  public boolean isOpen() {
+    return tokens.isEmpty() && jwtSecret == null && jwksUrl == null;
+  }
+
+  /** The settings of Micronaut Security. */
+  public Map<String, Object> properties() {
+    Map<String, Object> properties = new HashMap<>();
+    BiConsumer<String, @Nullable Object> put =
+        (name, value) ->
+            Optional.ofNullable(value)
+                .ifPresent(given -> properties.put("micronaut.security." + name, given));
+    put.accept("enabled", !isOpen());
+    put.accept("redirect.enabled", false);
+    put.accept("basic-auth.enabled", false);
+    put.accept("reject-not-found", false);
+    // With no key, the JWT validator would accept tokens that are not signed.
+    put.accept("token.jwt.enabled", jwtSecret != null || jwksUrl != null);
+    put.accept("token.jwt.claims-validators.not-before", true);
+    put.accept("token.jwt.claims-validators.issuer", jwtIssuer);
+    put.accept("token.jwt.claims-validators.audience", jwtAudience);
+    put.accept(
+        "token.jwt.signatures.secret.validation.secret",
+        jwtSecret == null ? null : Base64.getEncoder().encodeToString(jwtSecret.getBytes(UTF_8)));
+    put.accept("token.jwt.signatures.secret.validation.base64", jwtSecret == null ? null : true);
+    put.accept("token.jwt.signatures.jwks.provider.url", jwksUrl);
+    return properties;
+  }
+
+  @Override
+  public String toString() {
+    return isOpen() ? "no access control" : "access control";
+  }
+}

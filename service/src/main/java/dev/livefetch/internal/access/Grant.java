@@ -1,0 +1,99 @@
+package dev.livefetch.internal.access;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one caller may do.
+ *
+ * @param stores null for every store
+ */
+public record Grant(Set<Right> rights, @Nullable Set<String> stores) {
+  public static final Grant EVERYTHING = new Grant(Set.of(Right.ADMIN), null);
+
+  /** Admin includes the other two. */
+  public enum Right {
+    READ,
+    WRITE,
+    ADMIN;
+
+    String text() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+
+    static Optional<Right> named(String text) {
+      return Arrays.stream(values()).filter(right -> right.text().equals(text)).findFirst();
+    }
+  }
+
+  /** A known caller asked for more than its grant. */
+  public static final class Denied extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    public Denied(String message) {
+      super(message);
+    }
+  }
+
+  /**
+   * Reads {@code roles} or {@code scope}, and {@code stores}. A {@code stores} of any other shape
+   * allows no store.
+   */
+  public static Grant ofClaims(Map<String, Object> claims) {
+    Set<Right> rights =
+        Stream.of("roles", "scope")
+            .flatMap(claim -> words(claims.get(claim)))
+            .flatMap(word -> Right.named(word.replaceFirst("^livefetch:", "")).stream())
+            .collect(Collectors.toSet());
+    return new Grant(
+        rights,
+        claims.containsKey("stores")
+            ? words(claims.get("stores")).collect(Collectors.toSet())
+            : null);
+  }
+
+  Map<String, Object> toClaims() {
+    List<String> roles = rights.stream().map(Right::text).toList();
+    return stores == null
+        ? Map.of("roles", roles)
+        : Map.of("roles", roles, "stores", List.copyOf(stores));
+  }
+
+  /** For what belongs to no store, such as the model. */
+  public void require(Right right) {
+    if (!rights.contains(right) && !rights.contains(Right.ADMIN)) {
+      throw new Denied("this token lacks the " + right.text() + " right");
+    }
+  }
+
+  public void require(Right right, String store) {
+    require(right);
+    if (stores != null && !stores.contains(store)) {
+      throw new Denied("this token is not for the store " + quote(store));
+    }
+  }
+
+  /** For what touches every store, such as defining a view. */
+  public void requireEverywhere(Right right) {
+    require(right);
+    if (stores != null) {
+      throw new Denied("this needs a token that is not confined to some stores");
+    }
+  }
+
+  private static Stream<String> words(@Nullable Object claim) {
+    return claim instanceof Collection<?> items
+        ? items.stream().map(String::valueOf)
+        : claim instanceof String text ? Arrays.stream(text.split(" ")) : Stream.empty();
+  }
+}

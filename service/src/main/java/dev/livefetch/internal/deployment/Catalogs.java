@@ -1,0 +1,61 @@
+package dev.livefetch.internal.deployment;
+
+import dev.livefetch.internal.storage.SetupException;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The latest catalog that this instance has seen. Thread-safe. */
+public final class Catalogs {
+  private static final Logger LOG = LoggerFactory.getLogger(Catalogs.class);
+
+  private final Deployment deployment;
+  private volatile Catalog current;
+  private volatile @Nullable SetupException outdated;
+
+  public Catalogs(Deployment deployment, Catalog first) {
+    this.deployment = deployment;
+    this.current = first;
+  }
+
+  public Catalog current() {
+    return current;
+  }
+
+  /** Why this instance must not write or read, as of the last look. */
+  public @Nullable SetupException outdated() {
+    return outdated;
+  }
+
+  /**
+   * Returns the catalog that the caller's transaction sees, which must hold {@code _deployment}
+   * still.
+   *
+   * @throws SetupException if the database has moved on to another model
+   */
+  public Catalog at(Handle handle) {
+    Catalog known = current;
+    if (Deployment.Revisions.read(handle).equals(Deployment.Revisions.of(known))) {
+      return known;
+    }
+    try {
+      Catalog loaded = deployment.load(handle);
+      outdated = null;
+      synchronized (this) {
+        // An older transaction may set it back for a moment. The next look mends that.
+        current =
+            Deployment.Revisions.of(current).equals(Deployment.Revisions.of(loaded))
+                ? current
+                : loaded;
+        return current;
+      }
+    } catch (SetupException e) {
+      if (outdated == null) {
+        LOG.error("Writing has stopped: {}", e.getMessage());
+      }
+      outdated = e;
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,176 @@
+package dev.livefetch.internal.deployment;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The definitions of views. A row outlives its view, so that a later view of that name gets a
+ * higher epoch. The caller holds the lock on {@code _deployment} for any change.
+ */
+record StoredViews(Handle handle, Model model) {
+  /**
+   * One row.
+   *
+   * @param definition null once the view is dropped
+   * @param declared what the model's file last said. Only a change of that overrides the HTTP
+   *     routes.
+   */
+  record Row(
+      String name,
+      @Nullable String definition,
+      @Nullable String declared,
+      long epoch,
+      int revision) {}
+
+  Map<String, Row> rows() {
+    return new TreeMap<>(
+        handle
+            .createQuery("SELECT name, definition, declared, epoch, revision FROM _views")
+            .map(
+                (row, context) ->
+                    new Row(
+                        row.getString(1),
+                        row.getString(2),
+                        row.getString(3),
+                        row.getLong(4),
+                        row.getInt(5)))
+            .collectToMap(Row::name, row -> row));
+  }
+
+  View view(String name, String definition, long epoch) {
+    return ViewReader.read(
+        model, Declaration.of(name, JsonInput.parseObject(definition)), epoch, Limits.WIDEST);
+  }
+
+  /**
+   * What following the model's file would do: each changed view's new row, with its step in words.
+   */
+  Map<Row, String> plan(Predicate<View> altered) {
+    Map<String, Row> rows = rows();
+    model.views().keySet().forEach(name -> rows.putIfAbsent(name, new Row(name, null, null, 0, 0)));
+    Map<Row, String> plan = new LinkedHashMap<>();
+    for (Row row : rows.values()) {
+      Declaration declaration = model.views().get(row.name());
+      String declared = declaration == null ? null : JsonOutput.text(declaration.fields());
+      String definition = same(row.name(), row.declared(), declared) ? row.definition() : declared;
+      boolean restarts =
+          definition != null
+              && (altered.test(checked(row.name(), definition))
+                  || !same(row.name(), row.definition(), definition));
+      Row next =
+          new Row(
+              row.name(), definition, declared, row.epoch() + (restarts ? 1 : 0), row.revision());
+      if (restarts) {
+        plan.put(
+            next,
+            (row.definition() == null ? "add the view " : "start a new epoch of the view ")
+                + row.name());
+      } else if (!next.equals(row)) {
+        plan.put(
+            next,
+            definition == null && row.definition() != null ? "drop the view " + row.name() : "");
+      }
+    }
+    return plan;
+  }
+
+  /** Defines a view, or drops it for null. */
+  void put(String name, @Nullable String definition) {
+    Row row = rows().getOrDefault(name, new Row(name, null, null, 0, 0));
+    if (!same(name, row.definition(), definition)) {
+      save(
+          List.of(
+              new Row(
+                  name,
+                  definition,
+                  row.declared(),
+                  row.epoch() + (definition == null ? 0 : 1),
+                  row.revision())));
+    }
+  }
+
+  /** Gives every view an epoch above both its own and {@code floor}. */
+  void restartAll(long floor) {
+    save(
+        rows().values().stream()
+            .map(
+                row ->
+                    new Row(
+                        row.name(),
+                        row.definition(),
+                        row.declared(),
+                        Math.max(row.epoch(), floor) + 1,
+                        row.revision()))
+            .toList());
+  }
+
+  void save(Collection<Row> rows) {
+    if (rows.isEmpty()) {
+      return;
+    }
+    int revision =
+        handle
+            .createQuery(
+                "UPDATE _deployment SET views_revision = views_revision + 1 RETURNING views_revision")
+            .mapTo(Integer.class)
+            .one();
+    for (Row row : rows) {
+      handle
+          .createUpdate(
+              """
+          INSERT INTO _views VALUES (:name, CAST(:definition AS json), CAST(:declared AS json), :epoch, :revision)
+          ON CONFLICT (name) DO UPDATE SET definition = excluded.definition, declared = excluded.declared, epoch = excluded.epoch,
+            revision = CASE WHEN _views.epoch = excluded.epoch THEN _views.revision ELSE excluded.revision END
+          """)
+          .bind("name", row.name())
+          .bind("definition", row.definition())
+          .bind("declared", row.declared())
+          .bind("epoch", row.epoch())
+          .bind("revision", revision)
+          .execute();
+    }
+  }
+
+  private View checked(String name, String definition) {
+    try {
+      return view(name, definition, 0);
+    } catch (RejectedException e) {
+      throw new SetupException(
+          "the view "
+              + quote(name)
+              + ", which was defined over HTTP, does not fit the new model: "
+              + e.getMessage()
+              + " Declare it in the model's file, or drop it first.",
+          e);
+    }
+  }
+
+  private boolean same(String name, @Nullable String left, @Nullable String right) {
+    try {
+      return Objects.equals(left, right)
+          || (left != null
+              && right != null
+              && view(name, left, 0).meansTheSameAs(view(name, right, 0)));
+    } catch (RejectedException ofAnEarlierModel) {
+      return false;
+    }
+  }
+}

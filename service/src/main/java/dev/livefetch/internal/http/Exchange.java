@@ -1,0 +1,153 @@
+package dev.livefetch.internal.http;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.read.Spool;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.value.Ids;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.MutableHttpResponse;
+import io.micronaut.http.ServerHttpRequest;
+import io.micronaut.http.body.CloseableAvailableByteBody;
+import io.micronaut.http.exceptions.HttpException;
+import io.micronaut.security.authentication.Authentication;
+import java.net.URLDecoder;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.scheduler.Schedulers;
+
+/** One request, read the same way on every route. */
+record Exchange(HttpRequest<?> request, Settings settings) {
+  static MutableHttpResponse<byte[]> json(byte[] body) {
+    return HttpResponse.ok(body).contentType(MediaType.APPLICATION_JSON_TYPE);
+  }
+
+  static HttpResponse<?> json(Spool reply) {
+    if (reply.isInMemory()) {
+      return json(requireNonNull(reply.next()));
+    }
+    Flux<byte[]> chunks =
+        Flux.<byte[]>generate(
+                sink ->
+                    Optional.ofNullable(reply.next()).ifPresentOrElse(sink::next, sink::complete))
+            .doFinally(signal -> reply.close());
+    return stream(chunks.subscribeOn(Schedulers.boundedElastic()), MediaType.APPLICATION_JSON);
+  }
+
+  /** Sends the bytes as they are. Micronaut would frame the items of a publisher. */
+  static MutableHttpResponse<?> stream(Flux<byte[]> chunks, String mediaType) {
+    io.micronaut.http.body.ByteBodyFactory bodies =
+        io.micronaut.http.body.ByteBodyFactory.createDefault(
+            io.micronaut.core.io.buffer.ByteArrayBufferFactory.INSTANCE);
+    return HttpResponse.ok(bodies.adapt(chunks.map(bodies.readBufferFactory()::adapt)))
+        .contentType(mediaType);
+  }
+
+  /** A caller with no identity has no rights, unless there is no access control. */
+  Grant grant() {
+    return settings.access().isOpen()
+        ? Grant.EVERYTHING
+        : Grant.ofClaims(
+            request
+                .getUserPrincipal(Authentication.class)
+                .map(Authentication::getAttributes)
+                .orElse(Map.of()));
+  }
+
+  /** When the caller's token runs out, which ends a stream that it opened. */
+  Instant expiry() {
+    Object claim =
+        request
+            .getUserPrincipal(Authentication.class)
+            .map(caller -> caller.getAttributes().get("exp"))
+            .orElse(null);
+    return claim instanceof java.util.Date date
+        ? date.toInstant()
+        : claim instanceof Number seconds
+            ? Instant.ofEpochSecond(seconds.longValue())
+            : Instant.MAX;
+  }
+
+  /** The store of {@code ?store=}, once the caller is known to have the right there. */
+  String store(Grant.Right right) {
+    String store = Faults.at("store", () -> Ids.store(parameter("store"), settings.limits()));
+    grant().require(right, store);
+    return store;
+  }
+
+  @Nullable String parameter(String name) {
+    List<String> values = request.getParameters().getAll(name);
+    if (values.size() > 1) {
+      throw Code.INVALID_REQUEST.at(name, "the parameter " + quote(name) + " is given twice");
+    }
+    return values.isEmpty() ? null : values.get(0);
+  }
+
+  /** Refuses unknown parameters by name, and gives typed access to the rest. */
+  Fields parameters(String... known) {
+    Map<String, @Nullable Object> given = new LinkedHashMap<>();
+    request.getParameters().names().stream()
+        .filter(name -> !name.startsWith("var."))
+        .forEach(name -> given.put(name, parameter(name)));
+    return new Fields(given, "the query", Code.INVALID_REQUEST)
+        .only(Stream.concat(Stream.of("store"), Stream.of(known)).toList());
+  }
+
+  Map<String, String> variables() {
+    return request.getParameters().names().stream()
+        .filter(name -> name.startsWith("var."))
+        .collect(
+            Collectors.toMap(
+                name -> name.substring("var.".length()), name -> requireNonNull(parameter(name))));
+  }
+
+  /**
+   * The path's segments after {@code /v1}. They are split before decoding, so an id may hold any
+   * character.
+   */
+  List<String> segments() {
+    return Arrays.stream(request.getUri().getRawPath().split("/"))
+        .skip(2)
+        .map(segment -> URLDecoder.decode(segment.replace("+", "%2B"), UTF_8))
+        .toList();
+  }
+
+  String id(int segment) {
+    return Ids.id(segments().get(segment), "the id", settings.limits());
+  }
+
+  /** Whatever its content type, since curl calls every body a form. */
+  byte[] body() {
+    try (CloseableAvailableByteBody body =
+        ContextQueue.join(((ServerHttpRequest<?>) request).byteBody().buffer())) {
+      return body.toByteArray();
+    } catch (io.micronaut.http.exceptions.ContentLengthExceededException e) {
+      throw settings.limits().exceeded(Limit.MUTATION_BYTES, "the body");
+    } catch (HttpException e) {
+      throw Code.MALFORMED.because("the body could not be read");
+    }
+  }
+
+  Map<String, @Nullable Object> jsonBody(String subject) {
+    return Fields.asMap(JsonInput.read(body(), 0, settings.limits()).orThrow(), subject);
+  }
+}

@@ -1,0 +1,183 @@
+package dev.livefetch.internal.http;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.kafka.MutationSender;
+import dev.livefetch.internal.mutation.Envelope;
+import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.read.Reads;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.RejectionJson;
+import dev.livefetch.internal.writer.Outcome;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import java.io.ByteArrayOutputStream;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Sending mutations, and asking what became of one. */
+@Controller(value = "/v1/mutations", consumes = MediaType.ALL, produces = MediaType.ALL)
+@Secured(SecurityRule.IS_AUTHENTICATED)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class MutationRoutes {
+  private static final String JSON_LINES = "application/x-ndjson";
+  private static final int MOST_LINES = 10_000;
+  private static final Set<Code> CONFLICTS =
+      Set.of(
+          Code.ALREADY_EXISTS,
+          Code.VERSION_CONFLICT,
+          Code.PRECONDITION_FAILED,
+          Code.UNIQUE_VIOLATION,
+          Code.ID_REUSED,
+          Code.DELETE_DENIED);
+
+  private final Settings settings;
+  private final MutationSender sender;
+  private final Reads reads;
+
+  MutationRoutes(Settings settings, MutationSender sender, Reads reads) {
+    this.settings = settings;
+    this.sender = sender;
+    this.reads = reads;
+  }
+
+  @Post
+  HttpResponse<?> send(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    exchange.grant().require(Grant.Right.WRITE);
+    Duration patience =
+        exchange.parameters("wait").flag("wait", true)
+            ? Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS))
+            : Duration.ZERO;
+    String traceparent = Received.traceparent(request.getHeaders().get(HeaderNames.TRACEPARENT));
+    if (requireNonNullElse(request.getHeaders().get("Content-Type"), "").startsWith(JSON_LINES)) {
+      return sendLines(exchange, traceparent, patience);
+    }
+    byte[] result =
+        sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, patience).get(0);
+    return Exchange.json(result).status(statusOf(Fields.parse(new String(result, UTF_8))));
+  }
+
+  @Get("/{+id}")
+  HttpResponse<?> result(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    exchange.parameters();
+    boolean writer = exchange.grant().rights().contains(Grant.Right.WRITE);
+    String id =
+        Ids.id(
+            exchange.segments().stream().skip(1).collect(joining("/")),
+            "the mutation's id",
+            settings.limits());
+    return Exchange.json(
+        reads.result(
+            new Outcome.Key(exchange.store(writer ? Grant.Right.WRITE : Grant.Right.READ), id)));
+  }
+
+  /**
+   * Answers line for line. A line that is no mutation is rejected here, and the others are sent.
+   */
+  private HttpResponse<?> sendLines(
+      Exchange exchange, @Nullable String traceparent, Duration patience) {
+    // ISO 8859-1 maps bytes one to one, so each line keeps its own.
+    List<String> lines =
+        new String(exchange.body(), StandardCharsets.ISO_8859_1)
+            .lines()
+            .filter(line -> !line.isBlank())
+            .toList();
+    if (lines.size() > MOST_LINES) {
+      throw Code.TOO_LARGE.because("one request can hold at most " + MOST_LINES + " mutations");
+    }
+    List<MutationSender.Outgoing> outgoing = new ArrayList<>();
+    Map<Integer, byte[]> refused = new HashMap<>();
+    for (int i = 0; i < lines.size(); i++) {
+      try {
+        outgoing.add(outgoing(exchange, lines.get(i).getBytes(StandardCharsets.ISO_8859_1)));
+      } catch (RejectedException e) {
+        refused.put(
+            i,
+            new JsonOutput()
+                .beginObject()
+                .field("status", "rejected")
+                .field("error", RejectionJson.of(e.rejection()))
+                .endObject()
+                .take());
+      }
+    }
+    Iterator<byte[]> results = sender.send(outgoing, traceparent, patience).iterator();
+    ByteArrayOutputStream body = new ByteArrayOutputStream();
+    for (int i = 0; i < lines.size(); i++) {
+      body.writeBytes(refused.containsKey(i) ? refused.get(i) : results.next());
+      body.write('\n');
+    }
+    return HttpResponse.ok(body.toByteArray()).contentType(JSON_LINES);
+  }
+
+  /** The writer reads the record with the same code, so it sees the store that was checked here. */
+  private MutationSender.Outgoing outgoing(Exchange exchange, byte[] body) {
+    Envelope envelope = Envelope.read(body, settings.limits());
+    String asked = exchange.parameter("store");
+    boolean addsStore = asked != null && !asked.equals(envelope.store());
+    if (envelope.fault() != null
+        && (addsStore || !envelope.whole() || Code.MALFORMED.describes(envelope.fault()))) {
+      throw new RejectedException(envelope.fault());
+    }
+    if (!addsStore) {
+      exchange.grant().require(Grant.Right.WRITE, envelope.store());
+      return new MutationSender.Outgoing(envelope.id(), envelope.store(), body);
+    }
+    if (envelope.fields().get("store") != null) {
+      throw Code.INVALID_REQUEST.at(
+          "store",
+          "the mutation names the store "
+              + quote(envelope.store())
+              + ", but the request names "
+              + quote(asked));
+    }
+    String store = exchange.store(Grant.Right.WRITE);
+    Map<String, @Nullable Object> fields = new LinkedHashMap<>(envelope.fields());
+    fields.put("store", store);
+    byte[] value = JsonOutput.bytes(fields);
+    settings.limits().check(Limit.MUTATION_BYTES, value.length, "the mutation");
+    return new MutationSender.Outgoing(envelope.id(), store, value);
+  }
+
+  private static HttpStatus statusOf(Fields result) {
+    return switch (result.string("status")) {
+      case "applied" -> HttpStatus.OK;
+      case "pending" -> HttpStatus.ACCEPTED;
+      default ->
+          CONFLICTS.stream()
+                  .anyMatch(code -> code.text().equals(result.object("error").string("code")))
+              ? HttpStatus.CONFLICT
+              : HttpStatus.UNPROCESSABLE_ENTITY;
+    };
+  }
+}

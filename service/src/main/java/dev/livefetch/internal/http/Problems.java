@@ -1,0 +1,134 @@
+package dev.livefetch.internal.http;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.sql.Statements;
+import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.wire.RejectionJson;
+import io.micronaut.context.annotation.Primary;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MutableHttpResponse;
+import io.micronaut.http.server.exceptions.ExceptionHandler;
+import io.micronaut.http.server.exceptions.response.ErrorContext;
+import io.micronaut.http.server.exceptions.response.ErrorResponseProcessor;
+import jakarta.inject.Singleton;
+import java.util.Map;
+import org.apache.kafka.common.KafkaException;
+import org.jdbi.v3.core.JdbiException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Turns every failure into an RFC 9457 problem document: ours as the handler, Micronaut's own as
+ * the processor.
+ */
+@Singleton
+@Primary
+final class Problems implements ErrorResponseProcessor<byte[]> {
+  private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
+  private static final String MEDIA_TYPE = "application/problem+json";
+
+  private final Limits limits;
+
+  Problems(Settings settings) {
+    this.limits = settings.limits();
+  }
+
+  /** Handles what the routes throw. */
+  @Singleton
+  static final class Handler implements ExceptionHandler<RuntimeException, HttpResponse<?>> {
+    @Override
+    @SuppressWarnings("rawtypes") // Micronaut declares the parameter so.
+    public HttpResponse<?> handle(HttpRequest request, RuntimeException failure) {
+      if (failure instanceof RejectedException rejected) {
+        Rejection rejection = rejected.rejection();
+        boolean missing =
+            Code.NOT_FOUND.describes(rejection)
+                || (Code.UNKNOWN_ENTITY.describes(rejection)
+                    && request.getMethodName().equals("GET"));
+        return response(
+            missing
+                ? HttpStatus.NOT_FOUND
+                : Code.TOO_LARGE.describes(rejection)
+                    ? HttpStatus.REQUEST_ENTITY_TOO_LARGE
+                    : HttpStatus.BAD_REQUEST,
+            rejection);
+      } else if (failure instanceof Grant.Denied) {
+        return response(
+            HttpStatus.FORBIDDEN, Rejection.of("forbidden", SetupException.causeOf(failure)));
+      } else if (failure instanceof Unavailable
+          || failure instanceof SetupException
+          || failure instanceof KafkaException
+          || isOutage(failure)) {
+        return response(
+                HttpStatus.SERVICE_UNAVAILABLE,
+                Rejection.of("unavailable", SetupException.causeOf(failure)))
+            .header("Retry-After", "1");
+      }
+      LOG.error("A request failed", failure);
+      return response(
+          HttpStatus.INTERNAL_SERVER_ERROR,
+          Rejection.of("internal-error", "the request failed. The service's log has the cause."));
+    }
+
+    private static boolean isOutage(RuntimeException failure) {
+      return failure instanceof JdbiException
+          && !Statements.stateOf(failure).matches("(22|42|XX).*");
+    }
+  }
+
+  static MutableHttpResponse<byte[]> response(HttpStatus status, Rejection rejection) {
+    return HttpResponse.<byte[]>status(status)
+        .contentType(MEDIA_TYPE)
+        .body(document(status, rejection));
+  }
+
+  @Override
+  public MutableHttpResponse<byte[]> processResponse(
+      ErrorContext context, MutableHttpResponse<?> response) {
+    Rejection rejection =
+        switch (response.status()) {
+          case REQUEST_ENTITY_TOO_LARGE ->
+              limits.exceeded(Limit.MUTATION_BYTES, "the body").rejection();
+          case NOT_FOUND ->
+              Code.NOT_FOUND
+                  .because("there is no route " + quote(context.getRequest().getPath()))
+                  .rejection();
+          case UNAUTHORIZED ->
+              Rejection.of(
+                  "unauthorized", "this route needs a valid token in \"Authorization: Bearer\"");
+          case FORBIDDEN -> Rejection.of("forbidden", "this request is not allowed");
+          default ->
+              Rejection.of(
+                  response.code() < 500 ? Code.INVALID_REQUEST.text() : "internal-error",
+                  response.code() < 500 && context.hasErrors()
+                      ? context.getErrors().get(0).getMessage()
+                      : response.reason());
+        };
+    return response.contentType(MEDIA_TYPE).body(document(response.status(), rejection));
+  }
+
+  private static byte[] document(HttpStatus status, Rejection rejection) {
+    Map<String, Object> error = RejectionJson.of(rejection);
+    JsonOutput json =
+        new JsonOutput()
+            .beginObject()
+            .field("type", "about:blank")
+            .field("title", status.getReason())
+            .field("status", status.getCode())
+            .field("detail", error.get("message"));
+    error.forEach(json::field);
+    return json.endObject().take();
+  }
+}

@@ -1,0 +1,121 @@
+package dev.livefetch.internal.http;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.log.EventPages;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.ModelJson;
+import dev.livefetch.internal.read.Reads;
+import dev.livefetch.internal.read.Spool;
+import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.service.Settings;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Fetches, objects, the log and the model. */
+@Controller(value = "/v1", consumes = MediaType.ALL, produces = MediaType.ALL)
+@Secured(SecurityRule.IS_AUTHENTICATED)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class ReadRoutes {
+  private static final int DEFAULT_PAGE = 1000;
+
+  private final Settings settings;
+  private final Reads reads;
+
+  ReadRoutes(Settings settings, Reads reads) {
+    this.settings = settings;
+    this.reads = reads;
+  }
+
+  @Post("/fetch")
+  HttpResponse<?> fetch(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    exchange.grant().require(Grant.Right.READ);
+    String store = exchange.parameters().optionalString("store");
+    Map<String, @Nullable Object> body = exchange.jsonBody("a fetch request");
+    if (store != null
+        && body.get("stores") == null
+        && !store.equals(requireNonNullElse(body.putIfAbsent("store", store), store))) {
+      throw Code.INVALID_REQUEST.at("store", "the body and the query name different stores");
+    }
+    FetchPlan plan = RequestReader.read(settings.model(), body, settings.limits());
+    plan.stores().forEach(named -> exchange.grant().require(Grant.Right.READ, named));
+    return Exchange.json(reads.fetch(plan));
+  }
+
+  @Get("/objects/{+rest}")
+  HttpResponse<?> object(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    String store = exchange.store(Grant.Right.READ);
+    List<String> path = exchange.segments();
+    if (path.size() != 3 && !(path.size() == 4 && path.get(3).equals("history"))) {
+      throw Code.NOT_FOUND.because(
+          "there is no route " + quote(request.getPath()) + ". Write a slash in an id as %2F.");
+    }
+    Entity entity = settings.model().entity(path.get(1));
+    String id = exchange.id(2);
+    if (path.size() == 4) {
+      return Exchange.json(
+          reads.reply(
+              (handle, catalog, reply) ->
+                  new EventPages(handle, catalog)
+                      .history(store, entity, id, page(exchange, reply))));
+    }
+    String asOf = exchange.parameters("asOf").optionalString("asOf");
+    // The plus of a time zone arrives as a space unless it was escaped.
+    return Exchange.json(
+        reads.object(
+            store,
+            entity,
+            id,
+            asOf == null
+                ? null
+                : RequestReader.asOf(
+                    asOf.replaceFirst("(:\\d\\d(?:\\.\\d+)?) (\\d\\d:?\\d\\d)$", "$1+$2"))));
+  }
+
+  @Get("/events")
+  HttpResponse<?> events(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    String store = exchange.store(Grant.Right.READ);
+    return Exchange.json(
+        reads.reply(
+            (handle, catalog, reply) ->
+                new EventPages(handle, catalog).log(store, page(exchange, reply))));
+  }
+
+  @Get("/model")
+  HttpResponse<?> model(HttpRequest<?> request) {
+    new Exchange(request, settings).grant().require(Grant.Right.READ);
+    return Exchange.json(JsonOutput.bytes(ModelJson.of(settings.model())));
+  }
+
+  private EventPages.Page page(Exchange exchange, Spool reply) {
+    Fields query = exchange.parameters("after", "batchSize", "limit");
+    long size = query.count("batchSize", query.count("limit", 0));
+    settings.limits().check(Limit.PAGE_ROWS, size, "the size of the page");
+    return new EventPages.Page(
+        requireNonNullElse(query.optionalString("after"), "0"),
+        size == 0 ? Math.min(DEFAULT_PAGE, settings.limits().get(Limit.PAGE_ROWS)) : (int) size,
+        settings.limits().get(Limit.PAGE_BYTES),
+        reply);
+  }
+}

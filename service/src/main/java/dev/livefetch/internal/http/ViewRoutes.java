@@ -1,0 +1,126 @@
+package dev.livefetch.internal.http;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+
+import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.kafka.Tail;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.read.Reads;
+import dev.livefetch.internal.read.Spool;
+import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Put;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/** Listing, reading, following, defining and dropping views. */
+@Controller(value = "/v1/views", consumes = MediaType.ALL, produces = MediaType.ALL)
+@Secured(SecurityRule.IS_AUTHENTICATED)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class ViewRoutes {
+  private final Settings settings;
+  private final Reads reads;
+  private final Deployment deployment;
+  private final Topics topics;
+  private final Tail tail;
+
+  ViewRoutes(Settings settings, Reads reads, Deployment deployment, Topics topics, Tail tail) {
+    this.settings = settings;
+    this.reads = reads;
+    this.deployment = deployment;
+    this.topics = topics;
+    this.tail = tail;
+  }
+
+  @Get
+  HttpResponse<?> list(HttpRequest<?> request) {
+    new Exchange(request, settings).grant().require(Grant.Right.READ);
+    return Exchange.json(
+        JsonOutput.bytes(
+            Map.of("views", catalog().views().values().stream().map(this::describe).toList())));
+  }
+
+  @Get("/{name}")
+  HttpResponse<?> snapshot(HttpRequest<?> request, String name) {
+    Function<Catalog, InstanceKey> instance = instance(new Exchange(request, settings), name);
+    return Exchange.json(Spool.of(reply -> reads.snapshot(instance, snapshot -> true, reply)));
+  }
+
+  @Get("/{name}/stream")
+  HttpResponse<?> stream(HttpRequest<?> request, String name) {
+    Exchange exchange = new Exchange(request, settings);
+    ViewStream stream = new ViewStream(reads, instance(exchange, name), exchange.expiry());
+    return Exchange.stream(
+            stream.open(catalog(), tail, request.getHeaders().get("Last-Event-ID")),
+            MediaType.TEXT_EVENT_STREAM)
+        .header("Cache-Control", "no-store")
+        .header("X-Accel-Buffering", "no");
+  }
+
+  @Put("/{name}")
+  HttpResponse<?> define(HttpRequest<?> request, String name) {
+    Exchange exchange = new Exchange(request, settings);
+    exchange.grant().requireEverywhere(Grant.Right.ADMIN);
+    if (!Declaration.NAME.matcher(name).matches()) {
+      throw Code.INVALID_REQUEST.because(
+          "the view's name " + quote(name) + " " + Declaration.NAME_RULE);
+    }
+    Declaration declaration = Declaration.of(name, exchange.jsonBody("a view"));
+    ViewReader.read(settings.model(), declaration, 0, settings.limits());
+    topics.ensure(settings.model(), List.of(name));
+    deployment.putView(name, declaration);
+    return Exchange.json(JsonOutput.bytes(describe(catalog().view(name))));
+  }
+
+  @Delete("/{name}")
+  HttpResponse<?> drop(HttpRequest<?> request, String name) {
+    new Exchange(request, settings).grant().requireEverywhere(Grant.Right.ADMIN);
+    deployment.putView(catalog().view(name).name(), null);
+    catalog();
+    return HttpResponse.status(HttpStatus.NO_CONTENT);
+  }
+
+  /** Looking also tells this instance's writers of a change at once. */
+  private Catalog catalog() {
+    return reads.read((handle, catalog) -> catalog);
+  }
+
+  private Function<Catalog, InstanceKey> instance(Exchange exchange, String name) {
+    String store = exchange.store(Grant.Right.READ);
+    exchange.parameters();
+    Map<String, String> variables = exchange.variables();
+    return catalog -> InstanceKey.of(catalog.view(name), store, variables, settings.limits());
+  }
+
+  private Map<String, Object> describe(View view) {
+    Map<String, Object> variables = new LinkedHashMap<>();
+    view.variables().forEach(variable -> variables.put(variable.name(), variable.type().text()));
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("name", view.name());
+    json.put("epoch", view.epoch());
+    json.put("topic", topics.kafka().topics().view(view.name()));
+    json.put("variables", variables);
+    json.put("definition", view.declaration().fields());
+    return json;
+  }
+}

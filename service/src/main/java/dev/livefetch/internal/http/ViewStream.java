@@ -1,0 +1,250 @@
+package dev.livefetch.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.kafka.Tail;
+import dev.livefetch.internal.read.Reads;
+import dev.livefetch.internal.read.Snapshot;
+import dev.livefetch.internal.read.Spool;
+import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.wire.TopicNames;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.FluxSink;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * One client's server-sent events. It sends only what the client has taken room for. A client that
+ * falls too far behind loses its backlog and gets a new snapshot, so it costs bounded memory.
+ */
+final class ViewStream implements Tail.Listener {
+  private static final Logger LOG = LoggerFactory.getLogger(ViewStream.class);
+  private static final int BACKLOG_BYTES = 4 << 20;
+  private static final int HEARTBEAT_TICKS = 10;
+  private static final byte[] END_OF_EVENT = "\n\n".getBytes(UTF_8);
+
+  private final Reads reads;
+  private final Function<Catalog, InstanceKey> instance;
+  private final Instant expiry;
+  private final Queue<byte[]> backlog = new ConcurrentLinkedQueue<>();
+  private final AtomicLong backlogBytes = new AtomicLong();
+  private final AtomicInteger quietTicks = new AtomicInteger();
+  private final AtomicBoolean scheduled = new AtomicBoolean();
+  private final Scheduler.Worker worker = Schedulers.boundedElastic().createWorker();
+  private volatile boolean behind;
+  private volatile boolean ended;
+  private volatile @Nullable FluxSink<byte[]> sink;
+
+  // Owned by the worker once the stream is open.
+  private final Queue<byte[]> ready = new ArrayDeque<>();
+  private @Nullable Spool unsent;
+  private Snapshot shown = new Snapshot(0, 0, 0);
+  private String key = "";
+  private long nextPart = 1;
+
+  ViewStream(Reads reads, Function<Catalog, InstanceKey> instance, Instant expiry) {
+    this.reads = reads;
+    this.instance = instance;
+    this.expiry = expiry;
+  }
+
+  /**
+   * Listens before it takes the snapshot, and PostgreSQL is ahead of Kafka, so no change set falls
+   * between.
+   */
+  Flux<byte[]> open(Catalog catalog, Tail tail, @Nullable String lastEventId) {
+    Runnable unsubscribe = () -> {};
+    try {
+      InstanceKey first = instance.apply(catalog);
+      key = keyOf(first);
+      unsubscribe =
+          tail.subscribe(
+              new TopicNames(catalog.model().name()).view(first.view().name()), key, this);
+      ready.add("retry: 1000\n\n".getBytes(UTF_8));
+      takeSnapshot(lastEventId);
+    } catch (RuntimeException e) {
+      unsubscribe.run();
+      worker.dispose();
+      throw e;
+    }
+    Runnable leave = unsubscribe;
+    return Flux.create(
+        opened -> {
+          sink = opened;
+          opened.onDispose(
+              () -> {
+                leave.run();
+                worker.schedule(this::release);
+              });
+          opened.onRequest(count -> schedule());
+        });
+  }
+
+  @Override
+  public void record(byte[] value) {
+    if (backlogBytes.addAndGet(value.length) > BACKLOG_BYTES) {
+      backlogBytes.addAndGet(-value.length);
+      behind = true;
+    } else {
+      backlog.add(value);
+    }
+    schedule();
+  }
+
+  @Override
+  public void tick() {
+    quietTicks.incrementAndGet();
+    schedule();
+  }
+
+  @Override
+  public void lost() {
+    ended = true;
+    schedule();
+  }
+
+  private void schedule() {
+    if (sink != null && !scheduled.getAndSet(true) && !worker.isDisposed()) {
+      try {
+        worker.schedule(this::drain);
+      } catch (RejectedExecutionException e) {
+        LOG.debug("A stream has ended", e);
+      }
+    }
+  }
+
+  private void drain() {
+    scheduled.set(false);
+    FluxSink<byte[]> client = requireNonNull(sink);
+    try {
+      if (ended || Instant.now().isAfter(expiry)) {
+        client.complete();
+        return;
+      }
+      while (client.requestedFromDownstream() > 0
+          && !client.isCancelled()
+          && (!ready.isEmpty() || prepare())) {
+        if (!ready.isEmpty()) {
+          quietTicks.set(0);
+          client.next(ready.remove());
+        }
+      }
+    } catch (RuntimeException e) {
+      // The client connects again, and is then told what is wrong.
+      LOG.debug("Ending a stream", e);
+      client.complete();
+    }
+  }
+
+  /** Takes one step, and says whether there was one to take. */
+  private boolean prepare() {
+    if (unsent != null) {
+      byte[] chunk = unsent.next();
+      ready.add(chunk != null ? chunk : END_OF_EVENT);
+      if (chunk == null) {
+        unsent.close();
+        unsent = null;
+      }
+    } else if (behind
+        || (quietTicks.get() > 0
+            && instance.apply(reads.catalogs().current()).view().epoch() > shown.epoch())) {
+      takeSnapshot(null);
+    } else if (!backlog.isEmpty()) {
+      forward(take());
+    } else if (quietTicks.get() >= HEARTBEAT_TICKS) {
+      ready.add(":\n\n".getBytes(UTF_8));
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private void forward(byte[] value) {
+    Fields changes = Fields.parse(new String(value, UTF_8));
+    long epoch = changes.count("epoch");
+    long version = changes.count("version");
+    if (epoch < shown.epoch() || (epoch == shown.epoch() && version <= shown.version())) {
+      return;
+    }
+    if (epoch > shown.epoch()
+        || version > shown.version() + 1
+        || changes.count("part") != nextPart) {
+      behind = true;
+      return;
+    }
+    boolean whole = nextPart++ == changes.count("parts");
+    if (whole) {
+      shown = new Snapshot(epoch, version, changes.count("seq"));
+      nextPart = 1;
+    }
+    byte[] head =
+        ("event: changes\n" + (whole ? "id: " + shown.eventId() + "\n" : "") + "data: ")
+            .getBytes(UTF_8);
+    ready.add(
+        ByteBuffer.allocate(head.length + value.length + END_OF_EVENT.length)
+            .put(head)
+            .put(value)
+            .put(END_OF_EVENT)
+            .array());
+  }
+
+  private void takeSnapshot(@Nullable String lastEventId) {
+    behind = false;
+    nextPart = 1;
+    while (!backlog.isEmpty()) {
+      take();
+    }
+    Spool reply =
+        Spool.of(
+            spool ->
+                shown =
+                    reads.snapshot(
+                        catalog -> {
+                          InstanceKey now = instance.apply(catalog);
+                          if (!keyOf(now).equals(key)) {
+                            throw new Unavailable("the view's variables have changed");
+                          }
+                          return now;
+                        },
+                        snapshot -> !snapshot.eventId().equals(lastEventId),
+                        spool));
+    if (reply.size() > 0) {
+      unsent = reply;
+      ready.add(("event: snapshot\nid: " + shown.eventId() + "\ndata: ").getBytes(UTF_8));
+    }
+  }
+
+  private byte[] take() {
+    byte[] value = backlog.remove();
+    backlogBytes.addAndGet(-value.length);
+    return value;
+  }
+
+  private void release() {
+    if (unsent != null) {
+      unsent.close();
+    }
+    worker.dispose();
+  }
+
+  private static String keyOf(InstanceKey instance) {
+    return TopicNames.instanceKey(instance.store(), instance.variablesJson());
+  }
+}

@@ -1,0 +1,192 @@
+package dev.livefetch.internal.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.sql.Identifiers;
+import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.wire.TopicNames;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes clients from the operator's settings. Those that the guarantees rest on cannot be
+ * overridden.
+ */
+public final class KafkaClients implements AutoCloseable {
+  private static final int PATIENCE_MILLIS = 15_000;
+
+  private final Map<String, String> settings;
+  private final TopicNames topics;
+  private final Limits limits;
+  private final Admin admin;
+
+  public KafkaClients(Map<String, String> settings, TopicNames topics, Limits limits) {
+    this.settings = settings;
+    this.topics = topics;
+    this.limits = limits;
+    try {
+      this.admin =
+          Admin.create(
+              config(
+                  "admin",
+                  Map.of(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, PATIENCE_MILLIS),
+                  Map.of()));
+    } catch (KafkaException e) {
+      throw new SetupException(
+          "cannot use Kafka at " + address() + ": " + SetupException.causeOf(e), e);
+    }
+  }
+
+  public String address() {
+    return settings.getOrDefault(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG, "");
+  }
+
+  public TopicNames topics() {
+    return topics;
+  }
+
+  public Admin admin() {
+    return admin;
+  }
+
+  /** The name of the consumer group, and the start of each transactional id. */
+  public String group() {
+    return settings.getOrDefault(ConsumerConfig.GROUP_ID_CONFIG, topics.prefix() + ".writers");
+  }
+
+  /** A consumer of committed records that is in no group unless {@code fixed} puts it in one. */
+  public Consumer<byte[], byte[]> consumer(String role, Map<String, Object> fixed) {
+    Map<String, Object> config =
+        config(
+            role,
+            Map.of(
+                ConsumerConfig.DEFAULT_API_TIMEOUT_MS_CONFIG,
+                PATIENCE_MILLIS,
+                ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
+                4 << 20,
+                ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
+                10_000,
+                ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG,
+                1000),
+            Map.of(
+                ConsumerConfig.ISOLATION_LEVEL_CONFIG,
+                "read_committed",
+                ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG,
+                false,
+                ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG,
+                false,
+                ConsumerConfig.GROUP_PROTOCOL_CONFIG,
+                "classic"));
+    config.remove(ConsumerConfig.GROUP_ID_CONFIG);
+    config.remove(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG);
+    config.putAll(fixed);
+    return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+  }
+
+  /** With a partition, the transactional producer of its outbox. */
+  public Producer<byte[], byte[]> producer(@Nullable Integer partition) {
+    int largest =
+        Math.max(limits.get(Limit.RECORD_BYTES), limits.get(Limit.MUTATION_BYTES)) + (64 << 10);
+    Map<String, Object> config =
+        config(
+            partition == null ? "http" : "outbox-" + partition,
+            Map.of(
+                ProducerConfig.COMPRESSION_TYPE_CONFIG,
+                "lz4",
+                ProducerConfig.BATCH_SIZE_CONFIG,
+                128 << 10,
+                ProducerConfig.LINGER_MS_CONFIG,
+                partition == null ? 0 : 20,
+                ProducerConfig.MAX_BLOCK_MS_CONFIG,
+                PATIENCE_MILLIS,
+                ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
+                2 * PATIENCE_MILLIS,
+                ProducerConfig.BUFFER_MEMORY_CONFIG,
+                Math.max(8L << 20, 3L * largest),
+                ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
+                5),
+            Map.of(
+                ProducerConfig.ACKS_CONFIG,
+                "all",
+                ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG,
+                true,
+                ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
+                largest));
+    config.remove(ProducerConfig.TRANSACTIONAL_ID_CONFIG);
+    if (partition != null) {
+      config.put(ProducerConfig.TRANSACTIONAL_ID_CONFIG, topics.prefix() + ".outbox." + partition);
+    }
+    return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
+  }
+
+  public long offset(TopicPartition partition, OffsetSpec which) {
+    return result(admin.listOffsets(Map.of(partition, which)).partitionResult(partition)).offset();
+  }
+
+  /** Waits for an answer, and throws Kafka's own exception for a failure. */
+  public static <T> T result(Future<T> future) {
+    try {
+      return future.get();
+    } catch (InterruptedException e) {
+      throw new InterruptException(e);
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : new KafkaException(e);
+    }
+  }
+
+  /** Returns a header's text if it is short, printable ASCII. Any other value counts as absent. */
+  public static @Nullable String header(ConsumerRecord<?, ?> record, String name) {
+    Header header = record.headers().lastHeader(name);
+    if (header == null || header.value() == null || header.value().length > 200) {
+      return null;
+    }
+    String text = new String(header.value(), UTF_8);
+    return text.chars().allMatch(c -> c >= ' ' && c <= '~') ? text : null;
+  }
+
+  @Override
+  public void close() {
+    admin.close(Duration.ZERO);
+  }
+
+  private Map<String, Object> config(
+      String role, Map<String, Object> defaults, Map<String, Object> fixed) {
+    Map<String, Object> config = new HashMap<>(defaults);
+    config.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, 10_000);
+    config.put(AdminClientConfig.ENABLE_METRICS_PUSH_CONFIG, false);
+    config.put(AdminClientConfig.METRIC_REPORTER_CLASSES_CONFIG, "");
+    config.putAll(settings);
+    config.put(
+        AdminClientConfig.CLIENT_ID_CONFIG,
+        settings.getOrDefault(AdminClientConfig.CLIENT_ID_CONFIG, "livefetch")
+            + "-"
+            + role
+            + "-"
+            + Identifiers.hash(UUID.randomUUID().toString()));
+    config.putAll(fixed);
+    return config;
+  }
+}

@@ -1,0 +1,224 @@
+package dev.livefetch.internal.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.wire.HeaderNames;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Follows the ends of output topics for HTTP requests, with one consumer, and only while someone
+ * listens.
+ */
+public final class Tail implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Tail.class);
+  private static final Duration POLL = Duration.ofMillis(50);
+  private static final long TICK_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final int IDLE_TICKS = 30;
+
+  /** Called on the tail's thread, so it must never block. */
+  public interface Listener {
+    void record(byte[] value);
+
+    /** About once a second. */
+    default void tick() {}
+
+    /** Records may have been missed, and no more will come. */
+    default void lost() {}
+  }
+
+  private static final class Followed {
+    final Map<String, Set<Listener>> listeners = new ConcurrentHashMap<>();
+    final CompletableFuture<Boolean> positioned = new CompletableFuture<>();
+    int partitions;
+    int idleTicks;
+  }
+
+  private final KafkaClients kafka;
+  private final Map<String, Followed> topics = new ConcurrentHashMap<>();
+  private final Semaphore wanted = new Semaphore(0);
+  private final Thread thread = new Thread(this::run, "tail");
+
+  public Tail(KafkaClients kafka) {
+    this.kafka = kafka;
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /**
+   * Passes on every record with this key that is published after the call returns. On the results
+   * topic, the key is the correlation header. Returns what ends the subscription.
+   */
+  public Runnable subscribe(String topic, String key, Listener listener) {
+    Followed followed =
+        requireNonNull(
+            topics.compute(
+                topic,
+                (name, known) -> {
+                  Followed current = known != null ? known : new Followed();
+                  current.listeners.compute(
+                      key,
+                      (same, listeners) -> {
+                        Set<Listener> all =
+                            listeners != null ? listeners : ConcurrentHashMap.newKeySet();
+                        all.add(listener);
+                        return all;
+                      });
+                  return current;
+                }));
+    if (!followed.positioned.isDone()) {
+      wanted.release();
+    }
+    ContextQueue.join(followed.positioned);
+    return () ->
+        followed.listeners.computeIfPresent(
+            key,
+            (same, listeners) ->
+                listeners.remove(listener) && listeners.isEmpty() ? null : listeners);
+  }
+
+  @Override
+  public void close() {
+    thread.interrupt();
+  }
+
+  private void run() {
+    while (true) {
+      try {
+        wanted.acquire();
+        wanted.drainPermits();
+        follow();
+      } catch (InterruptedException | RuntimeException e) {
+        LOG.debug("Following output topics", e);
+        for (String topic : List.copyOf(topics.keySet())) {
+          Followed followed = topics.remove(topic);
+          followed.positioned.completeExceptionally(
+              new Unavailable("Kafka cannot be read: " + SetupException.causeOf(e)));
+          followed.listeners.values().forEach(listeners -> listeners.forEach(Listener::lost));
+        }
+        if (e instanceof InterruptedException || e instanceof InterruptException) {
+          return;
+        }
+      }
+    }
+  }
+
+  private void follow() {
+    Consumer<byte[], byte[]> consumer =
+        kafka.consumer(
+            "tail",
+            Map.of(
+                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                "none",
+                ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+                100,
+                ConsumerConfig.METADATA_MAX_AGE_CONFIG,
+                2000));
+    try {
+      long tickNanos = System.nanoTime();
+      while (!topics.isEmpty()) {
+        boolean due = System.nanoTime() - tickNanos > TICK_NANOS;
+        if (due) {
+          tick();
+          tickNanos = System.nanoTime();
+        }
+        if (due || consumer.assignment().isEmpty() || wanted.drainPermits() > 0) {
+          assign(consumer);
+        }
+        if (!consumer.assignment().isEmpty()) {
+          consumer.poll(POLL).forEach(this::dispatch);
+        }
+      }
+    } finally {
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
+    }
+  }
+
+  /**
+   * A new topic is read from its end, and a partition that was added to a known one from its start.
+   */
+  private void assign(Consumer<byte[], byte[]> consumer) {
+    Map<String, Followed> current = Map.copyOf(topics);
+    List<TopicPartition> all = new ArrayList<>();
+    Map<TopicPartition, Boolean> fromEnd = new HashMap<>();
+    current.forEach(
+        (topic, followed) -> {
+          int count = consumer.partitionsFor(topic).size();
+          if (count == 0) {
+            throw new UnknownTopicOrPartitionException("the topic " + topic + " is missing");
+          }
+          for (int partition = 0; partition < count; partition++) {
+            all.add(new TopicPartition(topic, partition));
+            if (partition >= followed.partitions) {
+              fromEnd.put(new TopicPartition(topic, partition), followed.partitions == 0);
+            }
+          }
+          followed.partitions = count;
+        });
+    consumer.assign(all);
+    fromEnd.forEach(
+        (partition, end) -> {
+          if (end) {
+            consumer.seekToEnd(List.of(partition));
+          } else {
+            consumer.seekToBeginning(List.of(partition));
+          }
+        });
+    fromEnd.keySet().forEach(consumer::position);
+    current.values().forEach(followed -> followed.positioned.complete(true));
+  }
+
+  private void tick() {
+    for (String topic : topics.keySet()) {
+      topics.computeIfPresent(
+          topic,
+          (name, followed) -> {
+            followed.idleTicks = followed.listeners.isEmpty() ? followed.idleTicks + 1 : 0;
+            return followed.idleTicks > IDLE_TICKS ? null : followed;
+          });
+    }
+    topics
+        .values()
+        .forEach(
+            followed ->
+                followed
+                    .listeners
+                    .values()
+                    .forEach(listeners -> listeners.forEach(Listener::tick)));
+  }
+
+  private void dispatch(ConsumerRecord<byte[], byte[]> record) {
+    Followed followed = topics.get(record.topic());
+    String key =
+        record.topic().equals(kafka.topics().results())
+            ? KafkaClients.header(record, HeaderNames.CORRELATION)
+            : record.key() == null ? null : new String(record.key(), UTF_8);
+    if (followed != null && key != null && record.value() != null) {
+      followed
+          .listeners
+          .getOrDefault(key, Set.of())
+          .forEach(listener -> listener.record(record.value()));
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** The event log as the truth: history, past states, and checking and mending state against it. */
+@NullMarked
+package dev.livefetch.internal.log;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,111 @@
+package dev.livefetch.internal.metrics;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.writer.Batch;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.DistributionSummary;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+/** The metrics of one owned partition. Its gauges go when it is closed. Thread-safe. */
+public final class PartitionMeters implements AutoCloseable {
+  public enum Stage {
+    DECODE,
+    APPLY,
+    COMMIT,
+    PUBLISH
+  }
+
+  private static final long NOTHING_WAITS = Long.MIN_VALUE;
+
+  private final MeterRegistry registry;
+  private final List<Meter> gauges;
+  private final Map<Stage, Timer> stages = new EnumMap<>(Stage.class);
+  private final Map<Batch.Fate, Counter> mutations = new EnumMap<>(Batch.Fate.class);
+  private final DistributionSummary batchSize;
+  private final AtomicLong lag = new AtomicLong();
+  private final AtomicLong viewBytes = new AtomicLong();
+  private final AtomicLong waitingSinceNanos = new AtomicLong(NOTHING_WAITS);
+
+  public PartitionMeters(MeterRegistry registry, int partition) {
+    this.registry = registry;
+    for (Stage stage : Stage.values()) {
+      stages.put(
+          stage,
+          Timer.builder("livefetch.stage")
+              .description("Time that a batch spends in a stage")
+              .tag("stage", stage.name().toLowerCase(Locale.ROOT))
+              .register(registry));
+    }
+    for (Batch.Fate fate : Batch.Fate.values()) {
+      mutations.put(
+          fate,
+          Counter.builder("livefetch.mutations")
+              .description("Records read, by outcome")
+              .tag("outcome", fate.name().toLowerCase(Locale.ROOT))
+              .register(registry));
+    }
+    batchSize =
+        DistributionSummary.builder("livefetch.batch.size")
+            .description("Records in a batch")
+            .register(registry);
+    gauges =
+        Stream.of(
+                Gauge.builder("livefetch.input.lag", lag::get)
+                    .description("Records of the mutations topic that are not yet committed"),
+                Gauge.builder("livefetch.view.memory.bytes", viewBytes::get)
+                    .description("Estimated heap held by instances of views"),
+                Gauge.builder("livefetch.outbox.age.seconds", this::outboxAge)
+                    .description("How long the oldest unpublished batch has waited"))
+            .<Meter>map(
+                gauge -> gauge.tag("partition", Integer.toString(partition)).register(registry))
+            .toList();
+  }
+
+  public void stage(Stage stage, long startedNanos) {
+    requireNonNull(stages.get(stage))
+        .record(System.nanoTime() - startedNanos, TimeUnit.NANOSECONDS);
+  }
+
+  public void committed(Batch batch) {
+    batchSize.record(batch.taken().size());
+    batch.fates().forEach((fate, count) -> requireNonNull(mutations.get(fate)).increment(count));
+  }
+
+  public void lag(long records) {
+    lag.set(records);
+  }
+
+  public void viewBytes(long bytes) {
+    viewBytes.set(bytes);
+  }
+
+  public void outboxGrew() {
+    waitingSinceNanos.compareAndSet(NOTHING_WAITS, System.nanoTime());
+  }
+
+  /** Whatever still waits arrived after the published rows were taken. */
+  public void outboxPublished(boolean all, long takenNanos) {
+    waitingSinceNanos.set(all ? NOTHING_WAITS : takenNanos);
+  }
+
+  @Override
+  public void close() {
+    gauges.forEach(registry::remove);
+  }
+
+  private double outboxAge() {
+    long since = waitingSinceNanos.get();
+    return since == NOTHING_WAITS ? 0 : (System.nanoTime() - since) / 1e9;
+  }
+}

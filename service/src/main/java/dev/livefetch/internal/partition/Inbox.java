@@ -1,0 +1,135 @@
+package dev.livefetch.internal.partition;
+
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.wire.HeaderNames;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+
+/** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
+final class Inbox implements AutoCloseable {
+  private static final int BATCH_RECORDS = 4000;
+  private static final int BATCH_BYTES = 2 << 20;
+  private static final long TOPIC_CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final Topics topics;
+  private final TopicPartition partition;
+  private final String topicId;
+  private final MutationDecoder decoder;
+  private final UnaryOperator<Mutation> screen;
+  private final PartitionMeters meters;
+  private final Consumer<byte[], byte[]> consumer;
+  private final Deque<ConsumerRecord<byte[], byte[]>> undecoded = new ArrayDeque<>();
+  private final List<Mutation> decoded = new ArrayList<>();
+  private long decodedBytes;
+  private long position;
+  private long topicCheckedNanos = System.nanoTime();
+
+  Inbox(
+      Topics topics,
+      Diagnosis start,
+      MutationDecoder decoder,
+      UnaryOperator<Mutation> screen,
+      PartitionMeters meters) {
+    this.topics = topics;
+    this.partition = new TopicPartition(start.topic(), start.row().partition());
+    this.topicId = start.topicId();
+    this.position = start.offset();
+    this.decoder = decoder;
+    this.screen = screen;
+    this.meters = meters;
+    this.consumer =
+        topics
+            .kafka()
+            .consumer(
+                "inbox-" + partition.partition(),
+                Map.of(
+                    ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                    "none",
+                    ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
+                    BATCH_RECORDS,
+                    ConsumerConfig.FETCH_MIN_BYTES_CONFIG,
+                    1));
+    consumer.assign(List.of(partition));
+    consumer.seek(partition, position);
+  }
+
+  /** Returns what has arrived, up to a cap. It waits only if nothing has. */
+  List<Mutation> peek(Duration patience) {
+    if (undecoded.isEmpty() && decoded.size() < BATCH_RECORDS) {
+      consumer.poll(decoded.isEmpty() ? patience : Duration.ZERO).forEach(undecoded::add);
+      checkTopic();
+      position = consumer.position(partition);
+      meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
+    }
+    long started = System.nanoTime();
+    int before = decoded.size();
+    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < BATCH_BYTES) {
+      Received received = received(undecoded.remove());
+      decodedBytes += received.size();
+      decoded.add(screen.apply(decoder.decode(received)));
+    }
+    if (decoded.size() > before) {
+      meters.stage(PartitionMeters.Stage.DECODE, started);
+    }
+    return List.copyOf(decoded);
+  }
+
+  void drop(int count) {
+    List<Mutation> taken = decoded.subList(0, count);
+    taken.forEach(mutation -> decodedBytes -= mutation.received().size());
+    taken.clear();
+  }
+
+  /**
+   * Where to resume. It passes transaction markers, which retention would otherwise seem to have
+   * taken unread.
+   */
+  long nextOffset() {
+    return !decoded.isEmpty()
+        ? decoded.get(0).received().offset()
+        : undecoded.isEmpty() ? position : undecoded.element().offset();
+  }
+
+  @Override
+  public void close() {
+    consumer.close(CloseOptions.timeout(Duration.ZERO));
+  }
+
+  /** A recreated topic can hold the old offset again, and only its id shows that. */
+  private void checkTopic() {
+    if (System.nanoTime() - topicCheckedNanos > TOPIC_CHECK_NANOS) {
+      if (!topics.mutations().topicId().toString().equals(topicId)) {
+        throw new IllegalStateException("the topic " + partition.topic() + " has a new id");
+      }
+      topicCheckedNanos = System.nanoTime();
+    }
+  }
+
+  private Received received(ConsumerRecord<byte[], byte[]> record) {
+    String forwardedFrom = KafkaClients.header(record, HeaderNames.ORIGIN);
+    Received.Origin origin = forwardedFrom == null ? null : Received.Origin.parse(forwardedFrom);
+    return new Received(
+        origin != null ? origin : new Received.Origin(topicId, record.partition(), record.offset()),
+        record.offset(),
+        record.key(),
+        record.value(),
+        Received.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT)),
+        KafkaClients.header(record, HeaderNames.CORRELATION));
+  }
+}

@@ -1,0 +1,22 @@
+package dev.livefetch.internal.partition;
+
+import dev.livefetch.internal.deployment.Catalogs;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.operation.Command;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Map;
+
+/** What every partition of an instance shares. */
+public record Plant(
+    Database database,
+    Catalogs catalogs,
+    Topics topics,
+    Map<String, Command> commands,
+    MemoryBudget memory,
+    MeterRegistry meters) {
+  KafkaClients kafka() {
+    return topics.kafka();
+  }
+}

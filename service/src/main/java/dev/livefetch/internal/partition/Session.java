@@ -1,0 +1,230 @@
+package dev.livefetch.internal.partition;
+
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.context.Surroundings;
+import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.outbox.Outbox;
+import dev.livefetch.internal.outbox.Progress;
+import dev.livefetch.internal.outbox.Publisher;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.storage.WriterStorage;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Writer;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.apache.kafka.clients.producer.Producer;
+import org.jdbi.v3.core.Handle;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One tenure of a partition: from raising its owner epoch until the first failure, a change of the
+ * views, or a hand-over. Nothing in memory outlives it, so a commit in doubt can do no harm.
+ */
+final class Session implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Session.class);
+  private static final Duration POLL = Duration.ofMillis(100);
+  private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** What a session needs from, and tells, the runner that outlives it. */
+  interface Owner {
+    boolean mustStop();
+
+    /** Returns only if Kafka's group coordinator confirms that the partition is this instance's. */
+    void confirmAssignment(long offset) throws InterruptedException;
+
+    void serving(LongSupplier committedOffset);
+
+    /** Rejects a mutation whose command hung in an earlier session. */
+    Mutation screen(Mutation mutation);
+
+    void commandHung(Mutation mutation, Limits limits);
+  }
+
+  private final Plant plant;
+  private final int partition;
+  private final Owner owner;
+  private final PartitionMeters meters;
+  private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+
+  Session(Plant plant, int partition, Owner owner, PartitionMeters meters) {
+    this.plant = plant;
+    this.partition = partition;
+    this.owner = owner;
+    this.meters = meters;
+  }
+
+  /** Takes the partition, and serves it. A normal return leaves nothing unpublished. */
+  void run() throws InterruptedException {
+    Handle writes = connect();
+    Claims.Claim claim = new Claims(plant, writes).take(partition, owner);
+    Catalog catalog = claim.catalog();
+    Limits limits = plant.topics().ensure(catalog.model(), catalog.views().keySet());
+
+    Producer<byte[], byte[]> producer = plant.kafka().producer(partition);
+    own(() -> producer.close(Duration.ZERO));
+    producer.initTransactions();
+    // The latest initTransactions wins, even a stale owner's, so only now is the claim known to
+    // hold.
+    Diagnosis start =
+        Diagnosis.of(claim.row().reread(writes), writes, plant.kafka(), plant.topics().mutations());
+    if (!start.faults().isEmpty()) {
+      claim.row().reread(writes);
+      throw new SetupException(
+          String.join(", and ", start.faults().keySet()) + ". Run \"livefetch recover\".");
+    }
+    long epoch =
+        Math.max(
+            start.progress().epoch(),
+            catalog.views().values().stream().mapToLong(View::epoch).max().orElse(0));
+    Publisher publisher =
+        own(
+            new Publisher(
+                producer,
+                plant.kafka().topics(),
+                partition,
+                new Progress(start.publishedSeq(), epoch),
+                meters));
+    PartitionRow row;
+    Seeder seeder = new Seeder(writes, catalog, claim.row(), limits);
+    do {
+      row = publishOutbox(writes, claim.row(), publisher);
+    } while (!owner.mustStop() && seeder.seedSome());
+
+    Committer committer =
+        own(new Committer(writes, catalog, row, start.offset(), publisher, meters));
+    Inbox inbox =
+        own(
+            new Inbox(
+                plant.topics(),
+                start,
+                new MutationDecoder(catalog.model(), limits, plant.commands()),
+                owner::screen,
+                meters));
+    owner.serving(committer::offset);
+    serve(catalog, limits, inbox, committer, publisher);
+  }
+
+  /**
+   * The writer's loop: take what is there, apply it, hand it on. The stages of successive batches
+   * overlap.
+   */
+  private void serve(
+      Catalog catalog, Limits limits, Inbox inbox, Committer committer, Publisher publisher)
+      throws InterruptedException {
+    ContextQueue queue = own(new ContextQueue("writer-" + partition));
+    WriterStorage storage = new WriterStorage(connect(), catalog, partition, limits);
+    Writer writer =
+        new Writer(
+            partition,
+            new Surroundings(catalog.model(), limits, storage, () -> UUID.randomUUID().toString()),
+            List.copyOf(catalog.views().values()),
+            storage,
+            InstantSource.system(),
+            plant.memory().join(),
+            queue);
+    own(plant.memory()::leave);
+    own(writer::revoke);
+    long busyNanos = System.nanoTime();
+    while (!owner.mustStop()
+        && plant.catalogs().current().viewsRevision() == catalog.viewsRevision()) {
+      committer.check();
+      publisher.check();
+      List<Mutation> mutations = inbox.peek(POLL);
+      if (!mutations.isEmpty()) {
+        busyNanos = System.nanoTime();
+        CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));
+        inbox.peek(Duration.ZERO);
+        Batch batch = awaitBatch(applying, writer, limits);
+        meters.stage(PartitionMeters.Stage.APPLY, busyNanos);
+        meters.viewBytes(writer.viewBytes());
+        inbox.drop(batch.taken().size());
+        committer.commit(batch, inbox.nextOffset());
+      } else if (System.nanoTime() - busyNanos > IDLE_NANOS) {
+        ContextQueue.join(committer.idle(inbox.nextOffset()));
+        busyNanos = System.nanoTime();
+      }
+    }
+    ContextQueue.join(committer.drain());
+  }
+
+  /** Waits for the writer, and gives it up if one command runs for too long. */
+  private Batch awaitBatch(CompletableFuture<Batch> applying, Writer writer, Limits limits)
+      throws InterruptedException {
+    Mutation watched = null;
+    long watchedNanos = 0;
+    while (true) {
+      try {
+        return applying.get(POLL.toMillis(), TimeUnit.MILLISECONDS);
+      } catch (ExecutionException e) {
+        return ContextQueue.join(applying);
+      } catch (java.util.concurrent.TimeoutException e) {
+        Mutation running = writer.runningCommand();
+        if (running == null
+            || watched == null
+            || running.received().offset() != watched.received().offset()) {
+          watched = running;
+          watchedNanos = System.nanoTime();
+        } else if (System.nanoTime() - watchedNanos
+            > TimeUnit.SECONDS.toNanos(limits.get(Limit.COMMAND_SECONDS))) {
+          owner.commandHung(running, limits);
+          throw new IllegalStateException(
+              "the command of the mutation at offset "
+                  + running.received().offset()
+                  + " hangs, and is rejected",
+              e);
+        }
+      }
+    }
+  }
+
+  private PartitionRow publishOutbox(Handle handle, PartitionRow claimed, Publisher publisher)
+      throws InterruptedException {
+    PartitionRow row = claimed.reread(handle);
+    for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
+      publisher.submit(
+          new Outbox(handle, partition)
+              .read(seq)
+              .orElseThrow(() -> new PartitionRow.Fenced(partition)));
+    }
+    publisher.awaitPublished(row.outboxSeq());
+    return row;
+  }
+
+  private Handle connect() {
+    Handle handle = plant.database().open(Database.Use.WRITER);
+    own(() -> Database.cut(handle));
+    return handle;
+  }
+
+  private <T extends AutoCloseable> T own(T resource) {
+    resources.push(resource);
+    return resource;
+  }
+
+  @Override
+  public void close() {
+    while (!resources.isEmpty()) {
+      try {
+        resources.pop().close();
+      } catch (Exception e) {
+        LOG.debug("Closing partition {}", partition, e);
+      }
+    }
+  }
+}

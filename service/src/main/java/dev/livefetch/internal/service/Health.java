@@ -1,0 +1,153 @@
+package dev.livefetch.internal.service;
+
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.partition.Membership;
+import dev.livefetch.internal.partition.PartitionStatus;
+import dev.livefetch.internal.partition.Plant;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.storage.SetupException;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.DescribeClusterOptions;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.JdbiException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whether this instance can do its job. It looks at both servers every second, which also finds
+ * changes of the views.
+ */
+public final class Health implements AutoCloseable {
+  private static final int PATIENCE_MILLIS = 3000;
+
+  /** A look that hangs counts as a failure. */
+  private static final long STALE_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private final Plant plant;
+  private final Membership membership;
+  private final ScheduledExecutorService timer =
+      Executors.newScheduledThreadPool(
+          2,
+          task -> {
+            Thread thread = new Thread(task, "health");
+            thread.setDaemon(true);
+            return thread;
+          });
+  private final List<Probe> probes;
+  private volatile boolean closing;
+
+  /** Has a connection of its own, so that busy readers do not make the instance look down. */
+  private volatile @Nullable Handle handle;
+
+  private final class Probe {
+    private final String server;
+    private volatile @Nullable String fault;
+    private volatile long lookedNanos = System.nanoTime();
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
+    Probe(String server, Runnable look) {
+      this.server = server;
+      timer.scheduleWithFixedDelay(
+          () -> {
+            try {
+              look.run();
+              fault = null;
+            } catch (RuntimeException e) {
+              fault =
+                  e instanceof SetupException
+                      ? e.getMessage()
+                      : server + " cannot be reached: " + SetupException.causeOf(e);
+            }
+            lookedNanos = System.nanoTime();
+          },
+          0,
+          1,
+          TimeUnit.SECONDS);
+    }
+
+    Stream<String> problem() {
+      return Stream.ofNullable(
+          System.nanoTime() - lookedNanos > STALE_NANOS ? server + " does not answer" : fault);
+    }
+  }
+
+  Health(Plant plant, Membership membership) {
+    this.plant = plant;
+    this.membership = membership;
+    this.probes =
+        List.of(
+            new Probe("PostgreSQL", this::lookAtDatabase),
+            new Probe(
+                "Kafka",
+                () ->
+                    KafkaClients.result(
+                        plant
+                            .topics()
+                            .kafka()
+                            .admin()
+                            .describeCluster(
+                                new DescribeClusterOptions().timeoutMs(PATIENCE_MILLIS))
+                            .clusterId())));
+  }
+
+  /** Empty when the instance is ready. */
+  public List<String> problems() {
+    Stream<String> own =
+        closing
+            ? Stream.of("the instance is shutting down")
+            : membership.joined()
+                ? Stream.empty()
+                : Stream.of("the instance is not in its consumer group");
+    Stream<String> partitions =
+        membership.statuses().stream()
+            .filter(status -> status.state() != PartitionStatus.State.SERVING)
+            .map(
+                status ->
+                    "partition "
+                        + status.partition()
+                        + " is "
+                        + status.state().name().toLowerCase(Locale.ROOT)
+                        + (status.cause() == null ? "" : ": " + status.cause()));
+    return Stream.of(probes.stream().flatMap(Probe::problem), own, partitions)
+        .flatMap(problems -> problems)
+        .toList();
+  }
+
+  public List<Integer> ownedPartitions() {
+    return membership.statuses().stream().map(PartitionStatus::partition).toList();
+  }
+
+  @Override
+  public void close() {
+    closing = true;
+    timer.shutdownNow();
+    disconnect();
+  }
+
+  private void lookAtDatabase() {
+    try {
+      Handle open = handle != null ? handle : plant.database().open(Database.Use.READER);
+      handle = open;
+      open.useTransaction(
+          transaction -> {
+            open.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+            plant.catalogs().at(open);
+          });
+    } catch (JdbiException e) {
+      disconnect();
+      throw e;
+    }
+  }
+
+  private void disconnect() {
+    Handle open = handle;
+    handle = null;
+    if (open != null) {
+      Database.cut(open);
+    }
+  }
+}

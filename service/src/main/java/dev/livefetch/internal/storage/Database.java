@@ -1,0 +1,146 @@
+package dev.livefetch.internal.storage;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.sql.Identifiers;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Properties;
+import org.jdbi.v3.core.ConnectionException;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.statement.SqlStatements;
+import org.jdbi.v3.core.statement.StatementExceptions;
+import org.jdbi.v3.core.statement.TemplateEngine;
+import org.jspecify.annotations.Nullable;
+
+/** Opens connections to one deployment's schema. */
+public final class Database {
+  private static final int CONNECT_SECONDS = 5;
+
+  /** What a connection is for, which decides how long it waits. */
+  public enum Use {
+    READER,
+    WRITER,
+    MAINTENANCE
+  }
+
+  private final String url;
+  private final Properties credentials;
+  private final String schema;
+  private final Limits limits;
+
+  public Database(
+      String url, @Nullable String user, @Nullable String password, String schema, Limits limits) {
+    this.url = url;
+    this.schema = schema;
+    this.limits = limits;
+    this.credentials = new Properties();
+    Optional.ofNullable(user).ifPresent(given -> credentials.setProperty("user", given));
+    Optional.ofNullable(password).ifPresent(given -> credentials.setProperty("password", given));
+  }
+
+  public String schema() {
+    return schema;
+  }
+
+  /** The address alone, since the URL may hold a password. */
+  public String address() {
+    return url.replaceFirst("[?;].*", "").replaceFirst("//.*@", "//");
+  }
+
+  /** Opens a connection of its own, which the caller closes. */
+  public Handle open(Use use) {
+    return configure(Jdbi.create(() -> connect(use))).open();
+  }
+
+  public javax.sql.DataSource dataSource(Use use) {
+    return new org.postgresql.ds.PGSimpleDataSource() {
+      private static final long serialVersionUID = 1;
+
+      @Override
+      public Connection getConnection() throws SQLException {
+        return connect(use);
+      }
+    };
+  }
+
+  /**
+   * Closes the socket, which is safe while another thread uses the connection, and rolls its work
+   * back.
+   */
+  public static void cut(Handle handle) {
+    try {
+      handle.getConnection().abort(Runnable::run);
+    } catch (SQLException e) {
+      throw new ConnectionException(e);
+    }
+  }
+
+  /** Lifts the time-outs for work that must finish, inside a transaction. */
+  public static void withoutTimeOut(Handle handle, Runnable work) {
+    try {
+      Connection connection = handle.getConnection();
+      int socketMillis = connection.getNetworkTimeout();
+      handle.execute("SET LOCAL statement_timeout = 0");
+      connection.setNetworkTimeout(Runnable::run, (int) Duration.ofMinutes(30).toMillis());
+      work.run();
+      connection.setNetworkTimeout(Runnable::run, socketMillis);
+    } catch (SQLException e) {
+      throw new ConnectionException(e);
+    }
+  }
+
+  /** Failures carry no bound values, so none can reach a log. */
+  static Jdbi configure(Jdbi jdbi) {
+    jdbi.setTemplateEngine(TemplateEngine.NOP);
+    jdbi.getConfig(SqlStatements.class).setUnusedBindingAllowed(true);
+    jdbi.getConfig(StatementExceptions.class)
+        .setMessageRendering(StatementExceptions.MessageRendering.NONE);
+    jdbi.getConfig(org.jdbi.v3.core.Handles.class).setForceEndTransactions(false);
+    return jdbi;
+  }
+
+  private Connection connect(Use use) throws SQLException {
+    int fetchSeconds = limits.get(Limit.FETCH_SECONDS);
+    Properties properties = new Properties();
+    properties.putAll(credentials);
+    properties.setProperty("ApplicationName", "livefetch " + use.name().toLowerCase(Locale.ROOT));
+    properties.setProperty("connectTimeout", Integer.toString(CONNECT_SECONDS));
+    properties.setProperty("loginTimeout", Integer.toString(2 * CONNECT_SECONDS));
+    properties.setProperty(
+        "socketTimeout", Integer.toString(use == Use.MAINTENANCE ? 0 : 2 * fetchSeconds + 30));
+    properties.setProperty("tcpKeepAlive", "true");
+    properties.setProperty("logServerErrorDetail", "false");
+    Connection connection = new org.postgresql.Driver().connect(url, properties);
+    if (connection == null) {
+      throw new SetupException(
+          "the database's address must be a JDBC URL such as jdbc:postgresql://localhost:5432/postgres?user=postgres");
+    }
+    try (java.sql.Statement statement = connection.createStatement()) {
+      statement.execute(settings(use, fetchSeconds));
+      return connection;
+    } catch (SQLException e) {
+      connection.close();
+      throw e;
+    }
+  }
+
+  /** Naming pg_temp last keeps a temporary table from hiding a real one. */
+  private String settings(Use use, int fetchSeconds) {
+    String common =
+        "SET search_path = "
+            + Identifiers.quoted(schema)
+            + ", pg_temp; SET TimeZone = 'UTC'; SET jit = off; SET plan_cache_mode = force_custom_plan;"
+            + " SET default_transaction_isolation = 'read committed'; SET statement_timeout = "
+            + (use == Use.MAINTENANCE ? 0 : Math.min(fetchSeconds, 2_000_000) * 1000)
+            + ";"
+            + " SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';";
+    // Tables grow faster than their statistics, and a scan of the table for each batch would be
+    // ruinous.
+    return common + (use == Use.WRITER ? " SET enable_seqscan = off" : "");
+  }
+}
