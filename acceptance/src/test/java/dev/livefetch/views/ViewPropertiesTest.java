@@ -138,7 +138,10 @@ class ViewPropertiesTest {
     try (Engine engine = new Engine(RandomGraphs.ENTITIES)) {
       engine.sendBatch(IntStream.range(0, 120).mapToObj(random::mutation).toList());
       Graph graph =
-          new CachedGraph(new StoredFacts(engine.sql(), engine.catalog().layout()), () -> 1 << 30);
+          new CachedGraph(
+              new StoredFacts(engine.sql(), engine.catalog().layout()),
+              () -> 1 << 30,
+              Limits.DEFAULT);
       Evaluator evaluator = new Evaluator(graph, steps -> {});
       Map<String, List<Object>> allIds =
           Stream.of("Item", "Group", "Tag")

@@ -33,6 +33,9 @@ CREATE TABLE _partitions (
   partition   integer PRIMARY KEY,
   owner_epoch bigint NOT NULL DEFAULT 0,
   topic_id    text NOT NULL,
+  -- How many partitions the topic had when this one was first claimed.
+  siblings    integer NOT NULL,
+  created_at  timestamptz NOT NULL DEFAULT now(),
   next_offset bigint,
   outbox_seq  bigint NOT NULL DEFAULT 0,
   -- Set by a recovery: the outbox counts as published up to here, whatever Kafka's record says.

@@ -32,7 +32,16 @@ public final class ContextQueue implements AutoCloseable {
   }
 
   public <T> CompletableFuture<T> submit(Supplier<T> work) {
-    return CompletableFuture.supplyAsync(work, executor);
+    return CompletableFuture.supplyAsync(
+        () -> {
+          try {
+            return work.get();
+          } catch (CompletionException e) {
+            // A future wraps every other exception, and exactly one wrapper is taken off again.
+            throw new CompletionException(e);
+          }
+        },
+        executor);
   }
 
   /**

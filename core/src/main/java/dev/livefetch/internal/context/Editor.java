@@ -199,7 +199,8 @@ public final class Editor {
     return draft;
   }
 
-  void absorb(Editor child) {
+  /** Takes over changes that were made on top of this editor's present state. */
+  public void absorb(Editor child) {
     child
         .layer
         .changes()

@@ -2,6 +2,8 @@ package dev.livefetch.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.value.Values;
 import java.util.Collection;
 import java.util.HashSet;
@@ -10,6 +12,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,12 +25,17 @@ public final class CachedGraph implements Graph {
 
   private static final Known NOTHING = new Known(null, Set.of(), KEY_BYTES);
 
+  /** Marks a group that is read from storage each time. */
+  private static final Known TOO_LARGE = new Known(null, Set.of(), KEY_BYTES + 1);
+
+  private final Limits limits;
   private final FactSource source;
   private final LongSupplier budgetBytes;
   private final RecentlyUsed<Fact, Known> facts =
       new RecentlyUsed<>((fact, known) -> known.bytes() + weight(fact));
 
-  public CachedGraph(FactSource source, LongSupplier budgetBytes) {
+  public CachedGraph(FactSource source, LongSupplier budgetBytes, Limits limits) {
+    this.limits = limits;
     this.source = source;
     this.budgetBytes = budgetBytes;
   }
@@ -39,7 +47,22 @@ public final class CachedGraph implements Graph {
 
   @Override
   public Set<String> members(Group group) {
-    return known(group).members();
+    Known known = known(group);
+    if (known.equals(TOO_LARGE)) {
+      throw limits.exceeded(
+          Limit.CHANGED_ROWS, "the number of related objects that the mutation reaches");
+    }
+    return known.members();
+  }
+
+  @Override
+  public void scan(Group group, Consumer<String> action) {
+    Known known = known(group);
+    if (known.equals(TOO_LARGE)) {
+      source.members(List.of(group), (same, id) -> action.accept(id));
+    } else {
+      known.members().forEach(action);
+    }
   }
 
   @Override
@@ -64,8 +87,7 @@ public final class CachedGraph implements Graph {
       loadObjects(keys);
     }
     if (!groups.isEmpty()) {
-      source.members(groups.keySet(), (group, id) -> requireNonNull(groups.get(group)).add(id));
-      groups.forEach(this::remember);
+      loadGroups(groups);
     }
   }
 
@@ -79,7 +101,9 @@ public final class CachedGraph implements Graph {
         .forEach(
             (group, moves) -> {
               Known known = facts.get(group);
-              if (known != null) {
+              if (TOO_LARGE.equals(known)) {
+                facts.remove(group);
+              } else if (known != null) {
                 remember(
                     group,
                     Layer.moved(
@@ -113,6 +137,21 @@ public final class CachedGraph implements Graph {
     }
   }
 
+  /** If the groups are too large together, each is loaded alone when it is asked for. */
+  private void loadGroups(Map<Group, Set<String>> groups) {
+    int[] room = {limits.get(Limit.CHANGED_ROWS) + 1};
+    source.members(
+        groups.keySet(),
+        (group, id) -> {
+          if (room[0] > 0 && requireNonNull(groups.get(group)).add(id)) {
+            room[0]--;
+          }
+        });
+    if (room[0] > 0 || groups.size() == 1) {
+      groups.forEach(this::remember);
+    }
+  }
+
   private void remember(ObjectKey key, @Nullable StoredObject object) {
     facts.put(key, object == null ? NOTHING : new Known(object, Set.of(), 32 + object.weight()));
   }
@@ -122,7 +161,9 @@ public final class CachedGraph implements Graph {
         group,
         members.isEmpty()
             ? NOTHING
-            : new Known(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
+            : members.size() > limits.get(Limit.CHANGED_ROWS)
+                ? TOO_LARGE
+                : new Known(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
   }
 
   private static long weight(Fact fact) {

@@ -11,11 +11,20 @@ import org.jspecify.annotations.Nullable;
 public interface Graph {
   @Nullable StoredObject object(ObjectKey key);
 
-  /** The caller must not change the set, and must not keep it past the graph's next change. */
+  /**
+   * The caller must not change the set, and must not keep it past the graph's next change.
+   *
+   * @throws RejectedException if the group is too large to hold
+   */
   Set<String> members(Group group);
 
+  /** Visits the members of a group of any size. */
+  default void scan(Group group, Consumer<String> action) {
+    members(group).forEach(action);
+  }
+
   /** Says that these facts will be asked for, so that a few queries can load them all. */
-  void preload(Collection<? extends Fact> facts);
+  default void preload(Collection<? extends Fact> facts) {}
 
   /** The ids that a relationship of either kind leads to. */
   default Set<String> related(StoredObject object, Relationship relationship) {

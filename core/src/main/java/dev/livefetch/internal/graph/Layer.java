@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Net changes over a parent graph, which never sees them. Not thread-safe. */
@@ -114,6 +115,23 @@ public final class Layer implements Graph {
     return members(group, false);
   }
 
+  @Override
+  public void scan(Group group, Consumer<String> action) {
+    if (isNew(group)) {
+      members(group).forEach(action);
+      return;
+    }
+    Map<String, Boolean> moves = groups.getOrDefault(group, Map.of());
+    parent.scan(
+        group,
+        id -> {
+          if (!moves.containsKey(id)) {
+            action.accept(id);
+          }
+        });
+    moved(new HashSet<>(), moves).forEach(action);
+  }
+
   private Set<String> members(Group group, boolean knownNew) {
     boolean isNew = knownNew || isNew(group);
     Set<String> inherited =
@@ -124,7 +142,8 @@ public final class Layer implements Graph {
     return moves == null ? inherited : moved(new HashSet<>(inherited), moves);
   }
 
-  static Set<String> moved(Set<String> members, Map<String, Boolean> moves) {
+  /** Applies a group's changes to its members, in place. */
+  public static Set<String> moved(Set<String> members, Map<String, Boolean> moves) {
     moves.forEach(
         (id, joined) -> {
           if (joined) {

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
 /**
@@ -54,12 +55,13 @@ public final class Dependencies {
   }
 
   /**
-   * The objects that the layer's changes may affect, deleted ones included.
+   * The objects that the layer's changes may affect, deleted ones included. {@code check} sees
+   * their number grow, and can throw.
    *
    * <p>The walk needs only the graph after the changes: up to the first read that differs, an
    * evaluation follows the same objects before and after.
    */
-  public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after) {
+  public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after, LongConsumer check) {
     Set<ObjectKey> affected = new LinkedHashSet<>();
     for (Change change : changes.changes()) {
       if (change.key().root() == entity.root()
@@ -73,7 +75,7 @@ public final class Dependencies {
           if (relationship.many()) {
             changes.changedSides(store, relationship).forEach(side -> affected.add(side.owner()));
           }
-          Set<ObjectKey> related = branch.affectedBy(changes, store, after);
+          Set<ObjectKey> related = branch.affectedBy(changes, store, after, check);
           after.preload(related);
           after.preload(
               relationship.inverse().many()
@@ -87,6 +89,7 @@ public final class Dependencies {
               after
                   .related(object, relationship.inverse())
                   .forEach(id -> affected.add(new ObjectKey(key.store(), entity.root(), id)));
+              check.accept(affected.size());
             }
           }
         });

@@ -11,6 +11,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
 import dev.livefetch.internal.value.Values;
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -23,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 public final class Evaluator {
   /** What looking at one member costs, in steps of a pattern match. */
   private static final int MEMBER_STEPS = 20;
+
+  private static final int MEMBERS_AT_ONCE = 1000;
 
   /** Knows some aggregates without reading their members. */
   public interface Shortcuts {
@@ -211,7 +214,12 @@ public final class Evaluator {
     Tally tally = new Tally(aggregate.reduction());
     if (aggregate.reduction() == Expression.Reduction.COUNT
         && aggregate.filter().equals(Condition.always())) {
-      tally.addMembers(graph.members(side).size());
+      graph.scan(
+          side,
+          id -> {
+            meter.accept(1);
+            tally.add(id);
+          });
       return tally;
     }
     eachMember(
@@ -230,16 +238,29 @@ public final class Evaluator {
   }
 
   private void eachMember(Group.Side side, Consumer<StoredObject> action) {
-    Set<String> ids = graph.members(side);
-    meter.accept((long) MEMBER_STEPS * ids.size());
     Entity target = side.relationship().target();
-    graph.visit(
-        ids.stream().map(id -> new ObjectKey(side.store(), target.root(), id)).toList(),
-        member -> {
-          if (member.entity().isA(target)) {
-            action.accept(member);
+    List<ObjectKey> chunk = new ArrayList<>();
+    Runnable visit =
+        () -> {
+          meter.accept((long) MEMBER_STEPS * chunk.size());
+          graph.visit(
+              chunk,
+              member -> {
+                if (member.entity().isA(target)) {
+                  action.accept(member);
+                }
+              });
+          chunk.clear();
+        };
+    graph.scan(
+        side,
+        id -> {
+          if (chunk.add(new ObjectKey(side.store(), target.root(), id))
+              && chunk.size() == MEMBERS_AT_ONCE) {
+            visit.run();
           }
         });
+    visit.run();
   }
 
   private static StoredObject[] enter(

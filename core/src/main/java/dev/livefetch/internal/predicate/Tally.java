@@ -53,10 +53,6 @@ public final class Tally {
     };
   }
 
-  void addMembers(int members) {
-    count += members;
-  }
-
   private boolean adds() {
     return reduction == Expression.Reduction.SUM || reduction == Expression.Reduction.AVG;
   }

@@ -47,7 +47,7 @@ public final class Finder {
     Set<ObjectKey> affected = new LinkedHashSet<>();
     for (Graph graph = top; graph instanceof Layer layer; graph = layer.parent()) {
       layers.add(layer);
-      affected.addAll(dependencies.affectedBy(layer, store, top));
+      affected.addAll(dependencies.affectedBy(layer, store, top, count -> {}));
     }
     top.visit(
         List.copyOf(affected),

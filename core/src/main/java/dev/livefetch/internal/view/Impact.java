@@ -82,7 +82,8 @@ public final class Impact {
   }
 
   void add(View view, Tallies.Passage passage) {
-    List<ObjectKey> affected = List.copyOf(view.dependencies().affectedBy(changes, store, changes));
+    List<ObjectKey> affected =
+        List.copyOf(view.dependencies().affectedBy(changes, store, changes, this::checkCount));
     checkCount(affected.size());
     changes.preload(affected);
     for (ObjectKey key : affected) {
@@ -174,7 +175,7 @@ public final class Impact {
     }
   }
 
-  private void checkCount(long count) {
+  void checkCount(long count) {
     limits.check(
         Limit.CHANGED_ROWS, count, "the number of rows that the mutation changes in views");
   }

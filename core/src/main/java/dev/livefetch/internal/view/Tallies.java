@@ -96,10 +96,12 @@ final class Tallies {
     final Evaluator after;
     private final Layer changes;
     private final String store;
+    private final LongConsumer checkCount;
     private final Map<Kept, Map<Group.Side, Set<String>>> touched = new HashMap<>();
     private final Map<Key, Tally> updated = new HashMap<>();
 
-    Passage(Layer changes, String store, LongConsumer meter) {
+    Passage(Layer changes, String store, LongConsumer meter, LongConsumer checkCount) {
+      this.checkCount = checkCount;
       this.changes = changes;
       this.store = store;
       this.before =
@@ -196,7 +198,7 @@ final class Tallies {
                             new HashSet<>(
                                 requireNonNull(changes.groupChanges().get(side)).keySet())));
             changes.visit(
-                List.copyOf(kept.dependencies.affectedBy(changes, store, changes)),
+                List.copyOf(kept.dependencies.affectedBy(changes, store, changes, checkCount)),
                 member -> {
                   if (member.entity().isA(many.target())) {
                     changes

@@ -2,6 +2,7 @@ package dev.livefetch.internal.view;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
@@ -13,8 +14,10 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.Projection;
 import dev.livefetch.internal.request.SortOrder;
 import dev.livefetch.internal.value.Values;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
@@ -118,6 +121,15 @@ public final class View {
   public @Nullable Object sectionName(@Nullable Object[] values) {
     Object name = sectioned() ? values[sectionKeys - 1] : null;
     return name == null ? null : Values.canonical(name);
+  }
+
+  public DataObject publish(StoredObject object, @Nullable Object[] values) {
+    Map<String, @Nullable Object> shown = new LinkedHashMap<>();
+    properties.forEach(
+        property -> shown.put(property.name(), values[selection.sort().size() + shown.size()]));
+    return properties.isEmpty()
+        ? object.toDataObject()
+        : new DataObject(object.entity().name(), object.id(), 0, shown);
   }
 
   public JsonOutput writeForm(StoredObject object, @Nullable Object[] values, JsonOutput json) {

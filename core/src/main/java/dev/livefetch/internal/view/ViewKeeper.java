@@ -70,8 +70,8 @@ public final class ViewKeeper {
 
   /** Either throws a rejection, or the caller must go on to hand the changes to their parent. */
   public Impact assess(Layer changes, String store, LongConsumer meter) {
-    Tallies.Passage passage = tallies.new Passage(changes, store, meter);
     Impact impact = new Impact(changes, store, limits, json);
+    Tallies.Passage passage = tallies.new Passage(changes, store, meter, impact::checkCount);
     views.forEach(view -> impact.add(view, passage));
     passage.commit();
     return impact;

@@ -14,13 +14,13 @@ public interface Storage extends FactSource, Selector, InstanceSource {
   Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys);
 
   /** Starts the time that one mutation's queries may take together. */
-  void beginMutation();
+  default void beginMutation() {}
 
   /** Throws again what a read threw, so that a command cannot turn an outage into a result. */
-  void rethrowFailure();
+  default void rethrowFailure() {}
 
   /**
    * Gives up any locks. A writer that waited while it held some could deadlock with its own commit.
    */
-  void release();
+  default void release() {}
 }

@@ -88,7 +88,7 @@ public final class Writer {
     this.clock = clock;
     this.budgets = budgets;
     this.queue = queue;
-    this.cache = new CachedGraph(storage, budgets.objectBytes());
+    this.cache = new CachedGraph(storage, budgets.objectBytes(), surroundings.limits());
     this.keeper = new ViewKeeper(views, storage, surroundings.limits());
     this.messages = new Messages(surroundings.model(), surroundings.limits());
   }

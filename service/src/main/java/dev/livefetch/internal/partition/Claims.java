@@ -2,6 +2,7 @@ package dev.livefetch.internal.partition;
 
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.sql.Statements;
+import org.apache.kafka.clients.admin.TopicDescription;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 
@@ -16,7 +17,7 @@ record Claims(Plant plant, Handle handle) {
    * replaced it.
    */
   Claim take(int partition, Session.Owner owner) throws InterruptedException {
-    String topicId = plant.topics().mutations().topicId().toString();
+    TopicDescription topic = plant.topics().mutations();
     while (true) {
       owner.confirmAssignment(
           PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
@@ -27,8 +28,7 @@ record Claims(Plant plant, Handle handle) {
               // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
               handle.execute("SELECT FROM _deployment FOR SHARE");
               Catalog catalog = plant.catalogs().at(handle);
-              PartitionRow row = PartitionRow.claim(handle, partition, topicId);
-              return new Claim(row, catalog);
+              return new Claim(PartitionRow.claim(handle, partition, topic), catalog);
             });
       } catch (JdbiException e) {
         if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {

@@ -4,6 +4,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import org.apache.kafka.clients.admin.TopicDescription;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
@@ -50,13 +51,14 @@ record PartitionRow(
    * Waits for the earlier owner's open transaction, so a commit in doubt is settled before the row
    * is read.
    */
-  static PartitionRow claim(Handle handle, int partition, String topicId) {
+  static PartitionRow claim(Handle handle, int partition, TopicDescription topic) {
     return handle
         .select(
-            "INSERT INTO _partitions (partition, owner_epoch, topic_id) VALUES (?, 1, ?) ON CONFLICT (partition) DO UPDATE SET owner_epoch = _partitions.owner_epoch + 1 RETURNING "
+            "INSERT INTO _partitions (partition, owner_epoch, topic_id, siblings) VALUES (?, 1, ?, ?) ON CONFLICT (partition) DO UPDATE SET owner_epoch = _partitions.owner_epoch + 1 RETURNING "
                 + COLUMNS,
             partition,
-            topicId)
+            topic.topicId().toString(),
+            topic.partitions().size())
         .map((row, context) -> read(row))
         .one();
   }

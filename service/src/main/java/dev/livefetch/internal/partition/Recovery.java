@@ -51,9 +51,7 @@ public record Recovery(Deployment deployment, Topics topics) {
     Deployment.excludeWriters(handle);
     mutations
         .partitions()
-        .forEach(
-            partition ->
-                PartitionRow.claim(handle, partition.partition(), mutations.topicId().toString()));
+        .forEach(partition -> PartitionRow.claim(handle, partition.partition(), mutations));
     return PartitionRow.all(handle).stream()
         .map(row -> Diagnosis.of(row, handle, topics.kafka(), mutations))
         .toList();

@@ -158,7 +158,8 @@ final class Seeder {
     } else {
       Evaluator evaluator =
           new Evaluator(
-              new CachedGraph(new StoredFacts(handle, catalog.layout()), () -> RELATED_BYTES),
+              new CachedGraph(
+                  new StoredFacts(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
               Deadline.NONE);
       rows()
           .select(

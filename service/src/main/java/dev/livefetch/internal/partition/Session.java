@@ -128,7 +128,9 @@ final class Session implements AutoCloseable {
       Catalog catalog, Limits limits, Inbox inbox, Committer committer, Publisher publisher)
       throws InterruptedException {
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
-    WriterStorage storage = new WriterStorage(connect(), catalog, partition, limits);
+    Handle reads = connect();
+    GrowthBarrier barrier = new GrowthBarrier(plant.kafka(), reads, partition);
+    WriterStorage storage = new WriterStorage(reads, catalog, partition, limits);
     Writer writer =
         new Writer(
             partition,
@@ -146,7 +148,7 @@ final class Session implements AutoCloseable {
       committer.check();
       publisher.check();
       List<Mutation> mutations = inbox.peek(POLL);
-      if (!mutations.isEmpty()) {
+      if (!mutations.isEmpty() && barrier.await(owner::mustStop)) {
         busyNanos = System.nanoTime();
         CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));
         inbox.peek(Duration.ZERO);
@@ -155,7 +157,8 @@ final class Session implements AutoCloseable {
         meters.viewBytes(writer.viewBytes());
         inbox.drop(batch.taken().size());
         committer.commit(batch, inbox.nextOffset());
-      } else if (System.nanoTime() - busyNanos > IDLE_NANOS) {
+      } else if (inbox.nextOffset() != committer.offset()
+          || System.nanoTime() - busyNanos > IDLE_NANOS) {
         ContextQueue.join(committer.idle(inbox.nextOffset()));
         busyNanos = System.nanoTime();
       }

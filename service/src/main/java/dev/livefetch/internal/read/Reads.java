@@ -94,7 +94,7 @@ public record Reads(ReadPool pool, Catalogs catalogs, Limits limits) {
               EventPages log = new EventPages(handle, catalog);
               return Optional.ofNullable(
                   asOf == null
-                      ? new CachedGraph(new StoredFacts(handle, catalog.layout()), () -> 0)
+                      ? new CachedGraph(new StoredFacts(handle, catalog.layout()), () -> 0, limits)
                           .object(new ObjectKey(store, entity.root(), id))
                       : log.objectAt(store, entity, id, log.seqAt(store, asOf)));
             })

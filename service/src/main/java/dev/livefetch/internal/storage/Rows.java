@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -72,7 +73,8 @@ public final class Rows {
     this.handle = handle;
     this.layout = layout;
     this.meter = meter;
-    this.graph = new CachedGraph(new StoredFacts(handle, layout), () -> RELATED_BYTES);
+    this.graph =
+        new CachedGraph(new StoredFacts(handle, layout), () -> RELATED_BYTES, Limits.DEFAULT);
   }
 
   /** Hands over the window's rows in order, for as long as {@code each} returns true. */

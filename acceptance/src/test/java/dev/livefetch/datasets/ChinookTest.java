@@ -1,0 +1,167 @@
+package dev.livefetch.datasets;
+
+import static dev.livefetch.support.Json.ids;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.DataSets;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Site;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class ChinookTest {
+  private static final int ROWS = 15_607;
+
+  private Site site;
+  private Api api;
+
+  @BeforeAll
+  void loadThroughKafka() throws IOException {
+    DataSets.file("chinook/ChinookData.json");
+    site = new Site(DataSets.CHINOOK_MODEL);
+    api = site.start();
+    site.produce(DataSets.chinook(site.deployment().model()));
+    assertThat(site.results(ROWS))
+        .hasSize(ROWS)
+        .map(result -> result.get("error"))
+        .containsOnlyNulls();
+  }
+
+  @AfterAll
+  void close() {
+    Optional.ofNullable(site).ifPresent(Site::close);
+  }
+
+  @Test
+  @org.junit.jupiter.api.Order(1)
+  void theKnownFiguresComeOutRight() {
+    assertKnownFigures(map());
+    assertThat(site.followers("top-customers", false).get("default").objects().subList(0, 3))
+        .map(
+            object ->
+                object.get("id") + " " + Fields.of(object).map("values").get("invoices.@sum.total"))
+        .containsExactly("6 49.62", "26 47.62", "57 46.62");
+  }
+
+  @Test
+  @org.junit.jupiter.api.Order(2)
+  void viewsThroughRelationshipsStayEqualToAFreshFetch() {
+    Random random = new Random(3);
+    for (int round = 1; round <= 3; round++) {
+      site.produce(Stream.generate(() -> DataSets.chinookChange(random)).limit(100).toList());
+      assertThat(
+              site.results(ROWS + 100 * round).stream()
+                  .skip(ROWS)
+                  .filter(result -> !result.has("error")))
+          .hasSizeGreaterThan(70 * round);
+      assertThat(site.assertCurrent(api, "by-artist")).isEqualTo(1);
+      assertThat(site.assertCurrent(api, "top-customers")).isEqualTo(1);
+      assertThat(site.assertCurrent(api, "longest")).isGreaterThanOrEqualTo(14);
+    }
+    assertThat(api.count("Customer", "TRUEPREDICATE")).isLessThan(59);
+  }
+
+  @Test
+  @org.junit.jupiter.api.Order(3)
+  void keyPathsAsOfTheLoadGiveTheKnownFiguresAgain() {
+    assertKnownFigures(map("asOf", ROWS));
+    assertThat(
+            api.fetch(
+                    map(
+                        "entity",
+                        "Playlist",
+                        "asOf",
+                        ROWS,
+                        "result",
+                        "dictionaries",
+                        "properties",
+                        List.of("@sum.tracks.@count")))
+                .list("dictionaries"))
+        .singleElement()
+        .isEqualTo(map("@sum.tracks.@count", 8715L));
+  }
+
+  @Test
+  @org.junit.jupiter.api.Order(4)
+  void damagedStateIsFoundByVerifyAndMendedByRebuild() {
+    assertThat(Program.run(site.flags("verify")).out()).isEqualTo("State equals the log.\n");
+    site.sql(
+        """
+        UPDATE "Track" SET name = 'Damaged', version = 9 WHERE id = (SELECT min(id) FROM "Track");
+        DELETE FROM "Artist" WHERE id = '90';
+        INSERT INTO "Genre" VALUES ('default', 'stray', 'Genre', 1, 'Stray');
+        DELETE FROM "Playlist.tracks" WHERE ctid = (SELECT min(ctid) FROM "Playlist.tracks");
+        DROP TABLE "MediaType"
+        """);
+    Program.Run damaged = Program.run(site.flags("verify"));
+    assertThat(damaged.status()).isEqualTo(1);
+    assertThat(damaged.out())
+        .contains(
+            "name is \"Damaged\", but the log says",
+            "Artist \"90\" in the store \"default\" is in the log, but missing from state",
+            "Genre \"stray\" in the store \"default\" is in state, but not in the log",
+            "Playlist.tracks \"",
+            "the table of MediaType is missing",
+            "Differences: 5.");
+
+    assertThat(Program.run(site.flags("rebuild")).status()).isZero();
+    assertThat(Program.run(site.flags("verify")).status()).isZero();
+    site.produce(List.of(update("Artist", 90, "name", "Mended")));
+    site.results(ROWS + 301);
+    assertThat(site.followers("by-artist", true).get("default").epoch()).isEqualTo(2);
+    Stream.of("by-artist", "top-customers", "longest")
+        .forEach(view -> site.assertCurrent(api, view));
+  }
+
+  private void assertKnownFigures(Map<String, Object> base) {
+    BiFunction<String, String, Long> count =
+        (entity, where) ->
+            api.fetch(with(base, "entity", entity, "where", where, "result", "count"))
+                .count("count");
+    assertThat(count.apply("Track", "album.artist.name == 'Iron Maiden'")).isEqualTo(213);
+    assertThat(count.apply("Artist", "albums.@count == 0")).isEqualTo(71);
+    assertThat(count.apply("Track", "NONE lines.quantity > 0")).isEqualTo(1519);
+    assertThat(
+            api.rows(
+                with(
+                    base,
+                    "entity",
+                    "Invoice",
+                    "result",
+                    "dictionaries",
+                    "properties",
+                    List.of("@sum.total"))))
+        .containsExactly(map("@sum.total", new BigDecimal("2328.6")));
+    assertThat(
+            ids(
+                api.objects(
+                    with(
+                        base,
+                        "entity",
+                        "Customer",
+                        "sort",
+                        List.of("-invoices.@sum.total"),
+                        "limit",
+                        3))))
+        .containsExactly("6", "26", "57");
+  }
+}

@@ -1,0 +1,215 @@
+package dev.livefetch.delivery;
+
+import static dev.livefetch.support.Json.bytes;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.outcome;
+import static dev.livefetch.support.Json.parse;
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Site;
+import dev.livefetch.support.TopicReader;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+
+/**
+ * Transfers between accounts, and the check of all that a deployment published about them. It reads
+ * only topics and HTTP.
+ */
+final class Bank {
+  static final String MODEL =
+      """
+      entities:
+        Account:
+          attributes: {balance: {type: integer, min: 0}, branch: string}
+      views:
+        richest: {entity: Account, sort: [-balance], limit: 3}
+        by-branch: {entity: Account, sectionBy: branch, sort: [balance]}
+        of-branch: {entity: Account, where: branch == $branch AND balance > 50, sort: [balance]}
+      """;
+
+  private static final int ACCOUNTS = 12;
+  private static final long OPENING_BALANCE = 100;
+
+  private final Site site;
+  private final int stores;
+  private final Random random;
+  private int mutations;
+  private int records;
+
+  Bank(Site site, int stores, long seed) {
+    this.site = site;
+    this.stores = stores;
+    this.random = new Random(seed);
+  }
+
+  int records() {
+    return records;
+  }
+
+  /** The first mutation of each store opens its accounts. */
+  List<Map<String, Object>> next(int count) {
+    records += count;
+    return Stream.generate(
+            () -> {
+              int number = mutations++;
+              long amount = 1 + random.nextInt(60);
+              List<Map<String, Object>> operations =
+                  number < stores
+                      ? IntStream.range(0, ACCOUNTS)
+                          .mapToObj(
+                              account ->
+                                  insert(
+                                      "Account",
+                                      account,
+                                      "balance",
+                                      OPENING_BALANCE,
+                                      "branch",
+                                      "b" + account % 3))
+                          .toList()
+                      : LongStream.of(-amount, amount)
+                          .mapToObj(
+                              change ->
+                                  op(
+                                      "update",
+                                      "Account",
+                                      "id",
+                                      random.nextInt(ACCOUNTS),
+                                      "add",
+                                      map("balance", change)))
+                          .toList();
+              return map(
+                  "id",
+                  number,
+                  "store",
+                  "s" + (number < stores ? number : random.nextInt(stores)),
+                  "ops",
+                  operations);
+            })
+        .limit(count)
+        .toList();
+  }
+
+  void transfer(int count) {
+    site.produce(next(count));
+  }
+
+  /** Sends one in fifty twice, and one in ten to a partition that its key does not choose. */
+  void transferUntidily(int count, int partitions) {
+    List<ProducerRecord<byte[], byte[]>> batch = new ArrayList<>();
+    for (Map<String, Object> mutation : next(count)) {
+      boolean stray = (int) mutation.get("id") >= stores && random.nextInt(10) == 0;
+      batch.add(
+          new ProducerRecord<>(
+              site.name() + ".mutations",
+              stray ? Integer.valueOf(random.nextInt(partitions)) : null,
+              bytes(mutation.get("store")),
+              bytes(mutation)));
+      if (random.nextInt(50) == 0) {
+        batch.add(batch.get(batch.size() - 1));
+        records++;
+      }
+    }
+    site.send(batch);
+  }
+
+  /** Waits for every result. Returns how many mutations were applied. */
+  int check(Api api) {
+    Map<String, Long> seqs = new HashMap<>();
+    int applied = checkResults(seqs);
+    checkObjects(api, seqs);
+    assertThat(site.assertCurrent(api, "richest")).isEqualTo(stores);
+    assertThat(site.assertCurrent(api, "by-branch")).isEqualTo(stores);
+    assertThat(site.assertCurrent(api, "of-branch")).isEqualTo(3 * stores);
+    assertThat(Program.run(site.flags("verify")).out()).isEqualTo("State equals the log.\n");
+    return applied;
+  }
+
+  private int checkResults(Map<String, Long> seqs) {
+    BitSet answered = new BitSet();
+    int[] counts = new int[2];
+    java.util.function.Consumer<ConsumerRecord<byte[], byte[]>> each =
+        record -> {
+          Fields result = parse(record.value());
+          int id = Integer.parseInt(result.string("id"));
+          assertThat(result.flag("duplicate", false))
+              .as("one first result for mutation %d", id)
+              .isEqualTo(answered.get(id));
+          assertThat(outcome(result)).isIn("applied", "invalid-value", "not-found");
+          counts[0]++;
+          counts[1] += answered.get(id) || result.has("error") ? 0 : 1;
+          answered.set(id);
+          seqs.merge(result.string("store"), result.count("seq"), Math::max);
+        };
+    try (TopicReader reader = site.reader("results")) {
+      reader.readUntil(() -> counts[0] >= records, each);
+      reader.readToEnd(site.admin(), each);
+    }
+    assertThat(counts[0]).as("one result for each record").isEqualTo(records);
+    assertThat(answered.cardinality()).isEqualTo(mutations);
+    return counts[1];
+  }
+
+  private void checkObjects(Api api, Map<String, Long> seqs) {
+    Map<String, Map<String, Fields>> accounts = new HashMap<>();
+    Map<String, Map<Long, Long>> unbalanced = new HashMap<>();
+    Map<String, BitSet> seen = new HashMap<>();
+    try (TopicReader reader = site.reader("objects.Account")) {
+      reader.readToEnd(
+          site.admin(),
+          record -> {
+            Fields event = parse(record.value());
+            Fields account = event.object("object");
+            String store = event.string("store");
+            Fields earlier =
+                accounts
+                    .computeIfAbsent(store, name -> new TreeMap<>())
+                    .put(account.string("id"), account);
+            assertThat(account.count("version"))
+                .as("the version of %s", TopicReader.key(record))
+                .isEqualTo(earlier == null ? 1 : earlier.count("version") + 1);
+            long change =
+                account.object("values").count("balance")
+                    - (earlier == null
+                        ? OPENING_BALANCE
+                        : earlier.object("values").count("balance"));
+            unbalanced
+                .computeIfAbsent(store, name -> new HashMap<>())
+                .compute(
+                    event.count("seq"),
+                    (seq, sum) ->
+                        requireNonNullElse(sum, 0L) + change == 0
+                            ? null
+                            : requireNonNullElse(sum, 0L) + change);
+            seen.computeIfAbsent(store, name -> new BitSet()).set((int) event.count("seq"));
+          });
+    }
+    assertThat(accounts)
+        .hasSize(stores)
+        .allSatisfy(
+            (store, published) -> {
+              assertThat(unbalanced.get(store)).as("money made or lost, by seq").isEmpty();
+              assertThat((long) seen.get(store).cardinality())
+                  .as("no gap in seq")
+                  .isEqualTo(seqs.get(store))
+                  .isEqualTo(seen.get(store).length() - 1);
+              assertThat(api.rows(map("entity", "Account", "store", store)))
+                  .isEqualTo(published.values().stream().map(Fields::all).toList());
+            });
+  }
+}

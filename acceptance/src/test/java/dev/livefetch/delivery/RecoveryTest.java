@@ -1,0 +1,265 @@
+package dev.livefetch.delivery;
+
+import static dev.livefetch.support.Json.bytes;
+import static dev.livefetch.support.Json.ids;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.values;
+import static dev.livefetch.support.Json.with;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.Json;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Servers;
+import dev.livefetch.support.Site;
+import dev.livefetch.support.TopicReader;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
+
+class RecoveryTest {
+  private static final String MODEL =
+      """
+      entities:
+        Note: {attributes: {text: {type: string, default: ""}}}
+      views:
+        all: {entity: Note}
+      """;
+
+  @Test
+  void aRecreatedTopicStopsThePartitionEvenWithTheOldOffsetInRange() throws Exception {
+    try (Site site = new Site(MODEL)) {
+      Api api = site.start();
+      api.apply(insert("Note", "old"));
+      String topic = site.name() + ".mutations";
+      site.admin().deleteTopics(List.of(topic)).all().get();
+      await()
+          .ignoreExceptions()
+          .until(
+              () ->
+                  site.admin().listTopics().names().get().contains(topic)
+                      || site.admin()
+                              .createTopics(List.of(new NewTopic(topic, 1, (short) 1)))
+                              .all()
+                              .get()
+                          == null);
+      site.produce(List.of(insert("Note", "a"), insert("Note", "b"), insert("Note", "c")));
+      recover(site, api, "was recreated");
+      site.results(4);
+      assertThat(api.idsWhere("Note", "TRUEPREDICATE")).containsExactly("a", "b", "c", "old");
+      site.assertCurrent(api, "all");
+    }
+  }
+
+  @Test
+  void retentionPastTheStoredOffsetStopsThatPartitionAlone() throws Exception {
+    try (Site site = new Site(MODEL)) {
+      site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      String topic = site.name() + ".mutations";
+      BiConsumer<Integer, String> note =
+          (partition, id) ->
+              site.send(
+                  List.of(
+                      new ProducerRecord<>(
+                          topic,
+                          partition,
+                          null,
+                          bytes(with(insert("Note", id), "store", "s" + partition)))));
+      note.accept(0, "read");
+      site.results(1);
+      site.stop();
+      note.accept(0, "lost");
+      note.accept(0, "kept");
+      note.accept(1, "elsewhere");
+      site.admin()
+          .deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(2)))
+          .all()
+          .get();
+
+      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2);
+      assertThat(site.results(2).get(1).get("status")).isEqualTo("applied");
+      await()
+          .untilAsserted(
+              () ->
+                  assertThat(api.get("/prometheus").body())
+                      .contains("livefetch_partitions_stopped 1.0"));
+      recover(site, api, "offsets 1 to 1 of " + topic + " were deleted unread");
+      site.results(3);
+      assertThat(ids(api.objects(map("entity", "Note", "store", "s0"))))
+          .containsExactly("kept", "read");
+    }
+  }
+
+  @Test
+  void aRestoredDatabaseStopsAndThenViewsStartANewEpoch() {
+    try (Handle postgres = Servers.sql();
+        Site site =
+            new Site(
+                Servers.newName(),
+                MODEL,
+                Servers.kafka(),
+                Servers.jdbcUrl().replace("/postgres?", "/live?"))) {
+      postgres.execute("CREATE DATABASE live");
+      site.start().apply(insert("Note", "before"));
+      site.stop();
+      postgres.execute("CREATE DATABASE backup TEMPLATE live");
+      Api first = site.start();
+      first.apply(insert("Note", "after"));
+      first.call("PUT", "/v1/views/all", map("entity", "Note", "sort", "-id")).ok();
+      assertThat(first.get("/v1/views/all").ok().count("epoch")).isEqualTo(2);
+      first.apply(insert("Note", "later"));
+      site.stop();
+
+      site.setJdbcUrl(Servers.jdbcUrl().replace("/postgres?", "/backup?"));
+      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      recover(site, api, "the database is behind what was published");
+      api.apply(insert("Note", "new"));
+      assertThat(api.idsWhere("Note", "TRUEPREDICATE"))
+          .containsExactly("after", "before", "later", "new");
+      site.assertCurrent(api, "all");
+      assertThat(site.followers("all", false).get("default").epoch())
+          .as("above the epoch that the backup never saw")
+          .isEqualTo(3);
+    }
+  }
+
+  @Test
+  void javaAndLibrdkafkaWriteOneStoreInOrderWhilePartitionsAreAdded() throws Exception {
+    Assumptions.assumeTrue(
+        new ProcessBuilder("sh", "-c", "command -v kcat").start().waitFor() == 0,
+        "kcat is not installed");
+    try (Site site =
+        new Site("entities: {Counter: {attributes: {n: {type: integer, default: 0}}}}")) {
+      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      String topic = site.name() + ".mutations";
+      List<String> stores = IntStream.range(0, 12).mapToObj(n -> "s" + n).toList();
+      int steps = 150;
+      for (int round = 0; round < 3; round++) {
+        int first = round * steps;
+        Function<String, List<Map<String, Object>>> counting =
+            client ->
+                IntStream.range(first, first + steps)
+                    .boxed()
+                    .flatMap(
+                        n ->
+                            stores.stream()
+                                .map(
+                                    store ->
+                                        op(
+                                            "upsert",
+                                            "Counter",
+                                            "id",
+                                            client,
+                                            "add",
+                                            map("n", 1),
+                                            "if",
+                                            "n == " + n,
+                                            "store",
+                                            store)))
+                    .toList();
+        site.produce(counting.apply("java"));
+        Path lines =
+            site.file(
+                "counts",
+                counting.apply("kcat").stream()
+                    .map(mutation -> mutation.get("store") + "|" + JsonOutput.text(mutation) + "\n")
+                    .collect(joining()));
+        assertThat(
+                new ProcessBuilder(
+                        "kcat",
+                        "-P",
+                        "-b",
+                        site.kafka(),
+                        "-t",
+                        topic,
+                        "-K",
+                        "|",
+                        "-l",
+                        lines.toString())
+                    .start()
+                    .waitFor())
+            .isZero();
+        if (round == 0) {
+          // The backlog that builds up while nothing runs is what a new partition could overtake.
+          site.stop();
+        } else if (round == 1) {
+          site.admin().createPartitions(Map.of(topic, NewPartitions.increaseTo(4))).all().get();
+        }
+      }
+      api = site.start();
+      assertThat(site.results(3 * 2 * steps * stores.size()))
+          .map(Json::outcome)
+          .containsOnly("applied");
+      site.admin().createPartitions(Map.of(topic, NewPartitions.increaseTo(8))).all().get();
+      Api running = api;
+      await()
+          .atMost(Duration.ofSeconds(60))
+          .until(() -> running.get("/health/readiness").json().list("partitions").size() == 8);
+      site.send(
+          IntStream.range(0, 8)
+              .mapToObj(
+                  partition ->
+                      new ProducerRecord<byte[], byte[]>(
+                          topic,
+                          partition,
+                          null,
+                          bytes(
+                              op(
+                                  "upsert",
+                                  "Counter",
+                                  "id",
+                                  "late",
+                                  "add",
+                                  map("n", 1),
+                                  "store",
+                                  "s0"))))
+              .toList());
+      site.results(3 * 2 * steps * stores.size() + 8);
+      assertThat(
+              values(
+                  api.objects(map("entity", "Counter", "stores", stores, "where", "id != 'late'")),
+                  "n"))
+          .hasSize(2 * stores.size())
+          .containsOnly(3L * steps);
+      assertThat(api.get("/v1/objects/Counter/late?store=s0").ok().map("values"))
+          .containsEntry("n", 8L);
+      assertThat(site.records("mutations"))
+          .filteredOn(record -> TopicReader.header(record, "livefetch-origin") != null)
+          .as("forwarded records")
+          .isNotEmpty();
+    }
+  }
+
+  private static void recover(Site site, Api api, String cause) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .untilAsserted(
+            () ->
+                assertThat(api.problems())
+                    .contains("partition 0 is stopped", cause, "livefetch recover"));
+    assertThat(Program.run(site.flags("recover", "--dry-run")).out())
+        .contains(cause, "Recovery will", "Nothing was changed");
+    assertThat(api.problems()).contains(cause);
+    assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("Recovered");
+    api.awaitReady();
+  }
+}

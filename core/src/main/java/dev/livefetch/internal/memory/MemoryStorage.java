@@ -1,0 +1,165 @@
+package dev.livefetch.internal.memory;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.DataObject;
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.Finder;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Outcome;
+import dev.livefetch.internal.writer.Storage;
+import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Committed state in maps. Every selection reads every object. Not thread-safe. */
+public final class MemoryStorage implements Storage, Graph {
+  private final Map<ObjectKey, StoredObject> objects = new HashMap<>();
+  private final Map<Group, Set<String>> groups = new HashMap<>();
+  private final Map<String, StoreHead> heads = new HashMap<>();
+  private final Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
+  private final Map<InstanceKey, Long> versions = new HashMap<>();
+  private final Evaluator evaluator = new Evaluator(this, steps -> {});
+
+  public void commit(Batch batch) {
+    batch
+        .changes()
+        .changes()
+        .forEach(change -> objects.compute(change.key(), (key, old) -> change.after()));
+    batch
+        .changes()
+        .groupChanges()
+        .forEach(
+            (group, moves) ->
+                Layer.moved(groups.computeIfAbsent(group, unused -> new HashSet<>()), moves));
+    heads.putAll(batch.heads());
+    outcomes.putAll(batch.outcomes());
+    versions.putAll(batch.versions());
+    batch.committed().complete(null);
+  }
+
+  /** Rises with every change to any store. */
+  public long seq() {
+    return heads.values().stream().mapToLong(StoreHead::seq).sum();
+  }
+
+  /** An instance's window, in published form. */
+  public List<DataObject> list(InstanceKey instance) {
+    return matches(instance, instance.view().selection()).stream()
+        .map(
+            object ->
+                instance
+                    .view()
+                    .publish(object, evaluator.values(instance.view().columns(), object)))
+        .toList();
+  }
+
+  @Override
+  public @Nullable StoredObject object(ObjectKey key) {
+    return objects.get(key);
+  }
+
+  @Override
+  public Set<String> members(Group group) {
+    return groups.getOrDefault(group, Set.of());
+  }
+
+  @Override
+  public void members(Collection<Group> wanted, BiConsumer<Group, String> found) {
+    wanted.forEach(group -> members(group).forEach(id -> found.accept(group, id)));
+  }
+
+  @Override
+  public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
+    for (ObjectKey key : keys) {
+      StoredObject object = objects.get(key);
+      if (object != null && !found.test(object)) {
+        return;
+      }
+    }
+  }
+
+  @Override
+  public void select(String store, Selection selection, Consumer<StoredObject> found) {
+    Finder.window(selection, matches(store, selection).toList(), evaluator).forEach(found);
+  }
+
+  @Override
+  public long count(String store, Selection selection) {
+    return matches(store, selection).count();
+  }
+
+  @Override
+  public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
+    return known(instances, versions);
+  }
+
+  @Override
+  public void rows(
+      View view, List<InstanceKey> instances, long limit, BiConsumer<InstanceKey, Row> found) {
+    instances.forEach(
+        instance ->
+            matches(instance, view.selection().withWindow(0, limit))
+                .forEach(
+                    object ->
+                        found.accept(
+                            instance,
+                            new Row(
+                                object.id(), evaluator.values(view.columns(), object), object))));
+  }
+
+  @Override
+  public Map<String, StoreHead> claim(Set<String> stores) {
+    stores.forEach(store -> heads.putIfAbsent(store, new StoreHead(0, 0, Instant.EPOCH)));
+    return known(stores, heads);
+  }
+
+  @Override
+  public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
+    return known(keys, outcomes);
+  }
+
+  private List<StoredObject> matches(InstanceKey instance, Selection window) {
+    return Finder.window(
+        window,
+        matches(instance.store(), window)
+            .filter(
+                object ->
+                    instance
+                        .view()
+                        .instancesOf(object, evaluator, count -> {})
+                        .contains(instance.values()))
+            .toList(),
+        evaluator);
+  }
+
+  private Stream<StoredObject> matches(String store, Selection selection) {
+    return objects.values().stream()
+        .filter(object -> object.store().equals(store) && evaluator.selects(selection, object));
+  }
+
+  private static <K, V> Map<K, V> known(Collection<K> keys, Map<K, V> all) {
+    return keys.stream()
+        .filter(all::containsKey)
+        .collect(Collectors.toMap(key -> key, key -> requireNonNull(all.get(key))));
+  }
+}

@@ -1,0 +1,254 @@
+package dev.livefetch.testkit;
+
+import static dev.livefetch.internal.json.Quoting.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.JsonValue;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.Surroundings;
+import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.memory.MemoryStorage;
+import dev.livefetch.internal.memory.Samples;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.wire.RejectionJson;
+import dev.livefetch.internal.wire.TopicNames;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.ModelLoader;
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.Writer;
+import dev.livefetch.operation.Command;
+import dev.livefetch.operation.ObjectContext;
+import dev.livefetch.operation.Operations;
+import dev.livefetch.operation.Result;
+import dev.livefetch.operation.ResultOperation;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One store behind the service's own writer, with memory in place of PostgreSQL and Kafka.
+ * Thread-safe.
+ */
+public final class MemoryService implements AutoCloseable {
+  private static final Instant TIME = Instant.parse("2026-01-01T00:00:00Z");
+
+  private final Model model;
+  private final ContextQueue queue = new ContextQueue("livefetch-memory");
+  private final MemoryStorage storage = new MemoryStorage();
+  private final Map<String, View> views = new LinkedHashMap<>();
+  private final List<Output> published = new ArrayList<>();
+  private final Surroundings surroundings;
+  private final MutationDecoder decoder;
+  private final Writer writer;
+  private long generatedIds;
+  private long offset;
+
+  private MemoryService(Model model, List<Command> commands) {
+    this.model = model;
+    model
+        .views()
+        .forEach(
+            (name, declaration) ->
+                views.put(name, ViewReader.read(model, declaration, 1, Limits.DEFAULT)));
+    surroundings =
+        new Surroundings(
+            model, Limits.DEFAULT, storage, () -> new UUID(0, ++generatedIds).toString());
+    decoder =
+        new MutationDecoder(
+            model,
+            Limits.DEFAULT,
+            commands.stream().collect(Collectors.toMap(Command::name, command -> command)));
+    writer =
+        new Writer(
+            0,
+            surroundings,
+            List.copyOf(views.values()),
+            storage,
+            InstantSource.fixed(TIME),
+            new Writer.Budgets(() -> 1 << 24, () -> Long.MAX_VALUE),
+            queue);
+  }
+
+  /** Takes a model's text. Time stands still and ids are counted, so every run is the same. */
+  public static MemoryService of(String model, Command... commands) {
+    return new MemoryService(
+        ModelLoader.load("the model", model, Limits.DEFAULT), List.of(commands));
+  }
+
+  /** Applies a mutation in its wire form, and gives one result for each operation. */
+  public Result<List<Map<String, @Nullable Object>>, Rejection> send(String json) {
+    Fields result =
+        queue.call(
+            () -> {
+              Mutation mutation = decoder.decode(received(json.getBytes(UTF_8)));
+              return apply(mutation);
+            });
+    return result.has("error")
+        ? Result.failure(RejectionJson.read(result.object("error")))
+        : Result.success(result.objects("results").stream().map(Fields::all).toList());
+  }
+
+  /** Runs one of the commands as a mutation of its own. */
+  public Result<List<Map<String, @Nullable Object>>, Rejection> call(
+      String command, Map<String, ?> arguments) {
+    return send(JsonOutput.text(Map.of("op", "call", "command", command, "args", arguments)));
+  }
+
+  /**
+   * Runs an operation as a command would be run: saved whole if it succeeds, and otherwise not at
+   * all.
+   */
+  public <T> Result<T, Rejection> run(ResultOperation<T, Rejection> operation) {
+    List<T> value = new ArrayList<>();
+    Fields result =
+        queue.call(
+            () -> {
+              Received received = received(new byte[0]);
+              return apply(
+                  new Mutation(
+                      received,
+                      received.origin().toString(),
+                      Ids.DEFAULT_STORE,
+                      null,
+                      null,
+                      new byte[0],
+                      List.of(),
+                      ConfinedContext.command(() -> operation)
+                          .map(
+                              given -> {
+                                value.add(given);
+                                return "[]".getBytes(UTF_8);
+                              })));
+            });
+    return result.has("error")
+        ? Result.failure(RejectionJson.read(result.object("error")))
+        : Result.success(value.get(0));
+  }
+
+  /**
+   * Returns a context whose every save is one mutation. A save fails if the store has changed since
+   * its changes began.
+   */
+  public ObjectContext newContext() {
+    long[] begunAt = {0};
+    return new ConfinedContext(
+        queue,
+        () -> {
+          begunAt[0] = storage.seq();
+          return new Editor(
+              surroundings, storage, Ids.DEFAULT_STORE, TIME, new Work(Limits.DEFAULT));
+        },
+        changes -> {
+          if (begunAt[0] != storage.seq() && !changes.layer().isEmpty()) {
+            throw Code.VERSION_CONFLICT.because(
+                "the store has changed since this context began its changes");
+          }
+          run(ConfinedContext.edit(
+                  editor -> {
+                    editor.absorb(changes);
+                    return true;
+                  }))
+              .orElseThrow(RejectedException::new);
+        });
+  }
+
+  /**
+   * Inserts sample objects that satisfy the model, with any objects that they require. The same
+   * seed gives the same ones.
+   */
+  public List<DataObject> seed(String entity, int count, long seed) {
+    Samples samples = new Samples(model.entity(entity), count, seed);
+    return IntStream.range(0, count)
+        .mapToObj(
+            index -> {
+              List<Map<String, @Nullable Object>> results =
+                  send(JsonOutput.text(Map.of("ops", samples.operations(index))))
+                      .orElseThrow(RejectedException::new);
+              return run(Operations.find(entity, String.valueOf(results.get(0).get("id"))))
+                  .orElseThrow(RejectedException::new);
+            })
+        .toList();
+  }
+
+  /** The objects of a view that has no variables, in order. */
+  public List<DataObject> objects(String view) {
+    return objects(view, Map.of());
+  }
+
+  public List<DataObject> objects(String view, Map<String, ?> variables) {
+    InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
+    return queue.call(() -> storage.list(instance));
+  }
+
+  /** Every change set of a view so far, as the JSON that its topic would hold. */
+  public List<JsonValue> changeSets(String view) {
+    String topic = new TopicNames(model.name()).view(view(view).name());
+    return queue.call(
+        () ->
+            published.stream()
+                .filter(output -> output.topic().equals(topic))
+                .map(output -> JsonValue.parse(text(output)))
+                .toList());
+  }
+
+  @Override
+  public void close() {
+    queue.close();
+  }
+
+  private View view(String name) {
+    View view = views.get(name);
+    if (view == null) {
+      throw new IllegalArgumentException(
+          "the model has no view " + quote(name) + "." + Suggestion.among(views.keySet(), name));
+    }
+    return view;
+  }
+
+  private Received received(byte[] value) {
+    offset++;
+    return new Received(new Received.Origin("memory", 0, offset), offset, null, value, null, null);
+  }
+
+  private Fields apply(Mutation mutation) {
+    Batch batch = writer.apply(List.of(mutation));
+    storage.commit(batch);
+    List<Output> outputs = batch.bundles().get(0).outputs();
+    published.addAll(outputs);
+    return Fields.parse(
+        text(
+            outputs.stream()
+                .filter(output -> output.kind() == Output.Kind.RESULT)
+                .findFirst()
+                .orElseThrow()));
+  }
+
+  private static String text(Output output) {
+    return new String(requireNonNull(output.value()), UTF_8);
+  }
+}
