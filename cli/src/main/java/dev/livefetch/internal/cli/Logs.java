@@ -27,7 +27,11 @@ public final class Logs {
   /** These report, many times a second, what the service reports once with its cause. */
   private static final List<String> ECHOES =
       List.of(
-          "org.apache.kafka", "kafka", "state.change.logger", "com.zaxxer.hikari", "org.flywaydb");
+          "org.apache.kafka",
+          "kafka.server.ReplicaManager",
+          "state.change.logger",
+          "com.zaxxer.hikari",
+          "org.flywaydb");
 
   private Logs() {}
 
@@ -42,14 +46,8 @@ public final class Logs {
     context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(console);
     context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(verbose ? Level.INFO : Level.WARN);
     context.getLogger("dev.livefetch").setLevel(verbose ? Level.DEBUG : Level.INFO);
-    ECHOES.forEach(
-        name ->
-            context
-                .getLogger(name)
-                .setLevel(
-                    verbose
-                        ? Level.WARN
-                        : name.startsWith("org.apache") ? Level.OFF : Level.ERROR));
+    ECHOES.forEach(name -> context.getLogger(name).setLevel(verbose ? Level.WARN : Level.OFF));
+    context.getLogger("kafka").setLevel(verbose ? Level.WARN : Level.ERROR);
   }
 
   private static final class Lines extends EncoderBase<ILoggingEvent> {

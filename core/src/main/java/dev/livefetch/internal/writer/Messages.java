@@ -80,11 +80,14 @@ public final class Messages {
         correlation == null ? Map.of() : Map.of(HeaderNames.CORRELATION, correlation));
   }
 
-  Output rejected(Received received, Outcome outcome) {
+  Output rejected(Mutation mutation, Outcome outcome) {
+    Received received = mutation.received();
     String error = new String(outcome.detail(), UTF_8);
     Map<String, String> headers = new LinkedHashMap<>();
     headers.put(HeaderNames.ERROR, error);
     headers.put(HeaderNames.ERROR_CODE, Fields.parse(error).string("code"));
+    headers.put(HeaderNames.STORE, mutation.store());
+    headers.put(HeaderNames.MUTATION, mutation.id());
     headers.put(HeaderNames.ORIGIN_TOPIC, topics.mutations());
     headers.put(HeaderNames.ORIGIN_PARTITION, Integer.toString(received.origin().partition()));
     headers.put(HeaderNames.ORIGIN_OFFSET, Long.toString(received.origin().offset()));

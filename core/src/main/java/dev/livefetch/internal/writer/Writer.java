@@ -248,7 +248,7 @@ public final class Writer {
               Integer::sum);
       bundle.outputs().add(messages.result(mutation, outcome, duplicate));
       if (!outcome.applied() && !duplicate) {
-        bundle.outputs().add(messages.rejected(mutation.received(), outcome));
+        bundle.outputs().add(messages.rejected(mutation, outcome));
       }
     }
 

@@ -13,6 +13,12 @@ public final class HeaderNames {
   public static final String ORIGIN_TOPIC = "livefetch-origin-topic";
   public static final String ORIGIN_PARTITION = "livefetch-origin-partition";
   public static final String ORIGIN_OFFSET = "livefetch-origin-offset";
+
+  /** On a rejected record: the store and the id that its result was given. */
+  public static final String STORE = "livefetch-store";
+
+  public static final String MUTATION = "livefetch-mutation";
+
   public static final String ERROR = "livefetch-error";
   public static final String ERROR_CODE = "livefetch-error-code";
 

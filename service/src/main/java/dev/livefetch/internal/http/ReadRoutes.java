@@ -8,6 +8,8 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.kafka.RecentRejections;
+import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.log.EventPages;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.ModelJson;
@@ -30,7 +32,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Fetches, objects, the log and the model. */
+/** Fetches, objects, the log, recent rejections and the model. */
 @Controller(value = "/v1", consumes = MediaType.ALL, produces = MediaType.ALL)
 @Secured(SecurityRule.IS_AUTHENTICATED)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -39,8 +41,10 @@ final class ReadRoutes {
 
   private final Settings settings;
   private final Reads reads;
+  private final RecentRejections rejections;
 
-  ReadRoutes(Settings settings, Reads reads) {
+  ReadRoutes(Settings settings, Reads reads, Topics topics) {
+    this.rejections = new RecentRejections(topics.kafka());
     this.settings = settings;
     this.reads = reads;
   }
@@ -100,6 +104,17 @@ final class ReadRoutes {
         reads.reply(
             (handle, catalog, reply) ->
                 new EventPages(handle, catalog).log(store, page(exchange, reply))));
+  }
+
+  @Get("/rejections")
+  HttpResponse<?> rejections(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    return Exchange.json(
+        JsonOutput.bytes(
+            Map.of(
+                "rejections",
+                rejections.of(
+                    exchange.store(Grant.Right.READ), exchange.grant().stores() == null))));
   }
 
   @Get("/model")

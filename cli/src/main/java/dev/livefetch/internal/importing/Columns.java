@@ -1,0 +1,69 @@
+package dev.livefetch.internal.importing;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Folding;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Matches headers with an entity's properties, whatever their case, spacing and accents. */
+public final class Columns {
+  private final Entity entity;
+  private final @Nullable String idColumn;
+  private final Map<String, Property> renamed = new HashMap<>();
+  private final Map<String, Optional<Property>> matched = new HashMap<>();
+
+  public Columns(Entity entity, @Nullable String idColumn, Map<String, String> renames) {
+    this.entity = entity;
+    this.idColumn = idColumn;
+    renames.forEach((header, property) -> renamed.put(plain(header), entity.property(property)));
+  }
+
+  Entity entity() {
+    return entity;
+  }
+
+  @Nullable String idColumn() {
+    return idColumn;
+  }
+
+  boolean isId(String header) {
+    return plain(header).equals(plain(requireNonNullElse(idColumn, "id")));
+  }
+
+  boolean isKnown(String header) {
+    return isId(header) || property(header) != null;
+  }
+
+  /** A relationship also answers to its name with "id" after it. */
+  @Nullable Property property(String header) {
+    return matched
+        .computeIfAbsent(
+            header,
+            unused ->
+                Optional.ofNullable(renamed.get(plain(header)))
+                    .or(() -> Optional.ofNullable(entity.find(header)))
+                    .or(() -> first(property -> plain(property.name()).equals(plain(header))))
+                    .or(
+                        () ->
+                            first(
+                                property ->
+                                    property instanceof Relationship
+                                        && plain(header).equals(plain(property.name()) + "id"))))
+        .orElse(null);
+  }
+
+  private Optional<Property> first(Predicate<Property> test) {
+    return entity.propertyNames().stream().map(entity::property).filter(test).findFirst();
+  }
+
+  private static String plain(String header) {
+    return Folding.CD.fold(header).replaceAll("[^\\p{L}\\p{N}]", "");
+  }
+}

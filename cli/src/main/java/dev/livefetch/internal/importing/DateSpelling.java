@@ -1,0 +1,115 @@
+package dev.livefetch.internal.importing;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Rewrites the usual spellings of dates and times in the form that the service reads. */
+public final class DateSpelling {
+  public enum Order {
+    DMY,
+    MDY
+  }
+
+  private static final String TIME =
+      "(?:(?:T|,?\\h+(?:at )?)(?<hour>\\d\\d?):(?<minute>\\d\\d)(?<second>:\\d\\d(?:[.,]\\d+)?)?\\h*(?<half>[ap]\\.?m\\.?)?\\h*(?<zone>Z|UTC|GMT|[+-]\\d\\d(?::?\\d\\d)?)?)?";
+  private static final String WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\\h+)?";
+  private static final Pattern YEAR_LAST =
+      spelling("(?<day>\\d\\d?)(?<mark>[-/.]) ?(?<month>\\d\\d?)[-/.] ?(?<year>\\d{4})");
+  private static final List<Pattern> SPELLINGS =
+      List.of(
+          spelling("(?<year>\\d{4})[-/.](?<month>\\d\\d?)[-/.](?<day>\\d\\d?)"),
+          spelling("(?<year>\\d{4})(?<month>\\d\\d)(?<day>\\d\\d)"),
+          YEAR_LAST,
+          spelling(
+              "(?<day>\\d\\d?)(?:st|nd|rd|th|\\.)?[- ](?<month>[a-z]{3,9})[.,]?[- ](?<year>\\d{4})"),
+          spelling("(?<month>[a-z]{3,9})\\.? (?<day>\\d\\d?)(?:st|nd|rd|th)?,? (?<year>\\d{4})"));
+
+  private DateSpelling() {}
+
+  /** Whether the text is a different day under each order. */
+  static boolean isAmbiguous(String text) {
+    Matcher parts = YEAR_LAST.matcher(text);
+    return parts.matches()
+        && evidence(text).isEmpty()
+        && number(parts, "day") != number(parts, "month");
+  }
+
+  /**
+   * Returns the order that the text can only have been written in. Dots are used with the day
+   * first.
+   */
+  static Optional<Order> evidence(String text) {
+    Matcher parts = YEAR_LAST.matcher(text);
+    return Optional.ofNullable(
+        !parts.matches()
+            ? null
+            : number(parts, "month") > 12
+                ? Order.MDY
+                : number(parts, "day") > 12 || parts.group("mark").equals(".") ? Order.DMY : null);
+  }
+
+  /**
+   * Returns text in no known spelling as it is, for the service to refuse. So is a time of day
+   * where a date is wanted.
+   */
+  static String rewrite(String text, Order order, boolean dateOnly) {
+    for (Pattern spelling : SPELLINGS) {
+      Matcher parts = spelling.matcher(text);
+      if (parts.matches()) {
+        boolean swapped = spelling.equals(YEAR_LAST) && order == Order.MDY;
+        String date =
+            String.format(
+                Locale.ROOT,
+                "%s-%02d-%02d",
+                parts.group("year"),
+                number(parts, swapped ? "day" : "month"),
+                number(parts, swapped ? "month" : "day"));
+        String time = time(parts);
+        return dateOnly && time.matches("(T00:00(:00(\\.0+)?)?Z?)?")
+            ? date
+            : dateOnly ? text : date + time;
+      }
+    }
+    return text;
+  }
+
+  private static String time(Matcher parts) {
+    if (parts.group("hour") == null) {
+      return "";
+    }
+    String half = parts.group("half");
+    int hour =
+        half == null
+            ? number(parts, "hour")
+            : number(parts, "hour") % 12 + (Character.toLowerCase(half.charAt(0)) == 'p' ? 12 : 0);
+    return String.format(
+        Locale.ROOT,
+        "T%02d:%s%s%s",
+        hour,
+        parts.group("minute"),
+        requireNonNullElse(parts.group("second"), "").replace(',', '.'),
+        requireNonNullElse(parts.group("zone"), "").replaceFirst("(?i)utc|gmt", "Z"));
+  }
+
+  /** A word that is no English month gives 0, which no date has. */
+  private static int number(Matcher parts, String group) {
+    String text = parts.group(group).toUpperCase(Locale.ROOT);
+    return Character.isDigit(text.charAt(0))
+        ? Integer.parseInt(text)
+        : Arrays.stream(java.time.Month.values())
+            .filter(month -> month.name().startsWith(text))
+            .mapToInt(java.time.Month::getValue)
+            .findFirst()
+            .orElse(0);
+  }
+
+  private static Pattern spelling(String date) {
+    return Pattern.compile(WEEKDAY + date + TIME, Pattern.CASE_INSENSITIVE);
+  }
+}

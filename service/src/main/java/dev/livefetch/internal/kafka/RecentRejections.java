@@ -1,0 +1,97 @@
+package dev.livefetch.internal.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.wire.HeaderNames;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.header.Header;
+
+/** Reads the end of the rejected topic. */
+public record RecentRejections(KafkaClients kafka) {
+  private static final int OFFSETS_BACK = 1000;
+  private static final int MOST = 50;
+  private static final int EXCERPT_BYTES = 400;
+  private static final Duration PATIENCE = Duration.ofSeconds(3);
+
+  /**
+   * Newest first. A broken record may hold any store's data, so its text is left out unless asked
+   * for.
+   */
+  public List<Map<String, Object>> of(String store, boolean withText) {
+    String topic = kafka.topics().rejected();
+    Consumer<byte[], byte[]> consumer =
+        kafka.consumer(
+            "rejections",
+            Map.of(
+                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                "earliest",
+                ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+                20));
+    try {
+      List<TopicPartition> partitions =
+          consumer.partitionsFor(topic).stream()
+              .map(partition -> new TopicPartition(topic, partition.partition()))
+              .toList();
+      Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
+      consumer.assign(partitions);
+      ends.forEach((partition, end) -> consumer.seek(partition, Math.max(0, end - OFFSETS_BACK)));
+      Deque<Map<String, Object>> found = new ArrayDeque<>();
+      long deadline = System.nanoTime() + PATIENCE.toNanos();
+      while (System.nanoTime() - deadline < 0
+          && ends.entrySet().stream()
+              .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
+        for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
+          if (text(record, HeaderNames.STORE).equals(store)) {
+            found.push(describe(record, withText));
+          }
+        }
+      }
+      return found.stream()
+          .sorted(
+              Comparator.comparing(
+                      (Map<String, Object> rejection) ->
+                          (Instant) requireNonNull(rejection.get("time")))
+                  .reversed())
+          .limit(MOST)
+          .toList();
+    } finally {
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
+    }
+  }
+
+  private static Map<String, Object> describe(
+      ConsumerRecord<byte[], byte[]> record, boolean withText) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("id", text(record, HeaderNames.MUTATION));
+    json.put("time", Instant.parse(text(record, "ce_time")));
+    json.put("error", JsonInput.parseObject(text(record, HeaderNames.ERROR)));
+    if (withText && record.value() != null) {
+      json.put(
+          "excerpt",
+          Quoting.printable(
+              new String(
+                  record.value(), 0, Math.min(record.value().length, EXCERPT_BYTES), UTF_8)));
+    }
+    return json;
+  }
+
+  private static String text(ConsumerRecord<byte[], byte[]> record, String name) {
+    Header header = record.headers().lastHeader(name);
+    return header == null || header.value() == null ? "" : new String(header.value(), UTF_8);
+  }
+}
