@@ -16,6 +16,7 @@
     <module>client</module>
     <module>embedded</module>
     <module>cli</module>
+    <module>examples/shop</module>
     <module>acceptance</module>
   </modules>
 

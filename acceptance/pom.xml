@@ -27,6 +27,20 @@
       <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.microsoft.playwright</groupId>
+      <artifactId>playwright</artifactId>
+      <version>1.64.0</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- Only so that it is built first. Its classes stay off the class path, and are loaded as users' are. -->
+    <dependency>
+      <groupId>dev.livefetch</groupId>
+      <artifactId>livefetch-example-shop</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

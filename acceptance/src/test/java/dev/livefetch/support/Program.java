@@ -67,10 +67,12 @@ public final class Program implements AutoCloseable {
   }
 
   public Program awaitOutput(String text) {
-    await()
-        .atMost(Duration.ofSeconds(120))
-        .until(() -> !process.isAlive() || output().contains(text));
-    assertThat(output()).contains(text);
+    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
+await().forever().until(() -> !process.isAlive() || output().contains(text) || System.nanoTime() - deadline > 0);
+if (!output().contains(text)) {
+  kill();
+}
+assertThat(output()).contains(text);
     return this;
   }
 

@@ -1,4 +1,4 @@
-package dev.livefetch.operating;
+package dev.livefetch.operation;
 
 import static dev.livefetch.operation.Operations.find;
 import static dev.livefetch.operation.Operations.insert;
@@ -8,11 +8,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
-import dev.livefetch.operation.DataOperation;
-import dev.livefetch.operation.FetchRequest;
-import dev.livefetch.operation.ObjectContext;
-import dev.livefetch.operation.Result;
-import dev.livefetch.operation.ResultOperation;
 import dev.livefetch.testkit.MemoryService;
 import java.util.Collections;
 import java.util.List;

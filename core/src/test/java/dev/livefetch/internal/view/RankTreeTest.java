@@ -1,0 +1,36 @@
+package dev.livefetch.internal.view;
+
+import java.util.ArrayList;
+import java.nio.ByteBuffer;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class RankTreeTest {
+  @Test
+  void agreesWithASortedListWhileItGrowsToThreeLevelsAndEmpties() {
+    Random random = new Random(1);
+    RankTree<Integer> tree = new RankTree<>();
+    List<Integer> sorted = new ArrayList<>();
+    for (int step = 0; step < 80_000 || !sorted.isEmpty(); step++) {
+      int value = random.nextInt(1_000_000);
+      int found = Collections.binarySearch(sorted, value);
+      assertThat(tree.rank(key(value))).isEqualTo(found >= 0 ? found : -found - 1);
+      if (found < 0 && (sorted.isEmpty() || random.nextInt(10) < (step < 40_000 ? 7 : 3))) {
+        sorted.add(-found - 1, value);
+        tree.add(key(value), value);
+      } else {
+        int rank = random.nextInt(step % 2 == 0 ? sorted.size() : 1);
+        assertThat(tree.at(rank).value()).isEqualTo(sorted.get(rank));
+        assertThat(tree.remove(key(sorted.get(rank))).value()).isEqualTo(sorted.remove(rank));
+      }
+      assertThat(tree.size()).isEqualTo(sorted.size());
+    }
+  }
+
+  private static byte[] key(int value) {
+    return ByteBuffer.allocate(4).putInt(value).array();
+  }
+}

@@ -1,0 +1,98 @@
+package dev.livefetch.testkit;
+
+import dev.livefetch.operation.Arguments;
+import dev.livefetch.operation.Command;
+import dev.livefetch.data.DataObject;
+import dev.livefetch.operation.FetchRequest;
+import java.util.function.Function;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.function.LongFunction;
+import java.util.Map;
+import dev.livefetch.operation.ObjectContext;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.operation.Result;
+import dev.livefetch.operation.ResultOperation;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import static dev.livefetch.operation.Operations.insert;
+class MemoryServiceTest {
+  private static final String MODEL = """
+      name: kit
+      entities:
+        Note: {attributes: {text: {type: string, optional: true}}}
+        Animal:
+          abstract: true
+          attributes:
+            code: {type: string, pattern: "[A-Z]{3}-\\\\d{4}"}
+            nick: {type: string, minLength: 2, maxLength: 4}
+            legs: {type: integer, min: -2, max: 400}
+            weight: {type: double, max: -1}
+            price: {type: decimal, min: 0.005, max: 0.5}
+            born: {type: date, min: 2030-01-01}
+            seen: {type: timestamp, max: "2001-01-01T00:00:00Z"}
+            chip: uuid
+            photo: {type: binary, maxLength: 3}
+            notes: json
+            kind: {type: string, oneOf: [a, b]}
+            tame: boolean
+          relationships:
+            tag: {to: Tag, inverse: animal}
+            mother: Animal
+          unique: [[code], [nick, kind], [legs]]
+        Cat: {parent: Animal}
+        Dog: {parent: Animal}
+        Tag: {relationships: {animal: {to: Animal, inverse: tag}}}
+      """;
+
+  private record Named(String name, Function<Arguments, ResultOperation<?, Rejection>> body) implements Command {
+    @Override
+    public ResultOperation<?, Rejection> call(Arguments arguments) {
+      return body.apply(arguments);
+    }
+  }
+
+  private static final ResultOperation<DataObject, Rejection> NOTE = insert("Note", Map.of());
+
+  @Test
+  void samplesSatisfyTheModelAndTheSameSeedGivesTheSameOnes() {
+    LongFunction<List<DataObject>> samples = seed -> {
+      try (MemoryService service = MemoryService.of(MODEL)) {
+        return service.seed("Animal", 200, seed);
+      }
+    };
+    assertThat(samples.apply(5)).hasSize(200).isEqualTo(samples.apply(5)).isNotEqualTo(samples.apply(6));
+  }
+
+  @Test
+  void aCommandThatFailsInAnyWayLeavesNothingBehindEvenAfterASave() {
+    Map<String, Function<Arguments, ResultOperation<?, Rejection>>> commands = new LinkedHashMap<>();
+    commands.put("mine", arguments -> NOTE.save().flatMap(note -> ResultOperation.failure(Rejection.of("mine", "no"))));
+    commands.put("command-failed", arguments -> NOTE.save().map(note -> note.get("missing")));
+    commands.put("invalid-value", arguments -> NOTE.map(note -> arguments.integer("absent")));
+    commands.forEach((code, body) -> {
+      try (MemoryService service = MemoryService.of(MODEL, new Named("it", body))) {
+        assertThat(service.call("it", Map.of()).mapError(rejection -> rejection.code() + " " + rejection.op())).isEqualTo(Result.failure(code + " 0"));
+        assertThat(service.run(FetchRequest.of("Note").count())).isEqualTo(Result.success(0L));
+      }
+    });
+  }
+
+  @Test
+  void aCommandsValueIsItsResult() {
+    try (MemoryService service = MemoryService.of(MODEL, new Named("it", arguments -> NOTE.map(note -> List.of(note.version(), arguments.string("echo")))))) {
+      assertThat(service.call("it", Map.of("echo", "hi"))).isEqualTo(Result.success(List.of(Map.of("value", List.of(1L, "hi")))));
+    }
+  }
+
+  @Test
+  void aCommandsContextEndsWithItsMutation() {
+    try (MemoryService service = MemoryService.of(MODEL)) {
+      ObjectContext leaked = service.run(ResultOperation.<ObjectContext, Rejection>of(Result::success)).orElseThrow(RejectedException::new);
+      assertThatThrownBy(() -> NOTE.operate(leaked)).isInstanceOf(IllegalStateException.class).hasMessageContaining("has ended");
+    }
+  }
+}

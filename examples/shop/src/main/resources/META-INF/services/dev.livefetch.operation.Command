@@ -1,0 +1,1 @@
+dev.livefetch.examples.shop.PlaceOrder
