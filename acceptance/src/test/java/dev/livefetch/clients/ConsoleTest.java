@@ -1,40 +1,43 @@
 package dev.livefetch.clients;
 
-import dev.livefetch.internal.access.AccessSettings;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import dev.livefetch.support.Api;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.fault.Limits;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import dev.livefetch.support.Program;
-import dev.livefetch.support.Servers;
-import dev.livefetch.support.Site;
-import org.junit.jupiter.api.Test;
-import static dev.livefetch.support.Json.map;
-import static dev.livefetch.support.Json.with;
-import static dev.livefetch.support.Json.insert;
-import static dev.livefetch.support.Json.update;
-import static dev.livefetch.support.Json.delete;
-import static dev.livefetch.support.Json.ops;
-
-
 import static com.microsoft.playwright.assertions.PlaywrightAssertions.assertThat;
+import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.ops;
+import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.with;
+
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.options.ColorScheme;
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Servers;
+import dev.livefetch.support.Site;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
-/** Drives the console in the Chromium that {@code LIVEFETCH_TEST_BROWSER} names. Screenshots go to the build folder. */
+
+/**
+ * Drives the console in the Chromium that {@code LIVEFETCH_TEST_BROWSER} names. Screenshots go to
+ * the build folder.
+ */
 @EnabledIfEnvironmentVariable(named = "LIVEFETCH_TEST_BROWSER", matches = ".+")
 class ConsoleTest {
   private static final String TOKEN = "console-0123456789abcdef";
@@ -48,11 +51,42 @@ class ConsoleTest {
 
   @BeforeAll
   static void start() throws IOException {
-    site = new Site("groceries", Files.readString(Path.of("../examples/groceries/model.yaml")).replace("name: groceries\n", ""), Servers.kafka(), Servers.jdbcUrl());
-    api = site.launch(Map.of(), Limits.DEFAULT, new AccessSettings(AccessSettings.parseTokens(List.of("admin=" + TOKEN)), null, null, null, null), 1).awaitReady().withHeader("Authorization", "Bearer " + TOKEN);
-    Program.run("import", "--url", api.url(), "--token", TOKEN, "--entity", "Product", "../examples/groceries/products.csv");
-    Playwright playwright = site.own(Playwright.create(new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1"))));
-    browser = playwright.chromium().launch(new BrowserType.LaunchOptions().setExecutablePath(Path.of(System.getenv("LIVEFETCH_TEST_BROWSER"))));
+    site =
+        new Site(
+            "groceries",
+            Files.readString(Path.of("../examples/groceries/model.yaml"))
+                .replace("name: groceries\n", ""),
+            Servers.kafka(),
+            Servers.jdbcUrl());
+    api =
+        site.launch(
+                Map.of(),
+                Limits.DEFAULT,
+                new AccessSettings(
+                    AccessSettings.parseTokens(List.of("admin=" + TOKEN)), null, null, null, null),
+                1)
+            .awaitReady()
+            .withHeader("Authorization", "Bearer " + TOKEN);
+    Program.run(
+        "import",
+        "--url",
+        api.url(),
+        "--token",
+        TOKEN,
+        "--entity",
+        "Product",
+        "../examples/groceries/products.csv");
+    Playwright playwright =
+        site.own(
+            Playwright.create(
+                new Playwright.CreateOptions()
+                    .setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1"))));
+    browser =
+        playwright
+            .chromium()
+            .launch(
+                new BrowserType.LaunchOptions()
+                    .setExecutablePath(Path.of(System.getenv("LIVEFETCH_TEST_BROWSER"))));
     com.microsoft.playwright.assertions.PlaywrightAssertions.setDefaultAssertionTimeout(30_000);
   }
 
@@ -82,11 +116,13 @@ class ConsoleTest {
     assertThat(ids.first()).hasText("p24");
     api.apply(update("Product", "p24", "price", 200), update("Product", "p21", "price", 999));
     assertThat(ids).containsText(new String[] {"p21", "p13", "p27", "p24"});
-    page.waitForFunction("() => document.getAnimations().every(animation => !(animation instanceof CSSTransition))");
+    page.waitForFunction(
+        "() => document.getAnimations().every(animation => !(animation instanceof CSSTransition))");
     shoot("views");
 
     open("Mutate");
-    page.getByLabel("Mutation").fill(JsonOutput.text(insert("Product", MARKUP, "name", MARKUP, "price", 1)));
+    page.getByLabel("Mutation")
+        .fill(JsonOutput.text(insert("Product", MARKUP, "name", MARKUP, "price", 1)));
     page.locator("#mutate-form button").press("Enter");
     assertThat(page.locator("#mutate-result")).containsText("\"applied\"");
     open("Views");
@@ -119,7 +155,26 @@ class ConsoleTest {
 
   @Test
   void aHundredThousandRowsDrawOnlyThoseInSight() {
-    site.produce(IntStream.range(0, 20).mapToObj(chunk -> with(ops(IntStream.range(0, 5000).mapToObj(n -> insert("Product", chunk * 5000 + n, "name", "n" + n % 100, "price", chunk * 5000 + n)).toArray()), "store", "large")).toList());
+    site.produce(
+        IntStream.range(0, 20)
+            .mapToObj(
+                chunk ->
+                    with(
+                        ops(
+                            IntStream.range(0, 5000)
+                                .mapToObj(
+                                    n ->
+                                        insert(
+                                            "Product",
+                                            chunk * 5000 + n,
+                                            "name",
+                                            "n" + n % 100,
+                                            "price",
+                                            chunk * 5000 + n))
+                                .toArray()),
+                        "store",
+                        "large"))
+            .toList());
     api.fetch(map("entity", "Product", "store", "large", "minSeq", 20, "result", "count"));
     page.getByLabel("Store").fill("large");
     page.keyboard().press("Enter");
@@ -136,6 +191,7 @@ class ConsoleTest {
   }
 
   private void shoot(String name) {
-    page.screenshot(new Page.ScreenshotOptions().setPath(Path.of("target/screenshots/" + name + ".png")));
+    page.screenshot(
+        new Page.ScreenshotOptions().setPath(Path.of("target/screenshots/" + name + ".png")));
   }
 }

@@ -1,26 +1,26 @@
 package dev.livefetch.commands;
 
-import dev.livefetch.support.Api;
-import dev.livefetch.internal.embedded.Backends;
-import java.time.Duration;
-import dev.livefetch.support.FreePorts;
-import org.jdbi.v3.core.Handle;
-import java.io.IOException;
-import java.net.InetAddress;
-import org.jdbi.v3.core.Jdbi;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import dev.livefetch.support.Program;
-import java.net.ServerSocket;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.update;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import dev.livefetch.internal.embedded.Backends;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.FreePorts;
+import dev.livefetch.support.Program;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The commands that bring their own servers, as real processes. */
 class DevTest {
@@ -35,17 +35,33 @@ class DevTest {
     try (Program demo = Program.start(flags("demo"))) {
       demo.awaitOutput("cheapest  insert").awaitOutput("by-name   move").awaitOutput(api.url());
       api.apply(insert("Product", "mine", "name", "Tea", "price", 1));
-      assertThat(Program.run("backends", "--data", data.toString(), "--kafka-port", "" + FreePorts.next(), "--postgres-port", "" + FreePorts.next()).err()).contains("another livefetch is using");
+      assertThat(
+              Program.run(
+                      "backends",
+                      "--data",
+                      data.toString(),
+                      "--kafka-port",
+                      "" + FreePorts.next(),
+                      "--postgres-port",
+                      "" + FreePorts.next())
+                  .err())
+          .contains("another livefetch is using");
       demo.kill();
     }
     await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> assertThat(leftovers()).isEmpty());
 
-    try (Program dev = Program.start(flags("dev", "--model", "../examples/groceries/model.yaml")).awaitOutput("Ready"); Program watch = Program.start("watch", "cheapest", "--url", api.url())) {
+    try (Program dev =
+            Program.start(flags("dev", "--model", "../examples/groceries/model.yaml"))
+                .awaitOutput("Ready");
+        Program watch = Program.start("watch", "cheapest", "--url", api.url())) {
       watch.awaitOutput("\"id\":\"mine\"");
       api.apply(update("Product", "mine", "name", "\u009b31m"));
       assertThat(watch.awaitOutput("\"type\":\"update\"").output()).contains("\\u009b31m");
       try (Handle sql = Jdbi.open(Backends.jdbcUrl(postgresPort))) {
-        assertThat(Stream.of("fsync", "synchronous_commit", "listen_addresses").map(setting -> sql.createQuery("SHOW " + setting).mapTo(String.class).one())).containsExactly("on", "on", "127.0.0.1");
+        assertThat(
+                Stream.of("fsync", "synchronous_commit", "listen_addresses")
+                    .map(setting -> sql.createQuery("SHOW " + setting).mapTo(String.class).one()))
+            .containsExactly("on", "on", "127.0.0.1");
       }
       assertThat(leftovers()).isNotEmpty();
       dev.signal("TERM");
@@ -56,26 +72,65 @@ class DevTest {
 
   @Test
   void aTakenPortGetsAClearMessage() throws IOException {
-    for (Map.Entry<String, Integer> port : Map.of("--http-port", api.port(), "--kafka-port", kafkaPort, "--postgres-port", postgresPort).entrySet()) {
-      try (ServerSocket taken = new ServerSocket(port.getValue(), 1, InetAddress.getLoopbackAddress())) {
+    for (Map.Entry<String, Integer> port :
+        Map.of(
+                "--http-port",
+                api.port(),
+                "--kafka-port",
+                kafkaPort,
+                "--postgres-port",
+                postgresPort)
+            .entrySet()) {
+      try (ServerSocket taken =
+          new ServerSocket(port.getValue(), 1, InetAddress.getLoopbackAddress())) {
         Program.Run run = Program.run(flags("demo"));
         assertThat(run.status()).isEqualTo(1);
-        assertThat(run.err()).contains("cannot listen on port " + taken.getLocalPort(), port.getKey()).hasLineCount(1);
+        assertThat(run.err())
+            .contains("cannot listen on port " + taken.getLocalPort(), port.getKey())
+            .hasLineCount(1);
       }
     }
   }
 
   @Test
   void everyFlagHasAVariableAndWrongUsageIsStatusTwo() {
-    assertThat(Program.run(Map.of("LIVEFETCH_MODEL", "absent.yaml"), "serve")).isEqualTo(new Program.Run(1, "", "livefetch: absent.yaml: no such file\n"));
-    assertThat(Stream.of(Program.run(), Program.run("sned"), Program.run("serve"), Program.run("serve", "--model", "../examples/groceries/model.yaml"), Program.run("check", "x", "--limit", "nope=1"))).map(Program.Run::status).containsOnly(2);
+    assertThat(Program.run(Map.of("LIVEFETCH_MODEL", "absent.yaml"), "serve"))
+        .isEqualTo(new Program.Run(1, "", "livefetch: absent.yaml: no such file\n"));
+    assertThat(
+            Stream.of(
+                Program.run(),
+                Program.run("sned"),
+                Program.run("serve"),
+                Program.run("serve", "--model", "../examples/groceries/model.yaml"),
+                Program.run("check", "x", "--limit", "nope=1")))
+        .map(Program.Run::status)
+        .containsOnly(2);
   }
 
   private List<ProcessHandle> leftovers() {
-    return ProcessHandle.allProcesses().filter(process -> process.info().commandLine().orElse("").contains(data.resolve("postgres").toString())).toList();
+    return ProcessHandle.allProcesses()
+        .filter(
+            process ->
+                process
+                    .info()
+                    .commandLine()
+                    .orElse("")
+                    .contains(data.resolve("postgres").toString()))
+        .toList();
   }
 
   private String[] flags(String... command) {
-    return Stream.concat(Stream.of(command), Stream.of("--data", data.toString(), "--http-port", "" + api.port(), "--kafka-port", "" + kafkaPort, "--postgres-port", "" + postgresPort)).toArray(String[]::new);
+    return Stream.concat(
+            Stream.of(command),
+            Stream.of(
+                "--data",
+                data.toString(),
+                "--http-port",
+                "" + api.port(),
+                "--kafka-port",
+                "" + kafkaPort,
+                "--postgres-port",
+                "" + postgresPort))
+        .toArray(String[]::new);
   }
 }

@@ -1,42 +1,43 @@
 package dev.livefetch.commands;
 
-import org.junit.jupiter.api.AfterAll;
-import dev.livefetch.support.Api;
-import java.util.concurrent.atomic.AtomicInteger;
-import org.junit.jupiter.api.BeforeAll;
-import java.math.BigDecimal;
-import java.nio.charset.Charset;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.livefetch.support.DataSets;
-import dev.livefetch.internal.json.Fields;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.livefetch.support.Json;
-import dev.livefetch.internal.json.JsonOutput;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.livefetch.support.Program;
-import dev.livefetch.support.Site;
-import java.nio.charset.StandardCharsets;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import dev.livefetch.support.Unchecked;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
+import static dev.livefetch.support.Json.bytes;
+import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.map;
-import static dev.livefetch.support.Json.with;
 import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.upsert;
-import static dev.livefetch.support.Json.delete;
-import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.values;
+import static dev.livefetch.support.Json.with;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.DataSets;
+import dev.livefetch.support.Json;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Site;
+import dev.livefetch.support.Unchecked;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code import}, {@code send} and the commands that read. Each run has a store of its own. */
 class FilesTest {
-  private static final String CLEAN = """
+  private static final String CLEAN =
+      """
       id,name,unitPrice,stock,since,organic,note
       a,Crème,1234.5,1200,2024-04-03,true,
       b,"Tea, ""green""\",2.125,7,2024-12-25,false,x
@@ -50,7 +51,9 @@ class FilesTest {
 
   @BeforeAll
   static void start() {
-    site = new Site("""
+    site =
+        new Site(
+            """
         entities:
           Product:
             attributes: {name: string, unitPrice: decimal, stock: {type: integer, default: 0}, since: {type: date, optional: true}, organic: {type: boolean, optional: true}, note: {type: string, optional: true}}
@@ -68,19 +71,47 @@ class FilesTest {
   @Test
   void filesAsPeopleSaveThemGiveTheSameObjectsAsACleanOne() {
     List<Object> clean = imported(CLEAN.getBytes(UTF_8));
-    assertThat(clean).hasSize(2).first().isEqualTo(map("name", "Crème", "unitPrice", new BigDecimal("1234.5"), "stock", 1200L, "since", "2024-04-03", "organic", true, "note", null));
-    Stream<byte[]> encodings = Stream.of("UTF-16", "UTF-16LE", "windows-1252").map(charset -> CLEAN.replace("\n", "\r\n").getBytes(Charset.forName(charset)));
-    Stream<byte[]> spellings = Stream.of("\ufeff" + CLEAN,
-        "Price list\n\nID; Name ;Unit Price;STOCK;Since;Organic;Note\na;Crème;1.234,5 €;1.200;03.04.2024;ja;NA\n;;;;;;\nb;\"Tea, \"\"green\"\"\";2,125;7,0;25.12.2024;nein;x\n",
-        "id\tname\tunit_price\tstock\tsince\torganic\tnote\na\tCrème\t$1,234.5\t1,200\t4/3/2024\tY\nb\tTea, \"green\"\t2.125\t7\t12/25/2024 12:00 AM\tN\tx",
-        "[{\"id\": \"a\", \"name\": \"Crème\", \"unit price\": \"1234.5\", \"stock\": 1200, \"since\": \"3 Apr 2024\", \"organic\": true},\n"
-            + " {\"id\": \"b\", \"name\": \"Tea, \\\"green\\\"\", \"unitPrice\": 2.125, \"stock\": 7, \"since\": \"December 25, 2024\", \"organic\": \"no\", \"note\": \"x\"}]").map(Json::bytes);
-    assertThat(Stream.concat(encodings, spellings)).allSatisfy(file -> assertThat(imported(file)).isEqualTo(clean));
+    assertThat(clean)
+        .hasSize(2)
+        .first()
+        .isEqualTo(
+            map(
+                "name",
+                "Crème",
+                "unitPrice",
+                new BigDecimal("1234.5"),
+                "stock",
+                1200L,
+                "since",
+                "2024-04-03",
+                "organic",
+                true,
+                "note",
+                null));
+    Stream<byte[]> encodings =
+        Stream.of("UTF-16", "UTF-16LE", "windows-1252")
+            .map(charset -> CLEAN.replace("\n", "\r\n").getBytes(Charset.forName(charset)));
+    Stream<byte[]> spellings =
+        Stream.of(
+                "\ufeff" + CLEAN,
+                "Price list\n\nID; Name ;Unit Price;STOCK;Since;Organic;Note\na;Crème;1.234,5 €;1.200;03.04.2024;ja;NA\n;;;;;;\nb;\"Tea, \"\"green\"\"\";2,125;7,0;25.12.2024;nein;x\n",
+                "id\tname\tunit_price\tstock\tsince\torganic\tnote\na\tCrème\t$1,234.5\t1,200\t4/3/2024\tY\nb\tTea, \"green\"\t2.125\t7\t12/25/2024 12:00 AM\tN\tx",
+                "[{\"id\": \"a\", \"name\": \"Crème\", \"unit price\": \"1234.5\", \"stock\": 1200, \"since\": \"3 Apr 2024\", \"organic\": true},\n"
+                    + " {\"id\": \"b\", \"name\": \"Tea, \\\"green\\\"\", \"unitPrice\": 2.125, \"stock\": 7, \"since\": \"December 25, 2024\", \"organic\": \"no\", \"note\": \"x\"}]")
+            .map(Json::bytes);
+    assertThat(Stream.concat(encodings, spellings))
+        .allSatisfy(file -> assertThat(imported(file)).isEqualTo(clean));
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {"1;03/04/2024|--date-order|mdy|since|2024-03-04", "1,234;|--decimal-mark|comma|unitPrice|1.234"})
-  void anAmbiguousValueStopsTheImportAndNamesItsFlag(String cells, String flag, String choice, String property, String expected) {
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "1;03/04/2024|--date-order|mdy|since|2024-03-04",
+        "1,234;|--decimal-mark|comma|unitPrice|1.234"
+      })
+  void anAmbiguousValueStopsTheImportAndNamesItsFlag(
+      String cells, String flag, String choice, String property, String expected) {
     byte[] file = bytes("name;unitPrice;since\nfine;1;\nTea;" + cells);
     Program.Run run = withFile(file, "import", "--entity", "Product");
     assertThat(run.status()).isEqualTo(1);
@@ -92,26 +123,75 @@ class FilesTest {
 
   @Test
   void badRowsAreReportedByLineAndRunningItAgainChangesNothing() throws IOException {
-    Program.Run run = withFile(bytes("name,unitPrice\n\"two\nlines\",1\nbad,cheap\nlong,1,2\ngood,2\n"), "import", "--entity", "Product");
+    Program.Run run =
+        withFile(
+            bytes("name,unitPrice\n\"two\nlines\",1\nbad,cheap\nlong,1,2\ngood,2\n"),
+            "import",
+            "--entity",
+            "Product");
     assertThat(run.status()).isEqualTo(1);
-    assertThat(run.err()).contains(":4: invalid-value: Product.unitPrice must be a decimal", ":5: the row has 3 cells", "2 applied, 2 rejected");
+    assertThat(run.err())
+        .contains(
+            ":4: invalid-value: Product.unitPrice must be a decimal",
+            ":5: the row has 3 cells",
+            "2 applied, 2 rejected");
     command("import", "--entity", "Product", site.modelFile().resolveSibling("input").toString());
-    assertThat(products()).map(product -> product.get("id") + " " + product.get("version")).containsExactly("1 1", "4 1");
+    assertThat(products())
+        .map(product -> product.get("id") + " " + product.get("version"))
+        .containsExactly("1 1", "4 1");
   }
 
   @Test
+void anotherCodePageIsNotGuessed() {
+  byte[] cyrillic = "name,unitPrice\nМолоко,1\n".getBytes(Charset.forName("windows-1251"));
+  assertThat(withFile(cyrillic, "import", "--entity", "Product").err()).contains("--encoding");
+  withFile(cyrillic, "import", "--entity", "Product", "--encoding", "windows-1251");
+  assertThat(values(products(), "name")).containsExactly("Молоко");
+}
+
+@Test
+void aRowOfTotalsIsReportedAndNotImported() {
+  assertThat(withFile(bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"), "import", "--entity", "Product").err()).contains(":3: the row looks like a total");
+  assertThat(ids(products())).containsExactly("total");
+}
+
+@Test
   void theFootballFileImportsAsItIs() {
     store = "football";
-    assertThat(command("import", "--entity", "Goal", DataSets.file("football/goalscorers.csv").toString()).err()).endsWith("47914 applied.\n");
-    assertThat(api.fetch(map("entity", "Goal", "store", store, "result", "count", "where", "scorer != nil AND ownGoal == NO")).count("count")).isEqualTo(46_934);
+    assertThat(
+            command(
+                    "import",
+                    "--entity",
+                    "Goal",
+                    DataSets.file("football/goalscorers.csv").toString())
+                .err())
+        .endsWith("47914 applied.\n");
+    assertThat(
+            api.fetch(
+                    map(
+                        "entity",
+                        "Goal",
+                        "store",
+                        store,
+                        "result",
+                        "count",
+                        "where",
+                        "scorer != nil AND ownGoal == NO"))
+                .count("count"))
+        .isEqualTo(46_934);
   }
 
   @Test
   void sendTakesLinesOrOneValueAndReportsEachResult() {
     String tea = JsonOutput.text(upsert("Product", "t", "name", "Thé", "unitPrice", 1));
-    Program.Run lines = withFile(("{\"op\":\n" + tea + "\n\n" + JsonOutput.text(delete("Product", "none")) + "\n").getBytes(StandardCharsets.UTF_16), "send");
+    Program.Run lines =
+        withFile(
+            ("{\"op\":\n" + tea + "\n\n" + JsonOutput.text(delete("Product", "none")) + "\n")
+                .getBytes(StandardCharsets.UTF_16),
+            "send");
     assertThat(lines.status()).isEqualTo(1);
-    assertThat(lines.out().lines().map(Fields::parse).map(Json::outcome)).containsExactly("malformed", "applied", "not-found");
+    assertThat(lines.out().lines().map(Fields::parse).map(Json::outcome))
+        .containsExactly("malformed", "applied", "not-found");
     assertThat(lines.err()).contains(":1: malformed", ":4: not-found");
     for (String whole : List.of(tea.replace(",", ",\n  "), "[\n" + tea + ",\n" + tea + "\n]")) {
       assertThat(withFile(bytes(whole), "send").status()).isZero();
@@ -123,19 +203,31 @@ class FilesTest {
   void fetchAndHistoryPrintUsersTextAsText() {
     withFile(bytes(upsert("Product", "t", "name", "\033[2Jtea", "unitPrice", 1)), "send");
     api.send(with(update("Product", "t", "stock", 3), "store", store)).ok();
-    assertThat(command("fetch", "Product", "--sort", "-name", "--properties", "name,stock").out()).isEqualTo("id  name          stock\nt   \\u001b[2Jtea  3\n");
-    assertThat(command("history", "Product", "t").out()).contains("stock: 0 -> 3").doesNotContain("\033");
-    assertThat(command("fetch", "Product", "--where", "stock > 1 AND nme == 'x'").err()).startsWith("stock > 1 AND nme == 'x'\n              ^\n");
+    assertThat(command("fetch", "Product", "--sort", "-name", "--properties", "name,stock").out())
+        .isEqualTo("id  name          stock\nt   \\u001b[2Jtea  3\n");
+    assertThat(command("history", "Product", "t").out())
+        .contains("stock: 0 -> 3")
+        .doesNotContain("\033");
+    assertThat(command("fetch", "Product", "--where", "stock > 1 AND nme == 'x'").err())
+        .startsWith("stock > 1 AND nme == 'x'\n              ^\n");
   }
 
   @Test
   void seedWritesTheSameObjectsEachTime() {
-    List<List<Fields>> runs = Stream.of("seed-1", "seed-2").map(name -> {
-      store = name;
-      assertThat(command("seed", "--entity", "Product", "--count", "25").status()).isZero();
-      return products();
-    }).toList();
-    assertThat(runs.get(0)).map(Fields::all).hasSize(25).isEqualTo(runs.get(1).stream().map(Fields::all).toList());
+    List<List<Fields>> runs =
+        Stream.of("seed-1", "seed-2")
+            .map(
+                name -> {
+                  store = name;
+                  assertThat(command("seed", "--entity", "Product", "--count", "25").status())
+                      .isZero();
+                  return products();
+                })
+            .toList();
+    assertThat(runs.get(0))
+        .map(Fields::all)
+        .hasSize(25)
+        .isEqualTo(runs.get(1).stream().map(Fields::all).toList());
   }
 
   private List<Object> imported(byte[] file) {
@@ -151,7 +243,8 @@ class FilesTest {
   private Program.Run withFile(byte[] content, String... arguments) {
     store = "s" + STORES.incrementAndGet();
     Path file = Unchecked.get(() -> Files.write(site.file("input", ""), content));
-    return command(Stream.concat(Stream.of(arguments), Stream.of(file.toString())).toArray(String[]::new));
+    return command(
+        Stream.concat(Stream.of(arguments), Stream.of(file.toString())).toArray(String[]::new));
   }
 
   private Program.Run command(String... arguments) {

@@ -68,7 +68,7 @@ final class Bank {
     return Stream.generate(
             () -> {
               int number = mutations++;
-              long amount = 1 + random.nextInt(60);
+              long amount = 1L + random.nextInt(60);
               List<Map<String, Object>> operations =
                   number < stores
                       ? IntStream.range(0, ACCOUNTS)

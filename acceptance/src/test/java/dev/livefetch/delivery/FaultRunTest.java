@@ -1,11 +1,8 @@
 package dev.livefetch.delivery;
 
-import dev.livefetch.internal.storage.Database;
-import org.jdbi.v3.core.Handle;
-import org.apache.kafka.common.TopicPartition;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.storage.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.OwnServers;
@@ -19,6 +16,8 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import org.apache.kafka.common.TopicPartition;
+import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -70,7 +69,7 @@ class FaultRunTest {
         bank.transfer(STORES);
         TopicReader results = site.reader("results");
         int[] answered = {0};
-List<Fault> struck = new ArrayList<>();
+        List<Fault> struck = new ArrayList<>();
         List<Fault> plan =
             new ArrayList<>(
                 IntStream.range(0, faults)
@@ -83,11 +82,22 @@ List<Fault> struck = new ArrayList<>();
           int earlier = bank.records();
           bank.transferUntidily((mutations + faults - 1) / faults, PARTITIONS);
           try {
-  results.readUntil(() -> answered[0] > earlier, record -> answered[0]++);
-} catch (AssertionError e) {
-  throw new AssertionError("seed " + seed + ": stalled at " + answered[0] + " of " + bank.records() + " results after " + struck + "\n" + state(site), e);
-}
-struck.add(fault);
+            results.readUntil(() -> answered[0] > earlier, record -> answered[0]++);
+          } catch (AssertionError e) {
+            throw new AssertionError(
+                "seed "
+                    + seed
+                    + ": stalled at "
+                    + answered[0]
+                    + " of "
+                    + bank.records()
+                    + " results after "
+                    + struck
+                    + "\n"
+                    + state(site),
+                e);
+          }
+          struck.add(fault);
           strike(fault, random.nextInt(services.size()), servers, proxy, site);
         }
         apis.forEach(Api::awaitReady);
@@ -105,25 +115,36 @@ struck.add(fault);
   }
 
   /** What a stall needs to be understood. */
-private String state(Site site) throws Exception {
-  StringBuilder state = new StringBuilder();
-  try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE)) {
-    sql.createQuery("SELECT * FROM _partitions").mapToMap().forEach(row -> state.append(row).append('\n'));
-  }
-  state.append(site.admin().listTransactions().all().get()).append('\n');
-  state.append(site.admin().describeProducers(IntStream.range(0, PARTITIONS).mapToObj(n -> new TopicPartition("bank.results", n)).toList()).all().get()).append('\n');
-  for (int i = 0; i < services.size(); i++) {
-    state.append("Readiness: ").append(apis.get(i).problems()).append('\n');
-    if (services.get(i).isAlive()) {
-      services.get(i).signal("QUIT");
-      services.get(i).awaitOutput("JNI global");
+  private String state(Site site) throws Exception {
+    StringBuilder state = new StringBuilder();
+    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE)) {
+      sql.createQuery("SELECT * FROM _partitions")
+          .mapToMap()
+          .forEach(row -> state.append(row).append('\n'));
     }
-    state.append(services.get(i).output());
+    state.append(site.admin().listTransactions().all().get()).append('\n');
+    state
+        .append(
+            site.admin()
+                .describeProducers(
+                    IntStream.range(0, PARTITIONS)
+                        .mapToObj(n -> new TopicPartition("bank.results", n))
+                        .toList())
+                .all()
+                .get())
+        .append('\n');
+    for (int i = 0; i < services.size(); i++) {
+      state.append("Readiness: ").append(apis.get(i).problems()).append('\n');
+      if (services.get(i).isAlive()) {
+        services.get(i).signal("QUIT");
+        services.get(i).awaitOutput("JNI global");
+      }
+      state.append(services.get(i).output());
+    }
+    return state.toString();
   }
-  return state.toString();
-}
 
-private void strike(Fault fault, int victim, OwnServers servers, PostgresProxy proxy, Site site)
+  private void strike(Fault fault, int victim, OwnServers servers, PostgresProxy proxy, Site site)
       throws Exception {
     Program service = services.get(victim);
     assertThat(service.isAlive()).as("seed %d: %s", seed, service.output()).isTrue();

@@ -149,7 +149,7 @@ class RecoveryTest {
         "kcat is not installed");
     try (Site site =
         new Site("entities: {Counter: {attributes: {n: {type: integer, default: 0}}}}")) {
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
       String topic = site.name() + ".mutations";
       List<String> stores = IntStream.range(0, 12).mapToObj(n -> "s" + n).toList();
       int steps = 150;
@@ -205,15 +205,15 @@ class RecoveryTest {
           site.admin().createPartitions(Map.of(topic, NewPartitions.increaseTo(4))).all().get();
         }
       }
-      api = site.start();
+      Api api = site.start();
       assertThat(site.results(3 * 2 * steps * stores.size()))
           .map(Json::outcome)
           .containsOnly("applied");
       site.admin().createPartitions(Map.of(topic, NewPartitions.increaseTo(8))).all().get();
-      Api running = api;
+      
       await()
           .atMost(Duration.ofSeconds(60))
-          .until(() -> running.get("/health/readiness").json().list("partitions").size() == 8);
+          .until(() -> api.get("/health/readiness").json().list("partitions").size() == 8);
       site.send(
           IntStream.range(0, 8)
               .mapToObj(

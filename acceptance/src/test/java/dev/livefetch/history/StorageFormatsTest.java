@@ -1,31 +1,33 @@
 package dev.livefetch.history;
 
+import static dev.livefetch.support.Json.update;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.support.Api;
-import java.nio.file.Files;
-import java.util.zip.GZIPInputStream;
-import org.jdbi.v3.core.Handle;
-import java.io.InputStream;
-import java.util.stream.IntStream;
-import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.deployment.StorageFormat;
 import dev.livefetch.internal.fault.Limits;
-import java.util.Map;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.sql.Statements;
+import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
-import dev.livefetch.internal.sql.Statements;
-import dev.livefetch.internal.deployment.StorageFormat;
-import java.util.stream.Stream;
 import dev.livefetch.support.TopicReader;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.livefetch.support.Json.update;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
+import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
-
-/** Each released format has a dump, and the answers that its build gave. Neither may ever change. */
+/**
+ * Each released format has a dump, and the answers that its build gave. Neither may ever change.
+ */
 class StorageFormatsTest {
   private static final Path FORMATS = Path.of("src/test/resources/formats");
 
@@ -36,22 +38,50 @@ class StorageFormatsTest {
   @ParameterizedTest
   @MethodSource("formats")
   void aDumpOpensWhole(int format) throws Exception {
-    try (Handle sql = Servers.sql(); InputStream dump = new GZIPInputStream(Files.newInputStream(FORMATS.resolve(format + ".sql.gz")))) {
-      Statements.run(sql, "DROP SCHEMA IF EXISTS kept CASCADE; " + new String(dump.readAllBytes(), UTF_8));
+    try (Handle sql = Servers.sql();
+        InputStream dump =
+            new GZIPInputStream(Files.newInputStream(FORMATS.resolve(format + ".sql.gz")))) {
+      Statements.run(
+          sql, "DROP SCHEMA IF EXISTS kept CASCADE; " + new String(dump.readAllBytes(), UTF_8));
     }
-    try (Site site = new Site("kept", Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""), Servers.kafka(), Servers.jdbcUrl())) {
+    try (Site site =
+        new Site(
+            "kept",
+            Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""),
+            Servers.kafka(),
+            Servers.jdbcUrl())) {
       Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
-      assertThat(Files.readAllLines(FORMATS.resolve(format + ".answers"))).isNotEmpty().map(line -> line.split(" ", 2)).allSatisfy(answer -> assertThat(api.get(answer[0]).ok().all()).isEqualTo(JsonInput.parse(answer[1])));
+      assertThat(Files.readAllLines(FORMATS.resolve(format + ".answers")))
+          .isNotEmpty()
+          .map(line -> line.split(" ", 2))
+          .allSatisfy(
+              answer ->
+                  assertThat(api.get(answer[0]).ok().all()).isEqualTo(JsonInput.parse(answer[1])));
       assertThat(Program.run(site.flags("verify")).status()).isZero();
 
       // This Kafka is not the one that the dump was made beside.
       assertThat(Program.run(site.flags("recover", "--yes")).status()).isZero();
-      assertThat(api.awaitReady().send(Files.readAllLines(FORMATS.resolve("earlier.jsonl")).get(0)).ok().get("duplicate")).isEqualTo(true);
-      assertThat(site.records("objects.Item")).as("what the outbox held").map(TopicReader::key).containsExactlyInAnyOrder("default/a", "default/b", "other/a");
+      assertThat(
+              api.awaitReady()
+                  .send(Files.readAllLines(FORMATS.resolve("earlier.jsonl")).get(0))
+                  .ok()
+                  .get("duplicate"))
+          .isEqualTo(true);
+      assertThat(site.records("objects.Item"))
+          .as("what the outbox held")
+          .map(TopicReader::key)
+          .containsExactlyInAnyOrder("default/a", "default/b", "other/a");
       assertThat(api.apply(update("Item", "a", "price", 1)).count("seq")).isEqualTo(5);
-      Stream.of("all", "defined").forEach(view -> assertThat(site.assertCurrent(api, view)).isPositive());
+      Stream.of("all", "defined")
+          .forEach(view -> assertThat(site.assertCurrent(api, view)).isPositive());
       site.stop();
-      site.admin().deleteTopics(site.admin().listTopics().names().get().stream().filter(topic -> topic.startsWith("kept.")).toList()).all().get();
+      site.admin()
+          .deleteTopics(
+              site.admin().listTopics().names().get().stream()
+                  .filter(topic -> topic.startsWith("kept."))
+                  .toList())
+          .all()
+          .get();
     }
   }
 }

@@ -1,19 +1,20 @@
 package dev.livefetch.project;
 
-import java.nio.file.Files;
-import java.io.IOException;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.writer.ModelLoader;
+import dev.livefetch.support.Unchecked;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import dev.livefetch.internal.writer.ModelLoader;
-import java.nio.file.Path;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import dev.livefetch.support.Unchecked;
-import static java.util.stream.Collectors.joining;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class DocsTest {
   private static final Path ROOT = Path.of("..");
@@ -21,33 +22,67 @@ class DocsTest {
   /** The shop example's sources are compiled and run by tests. */
   @Test
   void everyJavaExampleIsAnExcerptOfTheShop() throws IOException {
-    String shop = files(ROOT.resolve("examples/shop/src")).stream().map(DocsTest::read).map(DocsTest::squeezed).collect(joining());
-    assertThat(blocks("java")).isNotEmpty().allSatisfy(block -> assertThat(shop.contains(squeezed(block))).as(block).isTrue());
+    String shop =
+        files(ROOT.resolve("examples/shop/src")).stream()
+            .map(DocsTest::read)
+            .map(DocsTest::squeezed)
+            .collect(joining());
+    assertThat(blocks("java"))
+        .isNotEmpty()
+        .allSatisfy(block -> assertThat(shop.contains(squeezed(block))).as(block).isTrue());
   }
 
   @Test
   void everyWholeModelLoads() throws IOException {
-    assertThat(blocks("yaml")).filteredOn(block -> block.startsWith("name:")).isNotEmpty().allSatisfy(block -> ModelLoader.load("docs", block, Limits.DEFAULT));
+    assertThat(blocks("yaml"))
+        .filteredOn(block -> block.startsWith("name:"))
+        .isNotEmpty()
+        .allSatisfy(block -> ModelLoader.load("docs", block, Limits.DEFAULT));
   }
 
   @Test
   void everyLinkLeadsToAFile() throws IOException {
     for (Path page : pages()) {
-      assertThat(Pattern.compile("]\\((?!http)([^)#]+)").matcher(read(page)).results().map(link -> page.resolveSibling(link.group(1)))).as("%s", page).allMatch(Files::exists);
+      assertThat(
+              Pattern.compile("]\\((?!http)([^)#]+)")
+                  .matcher(read(page))
+                  .results()
+                  .map(link -> page.resolveSibling(link.group(1))))
+          .as("%s", page)
+          .allMatch(Files::exists);
     }
   }
 
   @Test
   void everyLimitIsListedWithItsDefault() {
-    assertThat(Limit.values()).allSatisfy(limit -> assertThat(read(ROOT.resolve("docs/operating.md"))).contains(String.format(Locale.ROOT, "| `%s` | %,d |", limit.text(), Limits.DEFAULT.get(limit))));
+    assertThat(Limit.values())
+        .allSatisfy(
+            limit ->
+                assertThat(read(ROOT.resolve("docs/operating.md")))
+                    .contains(
+                        String.format(
+                            Locale.ROOT,
+                            "| `%s` | %,d |",
+                            limit.text(),
+                            Limits.DEFAULT.get(limit))));
   }
 
   private static List<String> blocks(String language) throws IOException {
-    return pages().stream().flatMap(page -> Pattern.compile("```" + language + "\n(.*?)```", Pattern.DOTALL).matcher(read(page)).results()).map(block -> block.group(1)).toList();
+    return pages().stream()
+        .flatMap(
+            page ->
+                Pattern.compile("```" + language + "\n(.*?)```", Pattern.DOTALL)
+                    .matcher(read(page))
+                    .results())
+        .map(block -> block.group(1))
+        .toList();
   }
 
   private static List<Path> pages() throws IOException {
-    return Stream.concat(Stream.of(ROOT.resolve("README.md")), files(ROOT.resolve("docs")).stream().filter(file -> file.toString().endsWith(".md"))).toList();
+    return Stream.concat(
+            Stream.of(ROOT.resolve("README.md")),
+            files(ROOT.resolve("docs")).stream().filter(file -> file.toString().endsWith(".md")))
+        .toList();
   }
 
   private static List<Path> files(Path folder) throws IOException {

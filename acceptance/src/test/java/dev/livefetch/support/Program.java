@@ -10,7 +10,6 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -68,11 +67,15 @@ public final class Program implements AutoCloseable {
 
   public Program awaitOutput(String text) {
     long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
-await().forever().until(() -> !process.isAlive() || output().contains(text) || System.nanoTime() - deadline > 0);
-if (!output().contains(text)) {
-  kill();
-}
-assertThat(output()).contains(text);
+    await()
+        .forever()
+        .until(
+            () ->
+                !process.isAlive() || output().contains(text) || System.nanoTime() - deadline > 0);
+    if (!output().contains(text)) {
+      kill();
+    }
+    assertThat(output()).contains(text);
     return this;
   }
 

@@ -92,7 +92,7 @@ final class RandomGraphs {
               Stream.of("0", "1.5", "1.50", "-1.5", "-15", "10", "0.12345678901234567890", "2.00")
                   .<Object>map(BigDecimal::new)
                   .toList(),
-          "double", List.of(0.0, 0.1, -2.5, 1e-300, 0.30000000000000004, 1e23, 3.0),
+          "double", List.of(0.0, 0.1, -2.5, 1e-300, 0.30000000000000004, 1.25e23, 3.0),
           "boolean", List.of(true, false),
           "timestamp",
               List.of(
@@ -391,13 +391,13 @@ final class RandomGraphs {
       case 0 -> List.of(op("upsert", entity, "id", id), delete(entity, id));
       case 1 ->
           List.of(
-              op("upsert", "Item", "id", id.replaceFirst(".", "I")),
-              delete("Item", id.replaceFirst(".", "I")),
+              op("upsert", "Item", "id", "I" + id.substring(1)),
+              delete("Item", "I" + id.substring(1)),
               op(
                   "insert",
                   pick(List.of("Item", "Special")),
                   "id",
-                  id.replaceFirst(".", "I"),
+                  "I" + id.substring(1),
                   "values",
                   values("Item", 3)));
       case 2 ->

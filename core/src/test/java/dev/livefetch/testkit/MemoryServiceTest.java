@@ -1,26 +1,28 @@
 package dev.livefetch.testkit;
 
-import dev.livefetch.operation.Arguments;
-import dev.livefetch.operation.Command;
-import dev.livefetch.data.DataObject;
-import dev.livefetch.operation.FetchRequest;
-import java.util.function.Function;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.function.LongFunction;
-import java.util.Map;
-import dev.livefetch.operation.ObjectContext;
-import dev.livefetch.data.RejectedException;
-import dev.livefetch.data.Rejection;
-import dev.livefetch.operation.Result;
-import dev.livefetch.operation.ResultOperation;
-import org.junit.jupiter.api.Test;
+import static dev.livefetch.operation.Operations.insert;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import static dev.livefetch.operation.Operations.insert;
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.operation.Arguments;
+import dev.livefetch.operation.Command;
+import dev.livefetch.operation.FetchRequest;
+import dev.livefetch.operation.ObjectContext;
+import dev.livefetch.operation.Result;
+import dev.livefetch.operation.ResultOperation;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import org.junit.jupiter.api.Test;
+
 class MemoryServiceTest {
-  private static final String MODEL = """
+  private static final String MODEL =
+      """
       name: kit
       entities:
         Note: {attributes: {text: {type: string, optional: true}}}
@@ -48,7 +50,8 @@ class MemoryServiceTest {
         Tag: {relationships: {animal: {to: Animal, inverse: tag}}}
       """;
 
-  private record Named(String name, Function<Arguments, ResultOperation<?, Rejection>> body) implements Command {
+  private record Named(String name, Function<Arguments, ResultOperation<?, Rejection>> body)
+      implements Command {
     @Override
     public ResultOperation<?, Rejection> call(Arguments arguments) {
       return body.apply(arguments);
@@ -59,40 +62,65 @@ class MemoryServiceTest {
 
   @Test
   void samplesSatisfyTheModelAndTheSameSeedGivesTheSameOnes() {
-    LongFunction<List<DataObject>> samples = seed -> {
-      try (MemoryService service = MemoryService.of(MODEL)) {
-        return service.seed("Animal", 200, seed);
-      }
-    };
-    assertThat(samples.apply(5)).hasSize(200).isEqualTo(samples.apply(5)).isNotEqualTo(samples.apply(6));
+    LongFunction<List<DataObject>> samples =
+        seed -> {
+          try (MemoryService service = MemoryService.of(MODEL)) {
+            return service.seed("Animal", 200, seed);
+          }
+        };
+    assertThat(samples.apply(5))
+        .hasSize(200)
+        .isEqualTo(samples.apply(5))
+        .isNotEqualTo(samples.apply(6));
   }
 
   @Test
   void aCommandThatFailsInAnyWayLeavesNothingBehindEvenAfterASave() {
-    Map<String, Function<Arguments, ResultOperation<?, Rejection>>> commands = new LinkedHashMap<>();
-    commands.put("mine", arguments -> NOTE.save().flatMap(note -> ResultOperation.failure(Rejection.of("mine", "no"))));
+    Map<String, Function<Arguments, ResultOperation<?, Rejection>>> commands =
+        new LinkedHashMap<>();
+    commands.put(
+        "mine",
+        arguments ->
+            NOTE.save().flatMap(note -> ResultOperation.failure(Rejection.of("mine", "no"))));
     commands.put("command-failed", arguments -> NOTE.save().map(note -> note.get("missing")));
     commands.put("invalid-value", arguments -> NOTE.map(note -> arguments.integer("absent")));
-    commands.forEach((code, body) -> {
-      try (MemoryService service = MemoryService.of(MODEL, new Named("it", body))) {
-        assertThat(service.call("it", Map.of()).mapError(rejection -> rejection.code() + " " + rejection.op())).isEqualTo(Result.failure(code + " 0"));
-        assertThat(service.run(FetchRequest.of("Note").count())).isEqualTo(Result.success(0L));
-      }
-    });
+    commands.forEach(
+        (code, body) -> {
+          try (MemoryService service = MemoryService.of(MODEL, new Named("it", body))) {
+            assertThat(
+                    service
+                        .call("it", Map.of())
+                        .mapError(rejection -> rejection.code() + " " + rejection.op()))
+                .isEqualTo(Result.failure(code + " 0"));
+            assertThat(service.run(FetchRequest.of("Note").count())).isEqualTo(Result.success(0L));
+          }
+        });
   }
 
   @Test
   void aCommandsValueIsItsResult() {
-    try (MemoryService service = MemoryService.of(MODEL, new Named("it", arguments -> NOTE.map(note -> List.of(note.version(), arguments.string("echo")))))) {
-      assertThat(service.call("it", Map.of("echo", "hi"))).isEqualTo(Result.success(List.of(Map.of("value", List.of(1L, "hi")))));
+    try (MemoryService service =
+        MemoryService.of(
+            MODEL,
+            new Named(
+                "it",
+                arguments ->
+                    NOTE.map(note -> List.of(note.version(), arguments.string("echo")))))) {
+      assertThat(service.call("it", Map.of("echo", "hi")))
+          .isEqualTo(Result.success(List.of(Map.of("value", List.of(1L, "hi")))));
     }
   }
 
   @Test
   void aCommandsContextEndsWithItsMutation() {
     try (MemoryService service = MemoryService.of(MODEL)) {
-      ObjectContext leaked = service.run(ResultOperation.<ObjectContext, Rejection>of(Result::success)).orElseThrow(RejectedException::new);
-      assertThatThrownBy(() -> NOTE.operate(leaked)).isInstanceOf(IllegalStateException.class).hasMessageContaining("has ended");
+      ObjectContext leaked =
+          service
+              .run(ResultOperation.<ObjectContext, Rejection>of(Result::success))
+              .orElseThrow(RejectedException::new);
+      assertThatThrownBy(() -> NOTE.operate(leaked))
+          .isInstanceOf(IllegalStateException.class)
+          .hasMessageContaining("has ended");
     }
   }
 }

@@ -35,6 +35,7 @@ record DelimitedSheet(
     implements Sheet {
   private static final List<String> DELIMITERS = List.of(",", ";", "\t", "|");
   private static final int MOST_TITLE_LINES = 50;
+private static final Pattern TOTAL = Pattern.compile("((grand |sub)?totals?|sum|summe|gesamt):?", Pattern.CASE_INSENSITIVE);
   private static final Pattern PADDING =
       Pattern.compile("^[\\s\\h\\uFEFF\\u200B\\x1A]+|(?<![\\s\\h])[\\s\\h\\uFEFF\\u200B\\x1A]+$");
 
@@ -123,14 +124,24 @@ record DelimitedSheet(
       visitor.fault(line, "the row has " + cells.size() + " cells, but the header has " + width);
       return;
     }
-    Map<String, @Nullable Object> row = new LinkedHashMap<>();
+    if (isTotal(cells)) {
+  visitor.fault(line, "the row looks like a total, so it is left out");
+  return;
+}
+Map<String, @Nullable Object> row = new LinkedHashMap<>();
     for (int i = 0; i < width; i++) {
       row.put(header.get(i), i < cells.size() ? cells.get(i) : "");
     }
     visitor.row(line, row);
   }
 
-  private static List<String> firstRow(String text, String delimiter) throws IOException {
+  /** An object that is really named so has all its required values. */
+private boolean isTotal(List<String> cells) {
+  return TOTAL.matcher(cells.get(0)).matches() && IntStream.range(0, Math.min(cells.size(), header.size()))
+      .filter(i -> cells.get(i).isEmpty()).mapToObj(i -> columns.property(header.get(i))).anyMatch(property -> property != null && !property.optional());
+}
+
+private static List<String> firstRow(String text, String delimiter) throws IOException {
     try (CSVParser parser = format(delimiter).parse(new StringReader(text))) {
       return parser.stream().findFirst().map(DelimitedSheet::cells).orElse(List.of());
     } catch (UncheckedIOException notThisDelimiter) {

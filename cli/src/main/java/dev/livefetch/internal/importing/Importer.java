@@ -1,7 +1,5 @@
 package dev.livefetch.internal.importing;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static dev.livefetch.internal.json.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;

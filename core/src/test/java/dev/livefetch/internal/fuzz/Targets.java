@@ -1,36 +1,42 @@
 package dev.livefetch.internal.fuzz;
 
-import java.util.concurrent.atomic.AtomicLong;
-import dev.livefetch.internal.writer.Batch;
-import dev.livefetch.internal.context.ContextQueue;
-import dev.livefetch.internal.model.Declaration;
-import java.time.Instant;
-import java.time.InstantSource;
-import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.fault.Limits;
-import java.util.List;
-import java.util.Map;
-import dev.livefetch.internal.memory.MemoryStorage;
-import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.model.ModelException;
-import dev.livefetch.internal.model.ModelJson;
-import dev.livefetch.internal.writer.ModelLoader;
-import dev.livefetch.internal.model.ModelReader;
-import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.writer.Output;
-import dev.livefetch.internal.mutation.Received;
-import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.context.Surroundings;
-import dev.livefetch.internal.view.View;
-import dev.livefetch.internal.view.ViewReader;
-import dev.livefetch.internal.writer.Writer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** What Jazzer drives, through {@code .ci/fuzz}. Any exception that leaves a target is a finding. */
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.context.Surroundings;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.memory.MemoryStorage;
+import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.ModelException;
+import dev.livefetch.internal.model.ModelJson;
+import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.ModelLoader;
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.Writer;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * What Jazzer drives, through {@code .ci/fuzz}. Any exception that leaves a target is a finding.
+ */
 public final class Targets {
-  private static final Model MODEL = ModelLoader.load("fuzz", """
+  private static final Model MODEL =
+      ModelLoader.load(
+          "fuzz",
+          """
       name: fuzz
       entities:
         A:
@@ -55,12 +61,18 @@ public final class Targets {
       views:
         v: {entity: A, sectionBy: p.s, sort: [c.@sum.d, t], limit: 2}
         w: {entity: A, where: ANY m == $m, properties: [c.@max.f, j]}
-      """, Limits.DEFAULT);
-  private static final List<View> VIEWS = MODEL.views().values().stream().map(view -> ViewReader.read(MODEL, view, 1, Limits.DEFAULT)).toList();
+      """,
+          Limits.DEFAULT);
+  private static final List<View> VIEWS =
+      MODEL.views().values().stream()
+          .map(view -> ViewReader.read(MODEL, view, 1, Limits.DEFAULT))
+          .toList();
   private static final ContextQueue QUEUE = new ContextQueue("fuzz");
-  private static final byte[] OBJECTS = """
+  private static final byte[] OBJECTS =
+      """
       {"ops": [{"op": "insert", "entity": "A", "id": 1, "values": {"s": "é", "d": 1.5, "f": 0.1, "t": "2024-01-01"}},
-       {"op": "insert", "entity": "B", "id": 2, "values": {"p": 1, "o": 1, "b": true}, "link": {"m": [1, 2]}}]}""".getBytes(UTF_8);
+       {"op": "insert", "entity": "B", "id": 2, "values": {"p": 1, "o": 1, "b": true}, "link": {"m": [1, 2]}}]}"""
+          .getBytes(UTF_8);
 
   private Targets() {}
 
@@ -79,9 +91,22 @@ public final class Targets {
 
     public static void fuzzerTestOneInput(byte[] input) {
       String text = new String(input, UTF_8).replace('\0', ' ');
-      apply(JsonOutput.bytes(Map.of("op", "updateWhere", "entity", "A", "where", text, "add", Map.of("i", 1), "variables", Map.of("n", 1, "s", "a", "l", List.of(1, "a")))));
+      apply(
+          JsonOutput.bytes(
+              Map.of(
+                  "op",
+                  "updateWhere",
+                  "entity",
+                  "A",
+                  "where",
+                  text,
+                  "add",
+                  Map.of("i", 1),
+                  "variables",
+                  Map.of("n", 1, "s", "a", "l", List.of(1, "a")))));
       try {
-        ViewReader.read(MODEL, Declaration.of("v", Map.of("entity", "A", "where", text)), 1, Limits.DEFAULT);
+        ViewReader.read(
+            MODEL, Declaration.of("v", Map.of("entity", "A", "where", text)), 1, Limits.DEFAULT);
       } catch (RejectedException e) {
         assertThat(e.rejection().code()).isIn("invalid-predicate", "too-large", "invalid-value");
       }
@@ -101,7 +126,8 @@ public final class Targets {
         return;
       }
       String stored = JsonOutput.text(ModelJson.entitiesOf(model));
-      assertThat(JsonOutput.text(ModelJson.entitiesOf(ModelReader.read("stored", stored)))).isEqualTo(stored);
+      assertThat(JsonOutput.text(ModelJson.entitiesOf(ModelReader.read("stored", stored))))
+          .isEqualTo(stored);
     }
   }
 
@@ -109,13 +135,35 @@ public final class Targets {
     MemoryStorage storage = new MemoryStorage();
     MutationDecoder decoder = new MutationDecoder(MODEL, Limits.DEFAULT, Map.of());
     AtomicLong ids = new AtomicLong();
-    Writer writer = new Writer(0, new Surroundings(MODEL, Limits.DEFAULT, storage, () -> "g" + ids.incrementAndGet()), VIEWS, storage, InstantSource.fixed(Instant.EPOCH), new Writer.Budgets(() -> 1 << 20, () -> 1 << 20), QUEUE);
+    Writer writer =
+        new Writer(
+            0,
+            new Surroundings(MODEL, Limits.DEFAULT, storage, () -> "g" + ids.incrementAndGet()),
+            VIEWS,
+            storage,
+            InstantSource.fixed(Instant.EPOCH),
+            new Writer.Budgets(() -> 1 << 20, () -> 1 << 20),
+            QUEUE);
     for (byte[] value : List.of(OBJECTS, record)) {
       long offset = ids.incrementAndGet();
-      Batch batch = QUEUE.call(() -> writer.apply(List.of(decoder.decode(new Received(new Received.Origin("fuzz", 0, offset), offset, null, value, null, null)))));
+      Batch batch =
+          QUEUE.call(
+              () ->
+                  writer.apply(
+                      List.of(
+                          decoder.decode(
+                              new Received(
+                                  new Received.Origin("fuzz", 0, offset),
+                                  offset,
+                                  null,
+                                  value,
+                                  null,
+                                  null)))));
       storage.commit(batch);
       assertThat(storage.seq()).isPositive();
-      batch.bundles().get(0).outputs().stream().filter(output -> output.kind() != Output.Kind.REJECTED && output.value() != null).forEach(output -> JsonInput.read(output.value(), 0, Limits.WIDEST).orThrow());
+      batch.bundles().get(0).outputs().stream()
+          .filter(output -> output.kind() != Output.Kind.REJECTED && output.value() != null)
+          .forEach(output -> JsonInput.read(output.value(), 0, Limits.WIDEST).orThrow());
     }
   }
 }

@@ -1,23 +1,28 @@
 package dev.livefetch.internal.writer;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.fault.Limits;
-import java.util.List;
-import dev.livefetch.internal.model.ModelException;
-import dev.livefetch.internal.model.ModelJson;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.ModelException;
+import dev.livefetch.internal.model.ModelJson;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ModelLoaderTest {
   @Test
   void everyFaultIsListedWithItsLineAndTheNearestName() {
-    assertThatThrownBy(() -> ModelLoader.load("shop.yaml", """
+    assertThatThrownBy(
+            () ->
+                ModelLoader.load(
+                    "shop.yaml",
+                    """
         name: shop
         entities:
           Product:
@@ -37,22 +42,56 @@ class ModelLoaderTest {
             entity: Product
             sort: [prise]
           over: {entity: Product, where: price > $least}
-        """, Limits.DEFAULT)).isInstanceOfSatisfying(ModelException.class, fault -> org.junit.jupiter.api.Assertions.assertLinesMatch(List.of(
-        "shop.yaml:5: .*Did you mean \"string\"\\?", "shop.yaml:6: the default of Product.price must be at least 5.*", "shop.yaml:7: .*named \"id\".*", "shop.yaml:9: .*Did you mean \"Category\"\\?",
-        "shop.yaml:10: .*needs \"inverse\".*", "shop.yaml:11: .*Did you mean \"name\"\\?", "shop.yaml:12: .*Did you mean \"parent\"\\?", "shop.yaml:14: request \"dear\": \"where\", column 9.*",
-        "shop.yaml:18: view \"cheapest\": .*Did you mean \"price\"\\?", "shop.yaml:19: view \"over\": .*column 9: in a view, \\$least must appear as a top-level.*"), fault.getMessage().lines().toList()));
+        """,
+                    Limits.DEFAULT))
+        .isInstanceOfSatisfying(
+            ModelException.class,
+            fault ->
+                org.junit.jupiter.api.Assertions.assertLinesMatch(
+                    List.of(
+                        "shop.yaml:5: .*Did you mean \"string\"\\?",
+                        "shop.yaml:6: the default of Product.price must be at least 5.*",
+                        "shop.yaml:7: .*named \"id\".*",
+                        "shop.yaml:9: .*Did you mean \"Category\"\\?",
+                        "shop.yaml:10: .*needs \"inverse\".*",
+                        "shop.yaml:11: .*Did you mean \"name\"\\?",
+                        "shop.yaml:12: .*Did you mean \"parent\"\\?",
+                        "shop.yaml:14: request \"dear\": \"where\", column 9.*",
+                        "shop.yaml:18: view \"cheapest\": .*Did you mean \"price\"\\?",
+                        "shop.yaml:19: view \"over\": .*column 9: in a view, \\$least must appear as a top-level.*"),
+                    fault.getMessage().lines().toList()));
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"a == $x OR a == 1", "NOT (a == $x)", "a != $x", "a + 1 == $x", "a IN $x", "b ==[c] $x", "ALL all.a == $x", "SUBQUERY(all, $o, $o.a == $x).@count > 0"})
+  @ValueSource(
+      strings = {
+        "a == $x OR a == 1",
+        "NOT (a == $x)",
+        "a != $x",
+        "a + 1 == $x",
+        "a IN $x",
+        "b ==[c] $x",
+        "ALL all.a == $x",
+        "SUBQUERY(all, $o, $o.a == $x).@count > 0"
+      })
   void aVariableInAViewMustBeATopLevelEquality(String where) {
-    String model = "{name: m, entities: {E: {attributes: {a: integer, b: string}, relationships: {all: {to: E, many: true, inverse: all}}}}, views: {v: {entity: E, where: '%s'}}}";
-    assertThatThrownBy(() -> ModelLoader.load("m", model.formatted(where), Limits.DEFAULT)).hasMessageContaining("must appear as a top-level \"keyPath == $x\"");
+    String model =
+        "{name: m, entities: {E: {attributes: {a: integer, b: string}, relationships: {all: {to: E, many: true, inverse: all}}}}, views: {v: {entity: E, where: '%s'}}}";
+    assertThatThrownBy(() -> ModelLoader.load("m", model.formatted(where), Limits.DEFAULT))
+        .hasMessageContaining("must appear as a top-level \"keyPath == $x\"");
   }
 
   @Test
   void aModelReadsBackFromItsOwnJson() throws IOException {
-    String json = JsonOutput.text(ModelJson.of(ModelLoader.load("shop", Files.readString(Path.of("../examples/shop/model.yaml")), Limits.DEFAULT)));
-    assertThat(JsonOutput.text(ModelJson.of(ModelLoader.load("json", json, Limits.DEFAULT)))).isEqualTo(json).contains("\"onDelete\":\"deny\"");
+    String json =
+        JsonOutput.text(
+            ModelJson.of(
+                ModelLoader.load(
+                    "shop",
+                    Files.readString(Path.of("../examples/shop/model.yaml")),
+                    Limits.DEFAULT)));
+    assertThat(JsonOutput.text(ModelJson.of(ModelLoader.load("json", json, Limits.DEFAULT))))
+        .isEqualTo(json)
+        .contains("\"onDelete\":\"deny\"");
   }
 }

@@ -1,13 +1,14 @@
 package dev.livefetch.examples.shop;
 
-import dev.livefetch.operation.Arguments;
-import dev.livefetch.data.Rejection;
-import dev.livefetch.operation.ResultOperation;
-
 import static dev.livefetch.operation.Operations.find;
 import static dev.livefetch.operation.Operations.insert;
 import static dev.livefetch.operation.Operations.update;
+
+import dev.livefetch.data.Rejection;
+import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
+import dev.livefetch.operation.ResultOperation;
+
 /** Takes stock and makes an order, both or neither. */
 public final class PlaceOrder implements Command {
   @Override
