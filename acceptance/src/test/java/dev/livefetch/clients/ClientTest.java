@@ -29,7 +29,9 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Random;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
@@ -116,7 +118,10 @@ class ClientTest {
                 section -> assertThat(section.indexTitle()).isEqualTo("K:" + section.name()));
         await()
             .untilAsserted(
-                () -> assertThat(String.join("", calls)).matches("(R(\\(s*o+\\))*){2}").contains("s"));
+                () ->
+                    assertThat(String.join("", calls))
+                        .matches("(R(\\(s*o+\\))*){2}")
+                        .contains("s"));
       }
     }
   }

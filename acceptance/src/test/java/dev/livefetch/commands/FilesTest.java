@@ -2,6 +2,7 @@ package dev.livefetch.commands;
 
 import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.upsert;
@@ -142,20 +143,27 @@ class FilesTest {
   }
 
   @Test
-void anotherCodePageIsNotGuessed() {
-  byte[] cyrillic = "name,unitPrice\nМолоко,1\n".getBytes(Charset.forName("windows-1251"));
-  assertThat(withFile(cyrillic, "import", "--entity", "Product").err()).contains("--encoding");
-  withFile(cyrillic, "import", "--entity", "Product", "--encoding", "windows-1251");
-  assertThat(values(products(), "name")).containsExactly("Молоко");
-}
+  void anotherCodePageIsNotGuessed() {
+    byte[] cyrillic = "name,unitPrice\nМолоко,1\n".getBytes(Charset.forName("windows-1251"));
+    assertThat(withFile(cyrillic, "import", "--entity", "Product").err()).contains("--encoding");
+    withFile(cyrillic, "import", "--entity", "Product", "--encoding", "windows-1251");
+    assertThat(values(products(), "name")).containsExactly("Молоко");
+  }
 
-@Test
-void aRowOfTotalsIsReportedAndNotImported() {
-  assertThat(withFile(bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"), "import", "--entity", "Product").err()).contains(":3: the row looks like a total");
-  assertThat(ids(products())).containsExactly("total");
-}
+  @Test
+  void aRowOfTotalsIsReportedAndNotImported() {
+    assertThat(
+            withFile(
+                    bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"),
+                    "import",
+                    "--entity",
+                    "Product")
+                .err())
+        .contains(":3: the row looks like a total");
+    assertThat(ids(products())).containsExactly("total");
+  }
 
-@Test
+  @Test
   void theFootballFileImportsAsItIs() {
     store = "football";
     assertThat(

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
@@ -14,7 +16,9 @@ import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -136,6 +140,35 @@ class CrashTest {
                 assertThat(site.number("SELECT count(*) FROM _outbox"))
                     .as("the published outbox is pruned")
                     .isZero());
+  }
+
+  @Test
+  void aBacklogOnManyPartitionsFitsASmallHeap() {
+    site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 6);
+    site.stop();
+    Bank busy = new Bank(site, 40, 1);
+    busy.transfer(50_000);
+    Program service = site.spawn(api.port());
+    int[] results = {0};
+    site.reader("results")
+        .readUntil(
+            () -> results[0] == busy.records() || !service.isAlive(), record -> results[0]++);
+    assertThat(service.isAlive()).as(service.output()).isTrue();
+  }
+
+  @Test
+  void anInstanceThatRestartsInItsOwnPlaceLeavesNoPartitionUnowned() throws Exception {
+    String[] flags = {"--kafka-option", "session.timeout.ms=200000"};
+    site.spawn(api.port(), flags).awaitOutput("Ready").kill();
+    site.admin()
+        .createPartitions(Map.of(site.name() + ".mutations", NewPartitions.increaseTo(2)))
+        .all()
+        .get();
+    site.spawn(api.port(), flags).awaitOutput("Ready");
+    await()
+        .atMost(Duration.ofSeconds(20))
+        .untilAsserted(
+            () -> assertThat(api.get("/health/readiness").json().list("partitions")).hasSize(2));
   }
 
   @Test

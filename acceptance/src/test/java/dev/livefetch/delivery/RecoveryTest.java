@@ -210,7 +210,7 @@ class RecoveryTest {
           .map(Json::outcome)
           .containsOnly("applied");
       site.admin().createPartitions(Map.of(topic, NewPartitions.increaseTo(8))).all().get();
-      
+
       await()
           .atMost(Duration.ofSeconds(60))
           .until(() -> api.get("/health/readiness").json().list("partitions").size() == 8);

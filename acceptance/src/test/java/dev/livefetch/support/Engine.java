@@ -135,7 +135,7 @@ public final class Engine implements Fetcher, AutoCloseable {
             List.copyOf(catalog.views().values()),
             storage,
             InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),
-            new Writer.Budgets(options::budgetBytes, options::budgetBytes),
+            new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
             queue);
     decoder =
         new MutationDecoder(

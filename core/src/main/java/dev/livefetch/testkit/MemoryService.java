@@ -90,7 +90,7 @@ public final class MemoryService implements AutoCloseable {
             List.copyOf(views.values()),
             storage,
             InstantSource.fixed(TIME),
-            new Writer.Budgets(() -> 1 << 24, () -> Long.MAX_VALUE),
+            new Writer.Budgets(() -> 1 << 24, () -> Long.MAX_VALUE, () -> Long.MAX_VALUE),
             queue);
   }
 

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class TextFiles {
   private static final Charset WINDOWS = Charset.forName("windows-1252");
   private static final int SNIFF_BYTES = 4;
-private static final int LONGEST_ACCENTED_RUN = 3;
+  private static final int LONGEST_ACCENTED_RUN = 3;
   private static final int LARGEST_MODEL_BYTES = 3 << 20;
   private static final Map<String, String> FOREIGN =
       Map.of(
@@ -119,12 +119,15 @@ private static final int LONGEST_ACCENTED_RUN = 3;
     return charset == null ? null : Charset.forName(charset);
   }
 
-  /** Text that is partly good UTF-8 is damaged or mixed, and whole words outside ASCII show another script's code page. */
+  /**
+   * Text that is partly good UTF-8 is damaged or mixed, and whole words outside ASCII show another
+   * script's code page.
+   */
   private static Charset utf8OrWindows(Path file) throws IOException {
     long good = 0;
     long bad = 0;
-int run = 0;
-int longestRun = 0;
+    int run = 0;
+    int longestRun = 0;
     try (Reader reader =
         new InputStreamReader(
             Files.newInputStream(file),
@@ -133,19 +136,21 @@ int longestRun = 0;
       for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
         for (int i = 0; i < count; i++) {
           bad += buffer[i] == 0xffff ? 1 : 0;
-run = buffer[i] == 0xffff ? run + 1 : 0;
-longestRun = Math.max(longestRun, run);
+          run = buffer[i] == 0xffff ? run + 1 : 0;
+          longestRun = Math.max(longestRun, run);
           good += buffer[i] > 0x7f && buffer[i] != 0xffff ? 1 : 0;
         }
       }
     }
     if (bad == 0 || isUtf8(file)) {
-  return UTF_8;
-}
-if (good > 0 || longestRun > LONGEST_ACCENTED_RUN) {
-  throw new IOException(file + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8, or name its encoding with --encoding.");
-}
-return WINDOWS;
+      return UTF_8;
+    }
+    if (good > 0 || longestRun > LONGEST_ACCENTED_RUN) {
+      throw new IOException(
+          file
+              + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8, or name its encoding with --encoding.");
+    }
+    return WINDOWS;
   }
 
   private static boolean isUtf8(Path file) throws IOException {

@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVException;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -35,7 +36,8 @@ record DelimitedSheet(
     implements Sheet {
   private static final List<String> DELIMITERS = List.of(",", ";", "\t", "|");
   private static final int MOST_TITLE_LINES = 50;
-private static final Pattern TOTAL = Pattern.compile("((grand |sub)?totals?|sum|summe|gesamt):?", Pattern.CASE_INSENSITIVE);
+  private static final Pattern TOTAL =
+      Pattern.compile("((grand |sub)?totals?|sum|summe|gesamt):?", Pattern.CASE_INSENSITIVE);
   private static final Pattern PADDING =
       Pattern.compile("^[\\s\\h\\uFEFF\\u200B\\x1A]+|(?<![\\s\\h])[\\s\\h\\uFEFF\\u200B\\x1A]+$");
 
@@ -125,10 +127,10 @@ private static final Pattern TOTAL = Pattern.compile("((grand |sub)?totals?|sum|
       return;
     }
     if (isTotal(cells)) {
-  visitor.fault(line, "the row looks like a total, so it is left out");
-  return;
-}
-Map<String, @Nullable Object> row = new LinkedHashMap<>();
+      visitor.fault(line, "the row looks like a total, so it is left out");
+      return;
+    }
+    Map<String, @Nullable Object> row = new LinkedHashMap<>();
     for (int i = 0; i < width; i++) {
       row.put(header.get(i), i < cells.size() ? cells.get(i) : "");
     }
@@ -136,12 +138,15 @@ Map<String, @Nullable Object> row = new LinkedHashMap<>();
   }
 
   /** An object that is really named so has all its required values. */
-private boolean isTotal(List<String> cells) {
-  return TOTAL.matcher(cells.get(0)).matches() && IntStream.range(0, Math.min(cells.size(), header.size()))
-      .filter(i -> cells.get(i).isEmpty()).mapToObj(i -> columns.property(header.get(i))).anyMatch(property -> property != null && !property.optional());
-}
+  private boolean isTotal(List<String> cells) {
+    return TOTAL.matcher(cells.get(0)).matches()
+        && IntStream.range(0, Math.min(cells.size(), header.size()))
+            .filter(i -> cells.get(i).isEmpty())
+            .mapToObj(i -> columns.property(header.get(i)))
+            .anyMatch(property -> property != null && !property.optional());
+  }
 
-private static List<String> firstRow(String text, String delimiter) throws IOException {
+  private static List<String> firstRow(String text, String delimiter) throws IOException {
     try (CSVParser parser = format(delimiter).parse(new StringReader(text))) {
       return parser.stream().findFirst().map(DelimitedSheet::cells).orElse(List.of());
     } catch (UncheckedIOException notThisDelimiter) {

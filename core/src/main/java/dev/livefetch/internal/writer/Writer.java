@@ -48,13 +48,15 @@ public final class Writer {
   private static final int HEADS_BYTES = 8 << 20;
   private static final int HEAD_BYTES = 200;
 
-  /** A batch ends early past this much output, or this long after it began. */
-  private static final int BATCH_BYTES = 8 << 20;
-
+  /** A batch ends early this long after it began. */
   private static final Duration BATCH_TIME = Duration.ofMillis(500);
 
-  /** The memory that this writer may use for objects, and for views. Either may change. */
-  public record Budgets(LongSupplier objectBytes, LongSupplier viewBytes) {}
+  /**
+   * The memory that this writer may use for objects, for views, and for a batch's output. Each may
+   * change.
+   */
+  public record Budgets(
+      LongSupplier objectBytes, LongSupplier viewBytes, LongSupplier batchBytes) {}
 
   private record Running(Mutation mutation, ConfinedContext context) {}
 
@@ -99,10 +101,11 @@ public final class Writer {
       settle();
     }
     Pass pass = new Pass(mutations);
+    long batchBytes = budgets.batchBytes().getAsLong();
     Instant deadline = clock.instant().plus(BATCH_TIME);
     for (Mutation mutation : mutations) {
       Instant now = clock.instant();
-      if (!pass.batch.taken().isEmpty() && (pass.bytes > BATCH_BYTES || now.isAfter(deadline))) {
+      if (!pass.batch.taken().isEmpty() && (pass.bytes > batchBytes || now.isAfter(deadline))) {
         break;
       }
       pass.answer(mutation, now.truncatedTo(ChronoUnit.MICROS));

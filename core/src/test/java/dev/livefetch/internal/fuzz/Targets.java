@@ -142,7 +142,7 @@ public final class Targets {
             VIEWS,
             storage,
             InstantSource.fixed(Instant.EPOCH),
-            new Writer.Budgets(() -> 1 << 20, () -> 1 << 20),
+            new Writer.Budgets(() -> 1 << 20, () -> 1 << 20, () -> 1 << 20),
             QUEUE);
     for (byte[] value : List.of(OBJECTS, record)) {
       long offset = ids.incrementAndGet();

@@ -117,7 +117,7 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.COMPRESSION_TYPE_CONFIG,
                 "lz4",
                 ProducerConfig.BATCH_SIZE_CONFIG,
-                128 << 10,
+                64 << 10,
                 ProducerConfig.LINGER_MS_CONFIG,
                 partition == null ? 0 : 20,
                 ProducerConfig.MAX_BLOCK_MS_CONFIG,
@@ -125,7 +125,7 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
                 2 * PATIENCE_MILLIS,
                 ProducerConfig.BUFFER_MEMORY_CONFIG,
-                Math.max(8L << 20, 3L * largest),
+                2L * largest,
                 ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
                 5),
             Map.of(

@@ -14,6 +14,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
@@ -26,12 +27,13 @@ import org.jspecify.annotations.Nullable;
  * progress again.
  */
 public final class Publisher implements AutoCloseable {
-  /** Past this, {@link #submit} waits, which stops the writer and so bounds the outbox. */
-  private static final int WAITING_BYTES = 8 << 20;
 
   private static final Header SPEC_VERSION = header("ce_specversion", "1.0");
   private static final Header JSON = header("content-type", "application/json");
   private static final Header OPAQUE = header("content-type", "application/octet-stream");
+
+  /** Past this, {@link #submit} waits, which stops the writer and so bounds the outbox. */
+  private final LongSupplier mostWaitingBytes;
 
   private final Producer<byte[], byte[]> producer;
   private final TopicNames topics;
@@ -54,7 +56,9 @@ public final class Publisher implements AutoCloseable {
       TopicNames topics,
       int partition,
       Progress from,
+      LongSupplier mostWaitingBytes,
       PartitionMeters meters) {
+    this.mostWaitingBytes = mostWaitingBytes;
     this.producer = producer;
     this.topics = topics;
     this.partition = partition;
@@ -77,7 +81,7 @@ public final class Publisher implements AutoCloseable {
   public void submit(Outbox.Entry entry) throws InterruptedException {
     long bytes = entry.bytes();
     synchronized (this) {
-      while (failure == null && waitingBytes > WAITING_BYTES) {
+      while (failure == null && waitingBytes > mostWaitingBytes.getAsLong()) {
         wait();
       }
       check();

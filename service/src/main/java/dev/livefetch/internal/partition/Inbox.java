@@ -24,10 +24,15 @@ import org.apache.kafka.common.TopicPartition;
 /** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
 final class Inbox implements AutoCloseable {
   private static final int BATCH_RECORDS = 4000;
-  private static final int BATCH_BYTES = 2 << 20;
+
+  /** The heap that a decoded mutation holds: this much, and this many times its record's size. */
+  private static final int DECODED_OVERHEAD_BYTES = 1000;
+
+  private static final int DECODED_GROWTH = 6;
   private static final long TOPIC_CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private final Topics topics;
+  private final MemoryBudget memory;
   private final TopicPartition partition;
   private final String topicId;
   private final MutationDecoder decoder;
@@ -41,12 +46,13 @@ final class Inbox implements AutoCloseable {
   private long topicCheckedNanos = System.nanoTime();
 
   Inbox(
-      Topics topics,
+      Plant plant,
       Diagnosis start,
       MutationDecoder decoder,
       UnaryOperator<Mutation> screen,
       PartitionMeters meters) {
-    this.topics = topics;
+    this.topics = plant.topics();
+    this.memory = plant.memory();
     this.partition = new TopicPartition(start.topic(), start.row().partition());
     this.topicId = start.topicId();
     this.position = start.offset();
@@ -79,9 +85,10 @@ final class Inbox implements AutoCloseable {
     }
     long started = System.nanoTime();
     int before = decoded.size();
-    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < BATCH_BYTES) {
+    long mostBytes = memory.batchBytes();
+    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < mostBytes) {
       Received received = received(undecoded.remove());
-      decodedBytes += received.size();
+      decodedBytes += weight(received);
       decoded.add(screen.apply(decoder.decode(received)));
     }
     if (decoded.size() > before) {
@@ -92,7 +99,7 @@ final class Inbox implements AutoCloseable {
 
   void drop(int count) {
     List<Mutation> taken = decoded.subList(0, count);
-    taken.forEach(mutation -> decodedBytes -= mutation.received().size());
+    taken.forEach(mutation -> decodedBytes -= weight(mutation.received()));
     taken.clear();
   }
 
@@ -119,6 +126,10 @@ final class Inbox implements AutoCloseable {
       }
       topicCheckedNanos = System.nanoTime();
     }
+  }
+
+  private static long weight(Received received) {
+    return DECODED_OVERHEAD_BYTES + (long) DECODED_GROWTH * received.size();
   }
 
   private Received received(ConsumerRecord<byte[], byte[]> record) {

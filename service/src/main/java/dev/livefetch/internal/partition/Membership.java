@@ -36,6 +36,9 @@ public final class Membership implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
   private static final Duration HAND_OVER = Duration.ofSeconds(10);
 
+  private static final int SETTLING_TURNS = 30;
+  private static final int TURNS_PER_REPORT = 40;
+
   private final Plant plant;
   private final String instanceId;
   private final Map<Integer, PartitionRunner> runners = new ConcurrentSkipListMap<>();
@@ -121,12 +124,20 @@ public final class Membership implements AutoCloseable {
                       ConsumerConfig.METADATA_MAX_AGE_CONFIG,
                       2000));
       consumer.subscribe(List.of(plant.kafka().topics().mutations()), new Listener(consumer));
+      int turnsJoined = 0;
       for (long turn = 0; closed.getCount() > 0 && plant.catalogs().outdated() == null; turn++) {
         consumer.poll(POLL);
         while (!requests.isEmpty()) {
           requests.remove().accept(consumer);
         }
-        if (turn % 40 == 0) {
+        // A static member that restarts is handed its old assignment with no rebalance. If it died
+        // half way
+        // through a hand-over, or the topic grew meanwhile, some partitions would stay without an
+        // owner.
+        if (joined && turnsJoined < SETTLING_TURNS && ++turnsJoined == SETTLING_TURNS) {
+          consumer.enforceRebalance("joined");
+        }
+        if (turn % TURNS_PER_REPORT == 0) {
           reportOffsets(consumer);
         }
       }

@@ -4,9 +4,13 @@ import dev.livefetch.internal.writer.Writer;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The heap for cached objects and for views, shared equally among the partitions that are running.
+ * The heap for cached objects, for views and for batches, shared equally among the partitions that
+ * are running.
  */
 public final class MemoryBudget {
+  private static final long LEAST_BATCH_BYTES = 256 << 10;
+  private static final long MOST_BATCH_BYTES = 8 << 20;
+
   private final long objectBytes;
   private final long viewBytes;
   private final AtomicInteger writers = new AtomicInteger();
@@ -18,7 +22,17 @@ public final class MemoryBudget {
 
   Writer.Budgets join() {
     writers.incrementAndGet();
-    return new Writer.Budgets(() -> share(objectBytes), () -> share(viewBytes));
+    return new Writer.Budgets(() -> share(objectBytes), () -> share(viewBytes), this::batchBytes);
+  }
+
+  /**
+   * A batch's output. With what is decoded, committing and waiting to be published, a partition
+   * holds about ten times this.
+   */
+  long batchBytes() {
+    return Math.max(
+        LEAST_BATCH_BYTES,
+        Math.min(MOST_BATCH_BYTES, share(Runtime.getRuntime().maxMemory() / 40)));
   }
 
   void leave() {

@@ -71,6 +71,8 @@ final class Session implements AutoCloseable {
 
   /** Takes the partition, and serves it. A normal return leaves nothing unpublished. */
   void run() throws InterruptedException {
+    Writer.Budgets budgets = plant.memory().join();
+    own(plant.memory()::leave);
     Handle writes = connect();
     Claims.Claim claim = new Claims(plant, writes).take(partition, owner);
     Catalog catalog = claim.catalog();
@@ -99,6 +101,7 @@ final class Session implements AutoCloseable {
                 plant.kafka().topics(),
                 partition,
                 new Progress(start.publishedSeq(), epoch),
+                budgets.batchBytes(),
                 meters));
     PartitionRow row;
     Seeder seeder = new Seeder(writes, catalog, claim.row(), limits);
@@ -111,13 +114,13 @@ final class Session implements AutoCloseable {
     Inbox inbox =
         own(
             new Inbox(
-                plant.topics(),
+                plant,
                 start,
                 new MutationDecoder(catalog.model(), limits, plant.commands()),
                 owner::screen,
                 meters));
     owner.serving(committer::offset);
-    serve(catalog, limits, inbox, committer, publisher);
+    serve(catalog, limits, budgets, inbox, committer, publisher);
   }
 
   /**
@@ -125,7 +128,12 @@ final class Session implements AutoCloseable {
    * overlap.
    */
   private void serve(
-      Catalog catalog, Limits limits, Inbox inbox, Committer committer, Publisher publisher)
+      Catalog catalog,
+      Limits limits,
+      Writer.Budgets budgets,
+      Inbox inbox,
+      Committer committer,
+      Publisher publisher)
       throws InterruptedException {
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
     Handle reads = connect();
@@ -138,9 +146,8 @@ final class Session implements AutoCloseable {
             List.copyOf(catalog.views().values()),
             storage,
             InstantSource.system(),
-            plant.memory().join(),
+            budgets,
             queue);
-    own(plant.memory()::leave);
     own(writer::revoke);
     long busyNanos = System.nanoTime();
     while (!owner.mustStop()
