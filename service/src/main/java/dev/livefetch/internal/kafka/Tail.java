@@ -112,7 +112,7 @@ public final class Tail implements AutoCloseable {
       } catch (InterruptedException | RuntimeException e) {
         LOG.debug("Following output topics", e);
         for (String topic : List.copyOf(topics.keySet())) {
-          Followed followed = topics.remove(topic);
+          Followed followed = requireNonNull(topics.remove(topic));
           followed.positioned.completeExceptionally(
               new Unavailable("Kafka cannot be read: " + SetupException.causeOf(e)));
           followed.listeners.values().forEach(listeners -> listeners.forEach(Listener::lost));
