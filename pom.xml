@@ -16,6 +16,7 @@
     <module>client</module>
     <module>embedded</module>
     <module>cli</module>
+    <module>deploy</module>
     <module>examples/shop</module>
     <module>acceptance</module>
   </modules>
@@ -223,6 +224,13 @@
   </build>
 
   <profiles>
+    <!-- Apart, because its peers bring some 200 MB of libraries. -->
+    <profile>
+      <id>bench</id>
+      <modules>
+        <module>bench</module>
+      </modules>
+    </profile>
     <!-- On unless -Dquick is given, as ./livefetch does. -->
     <profile>
       <id>checks</id>

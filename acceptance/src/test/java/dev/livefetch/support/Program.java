@@ -29,7 +29,12 @@ public final class Program implements AutoCloseable {
         new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
   }
 
-  public static Program start(String... arguments) {
+  /** Any other program. */
+public static Program of(String... command) {
+  return Unchecked.get(() -> new Program(List.of(command)));
+}
+
+public static Program start(String... arguments) {
     return java(System.getProperty("java.class.path"), Main.class.getName(), arguments);
   }
 
@@ -46,7 +51,7 @@ public final class Program implements AutoCloseable {
                 classPath,
                 mainClass));
     command.addAll(List.of(arguments));
-    return Unchecked.get(() -> new Program(command));
+    return of(command.toArray(String[]::new));
   }
 
   /** Runs a short command in this process. */

@@ -150,7 +150,7 @@ public final class Site implements AutoCloseable {
                     model,
                     settings,
                     new Database(jdbcUrl, null, null, name, limits),
-                    new InetSocketAddress("127.0.0.1", FreePorts.next()),
+                    new InetSocketAddress("127.0.0.1", FreePorts.next()), true,
                     limits,
                     access,
                     Arrays.stream(commands)

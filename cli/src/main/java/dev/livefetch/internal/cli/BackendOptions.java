@@ -36,8 +36,8 @@ final class BackendOptions {
   int postgresPort = 5433;
 
   Settings settings(Model model, ServiceOptions service) {
-    Settings settings =
-        service.settings(
+    requireServers();
+Settings settings = service.settings(
             model,
             Map.of("bootstrap.servers", kafkaAddress()),
             new Database(jdbcUrl(), null, null, model.name(), service.limitOptions.limits()));
@@ -50,7 +50,8 @@ final class BackendOptions {
   }
 
   Backends start(Path standardData, PrintWriter err) throws IOException {
-    if (Math.min(kafkaPort, postgresPort) < 1
+    requireServers();
+if (Math.min(kafkaPort, postgresPort) < 1
         || Math.max(kafkaPort, postgresPort) > 65_535
         || kafkaPort == postgresPort) {
       throw new SetupException(
@@ -63,11 +64,7 @@ final class BackendOptions {
       Ports.requireFree(new InetSocketAddress("127.0.0.1", postgresPort), "--postgres-port");
     }
     err.println("Starting Kafka and PostgreSQL in " + directory + " ...");
-    try {
-      return new Backends(directory, kafkaPort, postgresPort, List.of());
-    } catch (NoClassDefFoundError e) {
-      throw new SetupException("this installation has no embedded servers. Use \"serve\".", e);
-    }
+    return new Backends(directory, kafkaPort, postgresPort, List.of());
   }
 
   void describe(PrintWriter out) {
@@ -82,4 +79,11 @@ final class BackendOptions {
   private String jdbcUrl() {
     return Backends.jdbcUrl(postgresPort);
   }
+
+/** The container image leaves them out. */
+private static void requireServers() {
+  if (BackendOptions.class.getResource("/dev/livefetch/internal/embedded/Backends.class") == null) {
+    throw new SetupException("this installation has no embedded servers. Use \"serve\".");
+  }
+}
 }

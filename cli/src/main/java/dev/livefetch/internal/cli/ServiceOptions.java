@@ -31,6 +31,9 @@ final class ServiceOptions {
       description = "Allows listening beyond loopback with no access control.")
   boolean insecure;
 
+@Option(names = "--localhost-only", description = "With --insecure: answers only to the name localhost, for a container's port on loopback.")
+boolean localhostOnly;
+
   @Option(
       names = "--token",
       paramLabel = "RIGHTS[/STORES]=SECRET",
@@ -131,8 +134,7 @@ final class ServiceOptions {
     return new Settings(
         model,
         kafka,
-        database,
-        address,
+        database, address, localhostOnly || address.getAddress().isLoopbackAddress(),
         limitOptions.limits(),
         access,
         CommandJars.load(commands),

@@ -150,11 +150,14 @@ final class Session implements AutoCloseable {
             queue);
     own(writer::revoke);
     long busyNanos = System.nanoTime();
-    while (!owner.mustStop()
-        && plant.catalogs().current().viewsRevision() == catalog.viewsRevision()) {
+    while (!owner.mustStop()) {
       committer.check();
       publisher.check();
       List<Mutation> mutations = inbox.peek(POLL);
+// After the wait, so that a mutation sent after a change of the views meets the new ones.
+if (plant.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
+  break;
+}
       if (!mutations.isEmpty() && barrier.await(owner::mustStop)) {
         busyNanos = System.nanoTime();
         CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));

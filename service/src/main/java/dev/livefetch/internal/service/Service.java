@@ -18,6 +18,7 @@ import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.storage.ReadPool;
 import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.wire.TopicNames;
+import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
@@ -91,6 +92,7 @@ public final class Service implements AutoCloseable {
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
       Membership membership = own(new Membership(plant, instanceId(settings)));
       health = own(new Health(plant, membership));
+Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0).description("1 while /health/readiness is up").register(meters);
 
       ApplicationContext context =
           own(

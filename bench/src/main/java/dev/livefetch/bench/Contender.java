@@ -1,0 +1,66 @@
+package dev.livefetch.bench;
+import java.util.List;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** One contender's JVM. */
+final class Contender implements AutoCloseable {
+  static final int HEAP_MEGABYTES = 2048;
+
+  private static final Path JDK = Path.of(System.getProperty("java.home"), "bin");
+
+  private final Process process;
+  private final Path log;
+  private final Thread reaper;
+
+  private Contender(ProcessBuilder builder, Path log) throws IOException {
+    this.log = log;
+    this.process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
+    this.reaper = new Thread(process::destroyForcibly);
+    Runtime.getRuntime().addShutdownHook(reaper);
+  }
+
+  /** Runs {@code livefetch serve} as a user would, with its default settings. */
+  static Contender livefetch(Lab lab, String name, String model, int heapMegabytes, int httpPort) throws IOException {
+    Path cli = Path.of(System.getProperty("livefetch.root"), "cli");
+    Path file = Files.writeString(lab.file(name + ".yaml"), "name: " + name + "\n" + model);
+    ProcessBuilder builder = new ProcessBuilder("sh", cli.resolve("src/main/bin/livefetch").toString(), "serve", "--model", file.toString(), "--kafka", lab.kafka(), "--db", lab.jdbcUrl(), "--http-port", Integer.toString(httpPort));
+    builder.environment().put("LIVEFETCH_CLASSPATH", cli.resolve("target/classes") + ":" + cli.resolve("target/lib") + "/*");
+    builder.environment().put("JAVA_OPTS", String.join(" ", lab.jvmFlags(name, heapMegabytes)));
+    return new Contender(builder, lab.file(name + ".log"));
+  }
+
+  /** A peer takes its name, Kafka's address, PostgreSQL's, and a folder. */
+  static Contender peer(Lab lab, String name, Class<?> main) throws IOException {
+    List<String> command = new ArrayList<>(List.of(JDK.resolve("java").toString()));
+    command.addAll(lab.jvmFlags(name, HEAP_MEGABYTES));
+    Collections.addAll(command, "-cp", System.getProperty("java.class.path"), main.getName(), name, lab.kafka(), lab.jdbcUrl(), lab.file(name).toString());
+    return new Contender(new ProcessBuilder(command), lab.file(name + ".log"));
+  }
+
+  ProcessHandle process() {
+    return process.toHandle();
+  }
+
+  String log() throws IOException {
+    return Files.readString(log);
+  }
+
+  /** What survives a full collection. */
+  double liveMegabytes() throws IOException {
+    Process jcmd = new ProcessBuilder(JDK.resolve("jcmd").toString(), Long.toString(process.pid()), "GC.class_histogram").start();
+    String[] words = new String(jcmd.getInputStream().readAllBytes(), UTF_8).strip().split("\\s+");
+    return Long.parseLong(words[words.length - 1]) / (double) (1 << 20);
+  }
+
+  @Override
+  public void close() {
+    process.destroy();
+    process.onExit().join();
+    Runtime.getRuntime().removeShutdownHook(reaper);
+  }
+}

@@ -1,0 +1,275 @@
+openapi: 3.1.0
+info:
+  title: livefetch routes
+  version: 0.1.0
+servers:
+  - url: http://localhost:8080
+security:
+  - token: []
+  - {}
+
+paths:
+  /v1/mutations:
+    post:
+      operationId: sendMutation
+      summary: Produces a mutation to Kafka, and waits for its result
+      parameters:
+        - $ref: "#/components/parameters/store"
+        - {name: wait, in: query, schema: {type: boolean, default: true}}
+        - {name: traceparent, in: header, schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: json/mutation.schema.json}}
+          application/x-ndjson: {schema: {type: string, description: One mutation on each line.}}
+      responses:
+        "200":
+          description: Applied. For JSON Lines, an answer on each line, whatever its status.
+          content:
+            application/json: {schema: {$ref: json/result.schema.json}}
+            application/x-ndjson: {schema: {type: string}}
+        "202":
+          description: Kafka has the mutation, and its result is not yet known.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, store, status]
+                properties: {id: {type: string}, store: {type: string}, status: {const: pending}}
+        "409":
+          description: Rejected for a conflict or a failed precondition.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
+        "422":
+          description: Rejected for another cause.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/mutations/{id}:
+    get:
+      operationId: getResult
+      summary: A mutation's first result
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/store"}]
+      responses:
+        "200":
+          description: The result.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/fetch:
+    post:
+      operationId: fetch
+      summary: Runs a fetch request
+      parameters: [{$ref: "#/components/parameters/store"}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: json/fetch-request.schema.json}}}
+      responses:
+        "200":
+          description: One page.
+          content: {application/json: {schema: {$ref: json/fetch-reply.schema.json}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/objects/{entity}/{id}:
+    get:
+      operationId: getObject
+      summary: An object, now or in the past
+      parameters:
+        - $ref: "#/components/parameters/entity"
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/store"
+        - {name: asOf, in: query, description: A seq or a timestamp., schema: {type: string}}
+      responses:
+        "200":
+          description: The object.
+          content: {application/json: {schema: {$ref: "json/common.schema.json#/$defs/object"}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/objects/{entity}/{id}/history:
+    get:
+      operationId: getHistory
+      summary: An object's changes
+      parameters:
+        - $ref: "#/components/parameters/entity"
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/store"
+        - $ref: "#/components/parameters/after"
+        - $ref: "#/components/parameters/batchSize"
+      responses:
+        "200": {$ref: "#/components/responses/events"}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/events:
+    get:
+      operationId: getEvents
+      summary: A store's log
+      parameters:
+        - $ref: "#/components/parameters/store"
+        - $ref: "#/components/parameters/after"
+        - $ref: "#/components/parameters/batchSize"
+      responses:
+        "200": {$ref: "#/components/responses/events"}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/rejections:
+    get:
+      operationId: getRejections
+      summary: Up to 50 recent rejections
+      parameters: [{$ref: "#/components/parameters/store"}]
+      responses:
+        "200":
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [rejections]
+                properties:
+                  rejections:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, time, error]
+                      properties:
+                        id: {type: string}
+                        time: {type: string, format: date-time}
+                        error: {$ref: "json/common.schema.json#/$defs/error"}
+                        excerpt: {type: string, description: The record's start. Only for a caller who may read every store.}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/model:
+    get:
+      operationId: getModel
+      summary: The deployed model
+      responses:
+        "200":
+          description: The model, in the form of its file.
+          content: {application/json: {schema: {$ref: json/model.schema.json}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/views:
+    get:
+      operationId: listViews
+      summary: The deployed views
+      responses:
+        "200":
+          description: Every view.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [views]
+                properties: {views: {type: array, items: {$ref: "#/components/schemas/deployedView"}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/views/{view}:
+    parameters: [{$ref: "#/components/parameters/view"}]
+    get:
+      operationId: getSnapshot
+      summary: One instance of a view
+      parameters: [{$ref: "#/components/parameters/store"}, {$ref: "#/components/parameters/variables"}]
+      responses:
+        "200":
+          description: The snapshot.
+          content: {application/json: {schema: {$ref: json/snapshot.schema.json}}}
+        default: {$ref: "#/components/responses/problem"}
+    put:
+      operationId: defineView
+      summary: Defines a view
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: json/view.schema.json}}}
+      responses:
+        "200":
+          description: The view.
+          content: {application/json: {schema: {$ref: "#/components/schemas/deployedView"}}}
+        default: {$ref: "#/components/responses/problem"}
+    delete:
+      operationId: dropView
+      summary: Drops a view
+      responses:
+        "204": {description: Dropped.}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/views/{view}/stream:
+    get:
+      operationId: followView
+      summary: Follows one instance of a view
+      parameters:
+        - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/store"
+        - $ref: "#/components/parameters/variables"
+        - {name: Last-Event-ID, in: header, schema: {type: string}}
+      responses:
+        "200":
+          description: A snapshot event, and then a changes event for each part of each change set.
+          content: {text/event-stream: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/problem"}
+  /health/liveness:
+    get:
+      operationId: liveness
+      summary: Whether the process runs
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/health"}
+  /health/readiness:
+    get:
+      operationId: readiness
+      summary: Whether both servers answer and every owned partition runs
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/health"}
+        "503": {$ref: "#/components/responses/health"}
+  /prometheus:
+    get:
+      operationId: metrics
+      summary: Metrics
+      security: []
+      responses:
+        "200":
+          description: Prometheus's text format.
+          content: {text/plain: {schema: {type: string}}}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: An API token or a JWT. Needed once either is configured.}
+  parameters:
+    store: {name: store, in: query, schema: {type: string, default: default}}
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    entity: {name: entity, in: path, required: true, schema: {type: string}}
+    view: {name: view, in: path, required: true, schema: {type: string}}
+    after: {name: after, in: query, description: "A seq, or the next of the page before.", schema: {type: string}}
+    batchSize: {name: batchSize, in: query, schema: {type: integer, default: 1000}}
+    variables:
+      name: variables
+      in: query
+      description: A family's variables, each as var.NAME=VALUE.
+      style: form
+      explode: true
+      schema: {type: object, additionalProperties: {type: string}}
+  responses:
+    problem:
+      description: The request failed. A 503 is worth a retry.
+      content: {application/problem+json: {schema: {$ref: json/problem.schema.json}}}
+    events:
+      description: One page, oldest first.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [events]
+            properties:
+              events:
+                type: array
+                items: {oneOf: [{$ref: json/object-change.schema.json}, {$ref: json/link-change.schema.json}]}
+              next: {type: string}
+    health:
+      description: The instance's state.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties:
+              status: {enum: [UP, DOWN]}
+              partitions: {type: array, items: {type: integer}}
+              problems: {type: array, items: {type: string}}
+  schemas:
+    deployedView:
+      type: object
+      required: [name, epoch, topic, variables, definition]
+      properties:
+        name: {type: string}
+        epoch: {type: integer}
+        topic: {type: string}
+        variables: {type: object, description: Each variable's type., additionalProperties: {type: string}}
+        definition: {$ref: json/view.schema.json}
