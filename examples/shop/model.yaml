@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schema/json/model.schema.json
 name: shop
 entities:
   Product:

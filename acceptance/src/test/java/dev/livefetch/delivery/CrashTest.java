@@ -144,7 +144,7 @@ class CrashTest {
 
   @Test
   void aBacklogOnManyPartitionsFitsASmallHeap() {
-    site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 6);
+    site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 12);
     site.stop();
     Bank busy = new Bank(site, 40, 1);
     busy.transfer(50_000);

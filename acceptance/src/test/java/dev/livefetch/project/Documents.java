@@ -1,16 +1,17 @@
 package dev.livefetch.project;
-import java.util.List;
-import dev.livefetch.support.Unchecked;
-import java.nio.file.Path;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
+import dev.livefetch.support.Unchecked;
+import java.nio.file.Path;
+import java.util.List;
 
 /**
  * The files in schema/. The published schemas let a message have more fields. Here they are closed,
@@ -19,7 +20,9 @@ import com.networknt.schema.SpecificationVersion;
 final class Documents {
   private static final String BASE = "https://schema.invalid/";
 
-  private final SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12, builder -> builder.schemas(Documents::closed));
+  private final SchemaRegistry registry =
+      SchemaRegistry.withDefaultDialect(
+          SpecificationVersion.DRAFT_2020_12, builder -> builder.schemas(Documents::closed));
 
   static JsonNode read(String file) {
     return Unchecked.get(() -> new YAMLMapper().readTree(Path.of("../schema", file).toFile()));
@@ -28,7 +31,14 @@ final class Documents {
   /** Takes a file, and perhaps a pointer into it. */
   List<String> faults(String schema, String json) {
     JsonNode value = Unchecked.get(() -> new ObjectMapper().readTree(json));
-    return registry.getSchema(SchemaLocation.of(BASE + schema)).validate(value, context -> context.executionConfig(config -> config.formatAssertionsEnabled(true))).stream().map(String::valueOf).toList();
+    return registry
+        .getSchema(SchemaLocation.of(BASE + schema))
+        .validate(
+            value,
+            context -> context.executionConfig(config -> config.formatAssertionsEnabled(true)))
+        .stream()
+        .map(String::valueOf)
+        .toList();
   }
 
   void check(String schema, String json) {
@@ -48,7 +58,9 @@ final class Documents {
 
   private static void close(JsonNode node) {
     node.forEach(Documents::close);
-    if (node instanceof ObjectNode schema && schema.path("type").asText().equals("object") && schema.has("properties")) {
+    if (node instanceof ObjectNode schema
+        && schema.path("type").asText().equals("object")
+        && schema.has("properties")) {
       schema.put("additionalProperties", false);
     }
   }

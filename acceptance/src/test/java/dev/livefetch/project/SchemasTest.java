@@ -1,44 +1,45 @@
 package dev.livefetch.project;
-import java.util.HashSet;
-import java.util.Map;
-import java.util.Locale;
-import dev.livefetch.support.Api;
-import org.junit.jupiter.api.TestInstance;
-import java.util.HashMap;
-import java.util.List;
-import dev.livefetch.internal.json.JsonOutput;
-import java.util.regex.Pattern;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.io.IOException;
-import java.util.Set;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import java.util.regex.MatchResult;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.AfterAll;
-import dev.livefetch.support.Site;
-import java.nio.file.Path;
+
+import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.ops;
+import static dev.livefetch.support.Json.parse;
+import static dev.livefetch.support.Json.ref;
+import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.upsert;
+import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import static dev.livefetch.support.Json.delete;
-import static dev.livefetch.support.Json.with;
-import static dev.livefetch.support.Json.ref;
-import static dev.livefetch.support.Json.update;
-import static dev.livefetch.support.Json.ops;
-import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.parse;
-import static dev.livefetch.support.Json.upsert;
-import static dev.livefetch.support.Json.insert;
-import static dev.livefetch.support.Json.map;
-
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.Site;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
 
 /** Real traffic against the JSON Schemas, AsyncAPI, OpenAPI, the dashboard and the alerts. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class SchemasTest {
-  private static final String MODEL = """
+  private static final String MODEL =
+      """
       entities:
         Note:
           attributes:
@@ -60,15 +61,40 @@ class SchemasTest {
         board: {entity: Note, sectionBy: mood, sort: [rank], limit: 2}
       """;
 
-  private static final List<Map<String, Object>> MUTATIONS = List.of(
-      with(ops(with(insert("Tag", "t", "label", "T"), "as", "tag"), with(insert("Note", 1, "title", "a"), "link", map("tags", List.of(ref("tag.id"))))), "id", "first", "store", "default", "meta", map("user", 1)),
-      with(upsert("Memo", 2, "title", "b", "rank", 5), "store", "default"),
-      with(update("Note", 1), "add", map("rank", 9), "if", "rank < $n", "variables", map("n", 1), "ifVersion", 1),
-      op("updateWhere", "Note", "where", "rank > 0", "values", map("title", "c")),
-      with(update("Note", 1, "mood", "calm"), "unlink", map("tags", List.of("t"))),
-      ops(op("require", "Note", "where", "rank == 5", "exists", true), op("first", "Note", "sort", List.of("rank"), "as", "low"), delete("Note", ref("low.id"))),
-      op("deleteWhere", "Tag", "where", "label =="),
-      map("op", "call", "command", "absent", "args", map()));
+  private static final List<Map<String, Object>> MUTATIONS =
+      List.of(
+          with(
+              ops(
+                  with(insert("Tag", "t", "label", "T"), "as", "tag"),
+                  with(
+                      insert("Note", 1, "title", "a"),
+                      "link",
+                      map("tags", List.of(ref("tag.id"))))),
+              "id",
+              "first",
+              "store",
+              "default",
+              "meta",
+              map("user", 1)),
+          with(upsert("Memo", 2, "title", "b", "rank", 5), "store", "default"),
+          with(
+              update("Note", 1),
+              "add",
+              map("rank", 9),
+              "if",
+              "rank < $n",
+              "variables",
+              map("n", 1),
+              "ifVersion",
+              1),
+          op("updateWhere", "Note", "where", "rank > 0", "values", map("title", "c")),
+          with(update("Note", 1, "mood", "calm"), "unlink", map("tags", List.of("t"))),
+          ops(
+              op("require", "Note", "where", "rank == 5", "exists", true),
+              op("first", "Note", "sort", List.of("rank"), "as", "low"),
+              delete("Note", ref("low.id"))),
+          op("deleteWhere", "Tag", "where", "label =="),
+          map("op", "call", "command", "absent", "args", map()));
 
   private final Documents documents = new Documents();
   private final JsonNode openApi = Documents.read("openapi.yaml");
@@ -78,7 +104,8 @@ class SchemasTest {
 
   @BeforeAll
   void mutate() {
-    MUTATIONS.forEach(api.withHeader("traceparent", "00-" + "1".repeat(32) + "-" + "2".repeat(16) + "-01")::send);
+    MUTATIONS.forEach(
+        api.withHeader("traceparent", "00-" + "1".repeat(32) + "-" + "2".repeat(16) + "-01")::send);
   }
 
   @AfterAll
@@ -88,26 +115,50 @@ class SchemasTest {
 
   @Test
   void everyTopicCarriesWhatAsyncApiSays() {
-    Map<String, String> topics = Map.of("mutations", "mutations", "results", "results", "rejected", "rejected", "objects", "objects.Note", "links", "links.Note.tags", "views", "views.board");
+    Map<String, String> topics =
+        Map.of(
+            "mutations",
+            "mutations",
+            "results",
+            "results",
+            "rejected",
+            "rejected",
+            "objects",
+            "objects.Note",
+            "links",
+            "links.Note.tags",
+            "views",
+            "views.board");
     JsonNode channels = Documents.read("asyncapi.yaml").get("channels");
     assertThat(channels.fieldNames()).toIterable().hasSameElementsAs(topics.keySet());
-    topics.forEach((channel, topic) -> {
-      assertThat(site.name() + "." + topic).matches(channels.get(channel).get("address").asText().replaceAll("\\{\\w+}", "[^.]+"));
-      String message = "/" + channel + "/messages/record";
-      List<ConsumerRecord<byte[], byte[]>> records = site.records(topic);
-      assertThat(records).as(topic).isNotEmpty();
-      for (ConsumerRecord<byte[], byte[]> record : records) {
-        if (channels.at(message).has("payload") && record.value() != null) {
-          documents.check("asyncapi.yaml#/channels" + message + "/payload", new String(record.value(), UTF_8));
-        }
-        if (channels.at(message).has("headers")) {
-          Map<String, String> headers = new HashMap<>();
-          record.headers().forEach(header -> headers.put(header.key(), new String(header.value(), UTF_8)));
-          documents.check("asyncapi.yaml#/channels" + message + "/headers", JsonOutput.text(headers));
-        }
-      }
-    });
-    assertThat(site.records("views.board").stream().flatMap(record -> parse(record.value()).objects("changes").stream()).map(change -> change.string("type")))
+    topics.forEach(
+        (channel, topic) -> {
+          assertThat(site.name() + "." + topic)
+              .matches(
+                  channels.get(channel).get("address").asText().replaceAll("\\{\\w+}", "[^.]+"));
+          String message = "/" + channel + "/messages/record";
+          List<ConsumerRecord<byte[], byte[]>> records = site.records(topic);
+          assertThat(records).as(topic).isNotEmpty();
+          for (ConsumerRecord<byte[], byte[]> record : records) {
+            if (channels.at(message).has("payload") && record.value() != null) {
+              documents.check(
+                  "asyncapi.yaml#/channels" + message + "/payload",
+                  new String(record.value(), UTF_8));
+            }
+            if (channels.at(message).has("headers")) {
+              Map<String, String> headers = new HashMap<>();
+              record
+                  .headers()
+                  .forEach(header -> headers.put(header.key(), new String(header.value(), UTF_8)));
+              documents.check(
+                  "asyncapi.yaml#/channels" + message + "/headers", JsonOutput.text(headers));
+            }
+          }
+        });
+    assertThat(
+            site.records("views.board").stream()
+                .flatMap(record -> parse(record.value()).objects("changes").stream())
+                .map(change -> change.string("type")))
         .contains("insert", "delete", "move", "update");
   }
 
@@ -117,18 +168,41 @@ class SchemasTest {
     call(202, "POST", "/v1/mutations?wait=false", update("Tag", "t", "label", "U"));
     call(409, "POST", "/v1/mutations", insert("Tag", "t", "label", "T"));
     call(422, "POST", "/v1/mutations", insert("Tag", "u"));
-    for (Map<String, Object> request : List.of(
-        map("entity", "Note", "prefetch", List.of("tags"), "batchSize", 1, "asOf", 2),
-        map("request", "above", "variables", map("least", 0), "result", "count", "minSeq", 1),
-        map("entity", "Note", "result", "ids"),
-        map("entity", "Note", "result", "ids", "stores", List.of("default", "other")),
-        map("entity", "Note", "properties", List.of("title"), "stores", List.of("default")),
-        map("entity", "Note", "result", "dictionaries", "groupBy", List.of("mood"), "properties", List.of("mood", "@count")))) {
+    for (Map<String, Object> request :
+        List.of(
+            map("entity", "Note", "prefetch", List.of("tags"), "batchSize", 1, "asOf", 2),
+            map("request", "above", "variables", map("least", 0), "result", "count", "minSeq", 1),
+            map("entity", "Note", "result", "ids"),
+            map("entity", "Note", "result", "ids", "stores", List.of("default", "other")),
+            map("entity", "Note", "properties", List.of("title"), "stores", List.of("default")),
+            map(
+                "entity",
+                "Note",
+                "result",
+                "dictionaries",
+                "groupBy",
+                List.of("mood"),
+                "properties",
+                List.of("mood", "@count")))) {
       call(200, "POST", "/v1/fetch", request);
     }
     call(400, "POST", "/v1/fetch", map("entity", "Note", "where", "rank >"));
-    call(200, "PUT", "/v1/views/late", map("entity", "Note", "where", "rank == $rank", "properties", List.of("title")));
-    Stream.of("/v1/mutations/first", "/v1/objects/Note/1", "/v1/objects/Note/1/history?batchSize=1", "/v1/events", "/v1/rejections", "/v1/model", "/v1/views", "/v1/views/board", "/v1/views/late?var.rank=9", "/health/liveness")
+    call(
+        200,
+        "PUT",
+        "/v1/views/late",
+        map("entity", "Note", "where", "rank == $rank", "properties", List.of("title")));
+    Stream.of(
+            "/v1/mutations/first",
+            "/v1/objects/Note/1",
+            "/v1/objects/Note/1/history?batchSize=1",
+            "/v1/events",
+            "/v1/rejections",
+            "/v1/model",
+            "/v1/views",
+            "/v1/views/board",
+            "/v1/views/late?var.rank=9",
+            "/health/liveness")
         .forEach(path -> call(200, "GET", path, null));
     call(404, "GET", "/v1/objects/Note/none", null);
     call(204, "DELETE", "/v1/views/late", null);
@@ -141,26 +215,62 @@ class SchemasTest {
 
   @Test
   void modelsFitTheirSchemaAndMistakesDoNot() throws IOException {
-    for (Path file : List.of(site.modelFile(), Path.of("../examples/shop/model.yaml"), Path.of("../examples/groceries/model.yaml"), Path.of("src/test/resources/formats/model.yaml"))) {
-      documents.check("json/model.schema.json", new YAMLMapper().readTree(file.toFile()).toString());
+    for (Path file :
+        List.of(
+            site.modelFile(),
+            Path.of("../examples/shop/model.yaml"),
+            Path.of("../examples/groceries/model.yaml"),
+            Path.of("src/test/resources/formats/model.yaml"))) {
+      documents.check(
+          "json/model.schema.json", new YAMLMapper().readTree(file.toFile()).toString());
     }
-    assertThat(documents.faults("json/model.schema.json", "{\"name\":\"a\",\"entities\":{\"A\":{\"attributes\":{\"x\":\"text\"}}}}")).isNotEmpty();
-    assertThat(documents.faults("json/mutation.schema.json", JsonOutput.text(ops(with(delete("Note", 1), "values", map()))))).isNotEmpty();
-    assertThat(documents.faults("json/fetch-reply.schema.json", "{\"seq\":1,\"count\":1,\"undescribed\":1}")).isNotEmpty();
+    assertThat(
+            documents.faults(
+                "json/model.schema.json",
+                "{\"name\":\"a\",\"entities\":{\"A\":{\"attributes\":{\"x\":\"text\"}}}}"))
+        .isNotEmpty();
+    assertThat(
+            documents.faults(
+                "json/mutation.schema.json",
+                JsonOutput.text(ops(with(delete("Note", 1), "values", map())))))
+        .isNotEmpty();
+    assertThat(
+            documents.faults(
+                "json/fetch-reply.schema.json", "{\"seq\":1,\"count\":1,\"undescribed\":1}"))
+        .isNotEmpty();
   }
 
   @Test
   void theDashboardAndTheAlertsUseOnlyMetricsThatExist() throws IOException {
     api.awaitReady();
-    List<String> served = api.get("/prometheus").body().lines().map(line -> line.split("[{ ]")[0]).toList();
+    List<String> served =
+        api.get("/prometheus").body().lines().map(line -> line.split("[{ ]")[0]).toList();
     for (String file : List.of("dashboard.json", "alerts.yaml")) {
-      String queries = String.join(" ", new YAMLMapper().readTree(Path.of("../deploy/monitoring", file).toFile()).findValuesAsText("expr"));
-      assertThat(Pattern.compile("(livefetch|jvm|process)_\\w+").matcher(queries).results().map(MatchResult::group)).as(file).isNotEmpty().isSubsetOf(served);
+      String queries =
+          String.join(
+              " ",
+              new YAMLMapper()
+                  .readTree(Path.of("../deploy/monitoring", file).toFile())
+                  .findValuesAsText("expr"));
+      assertThat(
+              Pattern.compile("(livefetch|jvm|process)_\\w+")
+                  .matcher(queries)
+                  .results()
+                  .map(MatchResult::group))
+          .as(file)
+          .isNotEmpty()
+          .isSubsetOf(served);
     }
   }
 
   private void call(int status, String method, String path, Object body) {
-    String route = openApi.get("paths").properties().stream().map(Map.Entry::getKey).filter(template -> path.split("\\?")[0].matches(template.replaceAll("\\{\\w+}", "[^/]+"))).findFirst().orElseThrow();
+    String route =
+        openApi.get("paths").properties().stream()
+            .map(Map.Entry::getKey)
+            .filter(
+                template -> path.split("\\?")[0].matches(template.replaceAll("\\{\\w+}", "[^/]+")))
+            .findFirst()
+            .orElseThrow();
     String operation = "/paths/" + route.replace("/", "~1") + "/" + method.toLowerCase(Locale.ROOT);
     answered.add(openApi.at(operation + "/operationId").asText());
     if (body != null) {
@@ -168,16 +278,24 @@ class SchemasTest {
     }
     Api.Reply reply = api.call(method, path, body);
     assertThat(reply.status()).as(reply.body()).isEqualTo(status);
-    String response = operation + "/responses/" + (openApi.at(operation + "/responses").has(Integer.toString(status)) ? status : "default");
+    String response =
+        operation
+            + "/responses/"
+            + (openApi.at(operation + "/responses").has(Integer.toString(status))
+                ? status
+                : "default");
     response = openApi.at(response).path("$ref").asText("#" + response).substring(1);
     String type = reply.type().split(";")[0];
-    assertThat(openApi.at(response + "/content").has(type)).as("%s as %s", response, type).isEqualTo(status != 204);
+    assertThat(openApi.at(response + "/content").has(type))
+        .as("%s as %s", response, type)
+        .isEqualTo(status != 204);
     if (type.endsWith("json")) {
       check(response, type, reply.body());
     }
   }
 
   private void check(String holder, String type, String json) {
-    documents.check("openapi.yaml#" + holder + "/content/" + type.replace("/", "~1") + "/schema", json);
+    documents.check(
+        "openapi.yaml#" + holder + "/content/" + type.replace("/", "~1") + "/schema", json);
   }
 }

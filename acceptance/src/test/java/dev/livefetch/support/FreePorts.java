@@ -7,11 +7,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Ports below the range that the kernel gives to outgoing connections, so none is taken before its
- * server starts.
+ * server starts. Each fork has a range of its own.
  */
 public final class FreePorts {
   private static final AtomicInteger NEXT =
-      new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 50) * 200);
+      new AtomicInteger(
+          ("fork-2".equals(System.getProperty("livefetch.test.fork")) ? 26_000 : 20_000)
+              + (int) (ProcessHandle.current().pid() % 25) * 200);
 
   private FreePorts() {}
 

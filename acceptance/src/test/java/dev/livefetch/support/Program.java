@@ -30,11 +30,11 @@ public final class Program implements AutoCloseable {
   }
 
   /** Any other program. */
-public static Program of(String... command) {
-  return Unchecked.get(() -> new Program(List.of(command)));
-}
+  public static Program of(String... command) {
+    return Unchecked.get(() -> new Program(List.of(command)));
+  }
 
-public static Program start(String... arguments) {
+  public static Program start(String... arguments) {
     return java(System.getProperty("java.class.path"), Main.class.getName(), arguments);
   }
 

@@ -15,8 +15,8 @@ import org.jdbi.v3.core.Jdbi;
 /** The one Kafka and PostgreSQL that the tests share. Each test keeps apart by its model's name. */
 public final class Servers {
   private static final AtomicInteger NAMES = new AtomicInteger();
-  private static final int KAFKA_PORT = freePort();
-  private static final int POSTGRES_PORT = freePort();
+  private static final int KAFKA_PORT = FreePorts.next();
+  private static final int POSTGRES_PORT = FreePorts.next();
 
   static {
     Logs.configure(Logs.Format.TEXT, false);
@@ -57,9 +57,5 @@ public final class Servers {
 
   public static Handle sql() {
     return Jdbi.open(jdbcUrl());
-  }
-
-  private static int freePort() {
-    return FreePorts.next();
   }
 }

@@ -150,7 +150,8 @@ public final class Site implements AutoCloseable {
                     model,
                     settings,
                     new Database(jdbcUrl, null, null, name, limits),
-                    new InetSocketAddress("127.0.0.1", FreePorts.next()), true,
+                    new InetSocketAddress("127.0.0.1", FreePorts.next()),
+                    true,
                     limits,
                     access,
                     Arrays.stream(commands)

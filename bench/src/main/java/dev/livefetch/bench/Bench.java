@@ -1,16 +1,24 @@
 package dev.livefetch.bench;
-import java.nio.file.Path;
-import java.util.concurrent.Callable;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(name = "bench/run", mixinStandardHelpOptions = true)
 public final class Bench implements Callable<Integer> {
-  enum Scenario { PEERS, OUTBOX, SIZE, FAMILY, PARTITIONS, CHINOOK, TREE }
+  enum Scenario {
+    PEERS,
+    OUTBOX,
+    SIZE,
+    FAMILY,
+    PARTITIONS,
+    CHINOOK,
+    TREE
+  }
 
   @Option(names = "--quick", description = "Shorter rounds, so that it ends within 10 minutes.")
   boolean quick;
@@ -21,11 +29,16 @@ public final class Bench implements Callable<Integer> {
   @Option(names = "--only", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
   List<Scenario> scenarios = List.of(Scenario.values());
 
-  @Option(names = "--profile", paramLabel = "DIR", description = "Keeps a JFR recording of each contender's process there.")
+  @Option(
+      names = "--profile",
+      paramLabel = "DIR",
+      description =
+          "Keeps each contender's JFR recording there, and PostgreSQL's costliest statements.")
   @Nullable Path profiles;
 
   public static void main(String[] args) {
-    System.exit(new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true).execute(args));
+    System.exit(
+        new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true).execute(args));
   }
 
   @Override

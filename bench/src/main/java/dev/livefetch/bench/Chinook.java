@@ -1,26 +1,32 @@
 package dev.livefetch.bench;
-import java.util.List;
-import java.net.http.HttpClient;
-import java.util.Map;
-import java.io.IOException;
-import java.net.http.HttpRequest;
-import java.util.UUID;
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.net.http.HttpResponse;
-import java.util.stream.Stream;
-import java.util.SplittableRandom;
-import java.nio.file.Path;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.net.URI;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-/** Tracks in sections by their album's artist. One mutation in twenty renames an artist, and the rest a track. */
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/**
+ * Tracks in sections by their album's artist. One mutation in twenty renames an artist, and the
+ * rest a track.
+ */
 final class Chinook {
   private static final String VIEW = "views.by-artist";
-  private static final String MODEL = """
+  private static final String MODEL =
+      """
       entities:
         Artist:
           attributes: {name: string}
@@ -43,22 +49,34 @@ final class Chinook {
   }
 
   static void measure(Lab lab, Pace pace, Report report) throws Exception {
-    Path file = Path.of(requireNonNullElse(System.getenv("LIVEFETCH_TEST_DATA"), "."), "chinook/ChinookData.json");
+    Path file =
+        Path.of(
+            requireNonNullElse(System.getenv("LIVEFETCH_TEST_DATA"), "."),
+            "chinook/ChinookData.json");
     if (!Files.exists(file)) {
       System.out.println("Skipped Chinook: LIVEFETCH_TEST_DATA has no chinook/ChinookData.json.");
       return;
     }
     Chinook chinook = new Chinook(file);
     int port = Lab.freePort();
-    try (Track track = new Track(lab, "chinook", List.of(Judge.RESULTS, "objects.Artist", "objects.Track", VIEW), 1);
-        Contender service = Contender.livefetch(lab, "chinook", MODEL, Contender.HEAP_MEGABYTES, port)) {
+    try (Track track =
+            new Track(
+                lab,
+                "chinook",
+                List.of(Judge.RESULTS, "objects.Artist", "objects.Track", VIEW),
+                1);
+        Contender service =
+            Contender.livefetch(lab, "chinook", MODEL, Contender.HEAP_MEGABYTES, port)) {
       chinook.race(track, service, chinook.inserts());
       chinook.race(track, service, chinook.renames(pace.warmUp()));
       List<Round> rounds = new ArrayList<>();
       for (int i = 0; i < pace.rounds(); i++) {
         rounds.add(chinook.race(track, service, chinook.renames(pace.round() / 2)));
       }
-      Judge.require(fetch(port).equals(chinook.lists.ids().get("default")), "a list differs from a fresh fetch", VIEW);
+      Judge.require(
+          fetch(port).equals(chinook.lists.ids().get("default")),
+          "a list differs from a fresh fetch",
+          VIEW);
       report.throughput("chinook", rounds);
     }
   }
@@ -66,24 +84,52 @@ final class Chinook {
   private Round race(Track track, Contender service, List<Track.Input> inputs) throws Exception {
     Round round = track.race(inputs, service);
     Map<String, List<Track.Output>> outputs = track.take();
-    requireNonNull(outputs.get(Judge.RESULTS)).stream().map(output -> Judge.parse(output.value())).forEach(result -> Judge.require(result.get("status").asText().equals("applied"), "a rejection", result));
+    requireNonNull(outputs.get(Judge.RESULTS)).stream()
+        .map(output -> Judge.parse(output.value()))
+        .forEach(
+            result ->
+                Judge.require(
+                    result.get("status").asText().equals("applied"), "a rejection", result));
     requireNonNull(outputs.get(VIEW)).forEach(output -> lists.apply(Judge.parse(output.value())));
     return round;
   }
 
   private List<Track.Input> inserts() {
     List<Track.Input> inputs = new ArrayList<>();
-    tables.get("Artist").forEach(row -> inputs.add(input("insert", "Artist", row, Map.of("name", row.get("Name")))));
-    tables.get("Album").forEach(row -> inputs.add(input("insert", "Album", row, Map.of("artist", row.get("ArtistId")))));
-    tables.get("Track").forEach(row -> inputs.add(input("insert", "Track", row, Map.of("name", row.get("Name"), "album", row.get("AlbumId")))));
+    tables
+        .get("Artist")
+        .forEach(
+            row -> inputs.add(input("insert", "Artist", row, Map.of("name", row.get("Name")))));
+    tables
+        .get("Album")
+        .forEach(
+            row ->
+                inputs.add(input("insert", "Album", row, Map.of("artist", row.get("ArtistId")))));
+    tables
+        .get("Track")
+        .forEach(
+            row ->
+                inputs.add(
+                    input(
+                        "insert",
+                        "Track",
+                        row,
+                        Map.of("name", row.get("Name"), "album", row.get("AlbumId")))));
     return inputs;
   }
 
   private List<Track.Input> renames(int count) {
-    return Stream.generate(() -> {
-      String entity = random.nextInt(20) == 0 ? "Artist" : "Track";
-      return input("update", entity, any(entity), Map.of("name", any(entity).get("Name").asText() + " " + random.nextInt(1000)));
-    }).limit(count).toList();
+    return Stream.generate(
+            () -> {
+              String entity = random.nextInt(20) == 0 ? "Artist" : "Track";
+              return input(
+                  "update",
+                  entity,
+                  any(entity),
+                  Map.of("name", any(entity).get("Name").asText() + " " + random.nextInt(1000)));
+            })
+        .limit(count)
+        .toList();
   }
 
   private JsonNode any(String entity) {
@@ -91,15 +137,39 @@ final class Chinook {
   }
 
   private Track.Input input(String operation, String entity, JsonNode row, Map<String, ?> values) {
-    Map<String, ?> mutation = Map.of("id", new UUID(random.nextLong(), random.nextLong()), "ops", List.of(Map.of("op", operation, "entity", entity, "id", row.get(entity + "Id"), "values", values)));
+    Map<String, ?> mutation =
+        Map.of(
+            "id",
+            new UUID(random.nextLong(), random.nextLong()),
+            "ops",
+            List.of(
+                Map.of(
+                    "op",
+                    operation,
+                    "entity",
+                    entity,
+                    "id",
+                    row.get(entity + "Id"),
+                    "values",
+                    values)));
     return new Track.Input("default", 0, mapper.valueToTree(mutation).toString());
   }
 
   private static List<String> fetch(int port) throws IOException, InterruptedException {
-    HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/v1/fetch")).header("Content-Type", "application/json")
-        .POST(HttpRequest.BodyPublishers.ofString("{\"entity\":\"Track\",\"sort\":[\"album.artist.name\",\"name\"],\"result\":\"ids\",\"batchSize\":10000}")).build();
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/v1/fetch"))
+            .header("Content-Type", "application/json")
+            .POST(
+                HttpRequest.BodyPublishers.ofString(
+                    "{\"entity\":\"Track\",\"sort\":[\"album.artist.name\",\"name\"],\"result\":\"ids\",\"batchSize\":10000}"))
+            .build();
     List<String> ids = new ArrayList<>();
-    Judge.parse(HttpClient.newHttpClient().send(request, HttpResponse.BodyHandlers.ofByteArray()).body()).get("ids").forEach(id -> ids.add(id.asText()));
+    Judge.parse(
+            HttpClient.newHttpClient()
+                .send(request, HttpResponse.BodyHandlers.ofByteArray())
+                .body())
+        .get("ids")
+        .forEach(id -> ids.add(id.asText()));
     return ids;
   }
 }

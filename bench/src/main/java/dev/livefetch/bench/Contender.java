@@ -1,11 +1,13 @@
 package dev.livefetch.bench;
-import java.util.List;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
-import java.util.ArrayList;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.List;
 
 /** One contender's JVM. */
 final class Contender implements AutoCloseable {
@@ -25,11 +27,28 @@ final class Contender implements AutoCloseable {
   }
 
   /** Runs {@code livefetch serve} as a user would, with its default settings. */
-  static Contender livefetch(Lab lab, String name, String model, int heapMegabytes, int httpPort) throws IOException {
+  static Contender livefetch(Lab lab, String name, String model, int heapMegabytes, int httpPort)
+      throws IOException {
     Path cli = Path.of(System.getProperty("livefetch.root"), "cli");
     Path file = Files.writeString(lab.file(name + ".yaml"), "name: " + name + "\n" + model);
-    ProcessBuilder builder = new ProcessBuilder("sh", cli.resolve("src/main/bin/livefetch").toString(), "serve", "--model", file.toString(), "--kafka", lab.kafka(), "--db", lab.jdbcUrl(), "--http-port", Integer.toString(httpPort));
-    builder.environment().put("LIVEFETCH_CLASSPATH", cli.resolve("target/classes") + ":" + cli.resolve("target/lib") + "/*");
+    ProcessBuilder builder =
+        new ProcessBuilder(
+            "sh",
+            cli.resolve("src/main/bin/livefetch").toString(),
+            "serve",
+            "--model",
+            file.toString(),
+            "--kafka",
+            lab.kafka(),
+            "--db",
+            lab.jdbcUrl(),
+            "--http-port",
+            Integer.toString(httpPort));
+    builder
+        .environment()
+        .put(
+            "LIVEFETCH_CLASSPATH",
+            cli.resolve("target/classes") + ":" + cli.resolve("target/lib") + "/*");
     builder.environment().put("JAVA_OPTS", String.join(" ", lab.jvmFlags(name, heapMegabytes)));
     return new Contender(builder, lab.file(name + ".log"));
   }
@@ -38,7 +57,15 @@ final class Contender implements AutoCloseable {
   static Contender peer(Lab lab, String name, Class<?> main) throws IOException {
     List<String> command = new ArrayList<>(List.of(JDK.resolve("java").toString()));
     command.addAll(lab.jvmFlags(name, HEAP_MEGABYTES));
-    Collections.addAll(command, "-cp", System.getProperty("java.class.path"), main.getName(), name, lab.kafka(), lab.jdbcUrl(), lab.file(name).toString());
+    Collections.addAll(
+        command,
+        "-cp",
+        System.getProperty("java.class.path"),
+        main.getName(),
+        name,
+        lab.kafka(),
+        lab.jdbcUrl(),
+        lab.file(name).toString());
     return new Contender(new ProcessBuilder(command), lab.file(name + ".log"));
   }
 
@@ -52,7 +79,10 @@ final class Contender implements AutoCloseable {
 
   /** What survives a full collection. */
   double liveMegabytes() throws IOException {
-    Process jcmd = new ProcessBuilder(JDK.resolve("jcmd").toString(), Long.toString(process.pid()), "GC.class_histogram").start();
+    Process jcmd =
+        new ProcessBuilder(
+                JDK.resolve("jcmd").toString(), Long.toString(process.pid()), "GC.class_histogram")
+            .start();
     String[] words = new String(jcmd.getInputStream().readAllBytes(), UTF_8).strip().split("\\s+");
     return Long.parseLong(words[words.length - 1]) / (double) (1 << 20);
   }

@@ -1,21 +1,25 @@
 package dev.livefetch.bench;
-import java.util.List;
-import java.io.IOException;
-import java.util.Map;
-import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.stream.Stream;
-import java.util.function.Function;
-import java.io.UncheckedIOException;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.function.BiPredicate;
-import java.util.HashMap;
-import static java.util.Objects.requireNonNull;
-
 import dev.livefetch.bench.Players.Player;
 import dev.livefetch.bench.Players.Write;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Checks a contender's output against the input. It throws at the first difference. */
 final class Judge {
@@ -56,17 +60,42 @@ final class Judge {
   }
 
   void checkRound(List<Write> writes, Map<String, List<Track.Output>> outputs) {
-    outputs.entrySet().forEach(entry -> views.computeIfAbsent(entry.getKey(), topic -> new Lists(topic.equals(BY_TEAM))));
-    outputs.entrySet().parallelStream().forEach(entry -> {
-      Stream<JsonNode> records = entry.getValue().stream().map(output -> parse(output.value()));
-      switch (entry.getKey()) {
-        case RESULTS -> onePerWrite(writes, records, "id", (write, result) -> result.get("status").asText().equals("applied") && !result.get("duplicate").asBoolean());
-        case OBJECTS -> onePerWrite(writes, records, "mutation", (write, change) -> shows(write, change.get("object")));
-        case FILLED_CHANGES -> onePerWrite(writes, records, "mutation", (write, changes) -> shows(write, changes.at("/changes/0/object")));
-        case TOP_LISTS -> records.forEach(list -> lastTop = list.findValuesAsText("id"));
-        default -> records.forEach(requireNonNull(views.get(entry.getKey()))::apply);
-      }
-    });
+    outputs
+        .entrySet()
+        .forEach(
+            entry ->
+                views.computeIfAbsent(entry.getKey(), topic -> new Lists(topic.equals(BY_TEAM))));
+    outputs.entrySet().parallelStream()
+        .forEach(
+            entry -> {
+              Stream<JsonNode> records =
+                  entry.getValue().stream().map(output -> parse(output.value()));
+              switch (entry.getKey()) {
+                case RESULTS ->
+                    oneForEach(
+                        writes.stream().map(write -> write.mutation() + " applied false"),
+                        records,
+                        "/id",
+                        "/status",
+                        "/duplicate");
+                case OBJECTS ->
+                    oneForEach(
+                        writes.stream().map(Judge::effect),
+                        records,
+                        "/mutation",
+                        "/object/id",
+                        "/object/values/points");
+                case FILLED_CHANGES ->
+                    oneForEach(
+                        writes.stream().map(Judge::effect),
+                        records,
+                        "/mutation",
+                        "/changes/0/id",
+                        "/changes/0/object/values/points");
+                case TOP_LISTS -> records.forEach(list -> lastTop = list.findValuesAsText("id"));
+                default -> records.forEach(requireNonNull(views.get(entry.getKey()))::apply);
+              }
+            });
   }
 
   /** Compares each list with the players, sorted here. */
@@ -76,32 +105,48 @@ final class Judge {
     top.replaceAll((store, ids) -> ids.subList(0, Math.min(100, ids.size())));
     for (String topic : topics) {
       Map<String, List<String>> followed = requireNonNull(views.get(topic)).ids();
-      boolean right = switch (topic) {
-        case TOP -> followed.equals(top);
-        case TOP_LISTS -> lastTop.equals(top.get("s0"));
-        case TEAM -> followed.equals(grouped(ranked, player -> player.store + player.team));
-        case BY_TEAM -> followed.equals(grouped(ranked.stream().sorted(Comparator.comparing(player -> player.team)).toList(), player -> player.store));
-        default -> followed.isEmpty();
-      };
+      boolean right =
+          switch (topic) {
+            case TOP -> followed.equals(top);
+            case TOP_LISTS -> lastTop.equals(top.get("s0"));
+            case TEAM -> followed.equals(grouped(ranked, player -> player.store + player.team));
+            case BY_TEAM ->
+                followed.equals(
+                    grouped(
+                        ranked.stream()
+                            .sorted(Comparator.comparing(player -> player.team))
+                            .toList(),
+                        player -> player.store));
+            default -> followed.isEmpty();
+          };
       require(right, "a list differs from the input's", topic);
     }
   }
 
-  private static Map<String, List<String>> grouped(List<Player> players, Function<Player, String> key) {
-    return players.stream().collect(Collectors.groupingBy(key, Collectors.mapping(player -> player.id, Collectors.toList())));
+  private static Map<String, List<String>> grouped(
+      List<Player> players, Function<Player, String> key) {
+    return players.stream()
+        .collect(
+            Collectors.groupingBy(
+                key, Collectors.mapping(player -> player.id, Collectors.toList())));
   }
 
-  private static boolean shows(Write write, JsonNode object) {
-    return object.get("id").asText().equals(write.player().id) && object.at("/values/points").asInt() == write.points();
+  private static String effect(Write write) {
+    return write.mutation() + " " + write.player().id + " " + write.points();
   }
 
-  private static void onePerWrite(List<Write> writes, Stream<JsonNode> records, String idField, BiPredicate<Write, JsonNode> fits) {
-    Map<String, Write> open = new HashMap<>();
-    writes.forEach(write -> open.put(write.mutation(), write));
-    records.forEach(record -> {
-      Write write = open.remove(record.get(idField).asText());
-      require(write != null && fits.test(write, record), "a repeated or wrong record", record);
-    });
+  /** A record is known by the values at the pointers, joined with spaces. */
+  private static void oneForEach(
+      Stream<String> expected, Stream<JsonNode> records, String... pointers) {
+    Set<String> open = expected.collect(Collectors.toCollection(HashSet::new));
+    List<JsonPointer> fields = Stream.of(pointers).map(JsonPointer::compile).toList();
+    records.forEach(
+        record ->
+            require(
+                open.remove(
+                    fields.stream().map(field -> record.at(field).asText()).collect(joining(" "))),
+                "a repeated or wrong record",
+                record));
     require(open.isEmpty(), "mutations without their record", open.size());
   }
 }

@@ -1,21 +1,21 @@
 package dev.livefetch.bench;
-import org.apache.kafka.clients.admin.NewTopic;
-import java.util.List;
-import java.io.IOException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import org.jdbi.v3.core.Jdbi;
-import java.net.ServerSocket;
-import java.net.InetAddress;
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.util.concurrent.ExecutionException;
-import org.apache.kafka.clients.admin.Admin;
-import java.nio.file.Path;
 
 import dev.livefetch.internal.embedded.Backends;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.config.TopicConfig;
+import org.jdbi.v3.core.Jdbi;
+import org.jspecify.annotations.Nullable;
 
 /** The servers that every contender shares. Kafka runs in this JVM. */
 final class Lab implements AutoCloseable {
@@ -29,7 +29,13 @@ final class Lab implements AutoCloseable {
   Lab(@Nullable Path profiles) throws IOException {
     this.profiles = profiles == null ? null : Files.createDirectories(profiles).toAbsolutePath();
     // Debezium needs the logical level.
-    backends = new Backends(directory, kafkaPort, postgresPort, List.of("wal_level = logical", "shared_buffers = 1GB", "max_wal_size = 4GB"));
+    List<String> settings =
+        new ArrayList<>(
+            List.of("wal_level = logical", "shared_buffers = 1GB", "max_wal_size = 4GB"));
+    if (profiles != null) {
+      settings.add("shared_preload_libraries = 'pg_stat_statements'");
+    }
+    backends = new Backends(directory, kafkaPort, postgresPort, settings);
     admin = Admin.create(Map.of("bootstrap.servers", kafka()));
   }
 
@@ -63,28 +69,61 @@ final class Lab implements AutoCloseable {
   List<String> jvmFlags(String name, int heapMegabytes) {
     List<String> flags = new ArrayList<>(List.of("-Xmx" + heapMegabytes + "m"));
     if (profiles != null) {
-      flags.add("-XX:StartFlightRecording=settings=profile,filename=" + profiles.resolve(name + "-" + heapMegabytes + ".jfr"));
+      flags.add(
+          "-XX:StartFlightRecording=settings=profile,filename="
+              + profiles.resolve(name + "-" + heapMegabytes + ".jfr"));
     }
     return flags;
   }
 
-  void createTopics(List<String> topics, int partitions) throws ExecutionException, InterruptedException {
-    admin.createTopics(topics.stream().map(name -> new NewTopic(name, partitions, (short) 1).configs(name.contains(".objects.") ? Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, "compact") : Map.of())).toList()).all().get();
+  void createTopics(List<String> topics, int partitions)
+      throws ExecutionException, InterruptedException {
+    admin
+        .createTopics(
+            topics.stream()
+                .map(
+                    name ->
+                        new NewTopic(name, partitions, (short) 1)
+                            .configs(
+                                name.contains(".objects.")
+                                    ? Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, "compact")
+                                    : Map.of()))
+                .toList())
+        .all()
+        .get();
   }
 
   /** Removes what a contender stored, so that its upkeep does not slow the next. */
   void forget(String name) throws ExecutionException, InterruptedException {
-    admin.deleteTopics(admin.listTopics().names().get().stream().filter(topic -> topic.startsWith(name + ".")).toList()).all().get();
-    jdbi().useHandle(handle -> {
-      handle.execute("SELECT pg_terminate_backend(active_pid, 5000) FROM pg_replication_slots WHERE active");
-      handle.execute("SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots");
-      handle.execute("DROP SCHEMA IF EXISTS \"" + name + "\" CASCADE");
-    });
+    admin
+        .deleteTopics(
+            admin.listTopics().names().get().stream()
+                .filter(topic -> topic.startsWith(name + "."))
+                .toList())
+        .all()
+        .get();
+    jdbi()
+        .useHandle(
+            handle -> {
+              handle.execute(
+                  "SELECT pg_terminate_backend(active_pid, 5000) FROM pg_replication_slots WHERE active");
+              handle.execute(
+                  "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots");
+              handle.execute("DROP SCHEMA IF EXISTS \"" + name + "\" CASCADE");
+            });
   }
 
   /** Tables and indexes, without the outbox, which is pruned. */
   long postgresBytes(String schema) {
-    return jdbi().withHandle(handle -> handle.select("SELECT sum(pg_total_relation_size(oid)) FROM pg_class WHERE relkind = 'r' AND relname <> '_outbox' AND relnamespace = CAST(quote_ident(?) AS regnamespace)", schema).mapTo(Long.class).one());
+    return jdbi()
+        .withHandle(
+            handle ->
+                handle
+                    .select(
+                        "SELECT sum(pg_total_relation_size(oid)) FROM pg_class WHERE relkind = 'r' AND relname <> '_outbox' AND relnamespace = CAST(quote_ident(?) AS regnamespace)",
+                        schema)
+                    .mapTo(Long.class)
+                    .one());
   }
 
   long kafkaBytes(List<String> topics) throws ExecutionException, InterruptedException {
@@ -92,7 +131,8 @@ final class Lab implements AutoCloseable {
         .flatMap(folders -> folders.values().stream())
         .flatMap(folder -> folder.replicaInfos().entrySet().stream())
         .filter(replica -> topics.contains(replica.getKey().topic()))
-        .mapToLong(replica -> replica.getValue().size()).sum();
+        .mapToLong(replica -> replica.getValue().size())
+        .sum();
   }
 
   List<ProcessHandle> postgresProcesses() throws IOException {
@@ -102,6 +142,20 @@ final class Lab implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
+    if (profiles != null) {
+      Files.write(
+          profiles.resolve("statements.tsv"),
+          jdbi()
+              .<List<String>, RuntimeException>withHandle(
+                  handle -> {
+                    handle.execute("CREATE EXTENSION pg_stat_statements");
+                    return handle
+                        .select(
+                            "SELECT concat_ws(E'\\t', round(total_exec_time) || ' ms', calls || ' calls', rows || ' rows', query) FROM pg_stat_statements ORDER BY total_exec_time DESC LIMIT 30")
+                        .mapTo(String.class)
+                        .list();
+                  }));
+    }
     admin.close();
     backends.close();
     EmbeddedPostgres.delete(directory);

@@ -1,14 +1,15 @@
 package dev.livefetch.bench;
-import java.util.SortedMap;
-import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.TreeSet;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.NavigableSet;
 import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
 
 /** Every instance of one view, rebuilt from its change sets alone. */
 final class Lists {
@@ -17,7 +18,9 @@ final class Lists {
     long version;
   }
 
-  private static final Comparator<JsonNode> PATHS = Comparator.<JsonNode>comparingInt(path -> path.get(0).asInt()).thenComparingInt(path -> path.get(1).asInt());
+  private static final Comparator<JsonNode> PATHS =
+      Comparator.<JsonNode>comparingInt(path -> path.get(0).asInt())
+          .thenComparingInt(path -> path.get(1).asInt());
 
   private final boolean sectioned;
   private final Map<String, Instance> instances = new HashMap<>();
@@ -27,8 +30,14 @@ final class Lists {
   }
 
   void apply(JsonNode changeSet) {
-    Instance instance = instances.computeIfAbsent(changeSet.get("store").asText() + changeSet.at("/variables/team").asText(), unused -> new Instance());
-    Judge.require(changeSet.get("version").asLong() == ++instance.version, "a version out of turn", changeSet);
+    Instance instance =
+        instances.computeIfAbsent(
+            changeSet.get("store").asText() + changeSet.at("/variables/team").asText(),
+            unused -> new Instance());
+    Judge.require(
+        changeSet.get("version").asLong() == ++instance.version,
+        "a version out of turn",
+        changeSet);
     List<List<String>> sections = instance.sections;
     if (!sectioned && sections.isEmpty()) {
       sections.add(new ArrayList<>());
@@ -44,8 +53,20 @@ final class Lists {
         arriving.put(change.get("newIndexPath"), change.get("id").asText());
       }
     }
-    leaving.forEach((path, id) -> Judge.require(sections.get(path.get(0).asInt()).remove(path.get(1).asInt()).equals(id), "a wrong index path", changeSet));
-    indexes(changeSet, "delete").descendingSet().forEach(index -> Judge.require(sections.remove((int) index).isEmpty(), "a deleted section with rows", changeSet));
+    leaving.forEach(
+        (path, id) ->
+            Judge.require(
+                sections.get(path.get(0).asInt()).remove(path.get(1).asInt()).equals(id),
+                "a wrong index path",
+                changeSet));
+    indexes(changeSet, "delete")
+        .descendingSet()
+        .forEach(
+            index ->
+                Judge.require(
+                    sections.remove((int) index).isEmpty(),
+                    "a deleted section with rows",
+                    changeSet));
     indexes(changeSet, "insert").forEach(index -> sections.add(index, new ArrayList<>()));
     arriving.forEach((path, id) -> sections.get(path.get(0).asInt()).add(path.get(1).asInt(), id));
   }
@@ -53,7 +74,8 @@ final class Lists {
   /** The ids of each instance, under its store's name followed by its team, if it has one. */
   Map<String, List<String>> ids() {
     Map<String, List<String>> ids = new HashMap<>();
-    instances.forEach((key, instance) -> ids.put(key, instance.sections.stream().flatMap(List::stream).toList()));
+    instances.forEach(
+        (key, instance) -> ids.put(key, instance.sections.stream().flatMap(List::stream).toList()));
     return ids;
   }
 

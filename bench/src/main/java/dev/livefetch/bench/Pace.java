@@ -7,7 +7,6 @@ package dev.livefetch.bench;
  * @param round mutations in each timed round
  */
 record Pace(int warmUp, int round, int rounds, int latencySeconds) {
-  static final Pace QUICK = new Pace(60_000, 40_000, 3, 15);
-  static final Pace FULL = new Pace(200_000, 100_000, 5, 60);
-
-  }
+  static final Pace QUICK = new Pace(60_000, 30_000, 3, 10);
+  static final Pace FULL = new Pace(300_000, 80_000, 5, 40);
+}

@@ -1,10 +1,12 @@
 package dev.livefetch.bench;
-import java.util.List;
-import java.util.UUID;
+
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.stream.Stream;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.StringJoiner;
+import java.util.UUID;
+import java.util.stream.Stream;
 
 /** The input, and the state that it must lead to. Equal settings give equal input. */
 final class Players {
@@ -30,7 +32,8 @@ final class Players {
   record Write(String mutation, Player player, int points, Track.Input input) {}
 
   /** By points, and then by id. */
-  static final Comparator<Player> RANKING = Comparator.<Player>comparingInt(player -> -player.points).thenComparing(player -> player.id);
+  static final Comparator<Player> RANKING =
+      Comparator.<Player>comparingInt(player -> -player.points).thenComparing(player -> player.id);
 
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<Player> players = new ArrayList<>();
@@ -46,25 +49,55 @@ final class Players {
     return players;
   }
 
-  List<Write> inserts(int count) {
-    return Stream.generate(() -> {
-      int number = players.size();
-      Player player = new Player(uuid(), number, "s" + number % stores, "Team " + number / stores % teams);
-      players.add(player);
-      return write("insert", player, "\"name\":\"" + player.name() + "\",\"team\":\"" + player.team + "\",");
-    }).limit(count).toList();
+  /** More than one insert in a mutation needs a single store. */
+  List<Write> inserts(int count, int perMutation) {
+    return Stream.generate(
+            () -> mutation("insert", Stream.generate(this::newPlayer).limit(perMutation).toList()))
+        .limit(count / perMutation)
+        .flatMap(List::stream)
+        .toList();
   }
 
   /** Each gives a player, chosen uniformly, other points. */
   List<Write> updates(int count) {
-    return Stream.generate(() -> write("update", players.get(random.nextInt(players.size())), "")).limit(count).toList();
+    return Stream.generate(
+            () -> mutation("update", List.of(players.get(random.nextInt(players.size())))).get(0))
+        .limit(count)
+        .toList();
   }
 
-  private Write write(String operation, Player player, String otherValues) {
-    player.points = (player.points + 1 + random.nextInt(999_999)) % 1_000_000;
+  private Player newPlayer() {
+    int number = players.size();
+    players.add(
+        new Player(uuid(), number, "s" + number % stores, "Team " + number / stores % teams));
+    return players.get(number);
+  }
+
+  private List<Write> mutation(String operation, List<Player> targets) {
     String id = uuid();
-    String json = "{\"id\":\"" + id + "\",\"store\":\"" + player.store + "\",\"ops\":[{\"op\":\"" + operation + "\",\"entity\":\"Player\",\"id\":\"" + player.id + "\",\"values\":{" + otherValues + "\"points\":" + player.points + "}}]}";
-    return new Write(id, player, player.points, new Track.Input(player.store, player.number % stores, json));
+    Player first = targets.get(0);
+    StringJoiner json =
+        new StringJoiner(
+            ",", "{\"id\":\"" + id + "\",\"store\":\"" + first.store + "\",\"ops\":[", "]}");
+    for (Player player : targets) {
+      String others =
+          player.points >= 0
+              ? ""
+              : "\"name\":\"" + player.name() + "\",\"team\":\"" + player.team + "\",";
+      player.points = (player.points + 1 + random.nextInt(999_999)) % 1_000_000;
+      json.add(
+          "{\"op\":\""
+              + operation
+              + "\",\"entity\":\"Player\",\"id\":\""
+              + player.id
+              + "\",\"values\":{"
+              + others
+              + "\"points\":"
+              + player.points
+              + "}}");
+    }
+    Track.Input input = new Track.Input(first.store, first.number % stores, json.toString());
+    return targets.stream().map(player -> new Write(id, player, player.points, input)).toList();
   }
 
   private String uuid() {

@@ -1,10 +1,10 @@
 package dev.livefetch.bench;
-import dev.livefetch.internal.view.RankTree;
-import java.util.List;
-import java.util.concurrent.TimeUnit;
-import java.util.ArrayList;
-import java.util.SplittableRandom;
 
+import dev.livefetch.internal.view.RankTree;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.Param;
@@ -33,9 +33,19 @@ public class RankTreeBenchmark {
   static void measure(boolean quick, Report report) throws RunnerException {
     TimeValue iteration = TimeValue.milliseconds(quick ? 400 : 1000);
     OptionsBuilder options = new OptionsBuilder();
-    options.include(RankTreeBenchmark.class.getName()).mode(Mode.AverageTime).timeUnit(TimeUnit.NANOSECONDS).forks(1).warmupIterations(3).warmupTime(iteration).measurementIterations(quick ? 4 : 10).measurementTime(iteration).shouldFailOnError(true).verbosity(VerboseMode.SILENT);
+    options
+        .include(RankTreeBenchmark.class.getName())
+        .mode(Mode.AverageTime)
+        .timeUnit(TimeUnit.NANOSECONDS)
+        .forks(1)
+        .warmupIterations(3)
+        .warmupTime(iteration)
+        .measurementIterations(quick ? 4 : 10)
+        .measurementTime(iteration)
+        .shouldFailOnError(true)
+        .verbosity(VerboseMode.SILENT);
     for (RunResult result : new Runner(options.build()).run()) {
-      String path = "/treeMoveNanos/" + result.getParams().getParam("rows");
+      String path = "/treeMoveNanos/rows-" + result.getParams().getParam("rows");
       report.put(path + "/mean", result.getPrimaryResult().getScore());
       report.put(path + "/error", result.getPrimaryResult().getScoreError());
     }

@@ -1,53 +1,66 @@
 package dev.livefetch.bench;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.List;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.TimeUnit;
-import java.util.Comparator;
-import java.util.Locale;
-import java.nio.file.Path;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Prints each figure when it is known, and the ratios at the end. */
 final class Report {
-  private record Target(String ratio, String numerator, String denominator, double bound, boolean atLeast) {}
+  private record Target(
+      String ratio, String numerator, String denominator, double bound, boolean atLeast) {}
 
-  private static final List<Target> TARGETS = List.of(
-      new Target("vsOutbox", "/perSecond/livefetch", "/perSecond/outbox", 15, true),
-      new Target("vsFloor", "/perSecond/livefetch", "/perSecond/floor", 0.6, true),
-      new Target("vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", 0.5, true),
-      new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", 0.7, true),
-      new Target("manyInstances", "/perSecond/instances-100k", "/perSecond/instances-10", 0.7, true),
-      new Target("latencyP99", "/latencyMillis/livefetch/p99", "/latencyMillis/floor/p99", 2, false));
+  private static final List<Target> TARGETS =
+      List.of(
+          new Target("vsOutbox", "/perSecond/livefetch", "/perSecond/outbox", 15, true),
+          new Target("vsFloor", "/perSecond/livefetch", "/perSecond/floor", 0.6, true),
+          new Target("vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", 0.5, true),
+          new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", 0.7, true),
+          new Target(
+              "manyInstances", "/perSecond/instances-100k", "/perSecond/instances-10", 0.7, true),
+          new Target(
+              "latencyP99", "/latencyMillis/livefetch/p99", "/latencyMillis/floor/p99", 2, false));
 
   private final ObjectMapper mapper = new ObjectMapper();
   private final ObjectNode figures = mapper.createObjectNode();
   private final long startedNanos = System.nanoTime();
 
   Report(boolean quick) {
-    figures.put("quick", quick).put("cores", Runtime.getRuntime().availableProcessors()).put("java", Runtime.version().toString());
+    figures
+        .put("quick", quick)
+        .put("cores", Runtime.getRuntime().availableProcessors())
+        .put("java", Runtime.version().toString());
   }
 
   /** Files a figure under a path such as {@code /perSecond/floor}. */
   void put(String path, double value) {
     int slash = path.lastIndexOf('/');
     BigDecimal rounded = BigDecimal.valueOf(value).round(new MathContext(3));
-    figures.withObject(path.substring(0, slash)).put(path.substring(slash + 1), rounded.doubleValue());
+    figures
+        .withObject(path.substring(0, slash))
+        .put(path.substring(slash + 1), rounded.doubleValue());
     System.out.printf("[%4d s] %-55s %s%n", seconds(), path, rounded.toPlainString());
   }
 
   /** Files the median round, and the slowest and fastest. */
   void throughput(String name, List<Round> rounds) {
-    List<Round> sorted = rounds.stream().sorted(Comparator.comparingDouble(Round::perSecond)).toList();
+    List<Round> sorted =
+        rounds.stream().sorted(Comparator.comparingDouble(Round::perSecond)).toList();
     Round median = sorted.get(sorted.size() / 2);
     put("/perSecond/" + name, median.perSecond());
     put("/spread/" + name + "/slowest", sorted.get(0).perSecond());
     put("/spread/" + name + "/fastest", sorted.get(sorted.size() - 1).perSecond());
-    median.cpuMicros().forEach((part, micros) -> put("/cpuMicrosPerMutation/" + name + "/" + part, micros));
+    median
+        .cpuMicros()
+        .forEach((part, micros) -> put("/cpuMicrosPerMutation/" + name + "/" + part, micros));
   }
 
   void finish(@Nullable Path json) throws IOException {
@@ -59,7 +72,14 @@ final class Report {
         double ratio = numerator.asDouble() / denominator.asDouble();
         boolean met = target.atLeast() ? ratio >= target.bound() : ratio <= target.bound();
         ratios.put(target.ratio(), Math.round(ratio * 1000) / 1000.0);
-        System.out.printf(Locale.ROOT, "%-16s %6.2f   target: at %s %s, %s%n", target.ratio(), ratio, target.atLeast() ? "least" : "most", target.bound(), met ? "met" : "MISSED");
+        System.out.printf(
+            Locale.ROOT,
+            "%-16s %6.2f   target: at %s %s, %s%n",
+            target.ratio(),
+            ratio,
+            target.atLeast() ? "least" : "most",
+            target.bound(),
+            met ? "met" : "MISSED");
       }
     }
     figures.put("seconds", seconds());

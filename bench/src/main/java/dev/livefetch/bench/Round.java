@@ -1,4 +1,5 @@
 package dev.livefetch.bench;
+
 import java.util.Map;
 
 /** One timed backlog: mutations a second, and each process's CPU time for one mutation. */

@@ -1,15 +1,4 @@
 package dev.livefetch.bench;
-import java.util.List;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.io.IOException;
-import java.util.ArrayList;
-import dev.livefetch.bench.peers.FloorPipeline;
-import dev.livefetch.bench.peers.StreamsTopology;
-import org.HdrHistogram.Histogram;
-import dev.livefetch.bench.peers.OutboxService;
-import org.jdbi.v3.core.statement.PreparedBatch;
-import static java.util.stream.Collectors.joining;
 
 import static dev.livefetch.bench.Judge.BY_TEAM;
 import static dev.livefetch.bench.Judge.FILLED_CHANGES;
@@ -18,30 +7,67 @@ import static dev.livefetch.bench.Judge.RESULTS;
 import static dev.livefetch.bench.Judge.TEAM;
 import static dev.livefetch.bench.Judge.TOP;
 import static dev.livefetch.bench.Judge.TOP_LISTS;
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.bench.peers.FloorPipeline;
+import dev.livefetch.bench.peers.OutboxService;
+import dev.livefetch.bench.peers.StreamsTopology;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.HdrHistogram.Histogram;
+import org.jdbi.v3.core.statement.PreparedBatch;
 
 /** The comparisons that run on players. */
 record Scenarios(Lab lab, Pace pace, Report report) {
   private static final int PLAYERS = 100_000;
   private static final int TEAMS = 200;
+  private static final int BULK = 200;
   private static final int SMALL_HEAP_MEGABYTES = 128;
 
-  private static final Map<String, String> VIEWS = Map.of(
-      TOP, "  top: {entity: Player, sort: [-points], limit: 100}\n",
-      BY_TEAM, "  by-team: {entity: Player, sectionBy: team, sort: [-points]}\n",
-      TEAM, "  team: {entity: Player, where: team == $team, sort: [-points]}\n");
+  private static final Map<String, String> VIEWS =
+      Map.of(
+          TOP, "  top: {entity: Player, sort: [-points], limit: 100}\n",
+          BY_TEAM, "  by-team: {entity: Player, sectionBy: team, sort: [-points]}\n",
+          TEAM, "  team: {entity: Player, where: team == $team, sort: [-points]}\n");
   private static final List<String> BOTH_VIEWS = List.of(RESULTS, OBJECTS, TOP, BY_TEAM);
 
   void peers() throws Exception {
-    try (Trial ours = livefetch("livefetch", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS);
-        Trial floor = peer("floor", FloorPipeline.class, new Players(TEAMS, 1), List.of(RESULTS, OBJECTS, FILLED_CHANGES)).load(PLAYERS)) {
+    // Unlike programs warm up at unlike speeds, so even a quick run gives them all long enough.
+    Pace longer = new Pace(Math.max(pace.warmUp(), 2 * PLAYERS), pace.round(), pace.rounds(), 0);
+    try (Trial ours =
+            livefetch("livefetch", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS, 1);
+        Trial floor =
+            peer(
+                    "floor",
+                    FloorPipeline.class,
+                    new Players(TEAMS, 1),
+                    List.of(RESULTS, OBJECTS, FILLED_CHANGES))
+                .load(PLAYERS, 1)) {
       Map<String, Long> before = ours.storedBytes();
-      try (Trial streams = peer("streams", StreamsTopology.class, new Players(TEAMS, 1), List.of(RESULTS, OBJECTS, TOP_LISTS)).load(PLAYERS)) {
-        compare(pace, ours, floor, streams);
+      try (Trial streams =
+          peer(
+                  "streams",
+                  StreamsTopology.class,
+                  new Players(TEAMS, 1),
+                  List.of(RESULTS, OBJECTS, TOP_LISTS))
+              .load(PLAYERS, 1)) {
+        compare(longer, ours, floor, streams);
       }
-      int updates = pace.warmUp() + pace.rounds() * pace.round();
+      int updates = longer.warmUp() + pace.rounds() * pace.round();
       requireRows("floor._events", PLAYERS + updates);
       requireRows("floor._outcomes", PLAYERS + updates);
-      ours.storedBytes().forEach((server, bytes) -> report.put("/bytesPerMutation/" + server, (bytes - before.getOrDefault(server, 0L)) / (double) updates));
+      ours.storedBytes()
+          .forEach(
+              (server, bytes) ->
+                  report.put(
+                      "/bytesPerMutation/" + server,
+                      (bytes - before.getOrDefault(server, 0L)) / (double) updates));
+      // Small batches take other paths, in the broker too, and those need their own warming up.
+      ours.latency(pace.latencySeconds() * 2 / 3, BY_TEAM);
+      floor.latency(pace.latencySeconds() * 2 / 3, FILLED_CHANGES);
       latency(ours, BY_TEAM);
       latency(floor, FILLED_CHANGES);
       limitedViewsOnly(ours, "objects-100k");
@@ -50,23 +76,30 @@ record Scenarios(Lab lab, Pace pace, Report report) {
 
   void outbox() throws Exception {
     Players players = new Players(TEAMS, 1);
-    players.inserts(PLAYERS);
-    lab.jdbi().useHandle(handle -> {
-      OutboxService.createTables(handle, "outbox");
-      PreparedBatch batch = handle.prepareBatch("INSERT INTO outbox.player VALUES (?, 1, ?, ?, ?)");
-      players.all().forEach(player -> batch.add(player.id, player.name(), player.team, player.points));
-      handle.useTransaction(transaction -> batch.execute());
-    });
+    players.inserts(PLAYERS, BULK);
+    lab.jdbi()
+        .useHandle(
+            handle -> {
+              OutboxService.createTables(handle, "outbox");
+              PreparedBatch batch =
+                  handle.prepareBatch("INSERT INTO outbox.player VALUES (?, 1, ?, ?, ?)");
+              players
+                  .all()
+                  .forEach(
+                      player -> batch.add(player.id, player.name(), player.team, player.points));
+              handle.useTransaction(transaction -> batch.execute());
+            });
     try (Trial outbox = peer("outbox", OutboxService.class, players, List.of(OBJECTS))) {
-      compare(new Pace(pace.warmUp() / 4, pace.round() / 10, pace.rounds(), 0), outbox);
+      compare(new Pace(pace.warmUp() / 5, pace.round() / 8, pace.rounds(), 0), outbox);
     }
   }
 
   void size() throws Exception {
-    try (Trial big = livefetch("rows-1m", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(10 * PLAYERS)) {
-      try (Trial small = livefetch("rows-10k", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS / 10)) {
-        // The compiler gets as much to warm up on as a load of 100,000 would give it.
-        small.update(PLAYERS);
+    try (Trial big =
+        livefetch("rows-1m", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(10 * PLAYERS, BULK)) {
+      try (Trial small =
+          livefetch("rows-10k", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS / 10, BULK)) {
+
         compare(pace, big, small);
       }
       double seconds = big.restart(BOTH_VIEWS, () -> serve(big.name(), BOTH_VIEWS, 512));
@@ -80,14 +113,16 @@ record Scenarios(Lab lab, Pace pace, Report report) {
 
   void family() throws Exception {
     List<String> topics = List.of(RESULTS, OBJECTS, TEAM);
-    try (Trial many = livefetch("instances-100k", new Players(PLAYERS, 1), topics, 1).load(PLAYERS);
-        Trial few = livefetch("instances-10", new Players(10, 1), topics, 1).load(PLAYERS)) {
+    try (Trial many =
+            livefetch("instances-100k", new Players(PLAYERS, 1), topics, 1).load(PLAYERS, BULK);
+        Trial few = livefetch("instances-10", new Players(10, 1), topics, 1).load(PLAYERS, BULK)) {
       compare(pace, many, few);
     }
   }
 
   void partitions() throws Exception {
-    try (Trial two = livefetch("partitions-2", new Players(TEAMS, 2), BOTH_VIEWS, 2).load(PLAYERS)) {
+    try (Trial two =
+        livefetch("partitions-2", new Players(TEAMS, 2), BOTH_VIEWS, 2).load(PLAYERS, 1)) {
       compare(pace, two);
     }
   }
@@ -100,13 +135,16 @@ record Scenarios(Lab lab, Pace pace, Report report) {
     }
     for (int i = 0; i < rounds.rounds(); i++) {
       for (Trial trial : trials) {
-        results.computeIfAbsent(trial, unused -> new ArrayList<>()).add(trial.update(rounds.round()));
+        results
+            .computeIfAbsent(trial, unused -> new ArrayList<>())
+            .add(trial.update(rounds.round()));
       }
     }
-    results.forEach((trial, timed) -> {
-      trial.checkLists();
-      report.throughput(trial.name(), timed);
-    });
+    results.forEach(
+        (trial, timed) -> {
+          trial.checkLists();
+          report.throughput(trial.name(), timed);
+        });
   }
 
   private void latency(Trial trial, String topic) throws Exception {
@@ -125,25 +163,38 @@ record Scenarios(Lab lab, Pace pace, Report report) {
   }
 
   private void requireRows(String table, long expected) {
-    long rows = lab.jdbi().withHandle(handle -> handle.select("SELECT count(*) FROM " + table).mapTo(Long.class).one());
+    long rows =
+        lab.jdbi()
+            .withHandle(
+                handle -> handle.select("SELECT count(*) FROM " + table).mapTo(Long.class).one());
     Judge.require(rows == expected, table + " should have " + expected + " rows", rows);
   }
 
-  private Trial livefetch(String name, Players players, List<String> topics, int partitions) throws Exception {
-    return new Trial(lab, name, players, topics, partitions, () -> serve(name, topics, Contender.HEAP_MEGABYTES));
+  private Trial livefetch(String name, Players players, List<String> topics, int partitions)
+      throws Exception {
+    return new Trial(
+        lab,
+        name,
+        players,
+        topics,
+        partitions,
+        () -> serve(name, topics, Contender.HEAP_MEGABYTES));
   }
 
-  private Trial peer(String name, Class<?> main, Players players, List<String> topics) throws Exception {
+  private Trial peer(String name, Class<?> main, Players players, List<String> topics)
+      throws Exception {
     return new Trial(lab, name, players, topics, 1, () -> Contender.peer(lab, name, main));
   }
 
   private Contender serve(String name, List<String> topics, int heapMegabytes) throws IOException {
-    String model = """
+    String model =
+        """
         entities:
           Player:
             attributes: {name: string, team: string, points: integer}
         views:
-        """ + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
+        """
+            + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
     return Contender.livefetch(lab, name, model, heapMegabytes, Lab.freePort());
   }
 }

@@ -1,30 +1,31 @@
 package dev.livefetch.bench;
-import java.util.Map;
-import org.apache.kafka.clients.producer.Producer;
-import org.apache.kafka.common.serialization.StringSerializer;
-import java.util.concurrent.CompletableFuture;
-import java.util.HashMap;
-import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import java.util.List;
-import java.util.TreeMap;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import java.util.concurrent.locks.LockSupport;
+
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import org.apache.kafka.common.serialization.StringDeserializer;
-import org.apache.kafka.clients.admin.ListOffsetsResult;
-import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
-import java.util.concurrent.ExecutionException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.ListOffsetsResult;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
 
 /** One contender's topics. It feeds the input, and reads the output as {@code read_committed}. */
 final class Track implements AutoCloseable {
@@ -42,13 +43,33 @@ final class Track implements AutoCloseable {
   private Map<String, List<Output>> received = new HashMap<>();
 
   /** The first of the output topics gets exactly one record for each mutation. */
-  Track(Lab lab, String name, List<String> outputs, int partitionCount) throws ExecutionException, InterruptedException {
+  Track(Lab lab, String name, List<String> outputs, int partitionCount)
+      throws ExecutionException, InterruptedException {
     this.lab = lab;
     this.name = name;
     this.outputs = outputs;
-    lab.createTopics(Stream.concat(Stream.of("mutations"), outputs.stream()).map(this::topic).toList(), partitionCount);
-    outputs.forEach(output -> IntStream.range(0, partitionCount).forEach(i -> partitions.add(new TopicPartition(topic(output), i))));
-    consumer = new KafkaConsumer<>(Map.of("bootstrap.servers", lab.kafka(), "isolation.level", "read_committed", "auto.offset.reset", "earliest", "max.poll.records", 10_000, "fetch.max.wait.ms", 100), new StringDeserializer(), new ByteArrayDeserializer());
+    lab.createTopics(
+        Stream.concat(Stream.of("mutations"), outputs.stream()).map(this::topic).toList(),
+        partitionCount);
+    outputs.forEach(
+        output ->
+            IntStream.range(0, partitionCount)
+                .forEach(i -> partitions.add(new TopicPartition(topic(output), i))));
+    consumer =
+        new KafkaConsumer<>(
+            Map.of(
+                "bootstrap.servers",
+                lab.kafka(),
+                "isolation.level",
+                "read_committed",
+                "auto.offset.reset",
+                "earliest",
+                "max.poll.records",
+                10_000,
+                "fetch.max.wait.ms",
+                100),
+            new StringDeserializer(),
+            new ByteArrayDeserializer());
     consumer.assign(partitions);
   }
 
@@ -61,20 +82,44 @@ final class Track implements AutoCloseable {
    * meets a whole backlog, and does not share the cores with the producer.
    */
   Round race(List<Input> inputs, Contender contender) throws Exception {
-    try (Producer<String, String> producer = producer(Map.of("transactional.id", name + "-input", "batch.size", 256 << 10, "linger.ms", 50))) {
+    try (Producer<String, String> producer =
+        producer(
+            Map.of(
+                "transactional.id", name + "-input", "batch.size", 256 << 10, "linger.ms", 50))) {
       producer.initTransactions();
       producer.beginTransaction();
       inputs.forEach(input -> send(producer, input));
       producer.flush();
-      Map<String, List<ProcessHandle>> parts = new TreeMap<>(Map.of("contender", List.of(contender.process()), "postgres", lab.postgresProcesses(), "kafkaAndReader", List.of(ProcessHandle.current())));
+      Map<String, List<ProcessHandle>> parts =
+          new TreeMap<>(
+              Map.of(
+                  "contender",
+                  List.of(contender.process()),
+                  "postgres",
+                  lab.postgresProcesses(),
+                  "kafkaAndReader",
+                  List.of(ProcessHandle.current())));
       Map<ProcessHandle, Long> before = new HashMap<>();
-      parts.values().forEach(processes -> processes.forEach(process -> before.put(process, cpuNanos(process))));
+      parts
+          .values()
+          .forEach(
+              processes -> processes.forEach(process -> before.put(process, cpuNanos(process))));
       long started = System.nanoTime();
       producer.commitTransaction();
       read(inputs.size(), contender);
       double seconds = (System.nanoTime() - started) / 1e9;
       Map<String, Double> cpu = new TreeMap<>();
-      parts.forEach((part, processes) -> cpu.put(part, processes.stream().mapToLong(process -> Math.max(0, cpuNanos(process) - before.getOrDefault(process, 0L))).sum() / 1e3 / inputs.size()));
+      parts.forEach(
+          (part, processes) ->
+              cpu.put(
+                  part,
+                  processes.stream()
+                          .mapToLong(
+                              process ->
+                                  Math.max(0, cpuNanos(process) - before.getOrDefault(process, 0L)))
+                          .sum()
+                      / 1e3
+                      / inputs.size()));
       return new Round(inputs.size() / seconds, cpu);
     }
   }
@@ -84,15 +129,17 @@ final class Track implements AutoCloseable {
     try (Producer<String, String> producer = producer(Map.of("linger.ms", 0))) {
       producer.partitionsFor(topic("mutations"));
       long started = System.nanoTime();
-      CompletableFuture<?> sending = CompletableFuture.runAsync(() -> {
-        for (int i = 0; i < inputs.size(); i++) {
-          long due = started + i * 1_000_000L;
-          while (System.nanoTime() < due) {
-            LockSupport.parkNanos(due - System.nanoTime());
-          }
-          send(producer, inputs.get(i));
-        }
-      });
+      CompletableFuture<?> sending =
+          CompletableFuture.runAsync(
+              () -> {
+                for (int i = 0; i < inputs.size(); i++) {
+                  long due = started + i * 1_000_000L;
+                  while (System.nanoTime() < due) {
+                    LockSupport.parkNanos(due - System.nanoTime());
+                  }
+                  send(producer, inputs.get(i));
+                }
+              });
       read(inputs.size(), contender);
       sending.join();
       return started;
@@ -119,21 +166,32 @@ final class Track implements AutoCloseable {
     while (received.getOrDefault(topic(outputs.get(0)), List.of()).size() < count) {
       poll(started, contender);
     }
-    Map<TopicPartition, ListOffsetsResult.ListOffsetsResultInfo> ends = lab.admin().listOffsets(partitions.stream().collect(Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest()))).all().get();
-    while (ends.entrySet().stream().anyMatch(end -> consumer.position(end.getKey()) < end.getValue().offset())) {
+    Map<TopicPartition, ListOffsetsResult.ListOffsetsResultInfo> ends =
+        lab.admin()
+            .listOffsets(
+                partitions.stream()
+                    .collect(
+                        Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest())))
+            .all()
+            .get();
+    while (ends.entrySet().stream()
+        .anyMatch(end -> consumer.position(end.getKey()) < end.getValue().offset())) {
       poll(started, contender);
     }
   }
 
   private void poll(long startedNanos, Contender contender) throws IOException {
     if (!contender.process().isAlive() || System.nanoTime() - startedNanos > PATIENCE_NANOS) {
-      throw new IllegalStateException(name + " did not answer every mutation. Its log:\n" + contender.log());
+      throw new IllegalStateException(
+          name + " did not answer every mutation. Its log:\n" + contender.log());
     }
     ConsumerRecords<String, byte[]> records = consumer.poll(Duration.ofMillis(20));
     long now = System.nanoTime();
     for (TopicPartition partition : records.partitions()) {
       List<Output> list = received.computeIfAbsent(partition.topic(), unused -> new ArrayList<>());
-      records.records(partition).forEach(record -> list.add(new Output(record.key(), record.value(), now)));
+      records
+          .records(partition)
+          .forEach(record -> list.add(new Output(record.key(), record.value(), now)));
     }
   }
 
@@ -143,9 +201,11 @@ final class Track implements AutoCloseable {
     return new KafkaProducer<>(all, new StringSerializer(), new StringSerializer());
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // A lost input is never answered, which fails the run.
+  @SuppressWarnings(
+      "FutureReturnValueIgnored") // A lost input is never answered, which fails the run.
   private void send(Producer<String, String> producer, Input input) {
-    producer.send(new ProducerRecord<>(topic("mutations"), input.partition(), input.store(), input.json()));
+    producer.send(
+        new ProducerRecord<>(topic("mutations"), input.partition(), input.store(), input.json()));
   }
 
   private String topic(String suffix) {

@@ -1,17 +1,18 @@
 package dev.livefetch.bench;
-import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ExecutionException;
-import org.HdrHistogram.Histogram;
-import java.util.concurrent.Callable;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.bench.Players.Write;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import org.HdrHistogram.Histogram;
 
 /** One contender at work on players. All of its output is checked. */
 final class Trial implements AutoCloseable {
   private static final int CHUNK = 100_000;
-  private static final int LATENCY_WARM_UP = 5000;
+  private static final int LEAD_IN = 1000;
 
   private final Lab lab;
   private final String name;
@@ -21,7 +22,14 @@ final class Trial implements AutoCloseable {
   private List<String> liveTopics;
   private Contender contender;
 
-  Trial(Lab lab, String name, Players players, List<String> outputs, int partitions, Callable<Contender> start) throws Exception {
+  Trial(
+      Lab lab,
+      String name,
+      Players players,
+      List<String> outputs,
+      int partitions,
+      Callable<Contender> start)
+      throws Exception {
     this.lab = lab;
     this.name = name;
     this.players = players;
@@ -39,9 +47,9 @@ final class Trial implements AutoCloseable {
     return contender;
   }
 
-  Trial load(int count) throws Exception {
+  Trial load(int count, int perMutation) throws Exception {
     for (int left = count; left > 0; left -= CHUNK) {
-      race(players.inserts(Math.min(CHUNK, left)));
+      race(players.inserts(Math.min(CHUNK, left), perMutation));
     }
     return this;
   }
@@ -52,14 +60,17 @@ final class Trial implements AutoCloseable {
 
   /** In microseconds, from each mutation's scheduled send to its record on the topic. */
   Histogram latency(int seconds, String topic) throws Exception {
-    List<Write> writes = players.updates(LATENCY_WARM_UP + seconds * 1000);
+    List<Write> writes = players.updates(LEAD_IN + seconds * 1000);
     long started = track.trickle(inputs(writes), contender);
     Map<String, List<Track.Output>> outputs = track.take();
     judge.checkRound(writes, outputs);
     Histogram micros = new Histogram(3);
-    for (int i = LATENCY_WARM_UP; i < writes.size(); i++) {
+    for (int i = LEAD_IN; i < writes.size(); i++) {
       Track.Output output = requireNonNull(outputs.get(topic)).get(i);
-      Judge.require(Judge.parse(output.value()).get("mutation").asText().equals(writes.get(i).mutation()), "a change set out of order", i);
+      Judge.require(
+          Judge.parse(output.value()).get("mutation").asText().equals(writes.get(i).mutation()),
+          "a change set out of order",
+          i);
       micros.recordValue((output.arrivedNanos() - started) / 1000 - i * 1000L);
     }
     return micros;
@@ -81,7 +92,8 @@ final class Trial implements AutoCloseable {
   }
 
   Map<String, Long> storedBytes() throws Exception {
-    return Map.of("postgres", lab.postgresBytes(name), "kafka", lab.kafkaBytes(track.outputTopics()));
+    return Map.of(
+        "postgres", lab.postgresBytes(name), "kafka", lab.kafkaBytes(track.outputTopics()));
   }
 
   @Override
@@ -98,6 +110,6 @@ final class Trial implements AutoCloseable {
   }
 
   private static List<Track.Input> inputs(List<Write> writes) {
-    return writes.stream().map(Write::input).toList();
+    return writes.stream().map(Write::input).distinct().toList();
   }
 }

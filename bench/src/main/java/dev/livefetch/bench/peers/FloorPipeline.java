@@ -1,40 +1,41 @@
 package dev.livefetch.bench.peers;
-import java.util.Map;
-import org.apache.kafka.clients.producer.Producer;
-import java.io.ByteArrayInputStream;
-import org.apache.kafka.common.header.Header;
-import org.apache.kafka.common.header.internals.RecordHeader;
-import java.util.List;
-import java.time.temporal.ChronoUnit;
-import java.util.TreeMap;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import java.util.concurrent.ExecutorCompletionService;
-import java.sql.SQLException;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.util.concurrent.Executors;
-import org.apache.kafka.common.Uuid;
-import java.util.ArrayList;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.stream.Stream;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import java.util.concurrent.Callable;
-import org.jdbi.v3.core.Handle;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
-import java.time.Instant;
-import java.util.concurrent.CompletionService;
-import org.jdbi.v3.core.Jdbi;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.BlockingQueue;
-import java.time.Duration;
-import org.slf4j.LoggerFactory;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionService;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorCompletionService;
+import java.util.concurrent.Executors;
+import java.util.stream.Stream;
 import net.jpountz.lz4.LZ4Factory;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.internals.RecordHeader;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
 import org.postgresql.PGConnection;
+import org.slf4j.LoggerFactory;
 
 /**
  * Moves livefetch's rows and records with no logic: it parses nothing, looks nothing up and keeps
@@ -43,7 +44,15 @@ import org.postgresql.PGConnection;
  * only its primary key.
  */
 public final class FloorPipeline {
-  private record Row(long seq, String mutation, String id, String points, String object, byte[] result, byte[] change, byte[] changeSet) {}
+  private record Row(
+      long seq,
+      String mutation,
+      String id,
+      String points,
+      String object,
+      byte[] result,
+      byte[] change,
+      byte[] changeSet) {}
 
   private record Batch(String time, List<Row> rows) {}
 
@@ -59,8 +68,10 @@ public final class FloorPipeline {
 
   public static void main(String[] args) throws Exception {
     FloorPipeline pipeline = new FloorPipeline(Peer.of(args));
-    CompletionService<Boolean> stages = new ExecutorCompletionService<>(Executors.newCachedThreadPool());
-    List.<Callable<Boolean>>of(pipeline::read, pipeline::store, pipeline::publish).forEach(stages::submit);
+    CompletionService<Boolean> stages =
+        new ExecutorCompletionService<>(Executors.newCachedThreadPool());
+    List.<Callable<Boolean>>of(pipeline::read, pipeline::store, pipeline::publish)
+        .forEach(stages::submit);
     try {
       stages.take().get();
     } catch (ExecutionException e) {
@@ -74,7 +85,8 @@ public final class FloorPipeline {
     long seq = 0;
     while (true) {
       ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofSeconds(1));
-      Batch batch = new Batch(Instant.now().truncatedTo(ChronoUnit.MICROS).toString(), new ArrayList<>());
+      Batch batch =
+          new Batch(Instant.now().truncatedTo(ChronoUnit.MICROS).toString(), new ArrayList<>());
       for (ConsumerRecord<byte[], byte[]> record : records) {
         batch.rows().add(fill(++seq, batch.time(), new String(record.value(), UTF_8)));
       }
@@ -88,12 +100,46 @@ public final class FloorPipeline {
     String mutation = input.substring(7, 43);
     String id = input.substring(104, 140);
     String points = input.substring(input.lastIndexOf(':') + 1, input.length() - 4);
-    String object = "{\"entity\":\"Player\",\"id\":\"" + id + "\",\"version\":2,\"values\":{\"name\":\"Player 12345\",\"team\":\"Team 123\",\"points\":" + points + "}}";
-    String cause = "\"seq\":" + seq + ",\"mutation\":\"" + mutation + "\",\"time\":\"" + time + "\"";
-    return new Row(seq, mutation, id, points, object,
-        ("{\"id\":\"" + mutation + "\",\"store\":\"s0\",\"status\":\"applied\",\"seq\":" + seq + ",\"duplicate\":false,\"results\":" + results(id) + "}").getBytes(UTF_8),
-        ("{\"type\":\"update\",\"store\":\"s0\"," + cause + ",\"object\":" + object + ",\"previous\":" + PREVIOUS + "}").getBytes(UTF_8),
-        ("{\"view\":\"by-team\",\"store\":\"s0\",\"variables\":{},\"epoch\":1,\"version\":" + seq + "," + cause + ",\"part\":1,\"parts\":1,\"count\":100000,\"sections\":[],\"changes\":[{\"type\":\"move\",\"id\":\"" + id + "\",\"indexPath\":[123,123],\"newIndexPath\":[123,321],\"object\":" + object + "}]}").getBytes(UTF_8));
+    String object =
+        "{\"entity\":\"Player\",\"id\":\""
+            + id
+            + "\",\"version\":2,\"values\":{\"name\":\"Player 12345\",\"team\":\"Team 123\",\"points\":"
+            + points
+            + "}}";
+    String cause =
+        "\"seq\":" + seq + ",\"mutation\":\"" + mutation + "\",\"time\":\"" + time + "\"";
+    return new Row(
+        seq,
+        mutation,
+        id,
+        points,
+        object,
+        ("{\"id\":\""
+                + mutation
+                + "\",\"store\":\"s0\",\"status\":\"applied\",\"seq\":"
+                + seq
+                + ",\"duplicate\":false,\"results\":"
+                + results(id)
+                + "}")
+            .getBytes(UTF_8),
+        ("{\"type\":\"update\",\"store\":\"s0\","
+                + cause
+                + ",\"object\":"
+                + object
+                + ",\"previous\":"
+                + PREVIOUS
+                + "}")
+            .getBytes(UTF_8),
+        ("{\"view\":\"by-team\",\"store\":\"s0\",\"variables\":{},\"epoch\":1,\"version\":"
+                + seq
+                + ","
+                + cause
+                + ",\"part\":1,\"parts\":1,\"count\":100000,\"sections\":[],\"changes\":[{\"type\":\"move\",\"id\":\""
+                + id
+                + "\",\"indexPath\":[123,123],\"newIndexPath\":[123,321],\"object\":"
+                + object
+                + "}]}")
+            .getBytes(UTF_8));
   }
 
   private static String results(String id) {
@@ -102,7 +148,9 @@ public final class FloorPipeline {
 
   private boolean store() throws InterruptedException, SQLException, IOException {
     Handle handle = Jdbi.open(peer.jdbcUrl());
-    handle.createScript("""
+    handle
+        .createScript(
+            """
         CREATE SCHEMA floor;
         SET search_path = floor;
         CREATE TABLE _events (LIKE livefetch._events INCLUDING ALL);
@@ -111,7 +159,8 @@ public final class FloorPipeline {
         CREATE TABLE player (store text COLLATE "C", id text COLLATE "C", entity text, version bigint,
           name text, team text, points bigint, PRIMARY KEY (store, id)) WITH (fillfactor = 85);
         CREATE TABLE position AS SELECT CAST(0 AS bigint) AS seq;
-        """).execute();
+        """)
+        .execute();
     while (true) {
       Batch batch = filled.take();
       StringBuilder outcomes = new StringBuilder();
@@ -119,49 +168,104 @@ public final class FloorPipeline {
       Map<String, String> state = new TreeMap<>();
       ByteArrayOutputStream records = new ByteArrayOutputStream();
       for (Row row : batch.rows()) {
-        outcomes.append(row.seq() + "\tt\ts0\t" + row.mutation() + "\t0123456789abcdef\t" + results(row.id()) + "\n");
-        events.append(row.seq() + "\t" + batch.time() + "\t0\t1\t1\ts0\tupdate\t" + row.id() + "\t" + row.mutation() + "\t" + row.object() + "\t" + PREVIOUS + "\n");
+        outcomes.append(
+            row.seq()
+                + "\tt\ts0\t"
+                + row.mutation()
+                + "\t0123456789abcdef\t"
+                + results(row.id())
+                + "\n");
+        events.append(
+            row.seq()
+                + "\t"
+                + batch.time()
+                + "\t0\t1\t1\ts0\tupdate\t"
+                + row.id()
+                + "\t"
+                + row.mutation()
+                + "\t"
+                + row.object()
+                + "\t"
+                + PREVIOUS
+                + "\n");
         state.put(row.id(), row.points());
         List.of(row.result(), row.change(), row.changeSet()).forEach(records::writeBytes);
       }
       long seq = batch.rows().get(batch.rows().size() - 1).seq();
       handle.begin();
       copy(handle, "_outcomes (seq, applied, store, id, hash, detail)", outcomes);
-      copy(handle, "_events (seq, time, n, subject, revision, store, type, id, mutation, object, previous)", events);
-      handle.createUpdate("""
+      copy(
+          handle,
+          "_events (seq, time, n, subject, revision, store, type, id, mutation, object, previous)",
+          events);
+      handle
+          .createUpdate(
+              """
           WITH moved AS (UPDATE position SET seq = :seq),
             outbox AS (INSERT INTO _outbox (partition, seq, records) VALUES (0, :seq, :records))
           INSERT INTO player SELECT 's0', id, 'Player', 2, 'Player 12345', 'Team 123', points
           FROM unnest(CAST(:ids AS text[]), CAST(:points AS bigint[])) AS u (id, points)
           ON CONFLICT (store, id) DO UPDATE SET points = excluded.points
           """)
-          .bind("seq", seq).bind("records", LZ4Factory.fastestInstance().fastCompressor().compress(records.toByteArray()))
-          .bind("ids", "{" + String.join(",", state.keySet()) + "}").bind("points", "{" + String.join(",", state.values()) + "}").execute();
+          .bind("seq", seq)
+          .bind(
+              "records",
+              LZ4Factory.fastestInstance().fastCompressor().compress(records.toByteArray()))
+          .bind("ids", "{" + String.join(",", state.keySet()) + "}")
+          .bind("points", "{" + String.join(",", state.values()) + "}")
+          .execute();
       handle.commit();
       stored.put(batch);
     }
   }
 
-  private static void copy(Handle handle, String target, StringBuilder rows) throws SQLException, IOException {
-    handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn("COPY " + target + " FROM STDIN", new ByteArrayInputStream(rows.toString().getBytes(UTF_8)));
+  private static void copy(Handle handle, String target, StringBuilder rows)
+      throws SQLException, IOException {
+    handle
+        .getConnection()
+        .unwrap(PGConnection.class)
+        .getCopyAPI()
+        .copyIn(
+            "COPY " + target + " FROM STDIN",
+            new ByteArrayInputStream(rows.toString().getBytes(UTF_8)));
   }
 
   private boolean publish() throws InterruptedException {
     Map<String, Object> settings = peer.producerSettings();
     settings.put("transactional.id", peer.name());
-    Producer<byte[], byte[]> producer = new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
+    Producer<byte[], byte[]> producer =
+        new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
     producer.initTransactions();
-    List<String> topics = Stream.of("results", "objects.Player", "filled-changes").map(peer::topic).toList();
+    List<String> topics =
+        Stream.of("results", "objects.Player", "filled-changes").map(peer::topic).toList();
     String source = Uuid.randomUuid() + "-0-";
     while (true) {
       List<Batch> batches = new ArrayList<>(List.of(stored.take()));
       stored.drainTo(batches);
       producer.beginTransaction();
       for (Batch batch : batches) {
-        List<Header> common = List.of(header("ce_specversion", "1.0"), header("ce_source", "/livefetch/livefetch"), header("ce_type", "dev.livefetch.object"), header("ce_time", batch.time()), header("content-type", "application/json"));
+        List<Header> common =
+            List.of(
+                header("ce_specversion", "1.0"),
+                header("ce_source", "/livefetch/livefetch"),
+                header("ce_type", "dev.livefetch.object"),
+                header("ce_time", batch.time()),
+                header("content-type", "application/json"));
         for (Row row : batch.rows()) {
-          send(producer, topics.get(0), row.mutation(), row.result(), common, source + row.seq() + "-0");
-          send(producer, topics.get(1), "s0/" + row.id(), row.change(), common, source + row.seq() + "-1");
+          send(
+              producer,
+              topics.get(0),
+              row.mutation(),
+              row.result(),
+              common,
+              source + row.seq() + "-0");
+          send(
+              producer,
+              topics.get(1),
+              "s0/" + row.id(),
+              row.change(),
+              common,
+              source + row.seq() + "-1");
           send(producer, topics.get(2), "s0", row.changeSet(), common, source + row.seq() + "-2");
         }
       }
@@ -170,8 +274,15 @@ public final class FloorPipeline {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // A failed send fails the commit.
-  private static void send(Producer<byte[], byte[]> producer, String topic, String key, byte[] value, List<Header> common, String id) {
-    ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(topic, 0, key.getBytes(UTF_8), value, common);
+  private static void send(
+      Producer<byte[], byte[]> producer,
+      String topic,
+      String key,
+      byte[] value,
+      List<Header> common,
+      String id) {
+    ProducerRecord<byte[], byte[]> record =
+        new ProducerRecord<>(topic, 0, key.getBytes(UTF_8), value, common);
     record.headers().add(header("ce_id", id));
     producer.send(record);
   }

@@ -1,20 +1,19 @@
 package dev.livefetch.bench.peers;
-import java.util.Iterator;
-import java.util.List;
-import java.io.IOException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.TreeSet;
-import java.util.NavigableSet;
-import org.apache.kafka.common.serialization.Serdes;
-import java.io.UncheckedIOException;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.HashMap;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
@@ -24,6 +23,7 @@ import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.state.KeyValueIterator;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.Stores;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Kafka Streams with {@code exactly_once_v2}. Objects are in a logged store in memory, and the ids
@@ -35,28 +35,44 @@ public final class StreamsTopology extends ContextualProcessor<String, byte[], S
 
   private record Rank(long points, String id) {}
 
-  private static final Comparator<Rank> ORDER = Comparator.comparingLong(Rank::points).reversed().thenComparing(Rank::id);
+  private static final Comparator<Rank> ORDER =
+      Comparator.comparingLong(Rank::points).reversed().thenComparing(Rank::id);
 
   private final NavigableSet<Rank> ranking = new TreeSet<>(ORDER);
   private final Map<String, KeyValueStore<String, byte[]>> stores = new HashMap<>();
-private @Nullable Rank lastShown;
+  private @Nullable Rank lastShown;
 
   public static void main(String[] args) {
     Peer peer = Peer.of(args);
-    Topology topology = new Topology()
-        .addSource("mutations", peer.topic("mutations"))
-        .addProcessor("apply", StreamsTopology::new, "mutations")
-        .addStateStore(Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore("objects"), Serdes.String(), Serdes.ByteArray()), "apply")
-        .addStateStore(Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore("seen"), Serdes.String(), Serdes.ByteArray()), "apply");
-    List.of("results", "objects.Player", "top-lists").forEach(sink -> topology.addSink(sink, peer.topic(sink), "apply"));
+    Topology topology =
+        new Topology()
+            .addSource("mutations", peer.topic("mutations"))
+            .addProcessor("apply", StreamsTopology::new, "mutations")
+            .addStateStore(
+                Stores.keyValueStoreBuilder(
+                    Stores.inMemoryKeyValueStore("objects"), Serdes.String(), Serdes.ByteArray()),
+                "apply")
+            .addStateStore(
+                Stores.keyValueStoreBuilder(
+                    Stores.persistentKeyValueStore("seen"), Serdes.String(), Serdes.ByteArray()),
+                "apply");
+    List.of("results", "objects.Player", "top-lists")
+        .forEach(sink -> topology.addSink(sink, peer.topic(sink), "apply"));
     Map<String, Object> settings = peer.producerSettings();
-    settings.putAll(Map.of(
-        StreamsConfig.APPLICATION_ID_CONFIG, peer.topic("app"),
-        StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2,
-        StreamsConfig.STATE_DIR_CONFIG, peer.folder().toString(),
-        StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 300,
-        StreamsConfig.DEFAULT_KEY_SERDE_CLASS_CONFIG, Serdes.StringSerde.class,
-        StreamsConfig.DEFAULT_VALUE_SERDE_CLASS_CONFIG, Serdes.ByteArraySerde.class));
+    settings.putAll(
+        Map.of(
+            StreamsConfig.APPLICATION_ID_CONFIG,
+            peer.topic("app"),
+            StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
+            StreamsConfig.EXACTLY_ONCE_V2,
+            StreamsConfig.STATE_DIR_CONFIG,
+            peer.folder().toString(),
+            StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
+            300,
+            StreamsConfig.DEFAULT_KEY_SERDE_CLASS_CONFIG,
+            Serdes.StringSerde.class,
+            StreamsConfig.DEFAULT_VALUE_SERDE_CLASS_CONFIG,
+            Serdes.ByteArraySerde.class));
     new KafkaStreams(topology, new StreamsConfig(settings)).start();
   }
 
@@ -73,7 +89,8 @@ private @Nullable Rank lastShown;
     JsonNode mutation = parse(record.value());
     String id = mutation.get("id").asText();
     boolean duplicate = store("seen").putIfAbsent(id, new byte[0]) != null;
-    ObjectNode result = JSON.createObjectNode().put("id", id).put("status", "applied").put("duplicate", duplicate);
+    ObjectNode result =
+        JSON.createObjectNode().put("id", id).put("status", "applied").put("duplicate", duplicate);
     if (!duplicate) {
       ObjectNode object = apply(record, id, mutation.at("/ops/0"));
       result.putArray("results").add(object.retain("entity", "id", "version"));
@@ -84,14 +101,21 @@ private @Nullable Rank lastShown;
   private ObjectNode apply(Record<String, byte[]> record, String mutation, JsonNode operation) {
     String id = operation.get("id").asText();
     byte[] stored = store("objects").get(id);
-    ObjectNode object = stored == null ? JSON.createObjectNode().put("entity", "Player").put("id", id) : (ObjectNode) parse(stored);
+    ObjectNode object =
+        stored == null
+            ? JSON.createObjectNode().put("entity", "Player").put("id", id)
+            : (ObjectNode) parse(stored);
     Rank before = stored == null ? null : rank(object);
-    ObjectNode change = JSON.createObjectNode().put("type", operation.get("op").asText()).put("mutation", mutation);
+    ObjectNode change =
+        JSON.createObjectNode().put("type", operation.get("op").asText()).put("mutation", mutation);
     if (before != null) {
       change.putObject("previous").put("points", before.points());
       ranking.remove(before);
     }
-    object.put("version", object.path("version").asLong() + 1).withObjectProperty("values").setAll((ObjectNode) operation.get("values"));
+    object
+        .put("version", object.path("version").asLong() + 1)
+        .withObjectProperty("values")
+        .setAll((ObjectNode) operation.get("values"));
     store("objects").put(id, bytes(object));
     emit(record, "objects.Player", id, change.set("object", object));
     Rank after = rank(object);

@@ -37,7 +37,8 @@ final class BackendOptions {
 
   Settings settings(Model model, ServiceOptions service) {
     requireServers();
-Settings settings = service.settings(
+    Settings settings =
+        service.settings(
             model,
             Map.of("bootstrap.servers", kafkaAddress()),
             new Database(jdbcUrl(), null, null, model.name(), service.limitOptions.limits()));
@@ -51,7 +52,7 @@ Settings settings = service.settings(
 
   Backends start(Path standardData, PrintWriter err) throws IOException {
     requireServers();
-if (Math.min(kafkaPort, postgresPort) < 1
+    if (Math.min(kafkaPort, postgresPort) < 1
         || Math.max(kafkaPort, postgresPort) > 65_535
         || kafkaPort == postgresPort) {
       throw new SetupException(
@@ -80,10 +81,11 @@ if (Math.min(kafkaPort, postgresPort) < 1
     return Backends.jdbcUrl(postgresPort);
   }
 
-/** The container image leaves them out. */
-private static void requireServers() {
-  if (BackendOptions.class.getResource("/dev/livefetch/internal/embedded/Backends.class") == null) {
-    throw new SetupException("this installation has no embedded servers. Use \"serve\".");
+  /** The container image leaves them out. */
+  private static void requireServers() {
+    if (BackendOptions.class.getResource("/dev/livefetch/internal/embedded/Backends.class")
+        == null) {
+      throw new SetupException("this installation has no embedded servers. Use \"serve\".");
+    }
   }
-}
 }

@@ -31,8 +31,11 @@ final class ServiceOptions {
       description = "Allows listening beyond loopback with no access control.")
   boolean insecure;
 
-@Option(names = "--localhost-only", description = "With --insecure: answers only to the name localhost, for a container's port on loopback.")
-boolean localhostOnly;
+  @Option(
+      names = "--localhost-only",
+      description =
+          "With --insecure: answers only to the name localhost, for a container's port on loopback.")
+  boolean localhostOnly;
 
   @Option(
       names = "--token",
@@ -134,7 +137,9 @@ boolean localhostOnly;
     return new Settings(
         model,
         kafka,
-        database, address, localhostOnly || address.getAddress().isLoopbackAddress(),
+        database,
+        address,
+        localhostOnly || address.getAddress().isLoopbackAddress(),
         limitOptions.limits(),
         access,
         CommandJars.load(commands),

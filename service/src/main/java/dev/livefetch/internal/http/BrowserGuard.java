@@ -40,8 +40,7 @@ final class BrowserGuard {
     String origin = request.getHeaders().get("Origin");
     if (!settings.access().isOpen()) {
       return null;
-    } else if (settings.localhostOnly()
-        && !LOOPBACK.matcher(host).matches()) {
+    } else if (settings.localhostOnly() && !LOOPBACK.matcher(host).matches()) {
       return Problems.response(
           HttpStatus.FORBIDDEN,
           Rejection.of(

@@ -106,8 +106,12 @@ public final class KafkaClients implements AutoCloseable {
     return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
   }
 
-  /** With a partition, the transactional producer of its outbox. */
-  public Producer<byte[], byte[]> producer(@Nullable Integer partition) {
+  /**
+   * With a partition, the transactional producer of its outbox.
+   *
+   * @param spread how many partitions a topic has. Each takes a batch out of the one buffer.
+   */
+  public Producer<byte[], byte[]> producer(@Nullable Integer partition, int spread) {
     int largest =
         Math.max(limits.get(Limit.RECORD_BYTES), limits.get(Limit.MUTATION_BYTES)) + (64 << 10);
     Map<String, Object> config =
@@ -117,7 +121,7 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.COMPRESSION_TYPE_CONFIG,
                 "lz4",
                 ProducerConfig.BATCH_SIZE_CONFIG,
-                64 << 10,
+                Math.max(32 << 10, (256 << 10) / spread),
                 ProducerConfig.LINGER_MS_CONFIG,
                 partition == null ? 0 : 20,
                 ProducerConfig.MAX_BLOCK_MS_CONFIG,
@@ -127,7 +131,11 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.BUFFER_MEMORY_CONFIG,
                 2L * largest,
                 ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
-                5),
+                5,
+                // A transaction's first batch is often told to retry, and any that overtook it
+                // would be refused and sent again.
+                ProducerConfig.MAX_IN_FLIGHT_REQUESTS_PER_CONNECTION,
+                partition == null ? 5 : 1),
             Map.of(
                 ProducerConfig.ACKS_CONFIG,
                 "all",

@@ -34,7 +34,7 @@ public final class MutationSender implements AutoCloseable {
   public MutationSender(Topics topics, Tail tail) {
     this.topics = topics;
     this.tail = tail;
-    this.producer = topics.kafka().producer(null);
+    this.producer = topics.kafka().producer(null, topics.partitions());
   }
 
   /**

@@ -62,14 +62,14 @@ final class Committer implements AutoCloseable {
         batch.committed(),
         () -> {
           long started = System.nanoTime();
-          Outbox.Entry entry =
-              handle.inTransaction(
-                  transaction -> {
-                    owner.fence(handle, nextOffset);
-                    new BatchWriter(handle, catalog).write(batch);
-                    prune();
-                    return new Outbox(handle, owner.partition()).append(batch.bundles());
-                  });
+          // A failure ends the session, which cuts the connection. A rollback would wait for an
+          // open COPY.
+          handle.begin();
+          owner.fence(handle, nextOffset);
+          new BatchWriter(handle, catalog).write(batch);
+          prune();
+          Outbox.Entry entry = new Outbox(handle, owner.partition()).append(batch.bundles());
+          handle.commit();
           offset = nextOffset;
           outboxSeq = entry.seq();
           meters.stage(PartitionMeters.Stage.COMMIT, started);

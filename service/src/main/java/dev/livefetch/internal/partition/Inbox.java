@@ -19,6 +19,7 @@ import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
 
 /** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
@@ -39,8 +40,9 @@ final class Inbox implements AutoCloseable {
   private final UnaryOperator<Mutation> screen;
   private final PartitionMeters meters;
   private final Consumer<byte[], byte[]> consumer;
-  private final Deque<ConsumerRecord<byte[], byte[]>> undecoded = new ArrayDeque<>();
+  private final Deque<Received> undecoded = new ArrayDeque<>();
   private final List<Mutation> decoded = new ArrayList<>();
+  private long undecodedBytes;
   private long decodedBytes;
   private long position;
   private long topicCheckedNanos = System.nanoTime();
@@ -77,17 +79,13 @@ final class Inbox implements AutoCloseable {
 
   /** Returns what has arrived, up to a cap. It waits only if nothing has. */
   List<Mutation> peek(Duration patience) {
-    if (undecoded.isEmpty() && decoded.size() < BATCH_RECORDS) {
-      consumer.poll(decoded.isEmpty() ? patience : Duration.ZERO).forEach(undecoded::add);
-      checkTopic();
-      position = consumer.position(partition);
-      meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
-    }
+    long mostBytes = memory.batchBytes();
+    readAhead(patience, 2 * mostBytes);
     long started = System.nanoTime();
     int before = decoded.size();
-    long mostBytes = memory.batchBytes();
     while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < mostBytes) {
-      Received received = received(undecoded.remove());
+      Received received = undecoded.remove();
+      undecodedBytes -= weight(received);
       decodedBytes += weight(received);
       decoded.add(screen.apply(decoder.decode(received)));
     }
@@ -116,6 +114,26 @@ final class Inbox implements AutoCloseable {
   @Override
   public void close() {
     consumer.close(CloseOptions.timeout(Duration.ZERO));
+  }
+
+  /**
+   * Keeps more than a batch at hand. Otherwise the tail of each fetch would make a small batch, and
+   * PostgreSQL would sit idle behind it.
+   */
+  private void readAhead(Duration patience, long mostBytes) {
+    boolean more = true;
+    while (more && undecodedBytes < mostBytes) {
+      ConsumerRecords<byte[], byte[]> records =
+          consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? patience : Duration.ZERO);
+      for (ConsumerRecord<byte[], byte[]> record : records) {
+        undecoded.add(received(record));
+        undecodedBytes += weight(undecoded.getLast());
+      }
+      checkTopic();
+      position = consumer.position(partition);
+      more = !records.isEmpty();
+    }
+    meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
   }
 
   /** A recreated topic can hold the old offset again, and only its id shows that. */

@@ -78,7 +78,8 @@ final class Session implements AutoCloseable {
     Catalog catalog = claim.catalog();
     Limits limits = plant.topics().ensure(catalog.model(), catalog.views().keySet());
 
-    Producer<byte[], byte[]> producer = plant.kafka().producer(partition);
+    Producer<byte[], byte[]> producer =
+        plant.kafka().producer(partition, plant.topics().mutations().partitions().size());
     own(() -> producer.close(Duration.ZERO));
     producer.initTransactions();
     // The latest initTransactions wins, even a stale owner's, so only now is the claim known to
@@ -154,10 +155,10 @@ final class Session implements AutoCloseable {
       committer.check();
       publisher.check();
       List<Mutation> mutations = inbox.peek(POLL);
-// After the wait, so that a mutation sent after a change of the views meets the new ones.
-if (plant.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
-  break;
-}
+      // After the wait, so that a mutation sent after a change of the views meets the new ones.
+      if (plant.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
+        break;
+      }
       if (!mutations.isEmpty() && barrier.await(owner::mustStop)) {
         busyNanos = System.nanoTime();
         CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));

@@ -92,7 +92,9 @@ public final class Service implements AutoCloseable {
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
       Membership membership = own(new Membership(plant, instanceId(settings)));
       health = own(new Health(plant, membership));
-Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0).description("1 while /health/readiness is up").register(meters);
+      Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
+          .description("1 while /health/readiness is up")
+          .register(meters);
 
       ApplicationContext context =
           own(

@@ -19,7 +19,7 @@ public record Settings(
     Map<String, String> kafka,
     Database database,
     InetSocketAddress http,
-boolean localhostOnly,
+    boolean localhostOnly,
     Limits limits,
     AccessSettings access,
     Map<String, Command> commands,

@@ -11,21 +11,31 @@ import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.postgresql.copy.CopyIn;
 
-/**
- * Adds rows to a table with {@code COPY}. Between flushes, the connection is free for other
- * statements.
- */
+/** Adds rows to a table with {@code COPY}. */
 public final class Copy {
   private static final int FLUSH_BYTES = 2 << 20;
+
+  private static final int STREAM_BYTES = 32 << 10;
 
   private final Handle handle;
   private final String sql;
   private byte[] buffer = new byte[4096];
   private int size;
 
+  private boolean streams;
+  private @Nullable CopyIn open;
+
+  /** Between rows, the connection is free for other statements. */
   public Copy(Handle handle, String table, String columns) {
     this.handle = handle;
     this.sql = "COPY " + table + " (" + columns + ") FROM STDIN";
+  }
+
+  /** Keeps the connection until {@link #flush}, so that PostgreSQL works while rows are encoded. */
+  public static Copy streaming(Handle handle, String table, String columns) {
+    Copy copy = new Copy(handle, table, columns);
+    copy.streams = true;
+    return copy;
   }
 
   /** Takes attribute values, and byte arrays that hold UTF-8 text. */
@@ -49,20 +59,31 @@ public final class Copy {
       buffer[size++] = '\t';
     }
     buffer[size - 1] = '\n';
-    if (size > FLUSH_BYTES) {
-      flush();
+    if (size > (streams ? STREAM_BYTES : FLUSH_BYTES)) {
+      send(!streams);
     }
   }
 
   public void flush() {
-    if (size == 0) {
-      return;
+    if (size > 0 || open != null) {
+      send(true);
     }
+  }
+
+  private void send(boolean last) {
     try {
-      CopyIn copy = handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql);
+      CopyIn copy =
+          open != null
+              ? open
+              : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql);
       copy.writeToCopy(buffer, 0, size);
-      copy.endCopy();
       size = 0;
+      open = last ? null : copy;
+      if (last) {
+        copy.endCopy();
+      } else {
+        copy.flushCopy();
+      }
     } catch (SQLException e) {
       throw new UnableToExecuteStatementException(e, null);
     }

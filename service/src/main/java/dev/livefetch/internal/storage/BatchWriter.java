@@ -12,6 +12,7 @@ import dev.livefetch.internal.sql.Table;
 import dev.livefetch.internal.sql.Unnest;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -39,7 +40,7 @@ public record BatchWriter(Handle handle, Catalog catalog) {
   /** A mutation's {@code meta} is kept once, in its first event. */
   private void events(List<Event.Commit> commits) {
     Copy copy =
-        new Copy(
+        Copy.streaming(
             handle,
             "_events",
             "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
@@ -71,7 +72,9 @@ public record BatchWriter(Handle handle, Catalog catalog) {
     String columns = String.join(", ", table.columns());
     Unnest deleted = Unnest.ofText(2);
     Unnest updated = new Unnest(table.types());
-    Copy inserted = new Copy(handle, table.name(), columns);
+    Copy inserted = Copy.streaming(handle, table.name(), columns);
+    // Neighbours in the primary key share its pages.
+    changes.sort(Comparator.comparing(change -> change.key().id()));
     for (Change change : changes) {
       if (change.after() == null) {
         deleted.add(change.key().store(), change.key().id());

@@ -36,7 +36,7 @@ public record StoredOutcomes(Handle handle) {
   }
 
   void save(Map<Outcome.Key, Outcome> outcomes) {
-    Copy copy = new Copy(handle, "_outcomes", "store, id, hash, seq, applied, detail");
+    Copy copy = Copy.streaming(handle, "_outcomes", "store, id, hash, seq, applied, detail");
     outcomes.forEach(
         (key, outcome) ->
             copy.row(

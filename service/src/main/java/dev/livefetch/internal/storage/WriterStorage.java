@@ -18,6 +18,7 @@ import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -73,7 +74,10 @@ public final class WriterStorage implements Storage {
 
   @Override
   public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
-    return read(() -> new StoredOutcomes(handle).find(List.copyOf(keys)));
+    return read(
+        () ->
+            new StoredOutcomes(handle)
+                .find(keys.stream().sorted(Comparator.comparing(Outcome.Key::id)).toList()));
   }
 
   @Override
