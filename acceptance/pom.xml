@@ -96,12 +96,9 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- Many tests wait for a time-out or a restart. Each fork has its own servers. -->
-          <forkCount>2</forkCount>
           <!-- Tests are short, so the optimising compiler would only take a core from them. -->
           <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=200m</argLine>
           <systemPropertyVariables>
-            <livefetch.test.fork>fork-${surefire.forkNumber}</livefetch.test.fork>
             <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>

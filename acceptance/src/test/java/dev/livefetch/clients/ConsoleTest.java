@@ -7,6 +7,7 @@ import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.with;
+import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
@@ -24,6 +25,7 @@ import dev.livefetch.support.Site;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -175,7 +177,13 @@ class ConsoleTest {
                         "store",
                         "large"))
             .toList());
-    api.fetch(map("entity", "Product", "store", "large", "minSeq", 20, "result", "count"));
+    await()
+        .atMost(Duration.ofMinutes(2))
+        .until(
+            () ->
+                api.fetch(map("entity", "Product", "store", "large", "result", "count"))
+                        .count("seq")
+                    == 20);
     page.getByLabel("Store").fill("large");
     page.keyboard().press("Enter");
     assertThat(page.locator("#view-status")).containsText("100,000 objects");

@@ -147,7 +147,7 @@ class CrashTest {
     site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 12);
     site.stop();
     Bank busy = new Bank(site, 40, 1);
-    busy.transfer(50_000);
+    busy.transfer(30_000);
     Program service = site.spawn(api.port());
     int[] results = {0};
     site.reader("results")

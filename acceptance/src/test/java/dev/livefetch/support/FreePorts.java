@@ -7,13 +7,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Ports below the range that the kernel gives to outgoing connections, so none is taken before its
- * server starts. Each fork has a range of its own.
+ * server starts.
  */
 public final class FreePorts {
   private static final AtomicInteger NEXT =
-      new AtomicInteger(
-          ("fork-2".equals(System.getProperty("livefetch.test.fork")) ? 26_000 : 20_000)
-              + (int) (ProcessHandle.current().pid() % 25) * 200);
+      new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 50) * 200);
 
   private FreePorts() {}
 

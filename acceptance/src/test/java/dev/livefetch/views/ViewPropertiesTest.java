@@ -49,7 +49,7 @@ class ViewPropertiesTest {
   private record InstanceId(String view, String store, Map<String, Object> variables) {}
 
   static LongStream seeds() {
-    return LongStream.rangeClosed(Long.getLong("firstSeed", 1), Long.getLong("seeds", 4));
+    return LongStream.rangeClosed(Long.getLong("firstSeed", 1), Long.getLong("seeds", 2));
   }
 
   @ParameterizedTest

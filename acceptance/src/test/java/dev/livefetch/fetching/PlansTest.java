@@ -1,0 +1,49 @@
+package dev.livefetch.fetching;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.support.Site;
+import java.util.ArrayList;
+import java.util.List;
+import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.Test;
+
+class PlansTest {
+  @Test
+  void anObjectIsFoundByItsKeyEvenWhenStatisticsSayThatStoresAreTiny() {
+    try (Site site =
+        new Site(
+            "entities: {Card: {attributes: {rank: integer}}}\nviews: {low: {entity: Card, sort: [rank], limit: 3}}")) {
+      Catalog catalog = site.deployment().install(false);
+      String insert =
+          "INSERT INTO \"Card\" SELECT %s, n, 'Card', 1, n FROM generate_series(1, %d) AS n";
+      site.sql(
+          insert.formatted("n", 500)
+              + "; ANALYZE \"Card\"; "
+              + insert.formatted("'large'", 20_000));
+      try (Handle handle = site.deployment().database().open(Database.Use.WRITER)) {
+        handle.useTransaction(
+            transaction -> {
+              List<StoredObject> found = new ArrayList<>();
+              new StoredFacts(handle, catalog.layout())
+                  .objects(
+                      List.of(new ObjectKey("large", catalog.model().entity("Card"), "77")),
+                      found::add);
+              assertThat(found).hasSize(1);
+              assertThat(
+                      handle
+                          .select(
+                              "SELECT indisprimary FROM pg_index WHERE indrelid = to_regclass('\"Card\"') AND pg_stat_get_xact_numscans(indexrelid) > 0")
+                          .mapTo(Boolean.class)
+                          .list())
+                  .containsExactly(true);
+            });
+      }
+    }
+  }
+}
