@@ -9,6 +9,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
+import dev.livefetch.client.LivefetchException;
 import dev.livefetch.client.Mutation;
 import dev.livefetch.client.MutationResult;
 import dev.livefetch.data.Key;
@@ -25,12 +26,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -127,6 +130,33 @@ class ClientTest {
   }
 
   @Test
+  void aListenersFailureEndsFollowingEvenIfItLooksLikeALostConnection() {
+    try (Site site = new Site(MODEL)) {
+      Livefetch service = Livefetch.at(site.start().url());
+      LivefetchException thrown = new LivefetchException("from the listener", null);
+      CompletableFuture<RuntimeException> failure = new CompletableFuture<>();
+      site.own(
+          service.follow(
+              "mine",
+              Map.of("owner", "me"),
+              Task.class,
+              new FetchedResults.Listener<>() {
+                @Override
+                public void willChange(FetchedResults<Task> results) {
+                  throw thrown;
+                }
+
+                @Override
+                public void didFail(RuntimeException cause) {
+                  failure.complete(cause);
+                }
+              }));
+      service.submit(new Mutation().insert(new Task("a", 1, "x")));
+      assertThat(failure).succeedsWithin(Duration.ofMinutes(1)).isSameAs(thrown);
+    }
+  }
+
+  @Test
   void mutationsAndFetchesAreTyped() {
     try (Site site = new Site(MODEL)) {
       Livefetch service = Livefetch.at(site.start().url());
@@ -138,7 +168,8 @@ class ClientTest {
                   .send(
                       new Mutation()
                           .update(Task.class, "a", RANK.plus(5L))
-                          .onlyIf(RANK.greaterThan(1L)))
+                          .onlyIf(RANK.greaterThan(1L))
+                          .onlyIf(RANK.lessThan(9L)))
                   .rejection())
           .map(Rejection::code)
           .contains("precondition-failed");

@@ -3,6 +3,7 @@ package dev.livefetch.commands;
 import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.ids;
+import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.upsert;
@@ -136,10 +137,54 @@ class FilesTest {
             ":4: invalid-value: Product.unitPrice must be a decimal",
             ":5: the row has 3 cells",
             "2 applied, 2 rejected");
-    command("import", "--entity", "Product", site.modelFile().resolveSibling("input").toString());
+    assertThat(
+            command(
+                    "import",
+                    "--entity",
+                    "Product",
+                    site.modelFile().resolveSibling("input").toString())
+                .err())
+        .contains("2 applied, 2 rejected");
     assertThat(products())
         .map(product -> product.get("id") + " " + product.get("version"))
         .containsExactly("1 1", "4 1");
+  }
+
+  @Test
+  void aMutationOverSeveralLinesIsNeverSentInPart() {
+    String tea = JsonOutput.text(insert("Product", "tea", "name", "Tea", "unitPrice", 1));
+    String lines =
+        tea
+            + "\n{\"ops\": [\n"
+            + tea
+            + ",\n"
+            + tea.replace("tea", "half")
+            + "\n]}\n{\"ops\": [\n"
+            + tea.replace("tea", "cut")
+            + "\n"
+            + tea.replace("tea", "last");
+    Program.Run run = withFile(bytes(lines), "send");
+    assertThat(run.out() + run.err()).contains("already-exists", "has not ended by line 7");
+    assertThat(ids(products())).containsExactly("last", "tea");
+  }
+
+  @Test
+  void aColumnsOwnValuesOverrideWhatIsUsualAndNoSignIsDroppedFromTheMiddle() {
+    Program.Run run =
+        withFile(
+            bytes(
+                "name,P ($),P (€),since\na,$1.50,3,12.25.2024\nb,-€2,4,04.03.2024\nc,5€50,5,\nd,50¢,6,\n"),
+            "import",
+            "--entity",
+            "Product",
+            "--column",
+            "P ($)=unitPrice",
+            "--column",
+            "P (€)=stock");
+    assertThat(run.err()).contains("2 applied, 2 rejected");
+    assertThat(values(products(), "since")).containsExactly("2024-12-25", "2024-04-03");
+    assertThat(values(products(), "unitPrice")).map(String::valueOf).containsExactly("1.50", "-2");
+    assertThat(values(products(), "stock")).containsExactly(3L, 4L);
   }
 
   @Test

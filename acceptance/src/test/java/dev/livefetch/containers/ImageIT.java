@@ -151,7 +151,8 @@ class ImageIT {
                 "4",
                 "JAVA_OPTS",
                 "-Xmx256m -XX:TieredStopAtLevel=1"))
-        .waitingFor(Wait.forHealthcheck().withStartupTimeout(Duration.ofMinutes(3)))
+        .withLogConsumer(frame -> System.err.print(frame.getUtf8String()))
+        .waitingFor(Wait.forHealthcheck().withStartupTimeout(Duration.ofMinutes(2)))
         .start();
     return service;
   }

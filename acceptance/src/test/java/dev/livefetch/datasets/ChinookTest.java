@@ -22,6 +22,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
@@ -52,7 +53,7 @@ class ChinookTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(1)
+  @Order(1)
   void theKnownFiguresComeOutRight() {
     assertKnownFigures(map());
     assertThat(site.followers("top-customers", false).get("default").objects().subList(0, 3))
@@ -63,7 +64,7 @@ class ChinookTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(2)
+  @Order(2)
   void viewsThroughRelationshipsStayEqualToAFreshFetch() {
     Random random = new Random(3);
     for (int round = 1; round <= 3; round++) {
@@ -81,7 +82,7 @@ class ChinookTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(3)
+  @Order(3)
   void keyPathsAsOfTheLoadGiveTheKnownFiguresAgain() {
     assertKnownFigures(map("asOf", ROWS));
     assertThat(
@@ -101,7 +102,7 @@ class ChinookTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(4)
+  @Order(4)
   void damagedStateIsFoundByVerifyAndMendedByRebuild() {
     assertThat(Program.run(site.flags("verify")).out()).isEqualTo("State equals the log.\n");
     site.sql(

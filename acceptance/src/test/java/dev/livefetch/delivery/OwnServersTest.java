@@ -27,6 +27,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
@@ -96,7 +97,7 @@ class OwnServersTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(1)
+  @Order(1)
   void aTransactionalIdThatExpiredWhileIdleNeedsNoRestart() {
     try (Site idle = new Site(Servers.newName(), Bank.MODEL, secured.kafka(), Servers.jdbcUrl())) {
       Bank quiet = new Bank(idle, 1, 1);
@@ -112,7 +113,7 @@ class OwnServersTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(2)
+  @Order(2)
   void saslOverTlsAndTlsToPostgresWorkAndNoSecretOrValueIsLogged() {
     Path certificate = secured.folder().resolve("server.crt");
     try (Site tls =
@@ -180,7 +181,7 @@ class OwnServersTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Order(3)
+  @Order(3)
   void aMinuteWithoutPostgresRejectsNothingAndThenItCatchesUp() throws Exception {
     do {
       assertThat(api.get("/health/readiness").status()).isEqualTo(503);

@@ -93,10 +93,16 @@ class MigrationTest {
   }
 
   @Test
+  void anAddedAttributeShowsInEveryRowEvenAsNil() {
+    migrate("name: string,", "name: string, size: {type: integer, optional: true},");
+    assertThat(epochs()).isEqualTo(Map.of("whole", 2L, "tags", 1L));
+  }
+
+  @Test
   void aChangeThatAltersNoPublishedValueKeepsEpochs() {
     migrate(
         "name: string,",
-        "size: {type: integer, optional: true}, name: {type: string, maxLength: 9},",
+        "name: {type: string, maxLength: 9},",
         "sort: [id]}",
         "sort: id, where: TRUEPREDICATE}");
     assertThat(epochs()).isEqualTo(Map.of("whole", 1L, "tags", 1L));

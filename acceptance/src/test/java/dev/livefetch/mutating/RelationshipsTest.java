@@ -5,8 +5,10 @@ import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.ops;
+import static dev.livefetch.support.Json.outcome;
 import static dev.livefetch.support.Json.parse;
 import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.upsert;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -67,6 +69,39 @@ class RelationshipsTest {
         op("update", "Team", "id", "u", "unlink", map("members", List.of("b"))),
         op("update", "Team", "id", "t", "unlink", map("members", List.of("a"))));
     assertThat(engine.idsWhere("Person", "team == 't'")).containsExactly("b");
+  }
+
+  @Test
+  void aTieToADeletedObjectCannotBeWrittenBack() {
+    Map<String, Object> link =
+        op("update", "Person", "id", "a", "link", map("skills", List.of("s")));
+    engine.apply(
+        insert("Team", "t"),
+        insert("Skill", "s"),
+        insert("Desk", "x"),
+        insert("Person", "boss"),
+        insert("Person", "b", "boss", "boss"),
+        insert("Person", "a", "team", "t", "desk", "x"),
+        link);
+    assertThat(
+            List.of(
+                ops(delete("Team", "t"), update("Person", "a", "team", "t")),
+                ops(delete("Desk", "x"), update("Person", "a", "desk", "x")),
+                ops(delete("Person", "boss"), upsert("Person", "b", "boss", "boss")),
+                ops(delete("Skill", "s"), link)))
+        .map(mutation -> outcome(engine.send(mutation)))
+        .containsOnly("dangling-reference");
+    engine.apply(delete("Desk", "x"), update("Person", "a", "desk", "x"), insert("Desk", "x"));
+    assertThat(engine.idsWhere("Desk", "user == 'a' AND user.desk == SELF")).containsExactly("x");
+  }
+
+  @Test
+  void aValueOfAnInsertUnpairsThePartnerThatWasWaiting() {
+    engine.apply(
+        insert("Person", "b"),
+        insert("Person", "a", "desk", "x"),
+        insert("Desk", "x", "user", "b"));
+    assertThat(engine.idsWhere("Person", "desk == 'x'")).containsExactly("b");
   }
 
   @Test

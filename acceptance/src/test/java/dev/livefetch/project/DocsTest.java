@@ -34,7 +34,13 @@ class DocsTest {
 
   @Test
   void everyWholeModelLoads() throws IOException {
-    assertThat(blocks("yaml"))
+    Pattern heredoc = Pattern.compile("\\.yaml <<'END'\n(.*?)\nEND", Pattern.DOTALL);
+    assertThat(
+            Stream.concat(
+                blocks("yaml").stream(),
+                blocks("sh").stream()
+                    .flatMap(block -> heredoc.matcher(block).results())
+                    .map(found -> found.group(1))))
         .filteredOn(block -> block.startsWith("name:"))
         .isNotEmpty()
         .allSatisfy(block -> ModelLoader.load("docs", block, Limits.DEFAULT));

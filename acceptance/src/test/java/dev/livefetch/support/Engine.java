@@ -95,11 +95,6 @@ public final class Engine implements Fetcher, AutoCloseable {
     public Options withUrl(String url) {
       return new Options(name, url, limits, budgetBytes, allowDrop, commands, firstOffset);
     }
-
-    public Options withCommands(Command... given) {
-      return new Options(
-          name, jdbcUrl, limits, budgetBytes, allowDrop, List.of(given), firstOffset);
-    }
   }
 
   private final Options options;
@@ -286,10 +281,6 @@ public final class Engine implements Fetcher, AutoCloseable {
 
   public List<String> verify() {
     return Differences.of(deployment, Audit::verify);
-  }
-
-  public Deployment deployment() {
-    return deployment;
   }
 
   public Catalog catalog() {

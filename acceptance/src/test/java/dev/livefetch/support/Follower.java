@@ -25,7 +25,6 @@ public final class Follower {
   private final List<Fields> parts = new ArrayList<>();
   private long epoch;
   private long version;
-  private long seq;
 
   public Follower(boolean sectioned) {
     this.sectioned = sectioned;
@@ -66,10 +65,6 @@ public final class Follower {
     return version;
   }
 
-  public long seq() {
-    return seq;
-  }
-
   public void accept(Fields part) {
     if (part.count("epoch") != epoch) {
       assertThat(part.count("epoch")).as("epoch").isGreaterThan(epoch);
@@ -88,7 +83,7 @@ public final class Follower {
           .as("count")
           .isEqualTo(part.count("count"));
       parts.clear();
-      seq = part.count("seq");
+
       version++;
     }
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.livefetch.internal.embedded.EmbeddedKafka;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -58,7 +59,7 @@ final class Chinook {
       return;
     }
     Chinook chinook = new Chinook(file);
-    int port = Lab.freePort();
+    int port = EmbeddedKafka.freePort();
     try (Track track =
             new Track(
                 lab,

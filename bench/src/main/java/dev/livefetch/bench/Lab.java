@@ -1,10 +1,9 @@
 package dev.livefetch.bench;
 
 import dev.livefetch.internal.embedded.Backends;
+import dev.livefetch.internal.embedded.EmbeddedKafka;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,8 +19,8 @@ import org.jspecify.annotations.Nullable;
 /** The servers that every contender shares. Kafka runs in this JVM. */
 final class Lab implements AutoCloseable {
   private final Path directory = Files.createTempDirectory("livefetch-bench");
-  private final int kafkaPort = freePort();
-  private final int postgresPort = freePort();
+  private final int kafkaPort = EmbeddedKafka.freePort();
+  private final int postgresPort = EmbeddedKafka.freePort();
   private final @Nullable Path profiles;
   private final Backends backends;
   private final Admin admin;
@@ -37,12 +36,6 @@ final class Lab implements AutoCloseable {
     }
     backends = new Backends(directory, kafkaPort, postgresPort, settings);
     admin = Admin.create(Map.of("bootstrap.servers", kafka()));
-  }
-
-  static int freePort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
   }
 
   String kafka() {

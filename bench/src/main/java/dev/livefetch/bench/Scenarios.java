@@ -12,6 +12,7 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.bench.peers.FloorPipeline;
 import dev.livefetch.bench.peers.OutboxService;
 import dev.livefetch.bench.peers.StreamsTopology;
+import dev.livefetch.internal.embedded.EmbeddedKafka;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -195,6 +196,6 @@ record Scenarios(Lab lab, Pace pace, Report report) {
         views:
         """
             + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
-    return Contender.livefetch(lab, name, model, heapMegabytes, Lab.freePort());
+    return Contender.livefetch(lab, name, model, heapMegabytes, EmbeddedKafka.freePort());
   }
 }

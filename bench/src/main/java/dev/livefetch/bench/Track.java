@@ -33,7 +33,7 @@ final class Track implements AutoCloseable {
 
   record Input(String store, int partition, String json) {}
 
-  record Output(String key, byte[] value, long arrivedNanos) {}
+  record Output(byte[] value, long arrivedNanos) {}
 
   private final Lab lab;
   private final String name;
@@ -189,9 +189,7 @@ final class Track implements AutoCloseable {
     long now = System.nanoTime();
     for (TopicPartition partition : records.partitions()) {
       List<Output> list = received.computeIfAbsent(partition.topic(), unused -> new ArrayList<>());
-      records
-          .records(partition)
-          .forEach(record -> list.add(new Output(record.key(), record.value(), now)));
+      records.records(partition).forEach(record -> list.add(new Output(record.value(), now)));
     }
   }
 

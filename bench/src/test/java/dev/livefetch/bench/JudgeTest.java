@@ -42,7 +42,7 @@ class JudgeTest {
         Map.of(
             topic,
             Stream.of(records)
-                .map(json -> new Track.Output("", json.replace('\'', '"').getBytes(UTF_8), 0))
+                .map(json -> new Track.Output(json.replace('\'', '"').getBytes(UTF_8), 0))
                 .toList()));
   }
 }

@@ -85,6 +85,16 @@ public final class FetchedResults<T> implements AutoCloseable {
   private final Listener<T> listener;
   private final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
   private final Thread thread;
+  private volatile boolean closed;
+
+  /** Carries a listener's exception past the code that would take it for a lost connection. */
+  private static final class Stop extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Stop(@Nullable RuntimeException cause) {
+      super(cause);
+    }
+  }
 
   /** Guarded by itself. Only the follower's thread changes it. */
   private final SectionedList<T> list;
@@ -147,6 +157,7 @@ public final class FetchedResults<T> implements AutoCloseable {
   /** Stops following. The list stays readable. */
   @Override
   public void close() {
+    closed = true;
     thread.interrupt();
   }
 
@@ -156,8 +167,10 @@ public final class FetchedResults<T> implements AutoCloseable {
     } catch (InterruptedException e) {
       loaded.complete(false);
     } catch (RuntimeException e) {
-      if (!loaded.completeExceptionally(e)) {
-        listener.didFail(e);
+      RuntimeException failure =
+          e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e;
+      if (!loaded.completeExceptionally(failure) && !closed) {
+        listener.didFail(failure);
       }
     } finally {
       loaded.completeExceptionally(
@@ -168,6 +181,26 @@ public final class FetchedResults<T> implements AutoCloseable {
   private final class Relay implements Following.Observer {
     @Override
     public void reload(Fields snapshot) {
+      guarded(() -> load(snapshot));
+    }
+
+    @Override
+    public void apply(List<Fields> parts) {
+      guarded(() -> change(parts));
+    }
+
+    private void guarded(Runnable step) {
+      if (closed) {
+        throw new Stop(null);
+      }
+      try {
+        step.run();
+      } catch (RuntimeException e) {
+        throw new Stop(e);
+      }
+    }
+
+    private void load(Fields snapshot) {
       synchronized (list) {
         list.reload(snapshot);
       }
@@ -175,8 +208,7 @@ public final class FetchedResults<T> implements AutoCloseable {
       loaded.complete(true);
     }
 
-    @Override
-    public void apply(List<Fields> parts) {
+    private void change(List<Fields> parts) {
       listener.willChange(FetchedResults.this);
       SectionedList.Applied<T> applied;
       synchronized (list) {

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
+import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import java.util.ArrayList;
@@ -103,9 +104,14 @@ public final class Mutation {
     return this;
   }
 
-  /** Rejects the mutation unless the last operation's object matches. */
+  /** Rejects the mutation unless the last operation's object matches. Each call narrows. */
   public Mutation onlyIf(Filter<?> condition) {
-    return filter("if", condition);
+    Filter<Object> added = Filter.of(condition.predicate(), condition.variables());
+    Fields last =
+        Fields.of(operations.isEmpty() ? Map.of() : operations.get(operations.size() - 1));
+    return filter(
+        "if",
+        last.has("if") ? Filter.of(last.string("if"), last.map("variables")).and(added) : added);
   }
 
   /** Rejects the mutation unless the last operation's object has this version. */

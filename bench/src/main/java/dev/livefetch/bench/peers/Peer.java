@@ -51,6 +51,8 @@ record Peer(String name, String kafka, String jdbcUrl, Path folder) {
             "linger.ms",
             100,
             "retry.backoff.ms",
-            5));
+            5,
+            "max.in.flight.requests.per.connection",
+            1));
   }
 }

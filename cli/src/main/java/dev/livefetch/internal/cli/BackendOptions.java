@@ -8,6 +8,7 @@ import dev.livefetch.internal.service.Ports;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.SetupException;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
@@ -50,7 +51,8 @@ final class BackendOptions {
     return settings;
   }
 
-  Backends start(Path standardData, PrintWriter err) throws IOException {
+  /** Declares no type of the embedded module, which picocli would then need to load. */
+  Closeable start(Path standardData, PrintWriter err) throws IOException {
     requireServers();
     if (Math.min(kafkaPort, postgresPort) < 1
         || Math.max(kafkaPort, postgresPort) > 65_535

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.embedded.Backends;
+import java.io.Closeable;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -12,7 +12,7 @@ final class BackendsCommand extends Subcommand {
   @Override
   public Integer call() throws IOException, InterruptedException {
     try (Lifetime lifetime = new Lifetime();
-        Backends running = backends.start(BackendOptions.DEFAULT_DATA, err())) {
+        Closeable running = backends.start(BackendOptions.DEFAULT_DATA, err())) {
       backends.describe(out());
       out().println("Ready. Ctrl-C stops it.");
       lifetime.awaitSignal();

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
 import dev.livefetch.data.DataObject;
-import dev.livefetch.internal.embedded.Backends;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.Quoting;
@@ -13,6 +12,7 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.service.Service;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.writer.ModelLoader;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,7 +43,7 @@ final class DemoCommand extends Subcommand {
     }
     Path scratch = Files.createTempDirectory("livefetch-demo");
     try (Lifetime lifetime = new Lifetime();
-        Backends servers = backends.start(scratch, err());
+        Closeable servers = backends.start(scratch, err());
         Service running = new Service(settings)) {
       backends.describe(out());
       ServeCommand.announce(running, lifetime, out());

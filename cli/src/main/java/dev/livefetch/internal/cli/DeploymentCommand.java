@@ -30,6 +30,7 @@ abstract class DeploymentCommand extends Subcommand {
   }
 
   Deployment deployment() throws IOException {
+    service.configureLogs();
     Model model = TextFiles.model(modelFile, limits());
     return new Deployment(checked(() -> database.database(model, limits())), model);
   }

@@ -1,10 +1,10 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.embedded.Backends;
 import dev.livefetch.internal.files.TextFiles;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.service.Service;
 import dev.livefetch.internal.service.Settings;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
@@ -28,7 +28,7 @@ final class DevCommand extends Subcommand {
     Model model = TextFiles.model(modelFile, checked(service.limitOptions::limits));
     Settings settings = checked(() -> backends.settings(model, service));
     try (Lifetime lifetime = new Lifetime();
-        Backends servers = backends.start(BackendOptions.DEFAULT_DATA, err());
+        Closeable servers = backends.start(BackendOptions.DEFAULT_DATA, err());
         Service running = new Service(settings)) {
       backends.describe(out());
       ServeCommand.announce(running, lifetime, out());

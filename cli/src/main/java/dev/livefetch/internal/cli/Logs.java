@@ -33,11 +33,16 @@ public final class Logs {
           "com.zaxxer.hikari",
           "org.flywaydb");
 
+  /** It would log a malformed URL with its password. Held here, since loggers are weakly kept. */
+  private static final java.util.logging.Logger DRIVER =
+      java.util.logging.Logger.getLogger("org.postgresql");
+
   private Logs() {}
 
   public static void configure(Format format, boolean verbose) {
     LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
     context.reset();
+    DRIVER.setLevel(java.util.logging.Level.OFF);
     ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
     console.setContext(context);
     console.setTarget("System.err");

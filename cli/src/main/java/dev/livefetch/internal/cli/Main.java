@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.Map;
 import org.apache.kafka.common.KafkaException;
@@ -98,7 +99,10 @@ public final class Main {
       line.usage(err);
     }
     int status = arguments.length == 0 ? CommandLine.ExitCode.USAGE : line.execute(arguments);
-    out.flush();
+    if (out.checkError() && status == 0) {
+      err.println("livefetch: not all of the output could be written");
+      status = CommandLine.ExitCode.SOFTWARE;
+    }
     err.flush();
     return status;
   }
@@ -110,8 +114,7 @@ public final class Main {
       return requireNonNull(cause.getMessage());
     } else if (cause instanceof RejectedException rejected) {
       return "livefetch: " + rejected.rejection();
-    } else if (cause instanceof NoSuchFileException
-        || cause instanceof java.nio.file.AccessDeniedException) {
+    } else if (cause instanceof NoSuchFileException || cause instanceof AccessDeniedException) {
       return "livefetch: "
           + cause.getMessage()
           + (cause instanceof NoSuchFileException ? ": no such file" : ": permission denied");

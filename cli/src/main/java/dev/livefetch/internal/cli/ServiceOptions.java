@@ -131,9 +131,7 @@ final class ServiceOptions {
               + host
               + " would let anyone read and write every store. Configure --token or --jwt-secret, or pass --insecure.");
     }
-    if (verbose || logFormat != Logs.Format.TEXT) {
-      Logs.configure(logFormat, verbose);
-    }
+    configureLogs();
     return new Settings(
         model,
         kafka,
@@ -147,5 +145,11 @@ final class ServiceOptions {
         allowDrop,
         objectMegabytes << 20,
         viewMegabytes << 20);
+  }
+
+  void configureLogs() {
+    if (verbose || logFormat != Logs.Format.TEXT) {
+      Logs.configure(logFormat, verbose);
+    }
   }
 }

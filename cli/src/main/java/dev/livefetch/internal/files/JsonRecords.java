@@ -35,18 +35,20 @@ public final class JsonRecords {
       readValues(reader, sink);
       return;
     }
+    LineJoiner records = new LineJoiner(sink);
     long number = 0;
     for (String line = reader.readLine(); line != null; line = reader.readLine()) {
       number++;
       // Files that were joined together can have a byte-order mark on any line.
       String record = line.replaceFirst("^\\uFEFF", "").replace("\u001a", "").strip();
       if (!record.isEmpty()) {
-        sink.record(number, record);
+        records.add(number, record);
       }
       if (!reader.ready()) {
         sink.idle();
       }
     }
+    records.finish();
   }
 
   /**

@@ -14,6 +14,7 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
 import java.io.StringWriter;
+import java.io.Writer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
@@ -84,7 +85,7 @@ public final class TextFiles {
       if (file != null && Files.isRegularFile(file)) {
         charset = charset != null ? charset : utf8OrWindows(file);
         try (Reader whole = strict(name, Files.newInputStream(file), charset)) {
-          whole.transferTo(java.io.Writer.nullWriter());
+          whole.transferTo(Writer.nullWriter());
         }
       }
       BufferedReader reader =
@@ -148,14 +149,14 @@ public final class TextFiles {
     if (good > 0 || longestRun > LONGEST_ACCENTED_RUN) {
       throw new IOException(
           file
-              + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8, or name its encoding with --encoding.");
+              + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8. For import and send, --encoding also names another.");
     }
     return WINDOWS;
   }
 
   private static boolean isUtf8(Path file) throws IOException {
     try (Reader reader = Files.newBufferedReader(file)) {
-      reader.transferTo(java.io.Writer.nullWriter());
+      reader.transferTo(Writer.nullWriter());
       return true;
     } catch (CharacterCodingException e) {
       return false;
@@ -170,7 +171,11 @@ public final class TextFiles {
           return super.read(buffer, offset, length);
         } catch (CharacterCodingException e) {
           throw new IOException(
-              name + " is not valid " + charset + ". Name its encoding with --encoding.", e);
+              name
+                  + " is not valid "
+                  + charset
+                  + ". For import and send, --encoding names another encoding.",
+              e);
         }
       }
     };

@@ -22,7 +22,11 @@ public final class Columns {
   public Columns(Entity entity, @Nullable String idColumn, Map<String, String> renames) {
     this.entity = entity;
     this.idColumn = idColumn;
-    renames.forEach((header, property) -> renamed.put(plain(header), entity.property(property)));
+    renames.forEach(
+        (header, property) -> {
+          renamed.putIfAbsent(plain(header), entity.property(property));
+          matched.put(header, Optional.of(entity.property(property)));
+        });
   }
 
   Entity entity() {

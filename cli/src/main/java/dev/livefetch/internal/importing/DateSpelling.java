@@ -2,6 +2,7 @@ package dev.livefetch.internal.importing;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.time.Month;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -40,10 +41,14 @@ public final class DateSpelling {
         && number(parts, "day") != number(parts, "month");
   }
 
-  /**
-   * Returns the order that the text can only have been written in. Dots are used with the day
-   * first.
-   */
+  /** Dots are mostly used with the day first. */
+  static Optional<Order> usual(String text) {
+    Matcher parts = YEAR_LAST.matcher(text);
+    return Optional.of(Order.DMY)
+        .filter(order -> parts.matches() && parts.group("mark").equals("."));
+  }
+
+  /** Returns the order that the text can only have been written in. */
   static Optional<Order> evidence(String text) {
     Matcher parts = YEAR_LAST.matcher(text);
     return Optional.ofNullable(
@@ -51,7 +56,7 @@ public final class DateSpelling {
             ? null
             : number(parts, "month") > 12
                 ? Order.MDY
-                : number(parts, "day") > 12 || parts.group("mark").equals(".") ? Order.DMY : null);
+                : number(parts, "day") > 12 ? Order.DMY : null);
   }
 
   /**
@@ -102,9 +107,9 @@ public final class DateSpelling {
     String text = parts.group(group).toUpperCase(Locale.ROOT);
     return Character.isDigit(text.charAt(0))
         ? Integer.parseInt(text)
-        : Arrays.stream(java.time.Month.values())
+        : Arrays.stream(Month.values())
             .filter(month -> month.name().startsWith(text))
-            .mapToInt(java.time.Month::getValue)
+            .mapToInt(Month::getValue)
             .findFirst()
             .orElse(0);
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.importing.NumberSpelling.Mark;
@@ -17,6 +18,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.ValueType;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -117,7 +119,7 @@ public final class Importer {
                     point ->
                         plain && text.contains(property.type() == ValueType.INTEGER ? "," : ".")));
     orders.settle(
-        file, "--date-order dmy or --date-order mdy", (property, text) -> Optional.empty());
+        file, "--date-order dmy or --date-order mdy", (property, text) -> DateSpelling.usual(text));
     checkHeaders();
     return List.copyOf(notes);
   }
@@ -219,9 +221,13 @@ public final class Importer {
   private Map<String, Object> upsert(long number, Map<String, @Nullable Object> cells) {
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
     Map<String, Object> links = new LinkedHashMap<>();
+    Set<Property> given = new HashSet<>();
     cells.forEach(
         (header, cell) -> {
           Property property = columns.property(header);
+          if (property != null && !given.add(property)) {
+            throw Code.MALFORMED.because("the row has two values for " + property);
+          }
           Object value =
               property != null && cell instanceof String text ? read(property, text) : cell;
           if (property != null && property.slot() < 0) {

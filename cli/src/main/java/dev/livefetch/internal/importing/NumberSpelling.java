@@ -17,7 +17,8 @@ public final class NumberSpelling {
   private static final Pattern POINTED =
       Pattern.compile("[+-]?([1-9]\\d{0,2}(,\\d{2,3})*,\\d{3}|\\d*)(\\.\\d*)?([eE][+-]?\\d+)?");
   private static final Pattern DECORATION =
-      Pattern.compile("\\h*\\p{Sc}\\h*|(?<=\\d)[\\h'’](?=\\d{3}(?!\\d))");
+      Pattern.compile(
+          "^([-+−(]?)\\h*[\\p{Sc}&&[^¢]]\\h*|\\h*[\\p{Sc}&&[^¢]](?=\\)?$)|(?<=\\d)[\\h'’](?=\\d{3}(?!\\d))");
 
   private NumberSpelling() {}
 
@@ -45,7 +46,7 @@ public final class NumberSpelling {
   }
 
   private static String bare(String text) {
-    String bare = DECORATION.matcher(text).replaceAll("").replace('−', '-');
+    String bare = DECORATION.matcher(text).replaceAll("$1").replace('−', '-');
     return bare.startsWith("(") && bare.endsWith(")")
         ? "-" + bare.substring(1, bare.length() - 1)
         : bare;

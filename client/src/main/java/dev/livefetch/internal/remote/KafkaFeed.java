@@ -14,6 +14,7 @@ import java.util.Map;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
@@ -29,15 +30,11 @@ public record KafkaFeed(
     Routes routes, Map<String, String> settings, String view, Map<String, ?> variables)
     implements Feed {
   private static final Duration POLL = Duration.ofMillis(500);
+  private static final int QUIET_POLLS = 20;
 
   @Override
   public void run(@Nullable String lastEventId, Sink sink) {
-    String topic =
-        routes.get("/v1/views", Map.of()).objects("views").stream()
-            .filter(listed -> listed.string("name").equals(view))
-            .findFirst()
-            .orElseThrow(() -> Code.NOT_FOUND.because("there is no view " + quote(view)))
-            .string("topic");
+    String topic = topic();
     try (Consumer<byte[], byte[]> consumer =
         new KafkaConsumer<>(config(), new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
       List<TopicPartition> partitions =
@@ -53,8 +50,13 @@ public record KafkaFeed(
       Fields snapshot = routes.get("/v1/views/" + Routes.segment(view), EventFeed.query(variables));
       sink.snapshot(snapshot);
       // Added partitions move keys, so the follower then joins again.
-      while (consumer.partitionsFor(topic).size() == partitions.size()) {
-        for (ConsumerRecord<byte[], byte[]> record : consumer.poll(POLL)) {
+      for (int quiet = 0; consumer.partitionsFor(topic).size() == partitions.size(); ) {
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        quiet = records.isEmpty() ? quiet + 1 : 0;
+        if (quiet > 0 && quiet % QUIET_POLLS == 0) {
+          requireView();
+        }
+        for (ConsumerRecord<byte[], byte[]> record : records) {
           if (record.key() != null
               && record.value() != null
               && isOf(snapshot, new String(record.key(), UTF_8))) {
@@ -66,6 +68,23 @@ public record KafkaFeed(
       Thread.currentThread().interrupt();
     } catch (KafkaException e) {
       throw new LivefetchException("cannot read " + topic + ": " + e.getMessage(), e);
+    }
+  }
+
+  private String topic() {
+    return routes.get("/v1/views", Map.of()).objects("views").stream()
+        .filter(listed -> listed.string("name").equals(view))
+        .findFirst()
+        .orElseThrow(() -> Code.NOT_FOUND.because("there is no view " + quote(view)))
+        .string("topic");
+  }
+
+  /** A dropped view's topic just falls silent. */
+  private void requireView() {
+    try {
+      topic();
+    } catch (LivefetchException serviceIsAway) {
+      // The topic can be followed without it.
     }
   }
 

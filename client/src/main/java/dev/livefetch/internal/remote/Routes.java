@@ -21,6 +21,11 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +59,7 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
   }
 
   public Fields get(String path, Map<String, ?> query) {
-    return Fields.parse(text(open(request(path, query))));
+    return Fields.parse(text(request(path, query)));
   }
 
   public Fields post(String path, Map<String, ?> query, byte[] json) {
@@ -63,10 +68,9 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
 
   public String post(String path, Map<String, ?> query, String type, byte[] body) {
     return text(
-        open(
-            request(path, query)
-                .header("Content-Type", type)
-                .POST(HttpRequest.BodyPublishers.ofByteArray(body))));
+        request(path, query)
+            .header("Content-Type", type)
+            .POST(HttpRequest.BodyPublishers.ofByteArray(body)));
   }
 
   public HttpRequest.Builder request(String path, Map<String, ?> query) {
@@ -82,40 +86,67 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
     return token == null ? request : request.header("Authorization", "Bearer " + token);
   }
 
-  /** Returns the body of a reply that is no problem. A rejected mutation's result is none. */
-  public InputStream open(HttpRequest.Builder request) {
-    HttpResponse<InputStream> response;
-    try {
-      response = http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
-    } catch (IOException e) {
-      throw unreachable(e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new LivefetchException("interrupted while waiting for " + url, e);
-    }
-    String type = response.headers().firstValue("Content-Type").orElse("");
-    if (type.startsWith("application/problem+json")) {
-      Rejection problem = RejectionJson.read(Fields.parse(text(response.body())));
-      throw response.statusCode() < 500
-          ? new RejectedException(problem)
-          : new LivefetchException(problem.message(), null);
-    }
-    boolean expected =
-        response.statusCode() < 300 || response.statusCode() == 409 || response.statusCode() == 422;
-    if (!expected || !(type.contains("json") || type.startsWith("text/event-stream"))) {
-      text(response.body());
-      throw new LivefetchException(
-          url + " answered " + response.statusCode() + ", and not as livefetch does", null);
-    }
+  /** Returns as soon as a stream has begun. */
+  InputStream open(HttpRequest.Builder request) {
+    HttpResponse<InputStream> response =
+        exchange(request, HttpResponse.BodyHandlers.ofInputStream());
+    check(
+        response,
+        () -> {
+          try (InputStream body = response.body()) {
+            return new String(body.readAllBytes(), UTF_8);
+          } catch (IOException e) {
+            throw unreachable(e);
+          }
+        });
     return response.body();
   }
 
-  private String text(InputStream body) {
-    try (body) {
-      return new String(body.readAllBytes(), UTF_8);
-    } catch (IOException e) {
-      throw unreachable(e);
+  private String text(HttpRequest.Builder request) {
+    HttpResponse<String> response = exchange(request, HttpResponse.BodyHandlers.ofString(UTF_8));
+    check(response, response::body);
+    return response.body();
+  }
+
+  /** A request's own time-out ends with the headers, so this one covers the body. */
+  private <T> HttpResponse<T> exchange(
+      HttpRequest.Builder request, HttpResponse.BodyHandler<T> handler) {
+    CompletableFuture<HttpResponse<T>> reply = http.sendAsync(request.build(), handler);
+    try {
+      return reply.get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+    } catch (ExecutionException e) {
+      throw unreachable(e.getCause() instanceof IOException cause ? cause : new IOException(e));
+    } catch (TimeoutException e) {
+      throw new LivefetchException(
+          url + " did not finish its reply in " + PATIENCE.toSeconds() + " s", e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new LivefetchException("interrupted while waiting for " + url, e);
+    } finally {
+      if (!reply.isDone()) {
+        reply.cancel(true);
+      }
     }
+  }
+
+  /** Throws for a problem. A rejected mutation's result is none. */
+  private void check(HttpResponse<?> response, Supplier<String> body) {
+    String type = response.headers().firstValue("Content-Type").orElse("");
+    boolean expected =
+        response.statusCode() < 300 || response.statusCode() == 409 || response.statusCode() == 422;
+    boolean isProblem = type.startsWith("application/problem+json");
+    if (!isProblem && expected && (type.contains("json") || type.startsWith("text/event-stream"))) {
+      return;
+    }
+    String text = body.get();
+    if (!isProblem) {
+      throw new LivefetchException(
+          url + " answered " + response.statusCode() + ", and not as livefetch does", null);
+    }
+    Rejection problem = RejectionJson.read(Fields.parse(text));
+    throw response.statusCode() < 500
+        ? new RejectedException(problem)
+        : new LivefetchException(problem.message(), null);
   }
 
   LivefetchException unreachable(IOException cause) {

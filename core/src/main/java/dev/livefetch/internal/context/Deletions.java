@@ -27,6 +27,8 @@ final class Deletions {
   private final Limits limits;
   private final List<Loss> losses = new ArrayList<>();
 
+  private final Set<ObjectKey> touched = new LinkedHashSet<>();
+
   Deletions(Draft draft, Limits limits) {
     this.draft = draft;
     this.layer = draft.layer();
@@ -36,6 +38,11 @@ final class Deletions {
   /** The losses that are faults unless the mutation mends them before it ends. */
   List<Loss> losses() {
     return losses;
+  }
+
+  /** The objects that were deleted or untied. Later operations may have written them back. */
+  Set<ObjectKey> touched() {
+    return touched;
   }
 
   void delete(List<StoredObject> objects) {
@@ -76,6 +83,8 @@ final class Deletions {
     doomed.forEach((key, object) -> draft.write(key, object, null));
     layer.preload(ties.stream().map(Loss::survivor).toList());
     ties.forEach(this::nullify);
+    touched.addAll(doomed.keySet());
+    ties.forEach(tie -> touched.add(tie.survivor()));
   }
 
   private void untie(StoredObject object, Set<ObjectKey> doomed, List<Loss> ties) {

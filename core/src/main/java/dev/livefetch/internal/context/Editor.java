@@ -134,9 +134,12 @@ public final class Editor {
           property instanceof Attribute attribute ? attribute.defaultValue() : null;
     }
     draft.write(key, null, new StoredObject(key, entity, 1, initial));
-    Map<Property, @Nullable Object> all = new LinkedHashMap<>(awaitedBy(key, entity));
-    all.putAll(values);
-    return update(get(entity, key.id()), all);
+    Map<Property, @Nullable Object> awaited = new LinkedHashMap<>(awaitedBy(key, entity));
+    // In two steps, so that a given value unpairs the partner that was waiting.
+    if (!awaited.isEmpty()) {
+      update(get(entity, key.id()), awaited);
+    }
+    return update(get(entity, key.id()), values);
   }
 
   /** Takes the object's current state, and returns its next. */
@@ -253,11 +256,11 @@ public final class Editor {
 
   /** The objects that name, in a one-to-one, an object that does not exist yet. */
   private List<String> suitors(Relationship side, String id) {
-    return layer
-        .groupChanges()
-        .getOrDefault(new Group.Side(store, side, id), Map.of())
-        .entrySet()
-        .stream()
+    Group.Side named = new Group.Side(store, side, id);
+    if (deletions.touched().contains(named.owner())) {
+      return List.copyOf(layer.members(named));
+    }
+    return layer.groupChanges().getOrDefault(named, Map.of()).entrySet().stream()
         .filter(Map.Entry::getValue)
         .map(Map.Entry::getKey)
         .toList();

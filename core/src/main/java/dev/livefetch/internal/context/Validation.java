@@ -1,6 +1,7 @@
 package dev.livefetch.internal.context;
 
 import static dev.livefetch.internal.json.Quoting.quote;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
@@ -66,17 +67,41 @@ final class Validation {
         checkObject(change, change.after());
       }
     }
-    layer
-        .links()
-        .forEach(
-            (link, made) -> {
-              if (made) {
-                Linked origin =
-                    linked.getOrDefault(link, new Linked(link.relationship(), draft.operation()));
-                checkEnd(link.forward().owner(), link.relationship().inverse(), origin);
-                checkEnd(link.backward().owner(), link.relationship(), origin);
-              }
-            });
+    Map<Group.Link, Boolean> links = layer.links();
+    links.forEach(
+        (link, made) -> {
+          if (made) {
+            checkLink(
+                link,
+                linked.getOrDefault(link, new Linked(link.relationship(), draft.operation())));
+          }
+        });
+    // A tie that a delete cut and a later operation made again is no net change, yet it dangles.
+    deletions.touched().forEach(this::checkTies);
+    linked.forEach(
+        (link, origin) -> {
+          if (!deletions.touched().isEmpty()
+              && !links.containsKey(link)
+              && !layer.members(link).isEmpty()) {
+            checkLink(link, origin);
+          }
+        });
+  }
+
+  private void checkLink(Group.Link link, Linked origin) {
+    checkEnd(link.forward().owner(), link.relationship().inverse(), origin);
+    checkEnd(link.backward().owner(), link.relationship(), origin);
+  }
+
+  private void checkTies(ObjectKey key) {
+    StoredObject object = layer.object(key);
+    for (Property property : object == null ? List.<Property>of() : object.entity().stored()) {
+      if (property instanceof Relationship toOne
+          && requireNonNull(object).get(toOne) instanceof String id
+          && deletions.touched().contains(new ObjectKey(key.store(), toOne.target().root(), id))) {
+        checkValue(requireNonNull(object), toOne);
+      }
+    }
   }
 
   private List<Fact> needs() {
@@ -197,7 +222,7 @@ final class Validation {
               + index.names()
               + " are over the limit of "
               + Index.VALUE_BYTES
-              + " bytes");
+              + " bytes, which counts 8 more for each value");
     }
     Group.Holders holders =
         index.unique() ? Group.Holders.of(object.store(), index, object::get) : null;

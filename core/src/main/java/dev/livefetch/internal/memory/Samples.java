@@ -68,7 +68,7 @@ public final class Samples {
               property.name(),
               property.optional() && !unique && random.nextInt(5) == 0
                   ? null
-                  : new SampleValues(attribute, random).make(unique ? sample.index() : -1, seed));
+                  : new SampleValues(attribute, random).make(unique ? serial(sample) : -1, seed));
         } else if (property instanceof Relationship toOne
             && (!toOne.optional() || isWorthFilling(toOne, sample))) {
           int other =
@@ -101,6 +101,13 @@ public final class Samples {
     return sample.entity().isA(entity)
         && toOne.target().root() != entity.root()
         && toOne.target().family().stream().anyMatch(member -> !member.isAbstract());
+  }
+
+  /** Entities of one hierarchy share their constraints, so they take turns. */
+  private static int serial(Sample sample) {
+    List<Entity> family =
+        sample.entity().root().family().stream().filter(member -> !member.isAbstract()).toList();
+    return sample.index() * family.size() + family.indexOf(sample.entity());
   }
 
   private String id(Sample sample) {

@@ -70,7 +70,10 @@ final class Calls {
     }
     DataObject object = ObjectMapping.ofInstance(value).write(value);
     if (object.id().isEmpty()) {
-      return json(object.values());
+      return json(
+          value instanceof DataObject
+              ? object.values()
+              : ObjectMapping.ofInstance(value).components(value));
     }
     Map<String, @Nullable Object> form = new LinkedHashMap<>();
     form.put("entity", object.entity());

@@ -49,8 +49,12 @@ public record Envelope(
       Object beginning =
           JsonInput.read(Arrays.copyOf(value, Math.min(value.length, PEEK_BYTES)), start, limits)
               .value();
+      Object mutation =
+          beginning instanceof Map<?, ?> event && event.containsKey("specversion")
+              ? event.get("data")
+              : beginning;
       return open(
-          failed(beginning, limits.exceeded(Limit.MUTATION_BYTES, "the mutation")), null, limits);
+          failed(mutation, limits.exceeded(Limit.MUTATION_BYTES, "the mutation")), null, limits);
     }
     JsonInput.Document document = JsonInput.read(value, start, limits);
     if (document.value() instanceof Map<?, ?> event && event.containsKey("specversion")) {

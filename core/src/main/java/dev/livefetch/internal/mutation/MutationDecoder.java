@@ -2,6 +2,7 @@ package dev.livefetch.internal.mutation;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.RecentlyUsed;
@@ -9,6 +10,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.predicate.Parser;
 import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.internal.value.Ids;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;
 import java.util.ArrayList;
@@ -58,6 +60,22 @@ public final class MutationDecoder {
         envelope.whole() ? Fingerprint.of(envelope.operations()) : null,
         reader.needs(),
         fault == null ? Step.sequence(steps) : ResultOperation.failure(fault));
+  }
+
+  /** Stands in for a record on which {@link #decode} failed after all, so that the next goes on. */
+  public static Mutation unreadable(Received received) {
+    return new Mutation(
+        received,
+        received.origin().toString(),
+        Ids.DEFAULT_STORE,
+        received.traceparent(),
+        null,
+        null,
+        List.of(),
+        ResultOperation.failure(
+            Code.MALFORMED
+                .because("the record could not be read. The service's log has the cause.")
+                .rejection()));
   }
 
   private Syntax parse(String text) {

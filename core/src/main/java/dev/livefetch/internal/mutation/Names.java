@@ -33,7 +33,7 @@ final class Names {
     objects.put(name, (StoredObject) value);
   }
 
-  /** The object as it is now, or as it last was if it has been deleted. */
+  /** The object as it is now, or as it was before the mutation if it has been deleted. */
   StoredObject latest(StoredObject object) {
     Change change = editor.layer().change(object.key());
     if (change != null) {
@@ -45,7 +45,8 @@ final class Names {
   /** Replaces references in a value, a list or a map. */
   @Nullable Object resolve(@Nullable Object input) {
     if (input instanceof Reference reference) {
-      StoredObject object = latest(requireNonNull(objects.get(reference.name())));
+      StoredObject named = requireNonNull(objects.get(reference.name()));
+      StoredObject object = requireNonNullElse(editor.layer().object(named.key()), named);
       return switch (reference.property()) {
         case "id" -> object.id();
         case "version" -> object.version();

@@ -3,6 +3,7 @@ package dev.livefetch.internal.mutation;
 import static dev.livefetch.internal.context.ConfinedContext.edit;
 import static dev.livefetch.internal.json.Quoting.quote;
 
+import dev.livefetch.internal.context.Work;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
@@ -64,6 +65,7 @@ final class OperationReader {
   private final Map<String, Command> commands;
   private final String store;
   private final Function<String, Syntax> parser;
+  private final Work binding;
   private final References references = new References();
   private final List<Fact> needs = new ArrayList<>(2);
 
@@ -78,6 +80,7 @@ final class OperationReader {
     this.commands = commands;
     this.store = store;
     this.parser = parser;
+    this.binding = new Work(limits);
   }
 
   List<Fact> needs() {
@@ -266,9 +269,13 @@ final class OperationReader {
     Variables variables = Variables.of(given);
     // The check is repeated with real values when the operation runs, and only that result is kept.
     clauses.condition(
-        field, syntax, variable -> variables.valueOf(variable) == null ? null : Variables.UNBOUND);
+        field,
+        syntax,
+        variable -> variables.valueOf(variable) == null ? null : Variables.UNBOUND,
+        binding);
     return names ->
-        clauses.condition(field, syntax, variable -> names.resolve(variables.valueOf(variable)));
+        clauses.condition(
+            field, syntax, variable -> names.resolve(variables.valueOf(variable)), binding);
   }
 
   private Edits edits(Clauses clauses, @Nullable Object id) {

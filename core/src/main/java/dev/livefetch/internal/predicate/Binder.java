@@ -5,10 +5,12 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.KeyPaths.Scope;
 import dev.livefetch.internal.predicate.Syntax.Operator;
 import dev.livefetch.internal.value.ValueType;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.LongConsumer;
 
 /** Turns syntax into a condition, checking every name and type. */
 public final class Binder {
@@ -18,17 +20,28 @@ public final class Binder {
   private final Variables variables;
   private final Limits limits;
 
+  private final Expansion expansion;
+
   private Binder(
-      Scope root, Map<String, Scope> members, int freeScope, Variables variables, Limits limits) {
+      Scope root,
+      Map<String, Scope> members,
+      int freeScope,
+      Variables variables,
+      Limits limits,
+      Expansion expansion) {
     this.root = root;
     this.members = members;
     this.freeScope = freeScope;
     this.variables = variables;
     this.limits = limits;
+    this.expansion = expansion;
   }
 
-  public static Condition bind(Syntax syntax, Entity entity, Variables variables, Limits limits) {
-    return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits).condition(syntax);
+  /** The meter is told of the work, and stops it by throwing. */
+  public static Condition bind(
+      Syntax syntax, Entity entity, Variables variables, Limits limits, LongConsumer meter) {
+    return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits, new Expansion(meter))
+        .condition(syntax);
   }
 
   private Condition condition(Syntax syntax) {
@@ -53,7 +66,7 @@ public final class Binder {
   }
 
   private Condition comparison(Syntax.Comparison syntax) {
-    Comparisons comparisons = new Comparisons(syntax, limits);
+    Comparisons comparisons = new Comparisons(syntax, limits, expansion);
     if (syntax.quantifier() != null) {
       boolean all = syntax.quantifier() == Syntax.Quantifier.ALL;
       boolean onLeft = isPlural(syntax.left()) || !isPlural(syntax.right());
@@ -76,7 +89,16 @@ public final class Binder {
     } else if (syntax.operator() == Operator.CONTAINS && isPlural(syntax.left())) {
       return some(syntax.left(), syntax.right(), equal);
     }
-    return comparisons.of(syntax.operator(), operand(syntax.left()), operand(syntax.right()));
+    long before = expansion.terms();
+    Operand left = operand(syntax.left());
+    long leftTerms = expansion.terms() - before;
+    Operand right = operand(syntax.right());
+    if (right instanceof Operand.Given given && given.value() instanceof Collection<?> items) {
+      expansion.add(leftTerms * items.size());
+    } else if (syntax.operator() == Operator.BETWEEN) {
+      expansion.add(leftTerms);
+    }
+    return comparisons.of(syntax.operator(), left, right);
   }
 
   private boolean isPlural(Syntax syntax) {
@@ -97,11 +119,15 @@ public final class Binder {
         (member, free) ->
             test.apply(
                 new Operand.Typed(member, path.column()),
-                new Binder(root, members, free, variables, limits).operand(other)));
+                new Binder(root, members, free, variables, limits, expansion).operand(other)));
   }
 
   private Operand operand(Syntax syntax) {
     int column = syntax.column();
+    expansion.addValue(
+        syntax instanceof Syntax.Variable used && !members.containsKey(used.name())
+            ? variables.valueOf(used)
+            : null);
     if (syntax instanceof Syntax.Literal literal) {
       return new Operand.Given(literal.value(), null, column);
     } else if (syntax instanceof Syntax.Variable variable) {
@@ -142,7 +168,7 @@ public final class Binder {
   private Binder with(String variable, Scope member) {
     Map<String, Scope> inner = new HashMap<>(members);
     inner.put(variable, member);
-    return new Binder(root, inner, member.number() + 1, variables, limits);
+    return new Binder(root, inner, member.number() + 1, variables, limits, expansion);
   }
 
   private Scope start(Syntax.KeyPath path) {

@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** Checks the operands of one comparison against its operator and each other. */
-record Comparisons(Syntax.Comparison syntax, Limits limits) {
+record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion) {
   Condition of(Syntax.Operator operator, Operand left, Operand right) {
     return switch (operator) {
       case EQUAL -> compare(Relation.EQUAL, left, right);
@@ -122,7 +122,9 @@ record Comparisons(Syntax.Comparison syntax, Limits limits) {
       return Condition.never();
     }
     try {
-      return new Condition.Matches(text, Regex.compile(source, syntax.folding().ignoresCase()));
+      Regex regex = Regex.compile(source, syntax.folding().ignoresCase());
+      expansion.add(regex.size());
+      return new Condition.Matches(text, regex);
     } catch (IllegalArgumentException e) {
       throw Syntax.fault(pattern.column(), "the pattern " + e.getMessage());
     }

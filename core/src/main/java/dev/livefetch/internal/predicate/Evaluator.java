@@ -25,6 +25,7 @@ public final class Evaluator {
   /** What looking at one member costs, in steps of a pattern match. */
   private static final int MEMBER_STEPS = 20;
 
+  private static final int ARITHMETIC_STEPS = 5;
   private static final int MEMBERS_AT_ONCE = 1000;
 
   /** Knows some aggregates without reading their members. */
@@ -103,6 +104,7 @@ public final class Evaluator {
   }
 
   private boolean test(Condition condition, StoredObject[] scopes) {
+    meter.accept(1);
     if (condition instanceof Condition.All all) {
       return !anyIs(false, all.parts(), scopes);
     } else if (condition instanceof Condition.Any any) {
@@ -165,6 +167,7 @@ public final class Evaluator {
       Tally known = shortcuts.tally(aggregate, side);
       return (known != null ? known : tally(aggregate, side, scopes)).result();
     } else if (expression instanceof Expression.Arithmetic arithmetic) {
+      meter.accept(ARITHMETIC_STEPS);
       return value(arithmetic.left(), scopes) instanceof BigDecimal left
               && value(arithmetic.right(), scopes) instanceof BigDecimal right
           ? Decimals.calculate(arithmetic.sign(), left, right)

@@ -18,10 +18,6 @@ public record Selection(
   /** Nil is first when ascending, and last when descending. */
   public record SortKey(Expression value, boolean descending) {}
 
-  public static Selection of(Entity entity, Condition where) {
-    return new Selection(entity, true, where, List.of(), 0, 0);
-  }
-
   public boolean covers(Entity other) {
     return subentities ? other.isA(entity) : other == entity;
   }

@@ -23,6 +23,7 @@ import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -46,8 +47,8 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
         : Faults.at(field, () -> Parser.parse(text, limits));
   }
 
-  public Condition condition(String field, Syntax syntax, Variables variables) {
-    return Faults.at(field, () -> Binder.bind(syntax, entity, variables, limits));
+  public Condition condition(String field, Syntax syntax, Variables variables, LongConsumer meter) {
+    return Faults.at(field, () -> Binder.bind(syntax, entity, variables, limits, meter));
   }
 
   public Selection selection(Condition where, List<Selection.SortKey> sort) {

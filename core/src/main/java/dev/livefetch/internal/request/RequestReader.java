@@ -3,6 +3,7 @@ package dev.livefetch.internal.request;
 import static dev.livefetch.internal.json.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.context.Work;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
@@ -132,7 +133,9 @@ public final class RequestReader {
         new HashMap<>(fields(stored.fields()).map("variables"));
     variables.putAll(given.map("variables"));
     Map<String, @Nullable Object> merged = new LinkedHashMap<>(stored.fields());
-    merged.putAll(given.all());
+    given.all().keySet().stream()
+        .filter(given::has)
+        .forEach(field -> merged.put(field, given.get(field)));
     merged.put("variables", variables);
     return merged;
   }
@@ -145,7 +148,8 @@ public final class RequestReader {
         throw Code.INVALID_REQUEST.at(field, quote(field) + " needs \"result\": \"dictionaries\"");
       }
     }
-    Condition where = clauses.condition("where", clauses.syntax("where"), variables);
+    Condition where =
+        clauses.condition("where", clauses.syntax("where"), variables, new Work(clauses.limits()));
     List<Projection> properties =
         dictionaries ? dictionaryProperties() : clauses.projections("properties", false);
     List<Selection.SortKey> sort = Sectioning.of(clauses, clauses.sort(dictionaries)).sort();

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.view;
 
+import dev.livefetch.internal.context.Work;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
@@ -43,19 +44,23 @@ public final class ViewReader {
             model,
             new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST).only(FIELDS),
             limits);
+    Work work = new Work(limits);
     List<Condition> shared = new ArrayList<>();
     List<Map.Entry<String, Condition>> bound = new ArrayList<>();
     SortedMap<String, Expression.Parameter> variables = new TreeMap<>();
     for (Syntax conjunct : clauses.syntax("where").conjuncts()) {
       Syntax binding = asBinding(conjunct);
       if (binding == null) {
-        shared.add(clauses.condition("where", conjunct, ViewReader::refuse));
+        shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work));
         continue;
       }
       Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
       Condition condition =
           clauses.condition(
-              "where", binding, used -> used.equals(variable) ? Variables.UNBOUND : refuse(used));
+              "where",
+              binding,
+              used -> used.equals(variable) ? Variables.UNBOUND : refuse(used),
+              work);
       Expression.Parameter parameter =
           (Expression.Parameter)
               Terms.within(condition)

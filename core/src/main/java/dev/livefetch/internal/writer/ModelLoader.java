@@ -12,9 +12,18 @@ import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.view.ViewReader;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Loads a model and checks its requests and views too. */
 public final class ModelLoader {
+  /** Without one of these fields, the others can still be checked. */
+  private static final Set<String> INDEPENDENT =
+      Set.of("where", "sort", "sectionBy", "limit", "offset", "prefetch");
+
   private ModelLoader() {}
 
   /** Throws {@link ModelException} with every fault. {@code file} names the text in messages. */
@@ -27,20 +36,20 @@ public final class ModelLoader {
         .forEach(
             request ->
                 check(
-                    "request", request, faults, () -> RequestReader.check(model, request, limits)));
+                    "request", request, faults, rest -> RequestReader.check(model, rest, limits)));
     model
         .views()
         .values()
         .forEach(
-            view -> check("view", view, faults, () -> ViewReader.read(model, view, 1, limits)));
+            view -> check("view", view, faults, rest -> ViewReader.read(model, rest, 1, limits)));
     faults.throwIfAny();
     return model;
   }
 
   private static void check(
-      String kind, Declaration declaration, ModelFaults faults, Runnable check) {
+      String kind, Declaration declaration, ModelFaults faults, Consumer<Declaration> check) {
     try {
-      check.run();
+      check.accept(declaration);
     } catch (RejectedException e) {
       Rejection fault = e.rejection();
       faults.add(
@@ -51,6 +60,16 @@ public final class ModelLoader {
               + ": "
               + ("where".equals(fault.path()) ? "\"where\", " : "")
               + fault.message());
+      Map<String, @Nullable Object> rest = new LinkedHashMap<>(declaration.fields());
+      if (fault.path() != null
+          && INDEPENDENT.contains(fault.path())
+          && rest.remove(fault.path()) != null) {
+        check(
+            kind,
+            new Declaration(declaration.name(), rest, declaration.line(), declaration.fieldLines()),
+            faults,
+            check);
+      }
     }
   }
 }

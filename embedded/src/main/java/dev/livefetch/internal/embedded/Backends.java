@@ -1,5 +1,6 @@
 package dev.livefetch.internal.embedded;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -10,7 +11,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
 /** Both servers over one data directory, which only one process may use at a time. */
-public final class Backends implements AutoCloseable {
+public final class Backends implements Closeable {
 
   private final FileChannel lock;
   private final EmbeddedPostgres postgres;

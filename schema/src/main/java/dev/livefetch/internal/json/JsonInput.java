@@ -34,6 +34,9 @@ public final class JsonInput {
   /** Longer than any decimal that can be stored, and short enough to parse at once. */
   private static final int LONGEST_NUMBER = 1000;
 
+  /** Leaves room for any arithmetic on a scale, which is an int. */
+  private static final int LARGEST_SCALE = 1_000_000_000;
+
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
           .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
@@ -65,6 +68,7 @@ public final class JsonInput {
 
   private final JsonParser parser;
   private final Limits limits;
+  private long addedZeros;
   private @Nullable Object root;
   private @Nullable Rejection fault;
   private List<Object> faultPath = List.of();
@@ -147,7 +151,8 @@ public final class JsonInput {
     } catch (JsonProcessingException e) {
       return new Document(root, Code.MALFORMED.because(describe(e)).rejection(), List.of());
     } catch (RejectedException e) {
-      note(e);
+      // As after a syntax error, the rest is unread, and an empty path says so.
+      return new Document(root, e.rejection(), List.of());
     }
     return new Document(root, fault, faultPath);
   }
@@ -196,7 +201,15 @@ public final class JsonInput {
         return parser.getLongValue();
       }
       try {
-        return new BigDecimal(parser.getText());
+        BigDecimal number = new BigDecimal(parser.getText());
+        long scale = Math.abs((long) number.scale());
+        if (scale <= JsonOutput.LARGEST_PLAIN_SCALE) {
+          addedZeros += Math.max(0, scale - parser.getTextLength());
+          limits.check(Limit.MUTATION_BYTES, addedZeros, "the JSON with its exponents written out");
+        }
+        if (scale <= LARGEST_SCALE) {
+          return number;
+        }
       } catch (NumberFormatException exponentOutOfRange) {
         // Refused below, like any other number that is too long when written out.
       }

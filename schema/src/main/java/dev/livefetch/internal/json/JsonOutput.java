@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JsonOutput {
   /** A decimal that would be longer than this is no attribute value, and keeps its exponent. */
-  private static final int LARGEST_PLAIN_SCALE = 1000;
+  static final int LARGEST_PLAIN_SCALE = 1000;
 
   private static final JsonFactory FACTORY =
       new JsonFactoryBuilder()

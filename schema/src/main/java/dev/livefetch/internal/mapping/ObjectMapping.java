@@ -98,15 +98,21 @@ public final class ObjectMapping<T> {
     if (instance instanceof DataObject object) {
       return object;
     }
+    Map<String, @Nullable Object> values = components(instance);
+    String id = Objects.toString(values.remove("id"), "");
+    long version = values.remove("version") instanceof Number number ? number.longValue() : 0;
+    return new DataObject(Objects.toString(values.remove("entity"), entity()), id, version, values);
+  }
+
+  /** Every component, by its name. */
+  public Map<String, @Nullable Object> components(T instance) {
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
     for (int i = 0; i < components.length; i++) {
       Method accessor = components[i].getAccessor();
       Object value = reflect(() -> accessor.invoke(instance));
       values.put(names.get(i), value instanceof Enum<?> constant ? constant.name() : value);
     }
-    String id = Objects.toString(values.remove("id"), "");
-    long version = values.remove("version") instanceof Number number ? number.longValue() : 0;
-    return new DataObject(Objects.toString(values.remove("entity"), entity()), id, version, values);
+    return values;
   }
 
   private static @Nullable Object convert(@Nullable Object value, Class<?> target, String place) {

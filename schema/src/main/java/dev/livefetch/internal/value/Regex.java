@@ -13,6 +13,11 @@ public final class Regex {
 
   private static final int DEEPEST_GROUP = 100;
 
+  /** RE2/J never finishes looking for the other cases of these old Cyrillic letters. */
+  private static final int FIRST_UNFOLDABLE = 0x1c80;
+
+  private static final int LAST_UNFOLDABLE = 0x1c88;
+
   private final Pattern pattern;
 
   private Regex(Pattern pattern) {
@@ -23,6 +28,10 @@ public final class Regex {
   public static Regex compile(String source, boolean ignoreCase) {
     if (expandedSize(source) > LARGEST_PROGRAM) {
       throw new IllegalArgumentException("is too large once its repeats are written out");
+    }
+    if ((ignoreCase || source.matches("(?s).*\\(\\?[msU]*i.*")) && namesUnfoldable(source)) {
+      throw new IllegalArgumentException(
+          "cannot ignore the case of U+1C80 to U+1C88. Leave them out, also of ranges.");
     }
     try {
       return new Regex(Pattern.compile(source, ignoreCase ? Pattern.CASE_INSENSITIVE : 0));
@@ -35,6 +44,11 @@ public final class Regex {
 
   public boolean matches(String text) {
     return pattern.matches(text);
+  }
+
+  /** The number of instructions that it was compiled to. */
+  public int size() {
+    return pattern.programSize();
   }
 
   /** The most steps that matching the text can take. */
@@ -80,6 +94,32 @@ public final class Regex {
     return Math.min(at + 1, source.length());
   }
 
+  /** Errs on the side of yes: any hyphen after the first bracket is taken for a range. */
+  private static boolean namesUnfoldable(String source) {
+    int[] points =
+        java.util.regex.Pattern.compile("(?s)\\\\x\\{0*(\\p{XDigit}{1,6})}|\\\\?(.)")
+            .matcher(source)
+            .results()
+            .mapToInt(
+                token ->
+                    token.group(1) != null
+                        ? Integer.parseInt(token.group(1), 16)
+                        : token.group(2).codePointAt(0))
+            .toArray();
+    boolean bracketed = false;
+    for (int i = 0; i < points.length; i++) {
+      bracketed |= points[i] == '[';
+      int low =
+          bracketed && i > 1 && points[i - 1] == '-'
+              ? Math.min(points[i - 2], points[i])
+              : points[i];
+      if (low <= LAST_UNFOLDABLE && points[i] >= FIRST_UNFOLDABLE) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private static int after(String source, String end, int start) {
     int at = source.indexOf(end, start);
     return at < 0 ? source.length() : at + end.length();
@@ -95,7 +135,7 @@ public final class Regex {
       char c = source.charAt(at);
       int next = c == '\\' || c == '[' ? endOfAtom(source, at) : at + 1;
       if (c == '(') {
-        enclosing.push(size);
+        enclosing.push(size++);
         if (enclosing.size() > DEEPEST_GROUP) {
           throw new IllegalArgumentException("is too deeply nested");
         }

@@ -37,6 +37,7 @@ public final class Catalogs {
   public Catalog at(Handle handle) {
     Catalog known = current;
     if (Deployment.Revisions.read(handle).equals(Deployment.Revisions.of(known))) {
+      outdated = null;
       return known;
     }
     try {

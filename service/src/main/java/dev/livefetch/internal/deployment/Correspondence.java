@@ -189,12 +189,7 @@ final class Correspondence {
   private boolean reshapes(Entity source, Entity entity) {
     return source.stored().stream().anyMatch(earlier -> losing(earlier).contains(source))
         || entity.stored().stream()
-            .anyMatch(
-                property ->
-                    sourceIn(source, property) == null
-                        ? property instanceof Attribute attribute
-                            && attribute.defaultValue() != null
-                        : !isUnchanged(property));
+            .anyMatch(property -> sourceIn(source, property) == null || !isUnchanged(property));
   }
 
   private boolean altersTerm(Object term) {

@@ -44,10 +44,11 @@ public record Deployment(Database database, Model model) {
       handle.execute(
           "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model.name());
       StorageFormat.upgrade(handle, database);
+      Correspondence match = correspondence(handle);
       return change(
           handle,
+          match != null,
           () -> {
-            Correspondence match = correspondence(handle);
             if (match != null) {
               migrate(handle, match, allowDrop);
             }
@@ -89,6 +90,7 @@ public record Deployment(Database database, Model model) {
     try (Handle handle = database.open(Database.Use.MAINTENANCE)) {
       change(
           handle,
+          false,
           () -> {
             load(handle);
             views(handle)
@@ -160,15 +162,22 @@ public record Deployment(Database database, Model model) {
     }
   }
 
-  private Catalog change(Handle handle, Runnable work) {
+  /**
+   * A table that is rewritten looks empty to an earlier snapshot, so a migration excludes readers.
+   */
+  private Catalog change(Handle handle, boolean excludesReaders, Runnable work) {
     return handle.inTransaction(
         transaction -> {
+          if (excludesReaders) {
+            handle.execute("LOCK TABLE _deployment");
+          }
           lock(handle);
           work.run();
           Catalog catalog = load(handle);
           Indexes indexes = new Indexes(catalog.layout(), catalog.views().values());
-          indexes.dropUnwanted(handle);
+          // Dropping locks readers out until the commit, so it comes last.
           indexes.createMissing(handle);
+          indexes.dropUnwanted(handle);
           return catalog;
         });
   }

@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * higher epoch. The caller holds the lock on {@code _deployment} for any change.
  */
 record StoredViews(Handle handle, Model model) {
+  /** This row's epoch is a floor for new views, which a restored database may have forgotten. */
+  private static final String ANY_OTHER = "*";
+
   /**
    * One row.
    *
@@ -65,7 +68,7 @@ record StoredViews(Handle handle, Model model) {
    */
   Map<Row, String> plan(Predicate<View> altered) {
     Map<String, Row> rows = rows();
-    model.views().keySet().forEach(name -> rows.putIfAbsent(name, new Row(name, null, null, 0, 0)));
+    model.views().keySet().forEach(name -> rows.put(name, rowOf(name, rows)));
     Map<Row, String> plan = new LinkedHashMap<>();
     for (Row row : rows.values()) {
       Declaration declaration = model.views().get(row.name());
@@ -94,7 +97,7 @@ record StoredViews(Handle handle, Model model) {
 
   /** Defines a view, or drops it for null. */
   void put(String name, @Nullable String definition) {
-    Row row = rows().getOrDefault(name, new Row(name, null, null, 0, 0));
+    Row row = rowOf(name, rows());
     if (!same(name, row.definition(), definition)) {
       save(
           List.of(
@@ -109,8 +112,10 @@ record StoredViews(Handle handle, Model model) {
 
   /** Gives every view an epoch above both its own and {@code floor}. */
   void restartAll(long floor) {
+    Map<String, Row> rows = rows();
+    rows.put(ANY_OTHER, rowOf(ANY_OTHER, rows));
     save(
-        rows().values().stream()
+        rows.values().stream()
             .map(
                 row ->
                     new Row(
@@ -147,6 +152,11 @@ record StoredViews(Handle handle, Model model) {
           .bind("revision", revision)
           .execute();
     }
+  }
+
+  private static Row rowOf(String name, Map<String, Row> rows) {
+    Row floor = rows.get(ANY_OTHER);
+    return rows.getOrDefault(name, new Row(name, null, null, floor == null ? 0 : floor.epoch(), 0));
   }
 
   private View checked(String name, String definition) {

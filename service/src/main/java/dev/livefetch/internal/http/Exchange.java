@@ -14,12 +14,15 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.read.Spool;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.value.Ids;
+import io.micronaut.core.io.buffer.ByteArrayBufferFactory;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.MutableHttpResponse;
 import io.micronaut.http.ServerHttpRequest;
+import io.micronaut.http.body.ByteBodyFactory;
 import io.micronaut.http.body.CloseableAvailableByteBody;
+import io.micronaut.http.exceptions.ContentLengthExceededException;
 import io.micronaut.http.exceptions.HttpException;
 import io.micronaut.security.authentication.Authentication;
 import java.net.URLDecoder;
@@ -55,9 +58,7 @@ record Exchange(HttpRequest<?> request, Settings settings) {
 
   /** Sends the bytes as they are. Micronaut would frame the items of a publisher. */
   static MutableHttpResponse<?> stream(Flux<byte[]> chunks, String mediaType) {
-    io.micronaut.http.body.ByteBodyFactory bodies =
-        io.micronaut.http.body.ByteBodyFactory.createDefault(
-            io.micronaut.core.io.buffer.ByteArrayBufferFactory.INSTANCE);
+    ByteBodyFactory bodies = ByteBodyFactory.createDefault(ByteArrayBufferFactory.INSTANCE);
     return HttpResponse.ok(bodies.adapt(chunks.map(bodies.readBufferFactory()::adapt)))
         .contentType(mediaType);
   }
@@ -140,7 +141,7 @@ record Exchange(HttpRequest<?> request, Settings settings) {
     try (CloseableAvailableByteBody body =
         ContextQueue.join(((ServerHttpRequest<?>) request).byteBody().buffer())) {
       return body.toByteArray();
-    } catch (io.micronaut.http.exceptions.ContentLengthExceededException e) {
+    } catch (ContentLengthExceededException e) {
       throw settings.limits().exceeded(Limit.MUTATION_BYTES, "the body");
     } catch (HttpException e) {
       throw Code.MALFORMED.because("the body could not be read");

@@ -151,7 +151,8 @@ final class MutationRoutes {
     }
     if (!addsStore) {
       exchange.grant().require(Grant.Right.WRITE, envelope.store());
-      return new MutationSender.Outgoing(envelope.id(), envelope.store(), body);
+      return new MutationSender.Outgoing(
+          envelope.id(), envelope.store(), body, envelope.traceparent());
     }
     if (envelope.fields().get("store") != null) {
       throw Code.INVALID_REQUEST.at(
@@ -166,7 +167,7 @@ final class MutationRoutes {
     fields.put("store", store);
     byte[] value = JsonOutput.bytes(fields);
     settings.limits().check(Limit.MUTATION_BYTES, value.length, "the mutation");
-    return new MutationSender.Outgoing(envelope.id(), store, value);
+    return new MutationSender.Outgoing(envelope.id(), store, value, envelope.traceparent());
   }
 
   private static HttpStatus statusOf(Fields result) {

@@ -32,7 +32,7 @@ final class OperatorRoutes {
     return Exchange.json(JsonOutput.bytes(Map.of("status", "UP")));
   }
 
-  @Get(uris = {"/health", "/health/readiness"})
+  @Get("/health/readiness")
   HttpResponse<?> readiness() {
     List<String> problems = health.problems();
     byte[] body =

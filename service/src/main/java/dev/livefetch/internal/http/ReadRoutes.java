@@ -11,7 +11,9 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.RecentRejections;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.log.EventPages;
+import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.read.Spool;
@@ -28,6 +30,7 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import io.micronaut.security.rules.SecurityRule;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -120,7 +123,15 @@ final class ReadRoutes {
   @Get("/model")
   HttpResponse<?> model(HttpRequest<?> request) {
     new Exchange(request, settings).grant().require(Grant.Right.READ);
-    return Exchange.json(JsonOutput.bytes(ModelJson.of(settings.model())));
+    Model model = settings.model();
+    Map<String, Declaration> views = new LinkedHashMap<>();
+    reads
+        .read((handle, catalog) -> catalog)
+        .views()
+        .forEach((name, view) -> views.put(name, view.declaration()));
+    return Exchange.json(
+        JsonOutput.bytes(
+            ModelJson.of(new Model(model.name(), model.entities(), model.requests(), views))));
   }
 
   private EventPages.Page page(Exchange exchange, Spool reply) {

@@ -38,6 +38,7 @@ final class ViewStream implements Tail.Listener {
   private static final Logger LOG = LoggerFactory.getLogger(ViewStream.class);
   private static final int BACKLOG_BYTES = 4 << 20;
   private static final int HEARTBEAT_TICKS = 10;
+  private static final int UNTAKEN_TICKS = 30;
   private static final byte[] END_OF_EVENT = "\n\n".getBytes(UTF_8);
 
   private final Reads reads;
@@ -48,6 +49,8 @@ final class ViewStream implements Tail.Listener {
   private final AtomicInteger quietTicks = new AtomicInteger();
   private final AtomicBoolean scheduled = new AtomicBoolean();
   private final Scheduler.Worker worker = Schedulers.boundedElastic().createWorker();
+  private volatile Runnable unsubscribe = () -> {};
+  private volatile boolean offered;
   private volatile boolean behind;
   private volatile boolean ended;
   private volatile @Nullable FluxSink<byte[]> sink;
@@ -70,7 +73,6 @@ final class ViewStream implements Tail.Listener {
    * between.
    */
   Flux<byte[]> open(Catalog catalog, Tail tail, @Nullable String lastEventId) {
-    Runnable unsubscribe = () -> {};
     try {
       InstanceKey first = instance.apply(catalog);
       key = keyOf(first);
@@ -84,15 +86,15 @@ final class ViewStream implements Tail.Listener {
       worker.dispose();
       throw e;
     }
-    Runnable leave = unsubscribe;
+    offered = true;
+    quietTicks.set(0);
     return Flux.create(
         opened -> {
           sink = opened;
-          opened.onDispose(
-              () -> {
-                leave.run();
-                worker.schedule(this::release);
-              });
+          if (!offered) {
+            opened.complete();
+          }
+          opened.onDispose(this::leave);
           opened.onRequest(count -> schedule());
         });
   }
@@ -110,7 +112,11 @@ final class ViewStream implements Tail.Listener {
 
   @Override
   public void tick() {
-    quietTicks.incrementAndGet();
+    // Nobody takes the stream of a HEAD request, or of a client that has left meanwhile.
+    if (quietTicks.incrementAndGet() > UNTAKEN_TICKS && offered && sink == null) {
+      offered = false;
+      leave();
+    }
     schedule();
   }
 
@@ -235,6 +241,13 @@ final class ViewStream implements Tail.Listener {
     byte[] value = backlog.remove();
     backlogBytes.addAndGet(-value.length);
     return value;
+  }
+
+  private void leave() {
+    unsubscribe.run();
+    if (!worker.isDisposed()) {
+      worker.schedule(this::release);
+    }
   }
 
   private void release() {

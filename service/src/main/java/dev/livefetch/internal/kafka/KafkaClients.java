@@ -52,7 +52,7 @@ public final class KafkaClients implements AutoCloseable {
           Admin.create(
               config(
                   "admin",
-                  Map.of(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, PATIENCE_MILLIS),
+                  Map.of(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, patienceMillis()),
                   Map.of()));
     } catch (KafkaException e) {
       throw new SetupException(
@@ -72,7 +72,7 @@ public final class KafkaClients implements AutoCloseable {
     return admin;
   }
 
-  /** The name of the consumer group, and the start of each transactional id. */
+  /** The name of the consumer group. */
   public String group() {
     return settings.getOrDefault(ConsumerConfig.GROUP_ID_CONFIG, topics.prefix() + ".writers");
   }
@@ -127,7 +127,7 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.MAX_BLOCK_MS_CONFIG,
                 PATIENCE_MILLIS,
                 ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
-                2 * PATIENCE_MILLIS,
+                2 * patienceMillis(),
                 ProducerConfig.BUFFER_MEMORY_CONFIG,
                 2L * largest,
                 ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
@@ -144,6 +144,8 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
                 largest));
     config.remove(ProducerConfig.TRANSACTIONAL_ID_CONFIG);
+    config.remove(ProducerConfig.PARTITIONER_CLASS_CONFIG);
+    config.remove(ProducerConfig.PARTITIONER_IGNORE_KEYS_CONFIG);
     if (partition != null) {
       config.put(ProducerConfig.TRANSACTIONAL_ID_CONFIG, topics.prefix() + ".outbox." + partition);
     }
@@ -178,6 +180,12 @@ public final class KafkaClients implements AutoCloseable {
   @Override
   public void close() {
     admin.close(Duration.ZERO);
+  }
+
+  /** Kafka refuses a call's time-out that is below that of a single request. */
+  private int patienceMillis() {
+    String request = settings.getOrDefault(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, "").strip();
+    return Math.max(PATIENCE_MILLIS, request.matches("\\d{1,9}") ? Integer.parseInt(request) : 0);
   }
 
   private Map<String, Object> config(

@@ -25,7 +25,8 @@ import org.jspecify.annotations.Nullable;
 /** Produces mutations that came over HTTP, and waits for their results. Thread-safe. */
 public final class MutationSender implements AutoCloseable {
   /** A mutation that is ready to produce. Without an id, its place in the topic will be its id. */
-  public record Outgoing(@Nullable String id, String store, byte[] value) {}
+  public record Outgoing(
+      @Nullable String id, String store, byte[] value, @Nullable String traceparent) {}
 
   private final Topics topics;
   private final Tail tail;
@@ -57,8 +58,9 @@ public final class MutationSender implements AutoCloseable {
                   topics.kafka().topics().results(), call + "-" + i, results.get(i)::complete));
           headers.add(new RecordHeader(HeaderNames.CORRELATION, (call + "-" + i).getBytes(UTF_8)));
         }
-        if (traceparent != null) {
-          headers.add(new RecordHeader(HeaderNames.TRACEPARENT, traceparent.getBytes(UTF_8)));
+        String trace = traceparent != null ? traceparent : mutations.get(i).traceparent();
+        if (trace != null) {
+          headers.add(new RecordHeader(HeaderNames.TRACEPARENT, trace.getBytes(UTF_8)));
         }
         Future<RecordMetadata> send =
             producer.send(

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.KafkaFuture;
@@ -71,8 +72,7 @@ public record Topics(KafkaClients kafka, int partitions, Limits limits) {
             .filter(name -> existing.contains(name) && !name.equals(names.progress()))
             .map(name -> new ConfigResource(ConfigResource.Type.TOPIC, name))
             .toList();
-    for (org.apache.kafka.clients.admin.Config config :
-        result(kafka.admin().describeConfigs(earlier).all()).values()) {
+    for (Config config : result(kafka.admin().describeConfigs(earlier).all()).values()) {
       smallest =
           Math.min(
               smallest, Integer.parseInt(config.get(TopicConfig.MAX_MESSAGE_BYTES_CONFIG).value()));

@@ -61,7 +61,7 @@ public final class PartitionMeters implements AutoCloseable {
             .register(registry);
     gauges =
         Stream.of(
-                Gauge.builder("livefetch.input.lag", lag::get)
+                Gauge.builder("livefetch.input.lag", () -> lag.get() < 0 ? Double.NaN : lag.get())
                     .description("Records of the mutations topic that are not yet committed"),
                 Gauge.builder("livefetch.view.memory.bytes", viewBytes::get)
                     .description("Estimated heap held by instances of views"),
@@ -84,6 +84,10 @@ public final class PartitionMeters implements AutoCloseable {
 
   public void lag(long records) {
     lag.set(records);
+  }
+
+  public void lagUnknown() {
+    lag.set(-1);
   }
 
   public void viewBytes(long bytes) {

@@ -9,6 +9,29 @@ import org.jdbi.v3.core.Handle;
 public record Outbox(Handle handle, int partition) {
   /** One row: the records of a batch. */
   public record Entry(long seq, List<Output.Bundle> bundles) {
+    /**
+     * A recreated topic may lack the partition that a record was forwarded to. Its stores are now
+     * on 0.
+     */
+    public Entry within(int partitions) {
+      bundles.forEach(
+          bundle ->
+              bundle
+                  .outputs()
+                  .replaceAll(
+                      output ->
+                          output.partition() < partitions
+                              ? output
+                              : new Output(
+                                  output.kind(),
+                                  output.topic(),
+                                  0,
+                                  output.key(),
+                                  output.value(),
+                                  output.headers())));
+      return this;
+    }
+
     long bytes() {
       return bundles.stream().mapToLong(Entry::bytes).sum();
     }

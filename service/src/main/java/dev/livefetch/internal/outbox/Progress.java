@@ -16,6 +16,7 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 
 /**
  * How far a partition's outbox has been published. It is written in the same Kafka transaction as
@@ -63,8 +64,7 @@ public record Progress(long seq, long epoch) {
         Fields latest = null;
         while (consumer.position(place) < end) {
           if (System.nanoTime() - deadline > 0) {
-            throw new org.apache.kafka.common.errors.TimeoutException(
-                "an open transaction holds up reading " + place.topic());
+            throw new TimeoutException("an open transaction holds up reading " + place.topic());
           }
           for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(20))) {
             if (Arrays.equals(record.key(), key(partition)) && record.value() != null) {

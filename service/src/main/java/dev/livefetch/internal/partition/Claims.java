@@ -19,8 +19,7 @@ record Claims(Plant plant, Handle handle) {
   Claim take(int partition, Session.Owner owner) throws InterruptedException {
     TopicDescription topic = plant.topics().mutations();
     while (true) {
-      owner.confirmAssignment(
-          PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
+      confirm(partition, owner);
       try {
         return handle.inTransaction(
             transaction -> {
@@ -34,8 +33,7 @@ record Claims(Plant plant, Handle handle) {
         if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {
           throw e;
         }
-        owner.confirmAssignment(
-            PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
+        confirm(partition, owner);
         evictFrozenOwner(partition);
       }
     }
@@ -52,5 +50,10 @@ record Claims(Plant plant, Handle handle) {
         WHERE backend_xid = (SELECT xmax FROM _partitions WHERE partition = ?) AND application_name = 'livefetch writer' AND usename = current_user
         """,
         partition);
+  }
+
+  private void confirm(int partition, Session.Owner owner) throws InterruptedException {
+    owner.confirmAssignment(
+        PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
   }
 }

@@ -21,6 +21,7 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
+import org.slf4j.LoggerFactory;
 
 /** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
 final class Inbox implements AutoCloseable {
@@ -87,7 +88,7 @@ final class Inbox implements AutoCloseable {
       Received received = undecoded.remove();
       undecodedBytes -= weight(received);
       decodedBytes += weight(received);
-      decoded.add(screen.apply(decoder.decode(received)));
+      decoded.add(screen.apply(decode(received)));
     }
     if (decoded.size() > before) {
       meters.stage(PartitionMeters.Stage.DECODE, started);
@@ -134,6 +135,16 @@ final class Inbox implements AutoCloseable {
       more = !records.isEmpty();
     }
     meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
+  }
+
+  private Mutation decode(Received received) {
+    try {
+      return decoder.decode(received);
+    } catch (RuntimeException | StackOverflowError e) {
+      LoggerFactory.getLogger(Inbox.class)
+          .error("The record at {} could not be read", received.origin(), e);
+      return MutationDecoder.unreadable(received);
+    }
   }
 
   /** A recreated topic can hold the old offset again, and only its id shows that. */

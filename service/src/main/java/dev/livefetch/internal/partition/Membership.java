@@ -130,10 +130,8 @@ public final class Membership implements AutoCloseable {
         while (!requests.isEmpty()) {
           requests.remove().accept(consumer);
         }
-        // A static member that restarts is handed its old assignment with no rebalance. If it died
-        // half way
-        // through a hand-over, or the topic grew meanwhile, some partitions would stay without an
-        // owner.
+        // A static member that restarts gets its old assignment with no rebalance. If it died in
+        // a hand-over, or the topic grew meanwhile, some partitions would stay without an owner.
         if (joined && turnsJoined < SETTLING_TURNS && ++turnsJoined == SETTLING_TURNS) {
           consumer.enforceRebalance("joined");
         }

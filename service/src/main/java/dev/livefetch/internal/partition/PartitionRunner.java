@@ -7,6 +7,7 @@ import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.storage.SetupException;
 import java.util.HashMap;
 import java.util.Map;
@@ -21,6 +22,7 @@ import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * Keeps one owned partition going: runs one session after another, and backs off after a failure.
@@ -30,12 +32,19 @@ final class PartitionRunner implements Session.Owner {
   private static final long FIRST_PAUSE_MILLIS = 100;
   private static final long LONGEST_PAUSE_MILLIS = 4000;
 
+  /** The origin tells a record from one at the same offset of a recreated topic. */
+  private record Place(long offset, Received.Origin origin) {
+    Place(Mutation mutation) {
+      this(mutation.received().offset(), mutation.received().origin());
+    }
+  }
+
   private final Plant plant;
   private final int partition;
   private final LongFunction<CompletableFuture<?>> confirmation;
   private final Thread thread;
   private final CountDownLatch stop = new CountDownLatch(1);
-  private final Map<Long, Rejection> hung = new HashMap<>();
+  private final Map<Place, Rejection> hung = new HashMap<>();
   private volatile PartitionStatus status;
   private volatile @Nullable LongSupplier committedOffset;
   private long pauseMillis = FIRST_PAUSE_MILLIS;
@@ -89,7 +98,7 @@ final class PartitionRunner implements Session.Owner {
 
   @Override
   public void serving(LongSupplier offset) {
-    LOG.atLevel(status.cause() == null ? org.slf4j.event.Level.DEBUG : org.slf4j.event.Level.INFO)
+    LOG.atLevel(status.cause() == null ? Level.DEBUG : Level.INFO)
         .log("Partition {} is running from offset {}", partition, offset.getAsLong());
     committedOffset = offset;
     servingSinceNanos = System.nanoTime();
@@ -98,15 +107,15 @@ final class PartitionRunner implements Session.Owner {
 
   @Override
   public Mutation screen(Mutation mutation) {
-    Rejection rejection = hung.isEmpty() ? null : hung.get(mutation.received().offset());
+    Rejection rejection = hung.isEmpty() ? null : hung.get(new Place(mutation));
     return rejection == null ? mutation : mutation.rejected(rejection);
   }
 
   @Override
   public void commandHung(Mutation mutation, Limits limits) {
-    hung.keySet().removeIf(offset -> offset < committedOffset().orElse(0));
+    hung.keySet().removeIf(place -> place.offset() < committedOffset().orElse(0));
     hung.put(
-        mutation.received().offset(),
+        new Place(mutation),
         Code.COMMAND_FAILED
             .because(
                 "the command did not return within the limit command-seconds ("
@@ -122,6 +131,7 @@ final class PartitionRunner implements Session.Owner {
           session.run();
           continue;
         } catch (RuntimeException | Error e) {
+          meters.lagUnknown();
           report(e);
         }
         if (!stop.await(pauseMillis, TimeUnit.MILLISECONDS)) {

@@ -70,6 +70,7 @@ final class Seeder {
   private final JsonOutput json = new JsonOutput();
   private final String cause = "epoch-" + UUID.randomUUID();
   private long records;
+  private String lastStore = "";
 
   Seeder(Handle handle, Catalog catalog, PartitionRow owner, Limits limits) {
     this.handle = handle;
@@ -88,7 +89,8 @@ final class Seeder {
           List<Stale> stores =
               handle
                   .select(
-                      "SELECT store, seq, time, views_revision FROM _stores WHERE home = ? AND views_revision < ? LIMIT ?",
+                      "SELECT store, seq, time, views_revision FROM _stores WHERE store > ? AND home = ? AND views_revision < ? ORDER BY store LIMIT ?",
+                      lastStore,
                       owner.partition(),
                       catalog.viewsRevision(),
                       STORES_AT_ONCE)
@@ -101,6 +103,7 @@ final class Seeder {
                               row.getInt(4)))
                   .list();
           for (Stale store : stores) {
+            lastStore = store.store();
             Database.withoutTimeOut(
                 handle,
                 () ->

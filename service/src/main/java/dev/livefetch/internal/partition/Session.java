@@ -26,6 +26,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.jdbi.v3.core.Handle;
@@ -90,6 +91,10 @@ final class Session implements AutoCloseable {
       claim.row().reread(writes);
       throw new SetupException(
           String.join(", and ", start.faults().keySet()) + ". Run \"livefetch recover\".");
+    }
+    if (start.row().nextOffset() == null) {
+      // From here on, records that retention takes unread are noticed.
+      claim.row().fence(writes, start.offset());
     }
     long epoch =
         Math.max(
@@ -163,7 +168,7 @@ final class Session implements AutoCloseable {
         busyNanos = System.nanoTime();
         CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));
         inbox.peek(Duration.ZERO);
-        Batch batch = awaitBatch(applying, writer, limits);
+        Batch batch = awaitBatch(applying, writer, storage, limits);
         meters.stage(PartitionMeters.Stage.APPLY, busyNanos);
         meters.viewBytes(writer.viewBytes());
         inbox.drop(batch.taken().size());
@@ -178,7 +183,8 @@ final class Session implements AutoCloseable {
   }
 
   /** Waits for the writer, and gives it up if one command runs for too long. */
-  private Batch awaitBatch(CompletableFuture<Batch> applying, Writer writer, Limits limits)
+  private Batch awaitBatch(
+      CompletableFuture<Batch> applying, Writer writer, WriterStorage storage, Limits limits)
       throws InterruptedException {
     Mutation watched = null;
     long watchedNanos = 0;
@@ -187,13 +193,16 @@ final class Session implements AutoCloseable {
         return applying.get(POLL.toMillis(), TimeUnit.MILLISECONDS);
       } catch (ExecutionException e) {
         return ContextQueue.join(applying);
-      } catch (java.util.concurrent.TimeoutException e) {
+      } catch (TimeoutException e) {
         Mutation running = writer.runningCommand();
         if (running == null
             || watched == null
             || running.received().offset() != watched.received().offset()) {
           watched = running;
           watchedNanos = System.nanoTime();
+        } else if (storage.isReading()) {
+          // A slow database is an outage, and no fault of the command.
+          watchedNanos += POLL.toNanos();
         } else if (System.nanoTime() - watchedNanos
             > TimeUnit.SECONDS.toNanos(limits.get(Limit.COMMAND_SECONDS))) {
           owner.commandHung(running, limits);
@@ -214,7 +223,8 @@ final class Session implements AutoCloseable {
       publisher.submit(
           new Outbox(handle, partition)
               .read(seq)
-              .orElseThrow(() -> new PartitionRow.Fenced(partition)));
+              .orElseThrow(() -> new PartitionRow.Fenced(partition))
+              .within(plant.topics().mutations().partitions().size()));
     }
     publisher.awaitPublished(row.outboxSeq());
     return row;

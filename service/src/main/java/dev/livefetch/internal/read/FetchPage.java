@@ -72,7 +72,8 @@ public final class FetchPage {
                 deadline)
             : catalog.layout();
     this.rows = new Rows(handle, layout, deadline);
-    this.prefetch = new Prefetch(new StoredFacts(handle, layout), plan.prefetch(), limits);
+    this.prefetch =
+        new Prefetch(new StoredFacts(handle, layout), plan.prefetch(), limits, deadline);
   }
 
   public void run() {

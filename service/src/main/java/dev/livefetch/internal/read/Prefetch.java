@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 
 /**
  * Finds the objects that a page's rows lead to, with at most two queries for each relationship on a
@@ -32,9 +33,11 @@ final class Prefetch {
 
   private final FactSource facts;
   private final Limits limits;
+  private final LongConsumer deadline;
   private final Hop root = new Hop();
 
-  Prefetch(FactSource facts, List<List<Relationship>> paths, Limits limits) {
+  Prefetch(FactSource facts, List<List<Relationship>> paths, Limits limits, LongConsumer deadline) {
+    this.deadline = deadline;
     this.facts = facts;
     this.limits = limits;
     for (List<Relationship> path : paths) {
@@ -57,6 +60,7 @@ final class Prefetch {
   private void load(Hop from, Set<ObjectKey> seen, Consumer<StoredObject> each) {
     from.next.forEach(
         (relationship, hop) -> {
+          deadline.accept(0);
           facts.members(
               hop.sides,
               (side, id) -> {

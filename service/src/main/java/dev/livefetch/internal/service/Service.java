@@ -40,6 +40,7 @@ import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.RetriableException;
+import org.flywaydb.core.api.FlywayException;
 import org.jdbi.v3.core.JdbiException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -162,7 +163,7 @@ public final class Service implements AutoCloseable {
     for (int attempt = 0; ; attempt++) {
       try {
         return work.get();
-      } catch (JdbiException | KafkaException | org.flywaydb.core.api.FlywayException e) {
+      } catch (JdbiException | KafkaException | FlywayException e) {
         boolean passing =
             e instanceof RetriableException
                 || Statements.stateOf(e).matches("0800[136]|57P0.|40P01");

@@ -106,9 +106,8 @@ public final class Layout {
             + " PRIMARY KEY ("
             + key
             + ")) WITH (fillfactor = 85)");
-    // Every index starts with the store. If the planner believed that stores are tiny, any would
-    // seem
-    // as good as the right one, and each lookup in a large store could read all of it.
+    // Every index starts with the store. If the planner believed that stores are tiny, any index
+    // would seem as good as the right one, and each lookup in a large store could read all of it.
     Statements.run(handle, "ALTER TABLE " + table + " ALTER COLUMN store SET (n_distinct = 1)");
   }
 }

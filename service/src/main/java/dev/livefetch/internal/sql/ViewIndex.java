@@ -55,7 +55,10 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   List<String> columns(Layout layout) {
     Translator translator = new Translator(layout, entity);
     Function<Expression, String> column =
-        value -> "(" + indexed(value, translator.expression(value).replace("t0.", "")) + ")";
+        value ->
+            "("
+                + indexed(value, translator.expression(value).replaceAll("(?<![\"\\w])t0\\.", ""))
+                + ")";
     return Stream.concat(
             equal.stream().map(column),
             sort.stream().map(key -> column.apply(key.value()) + layout.direction(key)))

@@ -1,21 +1,28 @@
 package dev.livefetch.internal.storage;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.sql.Identifiers;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Properties;
+import javax.sql.DataSource;
 import org.jdbi.v3.core.ConnectionException;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Handles;
 import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.statement.SqlStatements;
 import org.jdbi.v3.core.statement.StatementExceptions;
 import org.jdbi.v3.core.statement.TemplateEngine;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.Driver;
+import org.postgresql.ds.PGSimpleDataSource;
 
 /** Opens connections to one deployment's schema. */
 public final class Database {
@@ -57,8 +64,8 @@ public final class Database {
     return configure(Jdbi.create(() -> connect(use))).open();
   }
 
-  public javax.sql.DataSource dataSource(Use use) {
-    return new org.postgresql.ds.PGSimpleDataSource() {
+  public DataSource dataSource(Use use) {
+    return new PGSimpleDataSource() {
       private static final long serialVersionUID = 1;
 
       @Override
@@ -100,7 +107,7 @@ public final class Database {
     jdbi.getConfig(SqlStatements.class).setUnusedBindingAllowed(true);
     jdbi.getConfig(StatementExceptions.class)
         .setMessageRendering(StatementExceptions.MessageRendering.NONE);
-    jdbi.getConfig(org.jdbi.v3.core.Handles.class).setForceEndTransactions(false);
+    jdbi.getConfig(Handles.class).setForceEndTransactions(false);
     return jdbi;
   }
 
@@ -108,19 +115,20 @@ public final class Database {
     int fetchSeconds = limits.get(Limit.FETCH_SECONDS);
     Properties properties = new Properties();
     properties.putAll(credentials);
-    properties.setProperty("ApplicationName", "livefetch " + use.name().toLowerCase(Locale.ROOT));
+
     properties.setProperty("connectTimeout", Integer.toString(CONNECT_SECONDS));
     properties.setProperty("loginTimeout", Integer.toString(2 * CONNECT_SECONDS));
     properties.setProperty(
         "socketTimeout", Integer.toString(use == Use.MAINTENANCE ? 0 : 2 * fetchSeconds + 30));
     properties.setProperty("tcpKeepAlive", "true");
     properties.setProperty("logServerErrorDetail", "false");
-    Connection connection = new org.postgresql.Driver().connect(url, properties);
-    if (connection == null) {
+    // The driver's own message would quote the URL, with any password in it.
+    if (Driver.parseURL(url, properties) == null) {
       throw new SetupException(
           "the database's address must be a JDBC URL such as jdbc:postgresql://localhost:5432/postgres?user=postgres");
     }
-    try (java.sql.Statement statement = connection.createStatement()) {
+    Connection connection = requireNonNull(new Driver().connect(url, properties));
+    try (Statement statement = connection.createStatement()) {
       statement.execute(settings(use, fetchSeconds));
       return connection;
     } catch (SQLException e) {
@@ -131,12 +139,18 @@ public final class Database {
 
   /** Naming pg_temp last keeps a temporary table from hiding a real one. */
   private String settings(Use use, int fetchSeconds) {
+    int statementMillis = use == Use.MAINTENANCE ? 0 : Math.min(fetchSeconds, 2_000_000) * 1000;
+    // A wait for a lock ends first, so that it counts as an outage and not as a costly request.
     String common =
-        "SET search_path = "
+        "SET lock_timeout = "
+            + statementMillis / 2
+            + "; SET application_name = 'livefetch "
+            + use.name().toLowerCase(Locale.ROOT)
+            + "'; SET search_path = "
             + Identifiers.quoted(schema)
             + ", pg_temp; SET TimeZone = 'UTC'; SET jit = off; SET plan_cache_mode = force_custom_plan;"
             + " SET default_transaction_isolation = 'read committed'; SET statement_timeout = "
-            + (use == Use.MAINTENANCE ? 0 : Math.min(fetchSeconds, 2_000_000) * 1000)
+            + statementMillis
             + ";"
             + " SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';";
     // Tables grow faster than their statistics, and a scan of the table for each batch would be

@@ -2,6 +2,7 @@ package dev.livefetch.internal.storage;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.livefetch.internal.sql.Statements;
 import java.time.Duration;
 import java.util.function.Function;
 import org.jdbi.v3.core.Handle;
@@ -30,7 +31,10 @@ public final class ReadPool implements AutoCloseable {
   public <T> T read(Function<Handle, T> work) {
     try (Handle handle = jdbi.open()) {
       handle.begin();
-      handle.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+      // The lock waits for a migration, and comes before the snapshot.
+      Statements.run(
+          handle,
+          "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; LOCK TABLE _deployment IN ACCESS SHARE MODE");
       T result = work.apply(handle);
       handle.rollback();
       return result;

@@ -98,6 +98,7 @@ public final class Rows {
             + (stores.size() > 1 ? ", t0.store" : "")
             + (where.java() == null ? window(selection) : "");
     long[] matched = {0};
+    meter.accept(0);
     Statements.stream(
         sql.parameters().bind(handle.createQuery(query)),
         result -> {

@@ -43,6 +43,7 @@ public final class WriterStorage implements Storage {
   private final Limits limits;
   private @Nullable Deadline deadline;
   private @Nullable RuntimeException failure;
+  private volatile boolean reading;
 
   public WriterStorage(Handle handle, Catalog catalog, int partition, Limits limits) {
     this.handle = handle;
@@ -50,6 +51,11 @@ public final class WriterStorage implements Storage {
     this.partition = partition;
     this.viewsRevision = catalog.viewsRevision();
     this.limits = limits;
+  }
+
+  /** Whether the writer is waiting for PostgreSQL. Any thread may ask. */
+  public boolean isReading() {
+    return reading;
   }
 
   @Override
@@ -186,6 +192,7 @@ public final class WriterStorage implements Storage {
 
   private <T> T read(Supplier<T> work) {
     rethrowFailure();
+    reading = true;
     try {
       if (!handle.isInTransaction()) {
         handle.begin();
@@ -194,6 +201,8 @@ public final class WriterStorage implements Storage {
     } catch (RuntimeException e) {
       failure = e instanceof RejectedException ? null : e;
       throw e;
+    } finally {
+      reading = false;
     }
   }
 }

@@ -1,0 +1,164 @@
+package dev.livefetch.mutating;
+
+import static dev.livefetch.support.Json.bytes;
+import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.ids;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.ops;
+import static dev.livefetch.support.Json.outcome;
+import static dev.livefetch.support.Json.ref;
+import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.operation.Arguments;
+import dev.livefetch.operation.Command;
+import dev.livefetch.operation.Operations;
+import dev.livefetch.operation.ResultOperation;
+import dev.livefetch.support.Engine;
+import dev.livefetch.support.Json;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Site;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.Test;
+
+/** Combinations that are easy to get wrong, each on a model of its own. */
+class EdgesTest {
+  private static final String MODEL =
+      """
+      entities:
+        Card: {attributes: {rank: integer}}
+      requests:
+        high: {entity: Card, where: rank > 5}
+      """;
+
+  @Test
+  void aReferenceToADeletedObjectSeesWhatWasWrittenBeforeTheDelete() {
+    try (Engine engine = new Engine(MODEL)) {
+      engine.apply(insert("Card", "a", "rank", 1));
+      engine.apply(
+          update("Card", "a", "rank", 9),
+          with(delete("Card", "a"), "as", "gone"),
+          insert("Card", "b", "rank", ref("gone.rank")));
+      assertThat(engine.valuesOf("Card", "b")).containsEntry("rank", 9L);
+    }
+  }
+
+  @Test
+  void aNullFieldLeavesAStoredRequestAsItIs() {
+    try (Engine engine = new Engine(MODEL)) {
+      engine.apply(insert("Card", "a", "rank", 1), insert("Card", "b", "rank", 9));
+      assertThat(ids(engine.objects(map("request", "high", "where", null)))).containsExactly("b");
+    }
+  }
+
+  @Test
+  void aRecordThatIsNotReadToItsEndUsesUpNoId() {
+    try (Engine engine = new Engine(MODEL)) {
+      assertThat(
+              outcome(
+                  engine.send(
+                      "{\"id\":\"m\",\"ops\":[],\"meta\":{\"a\":"
+                          + "[".repeat(70)
+                          + "]".repeat(70)
+                          + "},\"store\":\"s\"}")))
+          .isEqualTo("too-large");
+      assertThat(
+              engine
+                  .send(map("specversion", "1.0", "id", "event", "data", "x".repeat(2 << 20)))
+                  .string("id"))
+          .isNotEqualTo("event");
+      assertThat(outcome(engine.send(with(ops(insert("Card", "a", "rank", 1)), "id", "m"))))
+          .isEqualTo("applied");
+    }
+  }
+
+  @Test
+  void aViewIndexesAColumnWhoseNameLooksLikeTheTablesAlias() {
+    try (Engine engine =
+        new Engine(
+            """
+        entities:
+          Slot: {}
+          Slot0: {parent: Slot, attributes: {rank: integer}}
+          Slot1: {parent: Slot, attributes: {rank: string}}
+        views:
+          low: {entity: Slot0, sort: [rank], limit: 1}
+        """)) {
+      engine.apply(insert("Slot0", "a", "rank", 1));
+      assertThat(engine.take(Output.Kind.CHANGES)).hasSize(1);
+    }
+  }
+
+  @Test
+  void aLockThatOutlastsEveryTimeOutRejectsNothing() {
+    Command reading =
+        new Command() {
+          @Override
+          public String name() {
+            return "read";
+          }
+
+          @Override
+          public ResultOperation<?, Rejection> call(Arguments arguments) {
+            return Operations.insert(new DataObject("Card", "new", 0, Map.of("rank", 1)));
+          }
+        };
+    try (Site site = new Site(MODEL)) {
+      site.launch(
+              Map.of("request.timeout.ms", "30000"),
+              Limits.DEFAULT.with(Limit.COMMAND_SECONDS, 1).with(Limit.FETCH_SECONDS, 4),
+              AccessSettings.NONE,
+              2,
+              reading)
+          .awaitReady();
+      site.send(
+          List.of(
+              new ProducerRecord<>(
+                  site.name() + ".mutations", 0, null, bytes(map("ops", List.of(), "store", "a"))),
+              new ProducerRecord<>(
+                  site.name() + ".mutations",
+                  1,
+                  null,
+                  bytes(map("ops", List.of(), "store", "b")))));
+      site.results(2);
+      try (Handle handle = site.deployment().database().open(Database.Use.MAINTENANCE)) {
+        handle.useTransaction(
+            transaction -> {
+              handle.execute("LOCK TABLE \"Card\"");
+              site.produce(
+                  List.of(
+                      map("op", "call", "command", "read", "store", "a"),
+                      op("deleteWhere", "Card", "where", "rank > 1", "store", "b")));
+              handle.execute("SELECT pg_sleep(5)");
+            });
+      }
+      assertThat(site.results(4)).map(Json::outcome).containsOnly("applied");
+    }
+  }
+
+  @Test
+  void aMalformedDatabaseAddressIsNotEchoed() {
+    try (Site site = new Site(MODEL)) {
+      Program.Run run =
+          Program.run(
+              "check",
+              site.modelFile().toString(),
+              "--db",
+              "jdbc:postgresql://127.0.0.1:1?password=hunter2");
+      assertThat(run.err()).contains("must be a JDBC URL").doesNotContain("hunter2");
+    }
+  }
+}
