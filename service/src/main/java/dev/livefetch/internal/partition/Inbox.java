@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 
 /** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
 final class Inbox implements AutoCloseable {
-  private static final int BATCH_RECORDS = 4000;
+  private static final int BATCH_RECORDS = 10_000;
 
   /** The heap that a decoded mutation holds: this much, and this many times its record's size. */
   private static final int DECODED_OVERHEAD_BYTES = 1000;

@@ -9,7 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 public final class MemoryBudget {
   private static final long LEAST_BATCH_BYTES = 256 << 10;
-  private static final long MOST_BATCH_BYTES = 8 << 20;
+  private static final long MOST_BATCH_BYTES = 24 << 20;
 
   private final long objectBytes;
   private final long viewBytes;
