@@ -3,6 +3,7 @@ package dev.livefetch.internal.model;
 import static dev.livefetch.internal.json.Quoting.quote;
 
 import dev.livefetch.internal.json.Unicode;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,9 @@ final class YamlFile {
   private static final Pattern UNQUOTED_KEY_PATH =
       Pattern.compile("[\\[,]\\s*(-?[\\w.]+\\[(cd|c|d)]|-?@[\\w.]+)");
 
+  private static final Pattern UNPRINTABLE =
+      Pattern.compile("[\\x7f-\\x9f\\x{2028}\\x{2029}\\x{fffe}\\x{ffff}]");
+
   private final ModelFaults faults;
   private int nodes;
 
@@ -37,8 +41,7 @@ final class YamlFile {
   }
 
   static Setting parse(String text, ModelFaults faults) {
-    // JSON may be indented with tabs, which YAML forbids, and never holds one inside a string.
-    String yaml = text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text;
+    String yaml = text.stripLeading().startsWith("{") ? jsonAsYaml(text) : text;
     try {
       Node root =
           new Compose(LoadSettings.builder().build())
@@ -61,6 +64,15 @@ final class YamlFile {
     } catch (StackOverflowError e) {
       throw faults.fatal(1, "the file is nested too deeply");
     }
+  }
+
+  /**
+   * JSON may be indented with tabs, and its strings may hold characters that YAML wants escaped.
+   */
+  private static String jsonAsYaml(String json) {
+    return UNPRINTABLE
+        .matcher(json.replace('\t', ' '))
+        .replaceAll(found -> "\\\\u" + HexFormat.of().toHexDigits(found.group().charAt(0)));
   }
 
   private static String advice(String line) {
