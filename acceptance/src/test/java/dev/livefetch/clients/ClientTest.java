@@ -264,17 +264,7 @@ class ClientTest {
 
     Path edited = folder.resolve("app/Key.java");
     Files.writeString(edited, "// mine\n", StandardOpenOption.APPEND);
-    assertThat(
-            Program.run(
-                    "codegen",
-                    "--model",
-                    model.toString(),
-                    "--package",
-                    "app",
-                    "--out",
-                    folder.toString())
-                .err())
-        .contains("Key.java holds code that codegen did not write");
+    assertThat(codegen(model).err()).contains("Key.java holds code that codegen did not write");
     assertThat(edited).content().endsWith("// mine\n");
   }
 
@@ -283,17 +273,7 @@ class ClientTest {
    * complaints.
    */
   private String compile(Path model, String main) throws IOException {
-    assertThat(
-            Program.run(
-                    "codegen",
-                    "--model",
-                    model.toString(),
-                    "--package",
-                    "app",
-                    "--out",
-                    folder.toString())
-                .status())
-        .isZero();
+    assertThat(codegen(model).status()).isZero();
     Files.writeString(
         folder.resolve("app/App.java"),
         "package app; import dev.livefetch.client.*; class App { public static void main(java.lang.String[] arguments) throws Exception {"
@@ -346,5 +326,10 @@ class ClientTest {
         return suggested + ":" + name;
       }
     };
+  }
+
+  private Program.Run codegen(Path model) {
+    return Program.run(
+        "codegen", "--model", model.toString(), "--package", "app", "--out", folder.toString());
   }
 }

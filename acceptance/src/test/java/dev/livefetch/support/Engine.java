@@ -29,7 +29,6 @@ import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.internal.writer.Writer;
-import dev.livefetch.operation.Command;
 import java.io.ByteArrayOutputStream;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -43,7 +42,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntSupplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.SqlLogger;
@@ -76,24 +74,22 @@ public final class Engine implements Fetcher, AutoCloseable {
       Limits limits,
       long budgetBytes,
       boolean allowDrop,
-      List<Command> commands,
       long firstOffset) {
     public static Options standard() {
-      return new Options(
-          Servers.newName(), Servers.jdbcUrl(), Limits.DEFAULT, 256 << 20, false, List.of(), 0);
+      return new Options(Servers.newName(), Servers.jdbcUrl(), Limits.DEFAULT, 256 << 20, false, 0);
     }
 
     public Options withBudget(long bytes) {
-      return new Options(name, jdbcUrl, limits, bytes, allowDrop, commands, firstOffset);
+      return new Options(name, jdbcUrl, limits, bytes, allowDrop, firstOffset);
     }
 
     public Options withLimit(Limit limit, int value) {
       return new Options(
-          name, jdbcUrl, limits.with(limit, value), budgetBytes, allowDrop, commands, firstOffset);
+          name, jdbcUrl, limits.with(limit, value), budgetBytes, allowDrop, firstOffset);
     }
 
     public Options withUrl(String url) {
-      return new Options(name, url, limits, budgetBytes, allowDrop, commands, firstOffset);
+      return new Options(name, url, limits, budgetBytes, allowDrop, firstOffset);
     }
   }
 
@@ -132,12 +128,7 @@ public final class Engine implements Fetcher, AutoCloseable {
             InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),
             new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
             queue);
-    decoder =
-        new MutationDecoder(
-            loaded,
-            limits,
-            options.commands().stream()
-                .collect(Collectors.toMap(Command::name, command -> command)));
+    decoder = new MutationDecoder(loaded, limits, Map.of());
   }
 
   /**
@@ -154,7 +145,6 @@ public final class Engine implements Fetcher, AutoCloseable {
                 limits,
                 options.budgetBytes(),
                 allowDrop,
-                options.commands(),
                 offset));
     close();
     return next;

@@ -79,8 +79,8 @@ final class Session implements AutoCloseable {
     Catalog catalog = claim.catalog();
     Limits limits = plant.topics().ensure(catalog.model(), catalog.views().keySet());
 
-    Producer<byte[], byte[]> producer =
-        plant.kafka().producer(partition, plant.topics().mutations().partitions().size());
+    int partitions = plant.topics().mutations().partitions().size();
+    Producer<byte[], byte[]> producer = plant.kafka().producer(partition, partitions);
     own(() -> producer.close(Duration.ZERO));
     producer.initTransactions();
     // The latest initTransactions wins, even a stale owner's, so only now is the claim known to
@@ -112,7 +112,7 @@ final class Session implements AutoCloseable {
     PartitionRow row;
     Seeder seeder = new Seeder(writes, catalog, claim.row(), limits);
     do {
-      row = publishOutbox(writes, claim.row(), publisher);
+      row = publishOutbox(writes, claim.row(), publisher, partitions);
     } while (!owner.mustStop() && seeder.seedSome());
 
     Committer committer =
@@ -216,7 +216,8 @@ final class Session implements AutoCloseable {
     }
   }
 
-  private PartitionRow publishOutbox(Handle handle, PartitionRow claimed, Publisher publisher)
+  private PartitionRow publishOutbox(
+      Handle handle, PartitionRow claimed, Publisher publisher, int partitions)
       throws InterruptedException {
     PartitionRow row = claimed.reread(handle);
     for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
@@ -224,7 +225,7 @@ final class Session implements AutoCloseable {
           new Outbox(handle, partition)
               .read(seq)
               .orElseThrow(() -> new PartitionRow.Fenced(partition))
-              .within(plant.topics().mutations().partitions().size()));
+              .within(partitions));
     }
     publisher.awaitPublished(row.outboxSeq());
     return row;
