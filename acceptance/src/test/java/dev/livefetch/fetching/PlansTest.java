@@ -6,7 +6,7 @@ import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.storage.Database;
-import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.support.Site;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,7 +30,7 @@ class PlansTest {
         handle.useTransaction(
             transaction -> {
               List<StoredObject> found = new ArrayList<>();
-              new StoredFacts(handle, catalog.layout())
+              new StoredGraph(handle, catalog.layout())
                   .objects(
                       List.of(new ObjectKey("large", catalog.model().entity("Card"), "77")),
                       found::add);

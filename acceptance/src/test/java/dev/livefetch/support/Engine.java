@@ -2,8 +2,8 @@ package dev.livefetch.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
-import dev.livefetch.internal.context.Surroundings;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limit;
@@ -122,7 +122,8 @@ public final class Engine implements Fetcher, AutoCloseable {
     writer =
         new Writer(
             0,
-            new Surroundings(loaded, limits, storage, () -> "generated-" + ids.incrementAndGet()),
+            new ContextEnvironment(
+                loaded, limits, storage, () -> "generated-" + ids.incrementAndGet()),
             List.copyOf(catalog.views().values()),
             storage,
             InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),

@@ -19,7 +19,7 @@ import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.Finder;
 import dev.livefetch.internal.request.RequestReader;
-import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;
@@ -139,7 +139,7 @@ class ViewPropertiesTest {
       engine.sendBatch(IntStream.range(0, 120).mapToObj(random::mutation).toList());
       Graph graph =
           new CachedGraph(
-              new StoredFacts(engine.sql(), engine.catalog().layout()),
+              new StoredGraph(engine.sql(), engine.catalog().layout()),
               () -> 1 << 30,
               Limits.DEFAULT);
       Evaluator evaluator = new Evaluator(graph, steps -> {});

@@ -9,9 +9,9 @@ import dev.livefetch.data.JsonValue;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Surroundings;
 import dev.livefetch.internal.context.Work;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
@@ -62,7 +62,7 @@ public final class MemoryService implements AutoCloseable {
   private final MemoryStorage storage = new MemoryStorage();
   private final Map<String, View> views = new LinkedHashMap<>();
   private final List<Output> published = new ArrayList<>();
-  private final Surroundings surroundings;
+  private final ContextEnvironment environment;
   private final MutationDecoder decoder;
   private final Writer writer;
   private long generatedIds;
@@ -75,8 +75,8 @@ public final class MemoryService implements AutoCloseable {
         .forEach(
             (name, declaration) ->
                 views.put(name, ViewReader.read(model, declaration, 1, Limits.DEFAULT)));
-    surroundings =
-        new Surroundings(
+    environment =
+        new ContextEnvironment(
             model, Limits.DEFAULT, storage, () -> new UUID(0, ++generatedIds).toString());
     decoder =
         new MutationDecoder(
@@ -86,7 +86,7 @@ public final class MemoryService implements AutoCloseable {
     writer =
         new Writer(
             0,
-            surroundings,
+            environment,
             List.copyOf(views.values()),
             storage,
             InstantSource.fixed(TIME),
@@ -161,7 +161,7 @@ public final class MemoryService implements AutoCloseable {
         () -> {
           begunAt[0] = storage.seq();
           return new Editor(
-              surroundings, storage, Ids.DEFAULT_STORE, TIME, new Work(Limits.DEFAULT));
+              environment, storage, Ids.DEFAULT_STORE, TIME, new Work(Limits.DEFAULT));
         },
         changes -> {
           if (begunAt[0] != storage.seq() && !changes.layer().isEmpty()) {

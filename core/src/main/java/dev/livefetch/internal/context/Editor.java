@@ -31,7 +31,7 @@ public final class Editor {
   /** A to-many was given a member that does not exist yet. */
   record Promised(Relationship many, String owner, int operation) {}
 
-  private final Surroundings surroundings;
+  private final ContextEnvironment environment;
   private final String store;
   private final Instant time;
   private final Work work;
@@ -41,22 +41,23 @@ public final class Editor {
   private final Map<ObjectKey, List<Promised>> promised = new LinkedHashMap<>();
   private final Map<Group.Link, Validation.Linked> linked = new HashMap<>();
 
-  public Editor(Surroundings surroundings, Graph parent, String store, Instant time, Work work) {
-    this.surroundings = surroundings;
+  public Editor(
+      ContextEnvironment environment, Graph parent, String store, Instant time, Work work) {
+    this.environment = environment;
     this.store = store;
     this.time = time;
     this.work = work;
-    this.draft = new Draft(parent, surroundings.limits(), work);
+    this.draft = new Draft(parent, environment.limits(), work);
     this.layer = draft.layer();
-    this.deletions = new Deletions(draft, surroundings.limits());
+    this.deletions = new Deletions(draft, environment.limits());
   }
 
   public Model model() {
-    return surroundings.model();
+    return environment.model();
   }
 
   public Limits limits() {
-    return surroundings.limits();
+    return environment.limits();
   }
 
   public String store() {
@@ -123,7 +124,7 @@ public final class Editor {
       throw Code.INVALID_REQUEST.at(
           "entity", entity + " is abstract. Insert one of its descendants.");
     }
-    ObjectKey key = key(entity, id == null ? surroundings.newIds().get() : id);
+    ObjectKey key = key(entity, id == null ? environment.newIds().get() : id);
     StoredObject taken = id == null ? null : layer.object(key);
     if (taken != null) {
       throw Code.ALREADY_EXISTS.at("id", taken + " already exists");
@@ -195,7 +196,7 @@ public final class Editor {
   }
 
   Editor child() {
-    return new Editor(surroundings, layer, store, time, work);
+    return new Editor(environment, layer, store, time, work);
   }
 
   Draft draft() {
@@ -275,7 +276,7 @@ public final class Editor {
 
   private Finder finder(Selection selection) {
     work.accept(Work.QUERY_STEPS);
-    return new Finder(surroundings.committed(), layer, store, selection, evaluator());
+    return new Finder(environment.committed(), layer, store, selection, evaluator());
   }
 
   private ObjectKey key(Entity entity, String id) {

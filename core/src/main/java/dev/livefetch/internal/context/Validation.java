@@ -10,7 +10,7 @@ import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Change;
-import dev.livefetch.internal.graph.Fact;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -104,8 +104,8 @@ final class Validation {
     }
   }
 
-  private List<Fact> needs() {
-    List<Fact> needs = new ArrayList<>();
+  private List<GraphKey> needs() {
+    List<GraphKey> needs = new ArrayList<>();
     layer
         .groupChanges()
         .forEach(
@@ -224,8 +224,8 @@ final class Validation {
               + Index.VALUE_BYTES
               + " bytes, which counts 8 more for each value");
     }
-    Group.Holders holders =
-        index.unique() ? Group.Holders.of(object.store(), index, object::get) : null;
+    Group.UniqueValues holders =
+        index.unique() ? Group.UniqueValues.of(object.store(), index, object::get) : null;
     Optional<String> rival =
         holders == null
             ? Optional.empty()

@@ -16,25 +16,28 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Committed facts, loaded on demand and kept within a budget. Absence is remembered too. */
+/**
+ * Committed objects and groups, loaded on demand and kept within a budget. Absence is remembered
+ * too.
+ */
 public final class CachedGraph implements Graph {
   private static final int KEY_BYTES = 120;
   private static final int MEMBER_BYTES = 110;
 
-  private record Known(@Nullable StoredObject object, Set<String> members, long bytes) {}
+  private record Entry(@Nullable StoredObject object, Set<String> members, long bytes) {}
 
-  private static final Known NOTHING = new Known(null, Set.of(), KEY_BYTES);
+  private static final Entry NOTHING = new Entry(null, Set.of(), KEY_BYTES);
 
   /** Marks a group that is read from storage each time. */
-  private static final Known TOO_LARGE = new Known(null, Set.of(), KEY_BYTES + 1);
+  private static final Entry TOO_LARGE = new Entry(null, Set.of(), KEY_BYTES + 1);
 
   private final Limits limits;
-  private final FactSource source;
+  private final GraphLoader source;
   private final LongSupplier budgetBytes;
-  private final RecentlyUsed<Fact, Known> facts =
-      new RecentlyUsed<>((fact, known) -> known.bytes() + weight(fact));
+  private final LruCache<GraphKey, Entry> entries =
+      new LruCache<>((key, entry) -> entry.bytes() + weight(key));
 
-  public CachedGraph(FactSource source, LongSupplier budgetBytes, Limits limits) {
+  public CachedGraph(GraphLoader source, LongSupplier budgetBytes, Limits limits) {
     this.limits = limits;
     this.source = source;
     this.budgetBytes = budgetBytes;
@@ -42,47 +45,47 @@ public final class CachedGraph implements Graph {
 
   @Override
   public @Nullable StoredObject object(ObjectKey key) {
-    return known(key).object();
+    return entry(key).object();
   }
 
   @Override
   public Set<String> members(Group group) {
-    Known known = known(group);
-    if (known.equals(TOO_LARGE)) {
+    Entry entry = entry(group);
+    if (entry.equals(TOO_LARGE)) {
       throw limits.exceeded(
           Limit.CHANGED_ROWS, "the number of related objects that the mutation reaches");
     }
-    return known.members();
+    return entry.members();
   }
 
   @Override
   public void scan(Group group, Consumer<String> action) {
-    Known known = known(group);
-    if (known.equals(TOO_LARGE)) {
+    Entry entry = entry(group);
+    if (entry.equals(TOO_LARGE)) {
       source.members(List.of(group), (same, id) -> action.accept(id));
     } else {
-      known.members().forEach(action);
+      entry.members().forEach(action);
     }
   }
 
   @Override
-  public void preload(Collection<? extends Fact> wanted) {
+  public void preload(Collection<? extends GraphKey> wanted) {
     Set<ObjectKey> keys = new LinkedHashSet<>();
     Map<Group, Set<String>> groups = new LinkedHashMap<>();
-    for (Fact fact : wanted) {
-      if (facts.get(fact) != null) {
+    for (GraphKey key : wanted) {
+      if (entries.get(key) != null) {
         continue;
       }
-      if (fact instanceof Group group) {
+      if (key instanceof Group group) {
         groups.put(group, new HashSet<>());
       } else {
-        keys.add((ObjectKey) fact);
+        keys.add((ObjectKey) key);
       }
     }
     if (keys.isEmpty() && groups.isEmpty()) {
       return;
     }
-    facts.trim(budgetBytes.getAsLong());
+    entries.trim(budgetBytes.getAsLong());
     if (!keys.isEmpty()) {
       loadObjects(keys);
     }
@@ -92,7 +95,7 @@ public final class CachedGraph implements Graph {
   }
 
   /**
-   * Takes in a layer that storage now holds. Facts read since its commit take it twice unharmed.
+   * Takes in a layer that storage now holds. Entries read since its commit take it twice unharmed.
    */
   public void absorb(Layer committed) {
     committed.changes().forEach(change -> remember(change.key(), change.after()));
@@ -100,40 +103,40 @@ public final class CachedGraph implements Graph {
         .groupChanges()
         .forEach(
             (group, moves) -> {
-              Known known = facts.get(group);
-              if (TOO_LARGE.equals(known)) {
-                facts.remove(group);
-              } else if (known != null) {
+              Entry entry = entries.get(group);
+              if (TOO_LARGE.equals(entry)) {
+                entries.remove(group);
+              } else if (entry != null) {
                 remember(
                     group,
                     Layer.moved(
-                        known.members().isEmpty() ? new HashSet<>(2) : known.members(), moves));
+                        entry.members().isEmpty() ? new HashSet<>(2) : entry.members(), moves));
               }
             });
-    facts.trim(budgetBytes.getAsLong());
+    entries.trim(budgetBytes.getAsLong());
   }
 
-  private Known known(Fact fact) {
-    Known known = facts.get(fact);
-    if (known == null) {
-      preload(List.of(fact));
-      known = facts.get(fact);
+  private Entry entry(GraphKey key) {
+    Entry entry = entries.get(key);
+    if (entry == null) {
+      preload(List.of(key));
+      entry = entries.get(key);
     }
-    return requireNonNull(known);
+    return requireNonNull(entry);
   }
 
   /** Stops at the budget, since the rest would push out what was just loaded. */
   private void loadObjects(Set<ObjectKey> keys) {
-    long ceiling = facts.bytes() + budgetBytes.getAsLong() / 2;
+    long ceiling = entries.bytes() + budgetBytes.getAsLong() / 2;
     source.objects(
         List.copyOf(keys),
         object -> {
           keys.remove(object.key());
           remember(object.key(), object);
-          return facts.bytes() <= ceiling;
+          return entries.bytes() <= ceiling;
         });
-    if (facts.bytes() <= ceiling) {
-      keys.forEach(missing -> facts.put(missing, NOTHING));
+    if (entries.bytes() <= ceiling) {
+      keys.forEach(missing -> entries.put(missing, NOTHING));
     }
   }
 
@@ -153,21 +156,21 @@ public final class CachedGraph implements Graph {
   }
 
   private void remember(ObjectKey key, @Nullable StoredObject object) {
-    facts.put(key, object == null ? NOTHING : new Known(object, Set.of(), 32 + object.weight()));
+    entries.put(key, object == null ? NOTHING : new Entry(object, Set.of(), 32 + object.weight()));
   }
 
   private void remember(Group group, Set<String> members) {
-    facts.put(
+    entries.put(
         group,
         members.isEmpty()
             ? NOTHING
             : members.size() > limits.get(Limit.CHANGED_ROWS)
                 ? TOO_LARGE
-                : new Known(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
+                : new Entry(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
   }
 
-  private static long weight(Fact fact) {
-    return fact instanceof Group.Holders holders
+  private static long weight(GraphKey key) {
+    return key instanceof Group.UniqueValues holders
         ? holders.values().stream().mapToLong(Values::weight).sum()
         : 0;
   }

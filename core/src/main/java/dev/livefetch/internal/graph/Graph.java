@@ -1,5 +1,6 @@
 package dev.livefetch.internal.graph;
 
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.model.Relationship;
 import java.util.Collection;
 import java.util.List;
@@ -23,8 +24,8 @@ public interface Graph {
     members(group).forEach(action);
   }
 
-  /** Says that these facts will be asked for, so that a few queries can load them all. */
-  default void preload(Collection<? extends Fact> facts) {}
+  /** Says that these keys will be asked for, so that a few queries can load them all. */
+  default void preload(Collection<? extends GraphKey> keys) {}
 
   /** The ids that a relationship of either kind leads to. */
   default Set<String> related(StoredObject object, Relationship relationship) {

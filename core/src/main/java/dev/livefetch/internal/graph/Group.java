@@ -11,7 +11,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Names a set of ids. */
-public sealed interface Group extends Fact {
+public sealed interface Group extends GraphKey {
   /** The objects that one object's relationship leads to. */
   record Side(String store, Relationship relationship, String id) implements Group {
     public ObjectKey owner() {
@@ -20,9 +20,9 @@ public sealed interface Group extends Fact {
   }
 
   /** The objects that have these canonical values in a uniqueness constraint. */
-  record Holders(String store, Index index, List<Object> values) implements Group {
+  record UniqueValues(String store, Index index, List<Object> values) implements Group {
     /** Returns null if a value is nil, since nil never clashes. */
-    public static @Nullable Holders of(
+    public static @Nullable UniqueValues of(
         String store, Index index, Function<Property, @Nullable Object> valueOf) {
       List<Object> values = new ArrayList<>();
       for (Property property : index.properties()) {
@@ -32,7 +32,7 @@ public sealed interface Group extends Fact {
         }
         values.add(Values.canonical(value));
       }
-      return new Holders(store, index, values);
+      return new UniqueValues(store, index, values);
     }
   }
 

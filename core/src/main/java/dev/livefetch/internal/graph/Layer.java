@@ -85,8 +85,8 @@ public final class Layer implements Graph {
     } else {
       changes.put(key, new Change(key, before, next));
     }
-    enrol(current, next, false);
-    enrol(next, current, true);
+    updateGroups(current, next, false);
+    updateGroups(next, current, true);
   }
 
   /** Makes a link that does not exist, or cuts one that does. */
@@ -156,15 +156,15 @@ public final class Layer implements Graph {
   }
 
   @Override
-  public void preload(Collection<? extends Fact> facts) {
-    if (facts.size() > 1) {
+  public void preload(Collection<? extends GraphKey> keys) {
+    if (keys.size() > 1) {
       parent.preload(
-          facts.stream()
+          keys.stream()
               .filter(
-                  fact ->
-                      fact instanceof Group group
+                  key ->
+                      key instanceof Group group
                           ? !isNew(group)
-                          : !changes.containsKey((ObjectKey) fact))
+                          : !changes.containsKey((ObjectKey) key))
               .toList());
     }
   }
@@ -179,7 +179,8 @@ public final class Layer implements Graph {
   }
 
   /** Moves an object into or out of the groups that its values put it in and the other's do not. */
-  private void enrol(@Nullable StoredObject object, @Nullable StoredObject other, boolean joins) {
+  private void updateGroups(
+      @Nullable StoredObject object, @Nullable StoredObject other, boolean joins) {
     if (object == null) {
       return;
     }
@@ -192,11 +193,11 @@ public final class Layer implements Graph {
       }
     }
     for (Index index : object.entity().indexes()) {
-      Group.Holders holders =
-          index.unique() ? Group.Holders.of(object.store(), index, object::get) : null;
+      Group.UniqueValues holders =
+          index.unique() ? Group.UniqueValues.of(object.store(), index, object::get) : null;
       if (holders != null
           && (alike == null
-              || !holders.equals(Group.Holders.of(object.store(), index, alike::get)))) {
+              || !holders.equals(Group.UniqueValues.of(object.store(), index, alike::get)))) {
         move(holders, object.id(), joins);
       }
     }

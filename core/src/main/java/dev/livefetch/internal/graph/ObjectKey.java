@@ -4,7 +4,7 @@ import dev.livefetch.internal.model.Entity;
 import org.jspecify.annotations.Nullable;
 
 /** Names an object. Ids are unique within a store and a root entity. */
-public record ObjectKey(String store, Entity root, String id) implements Fact {
+public record ObjectKey(String store, Entity root, String id) implements GraphKey {
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof ObjectKey key

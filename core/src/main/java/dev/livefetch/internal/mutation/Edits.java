@@ -4,7 +4,7 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.context.Inputs;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.Fact;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -88,7 +88,7 @@ final class Edits {
   }
 
   /** Lists the facts that applying the edits to the object with that id will ask for. */
-  void needs(String store, Entity entity, @Nullable String id, List<Fact> needs) {
+  void needs(String store, Entity entity, @Nullable String id, List<GraphKey> needs) {
     values.forEach(
         (property, value) -> {
           if (property instanceof Relationship relationship && value instanceof String target) {
@@ -96,9 +96,9 @@ final class Edits {
           }
         });
     for (Index index : entity.indexes()) {
-      Group.Holders holders =
+      Group.UniqueValues holders =
           index.unique()
-              ? Group.Holders.of(
+              ? Group.UniqueValues.of(
                   store,
                   index,
                   property ->

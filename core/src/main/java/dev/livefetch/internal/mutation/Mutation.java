@@ -1,7 +1,7 @@
 package dev.livefetch.internal.mutation;
 
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.graph.Fact;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.operation.ResultOperation;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hash tells a retry from a reuse of the id; null if the record was too broken to say for
  *     sure which id and store it meant, so that no outcome is kept for it
- * @param needs facts that running it will ask for
+ * @param needs the objects and groups that running it will read
  * @param operation gives the JSON of its results, or its rejection
  */
 public record Mutation(
@@ -21,7 +21,7 @@ public record Mutation(
     @Nullable String traceparent,
     byte @Nullable [] meta,
     byte @Nullable [] hash,
-    List<Fact> needs,
+    List<GraphKey> needs,
     ResultOperation<byte[], Rejection> operation) {
   public Mutation rejected(Rejection rejection) {
     return new Mutation(

@@ -5,7 +5,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.RecentlyUsed;
+import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.predicate.Parser;
@@ -28,8 +28,8 @@ public final class MutationDecoder {
   private final Model model;
   private final Limits limits;
   private final Map<String, Command> commands;
-  private final RecentlyUsed<String, Syntax> parsed =
-      new RecentlyUsed<>((text, syntax) -> (long) SYNTAX_BYTES_PER_CHARACTER * text.length());
+  private final LruCache<String, Syntax> parsed =
+      new LruCache<>((text, syntax) -> (long) SYNTAX_BYTES_PER_CHARACTER * text.length());
 
   public MutationDecoder(Model model, Limits limits, Map<String, Command> commands) {
     this.model = model;

@@ -9,7 +9,7 @@ import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.graph.Change;
-import dev.livefetch.internal.graph.Fact;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -67,7 +67,7 @@ final class OperationReader {
   private final Function<String, Syntax> parser;
   private final Work binding;
   private final References references = new References();
-  private final List<Fact> needs = new ArrayList<>(2);
+  private final List<GraphKey> needs = new ArrayList<>(2);
 
   OperationReader(
       Model model,
@@ -83,7 +83,7 @@ final class OperationReader {
     this.binding = new Work(limits);
   }
 
-  List<Fact> needs() {
+  List<GraphKey> needs() {
     return needs;
   }
 

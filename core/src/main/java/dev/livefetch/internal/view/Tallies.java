@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.graph.RecentlyUsed;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -57,8 +57,8 @@ final class Tallies {
 
   private final IdentityHashMap<Aggregate, Kept> byAggregate = new IdentityHashMap<>();
   private final Map<Aggregate, Kept> distinct = new LinkedHashMap<>();
-  private final RecentlyUsed<Key, Tally> known =
-      new RecentlyUsed<>((key, tally) -> TALLY_BYTES + Values.weight(tally.result()));
+  private final LruCache<Key, Tally> known =
+      new LruCache<>((key, tally) -> TALLY_BYTES + Values.weight(tally.result()));
 
   Tallies(Collection<View> views) {
     views.stream()

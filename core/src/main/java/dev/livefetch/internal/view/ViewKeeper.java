@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Layer;
-import dev.livefetch.internal.graph.RecentlyUsed;
+import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.wire.TopicNames;
@@ -46,8 +46,8 @@ public final class ViewKeeper {
   private final InstanceSource source;
   private final Limits limits;
   private final Tallies tallies;
-  private final RecentlyUsed<InstanceKey, Instance> instances =
-      new RecentlyUsed<>((key, instance) -> key.weight() + instance.bytes());
+  private final LruCache<InstanceKey, Instance> instances =
+      new LruCache<>((key, instance) -> key.weight() + instance.bytes());
   private final JsonOutput json = new JsonOutput();
   private final List<ChangeSetParts.Body> bodies = new ArrayList<>();
   private final ChangeSetParts parts;

@@ -1,13 +1,13 @@
 package dev.livefetch.internal.writer;
 
-import dev.livefetch.internal.graph.FactSource;
+import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceSource;
 import java.util.Map;
 import java.util.Set;
 
 /** The committed state, as one writer reads it. */
-public interface Storage extends FactSource, Selector, InstanceSource {
+public interface Storage extends GraphLoader, Selector, InstanceSource {
   /** Makes the writer's partition the home of each store that has none. */
   Map<String, StoreHead> claim(Set<String> stores);
 

@@ -6,9 +6,9 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Surroundings;
 import dev.livefetch.internal.context.Work;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -16,7 +16,7 @@ import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Layer;
-import dev.livefetch.internal.graph.RecentlyUsed;
+import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.view.Impact;
@@ -61,7 +61,7 @@ public final class Writer {
   private record Running(Mutation mutation, ConfinedContext context) {}
 
   private final int partition;
-  private final Surroundings surroundings;
+  private final ContextEnvironment environment;
   private final Storage storage;
   private final InstantSource clock;
   private final Budgets budgets;
@@ -70,29 +70,28 @@ public final class Writer {
   private final ViewKeeper keeper;
   private final Messages messages;
   private final JsonOutput json = new JsonOutput();
-  private final RecentlyUsed<String, StoreHead> heads =
-      new RecentlyUsed<>((store, head) -> HEAD_BYTES);
+  private final LruCache<String, StoreHead> heads = new LruCache<>((store, head) -> HEAD_BYTES);
   private @Nullable Batch committing;
   private volatile @Nullable Running running;
   private volatile long viewBytes;
 
   public Writer(
       int partition,
-      Surroundings surroundings,
+      ContextEnvironment environment,
       List<View> views,
       Storage storage,
       InstantSource clock,
       Budgets budgets,
       ContextQueue queue) {
     this.partition = partition;
-    this.surroundings = surroundings;
+    this.environment = environment;
     this.storage = storage;
     this.clock = clock;
     this.budgets = budgets;
     this.queue = queue;
-    this.cache = new CachedGraph(storage, budgets.objectBytes(), surroundings.limits());
-    this.keeper = new ViewKeeper(views, storage, surroundings.limits());
-    this.messages = new Messages(surroundings.model(), surroundings.limits());
+    this.cache = new CachedGraph(storage, budgets.objectBytes(), environment.limits());
+    this.keeper = new ViewKeeper(views, storage, environment.limits());
+    this.messages = new Messages(environment.model(), environment.limits());
   }
 
   /** Applies at least the first mutation. On return, every earlier batch has been committed. */
@@ -229,7 +228,7 @@ public final class Writer {
         batch.fates().merge(Batch.Fate.FORWARDED, 1, Integer::sum);
       } else {
         Rejection fault =
-            surroundings
+            environment
                 .limits()
                 .exceeded(
                     Limit.RECORD_BYTES,
@@ -257,8 +256,8 @@ public final class Writer {
 
     /** Runs a mutation in a child context, which a failure discards. */
     private Outcome run(Mutation mutation, byte[] hash, Instant time, Output.Bundle bundle) {
-      Work work = new Work(surroundings.limits());
-      Editor editor = new Editor(surroundings, batch.changes(), mutation.store(), time, work);
+      Work work = new Work(environment.limits());
+      Editor editor = new Editor(environment, batch.changes(), mutation.store(), time, work);
       ConfinedContext context =
           new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
       running = new Running(mutation, context);

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
-import dev.livefetch.internal.context.Surroundings;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
@@ -138,7 +138,8 @@ public final class Targets {
     Writer writer =
         new Writer(
             0,
-            new Surroundings(MODEL, Limits.DEFAULT, storage, () -> "g" + ids.incrementAndGet()),
+            new ContextEnvironment(
+                MODEL, Limits.DEFAULT, storage, () -> "g" + ids.incrementAndGet()),
             VIEWS,
             storage,
             InstantSource.fixed(Instant.EPOCH),

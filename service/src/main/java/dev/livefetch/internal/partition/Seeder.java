@@ -17,7 +17,7 @@ import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.Deadline;
 import dev.livefetch.internal.storage.Rows;
 import dev.livefetch.internal.storage.SetupException;
-import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.InstanceKey;
@@ -162,7 +162,7 @@ final class Seeder {
       Evaluator evaluator =
           new Evaluator(
               new CachedGraph(
-                  new StoredFacts(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
+                  new StoredGraph(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
               Deadline.NONE);
       rows()
           .select(

@@ -1,7 +1,7 @@
 package dev.livefetch.internal.partition;
 
+import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
-import dev.livefetch.internal.context.Surroundings;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
@@ -148,7 +148,8 @@ final class Session implements AutoCloseable {
     Writer writer =
         new Writer(
             partition,
-            new Surroundings(catalog.model(), limits, storage, () -> UUID.randomUUID().toString()),
+            new ContextEnvironment(
+                catalog.model(), limits, storage, () -> UUID.randomUUID().toString()),
             List.copyOf(catalog.views().values()),
             storage,
             InstantSource.system(),

@@ -17,7 +17,7 @@ import dev.livefetch.internal.request.Projection;
 import dev.livefetch.internal.sql.Layout;
 import dev.livefetch.internal.storage.Deadline;
 import dev.livefetch.internal.storage.Rows;
-import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredStores;
 import dev.livefetch.internal.writer.StoreHead;
 import java.util.ArrayList;
@@ -73,7 +73,7 @@ public final class FetchPage {
             : catalog.layout();
     this.rows = new Rows(handle, layout, deadline);
     this.prefetch =
-        new Prefetch(new StoredFacts(handle, layout), plan.prefetch(), limits, deadline);
+        new Prefetch(new StoredGraph(handle, layout), plan.prefetch(), limits, deadline);
   }
 
   public void run() {

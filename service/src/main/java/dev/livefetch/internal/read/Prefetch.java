@@ -2,7 +2,7 @@ package dev.livefetch.internal.read;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.FactSource;
+import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -31,14 +31,15 @@ final class Prefetch {
     final Set<Group> sides = new LinkedHashSet<>();
   }
 
-  private final FactSource facts;
+  private final GraphLoader loader;
   private final Limits limits;
   private final LongConsumer deadline;
   private final Hop root = new Hop();
 
-  Prefetch(FactSource facts, List<List<Relationship>> paths, Limits limits, LongConsumer deadline) {
+  Prefetch(
+      GraphLoader loader, List<List<Relationship>> paths, Limits limits, LongConsumer deadline) {
     this.deadline = deadline;
-    this.facts = facts;
+    this.loader = loader;
     this.limits = limits;
     for (List<Relationship> path : paths) {
       Hop hop = root;
@@ -61,7 +62,7 @@ final class Prefetch {
     from.next.forEach(
         (relationship, hop) -> {
           deadline.accept(0);
-          facts.members(
+          loader.members(
               hop.sides,
               (side, id) -> {
                 hop.targets.add(new ObjectKey(side.store(), relationship.target().root(), id));
@@ -70,7 +71,7 @@ final class Prefetch {
                     (long) hop.targets.size() * LEAST_OBJECT_BYTES,
                     "\"included\"");
               });
-          facts.objects(
+          loader.objects(
               hop.targets,
               object -> {
                 follow(hop, object);

@@ -18,7 +18,7 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.storage.ReadPool;
-import dev.livefetch.internal.storage.StoredFacts;
+import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredOutcomes;
 import dev.livefetch.internal.storage.StoredStores;
 import dev.livefetch.internal.view.InstanceKey;
@@ -94,7 +94,7 @@ public record Reads(ReadPool pool, Catalogs catalogs, Limits limits) {
               EventPages log = new EventPages(handle, catalog);
               return Optional.ofNullable(
                   asOf == null
-                      ? new CachedGraph(new StoredFacts(handle, catalog.layout()), () -> 0, limits)
+                      ? new CachedGraph(new StoredGraph(handle, catalog.layout()), () -> 0, limits)
                           .object(new ObjectKey(store, entity.root(), id))
                       : log.objectAt(store, entity, id, log.seqAt(store, asOf)));
             })

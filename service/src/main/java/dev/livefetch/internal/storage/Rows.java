@@ -74,7 +74,7 @@ public final class Rows {
     this.layout = layout;
     this.meter = meter;
     this.graph =
-        new CachedGraph(new StoredFacts(handle, layout), () -> RELATED_BYTES, Limits.DEFAULT);
+        new CachedGraph(new StoredGraph(handle, layout), () -> RELATED_BYTES, Limits.DEFAULT);
   }
 
   /** Hands over the window's rows in order, for as long as {@code each} returns true. */

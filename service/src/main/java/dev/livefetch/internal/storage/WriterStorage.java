@@ -88,12 +88,12 @@ public final class WriterStorage implements Storage {
 
   @Override
   public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
-    run(() -> new StoredFacts(handle, layout).objects(keys, found));
+    run(() -> new StoredGraph(handle, layout).objects(keys, found));
   }
 
   @Override
   public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
-    run(() -> new StoredFacts(handle, layout).members(groups, found));
+    run(() -> new StoredGraph(handle, layout).members(groups, found));
   }
 
   @Override

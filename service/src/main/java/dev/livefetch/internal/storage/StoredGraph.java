@@ -2,7 +2,7 @@ package dev.livefetch.internal.storage;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.livefetch.internal.graph.FactSource;
+import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -27,7 +27,7 @@ import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 
 /** Reads objects and groups by their keys, with one query for each table or kind of group. */
-public record StoredFacts(Handle handle, Layout layout) implements FactSource {
+public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
   @Override
   public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
     boolean[] more = {true};
@@ -55,7 +55,7 @@ public record StoredFacts(Handle handle, Layout layout) implements FactSource {
   @Override
   public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
     groups.stream()
-        .collect(Collectors.groupingBy(StoredFacts::kind))
+        .collect(Collectors.groupingBy(StoredGraph::kind))
         .values()
         .forEach(
             wanted ->
@@ -74,12 +74,12 @@ public record StoredFacts(Handle handle, Layout layout) implements FactSource {
             ? side.relationship()
             : group instanceof Group.Link link
                 ? link.relationship()
-                : ((Group.Holders) group).index());
+                : ((Group.UniqueValues) group).index());
   }
 
   private Query query(List<Group> alike) {
-    if (alike.get(0) instanceof Group.Holders first) {
-      return holders(first.index(), alike.stream().map(Group.Holders.class::cast).toList());
+    if (alike.get(0) instanceof Group.UniqueValues first) {
+      return holders(first.index(), alike.stream().map(Group.UniqueValues.class::cast).toList());
     }
     if (alike.get(0) instanceof Group.Link first) {
       Unnest lookup = Unnest.ofText(3);
@@ -111,7 +111,7 @@ public record StoredFacts(Handle handle, Layout layout) implements FactSource {
             + " = u.c1");
   }
 
-  private Query holders(Index index, List<Group.Holders> wanted) {
+  private Query holders(Index index, List<Group.UniqueValues> wanted) {
     Unnest lookup =
         new Unnest(
             Stream.concat(

@@ -4,8 +4,8 @@ import java.util.Collection;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
-/** Where committed facts are kept. */
-public interface FactSource {
+/** Reads committed objects and groups. */
+public interface GraphLoader {
   /** Hands over those of the objects that exist, for as long as {@code found} returns true. */
   void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found);
 

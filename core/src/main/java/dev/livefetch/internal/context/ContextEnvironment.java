@@ -6,5 +6,5 @@ import dev.livefetch.internal.request.Selector;
 import java.util.function.Supplier;
 
 /** What a context needs from outside. */
-public record Surroundings(
+public record ContextEnvironment(
     Model model, Limits limits, Selector committed, Supplier<String> newIds) {}

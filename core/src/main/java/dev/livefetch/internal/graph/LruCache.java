@@ -7,7 +7,7 @@ import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A map that forgets its least recently used entries beyond a budget. Not thread-safe. */
-public final class RecentlyUsed<K, V> {
+public final class LruCache<K, V> {
   private static final int ENTRY_BYTES = 48;
 
   private final LinkedHashMap<K, V> entries = new LinkedHashMap<>(16, 0.75f, true);
@@ -15,7 +15,7 @@ public final class RecentlyUsed<K, V> {
   private long bytes;
 
   /** A value's weight must not change while it is in the map. */
-  public RecentlyUsed(ToLongBiFunction<K, V> weigher) {
+  public LruCache(ToLongBiFunction<K, V> weigher) {
     this.weigher = weigher;
   }
 
