@@ -14,9 +14,9 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.log.Audit;
 import dev.livefetch.internal.log.EventPages;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.read.FetchPage;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.read.Spool;
@@ -174,8 +174,8 @@ public final class Engine implements Fetcher, AutoCloseable {
             .map(
                 mutation ->
                     decoder.decode(
-                        new Received(
-                            new Received.Origin("topic", 0, offset),
+                        new InputRecord(
+                            new InputRecord.Origin("topic", 0, offset),
                             offset++,
                             null,
                             Json.bytes(mutation),

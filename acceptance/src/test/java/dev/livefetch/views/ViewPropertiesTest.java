@@ -17,7 +17,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
-import dev.livefetch.internal.request.Finder;
+import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.writer.Output;
@@ -178,7 +178,7 @@ class ViewPropertiesTest {
         assertThat(engine.rows(request))
             .as("seed %d, %s", seed, request)
             .isEqualTo(
-                Finder.window(selection, matches, evaluator).stream()
+                LayeredQuery.window(selection, matches, evaluator).stream()
                     .map(StoredObject::id)
                     .toList());
         partial += matches.isEmpty() || matches.size() == allIds.get(entity).size() ? 0 : 1;

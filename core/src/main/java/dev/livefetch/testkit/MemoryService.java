@@ -12,7 +12,7 @@ import dev.livefetch.internal.context.ConfinedContext;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.fault.Suggestion;
@@ -21,9 +21,9 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.memory.Samples;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
@@ -128,7 +128,7 @@ public final class MemoryService implements AutoCloseable {
     Fields result =
         queue.call(
             () -> {
-              Received received = received(new byte[0]);
+              InputRecord received = received(new byte[0]);
               return apply(
                   new Mutation(
                       received,
@@ -161,7 +161,7 @@ public final class MemoryService implements AutoCloseable {
         () -> {
           begunAt[0] = storage.seq();
           return new Editor(
-              environment, storage, Ids.DEFAULT_STORE, TIME, new Work(Limits.DEFAULT));
+              environment, storage, Ids.DEFAULT_STORE, TIME, new WorkBudget(Limits.DEFAULT));
         },
         changes -> {
           if (begunAt[0] != storage.seq() && !changes.layer().isEmpty()) {
@@ -230,9 +230,10 @@ public final class MemoryService implements AutoCloseable {
     return view;
   }
 
-  private Received received(byte[] value) {
+  private InputRecord received(byte[] value) {
     offset++;
-    return new Received(new Received.Origin("memory", 0, offset), offset, null, value, null, null);
+    return new InputRecord(
+        new InputRecord.Origin("memory", 0, offset), offset, null, value, null, null);
   }
 
   private Fields apply(Mutation mutation) {

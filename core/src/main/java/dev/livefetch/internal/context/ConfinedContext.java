@@ -139,7 +139,7 @@ public final class ConfinedContext implements ObjectContext {
     changes.validate();
     if (!inCommand()) {
       handOver.accept(changes);
-      changes.draft().seal();
+      changes.unsaved().seal();
       editor = null;
     }
   }
@@ -149,7 +149,7 @@ public final class ConfinedContext implements ObjectContext {
     if (parent != null
         && editor != null
         && (editor.layer().parent() != parent.current().layer()
-            || parentWrites != parent.current().draft().writes())) {
+            || parentWrites != parent.current().unsaved().writes())) {
       boolean lost = !editor.layer().isEmpty();
       editor = null;
       if (lost) {
@@ -159,7 +159,7 @@ public final class ConfinedContext implements ObjectContext {
     }
     if (editor == null) {
       editor = begin.get();
-      parentWrites = parent == null ? 0 : parent.current().draft().writes();
+      parentWrites = parent == null ? 0 : parent.current().unsaved().writes();
     }
     return editor;
   }

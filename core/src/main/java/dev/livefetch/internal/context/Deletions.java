@@ -19,25 +19,28 @@ import java.util.stream.Stream;
  * Deletes objects by the model's delete rules. It works level by level, so no chain is too long.
  */
 final class Deletions {
-  /** A surviving object lost its tie to a deleted one, through the deleted one's relationship. */
-  record Loss(StoredObject deleted, Relationship relationship, ObjectKey survivor, int operation) {}
+  /**
+   * A surviving object lost its reference to a deleted one, through the deleted one's relationship.
+   */
+  record BrokenReference(
+      StoredObject deleted, Relationship relationship, ObjectKey survivor, int operation) {}
 
-  private final Draft draft;
+  private final UnsavedChanges unsaved;
   private final Layer layer;
   private final Limits limits;
-  private final List<Loss> losses = new ArrayList<>();
+  private final List<BrokenReference> brokenReferences = new ArrayList<>();
 
   private final Set<ObjectKey> touched = new LinkedHashSet<>();
 
-  Deletions(Draft draft, Limits limits) {
-    this.draft = draft;
-    this.layer = draft.layer();
+  Deletions(UnsavedChanges unsaved, Limits limits) {
+    this.unsaved = unsaved;
+    this.layer = unsaved.layer();
     this.limits = limits;
   }
 
-  /** The losses that are faults unless the mutation mends them before it ends. */
-  List<Loss> losses() {
-    return losses;
+  /** Those that are faults unless the mutation repairs them before it ends. */
+  List<BrokenReference> brokenReferences() {
+    return brokenReferences;
   }
 
   /** The objects that were deleted or untied. Later operations may have written them back. */
@@ -46,8 +49,8 @@ final class Deletions {
   }
 
   void delete(List<StoredObject> objects) {
-    Map<ObjectKey, StoredObject> doomed = new LinkedHashMap<>();
-    objects.forEach(object -> doomed.put(object.key(), object));
+    Map<ObjectKey, StoredObject> deleted = new LinkedHashMap<>();
+    objects.forEach(object -> deleted.put(object.key(), object));
     long[] bytes = {0};
     for (List<StoredObject> level = objects; !level.isEmpty(); ) {
       layer.preload(level.stream().flatMap(Deletions::sides).toList());
@@ -56,11 +59,11 @@ final class Deletions {
         for (Relationship relationship : object.entity().relationships()) {
           if (relationship.onDelete() == Relationship.DeleteRule.CASCADE) {
             related(object, relationship).stream()
-                .filter(key -> !doomed.containsKey(key))
+                .filter(key -> !deleted.containsKey(key))
                 .forEach(reached::add);
             limits.check(
                 Limit.CHANGED_OBJECTS,
-                doomed.size() + reached.size(),
+                deleted.size() + reached.size(),
                 "the number of objects that the mutation deletes");
           }
         }
@@ -72,22 +75,23 @@ final class Deletions {
             bytes[0] += object.weight();
             limits.check(
                 Limit.CHANGED_BYTES, bytes[0], "the size of the objects that the mutation deletes");
-            doomed.put(object.key(), object);
+            deleted.put(object.key(), object);
             next.add(object);
           });
       level = next;
     }
-    // Every tie is read before any object goes, so the order of deleting does not matter.
-    List<Loss> ties = new ArrayList<>();
-    doomed.values().forEach(object -> untie(object, doomed.keySet(), ties));
-    doomed.forEach((key, object) -> draft.write(key, object, null));
-    layer.preload(ties.stream().map(Loss::survivor).toList());
-    ties.forEach(this::nullify);
-    touched.addAll(doomed.keySet());
-    ties.forEach(tie -> touched.add(tie.survivor()));
+    // Every reference is read before any object goes, so the order of deleting does not matter.
+    List<BrokenReference> references = new ArrayList<>();
+    deleted.values().forEach(object -> cutReferences(object, deleted.keySet(), references));
+    deleted.forEach((key, object) -> unsaved.write(key, object, null));
+    layer.preload(references.stream().map(BrokenReference::survivor).toList());
+    references.forEach(this::nullify);
+    touched.addAll(deleted.keySet());
+    references.forEach(reference -> touched.add(reference.survivor()));
   }
 
-  private void untie(StoredObject object, Set<ObjectKey> doomed, List<Loss> ties) {
+  private void cutReferences(
+      StoredObject object, Set<ObjectKey> deleted, List<BrokenReference> references) {
     for (Relationship relationship : object.entity().relationships()) {
       boolean matters =
           relationship.onDelete() == Relationship.DeleteRule.DENY || !relationship.inverse().many();
@@ -97,28 +101,28 @@ final class Deletions {
           Group.Link link = Group.Link.of(object.store(), relationship, object.id(), other.id());
           // A link from an object to itself is met from both sides, and cut once.
           if (!other.equals(object.key()) || !layer.members(link).isEmpty()) {
-            draft.setLink(link, false);
+            unsaved.setLink(link, false);
           }
         }
-        if (matters && !doomed.contains(other)) {
-          ties.add(new Loss(object, relationship, other, draft.operation()));
+        if (matters && !deleted.contains(other)) {
+          references.add(new BrokenReference(object, relationship, other, unsaved.operation()));
         }
       }
     }
   }
 
-  private void nullify(Loss loss) {
-    Relationship inverse = loss.relationship().inverse();
-    StoredObject survivor = layer.object(loss.survivor());
+  private void nullify(BrokenReference broken) {
+    Relationship inverse = broken.relationship().inverse();
+    StoredObject survivor = layer.object(broken.survivor());
     if (survivor == null || !survivor.entity().isA(inverse.owner())) {
       return;
     }
     if (!inverse.many()) {
-      draft.write(survivor.key(), survivor, survivor.with(inverse, null));
+      unsaved.write(survivor.key(), survivor, survivor.with(inverse, null));
     }
-    if (!inverse.optional() || loss.relationship().onDelete() == Relationship.DeleteRule.DENY) {
-      losses.add(loss);
-      draft.onUndo(() -> losses.remove(losses.size() - 1));
+    if (!inverse.optional() || broken.relationship().onDelete() == Relationship.DeleteRule.DENY) {
+      brokenReferences.add(broken);
+      unsaved.onUndo(() -> brokenReferences.remove(brokenReferences.size() - 1));
     }
   }
 

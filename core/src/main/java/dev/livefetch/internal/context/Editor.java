@@ -17,7 +17,7 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
-import dev.livefetch.internal.request.Finder;
+import dev.livefetch.internal.request.LayeredQuery;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,27 +29,27 @@ import org.jspecify.annotations.Nullable;
 /** Reads and changes the objects of one store, keeping both sides of each relationship in step. */
 public final class Editor {
   /** A to-many was given a member that does not exist yet. */
-  record Promised(Relationship many, String owner, int operation) {}
+  record PendingLink(Relationship many, String owner, int operation) {}
 
   private final ContextEnvironment environment;
   private final String store;
   private final Instant time;
-  private final Work work;
-  private final Draft draft;
+  private final WorkBudget work;
+  private final UnsavedChanges unsaved;
   private final Layer layer;
   private final Deletions deletions;
-  private final Map<ObjectKey, List<Promised>> promised = new LinkedHashMap<>();
+  private final Map<ObjectKey, List<PendingLink>> pendingLinks = new LinkedHashMap<>();
   private final Map<Group.Link, Validation.Linked> linked = new HashMap<>();
 
   public Editor(
-      ContextEnvironment environment, Graph parent, String store, Instant time, Work work) {
+      ContextEnvironment environment, Graph parent, String store, Instant time, WorkBudget work) {
     this.environment = environment;
     this.store = store;
     this.time = time;
     this.work = work;
-    this.draft = new Draft(parent, environment.limits(), work);
-    this.layer = draft.layer();
-    this.deletions = new Deletions(draft, environment.limits());
+    this.unsaved = new UnsavedChanges(parent, environment.limits(), work);
+    this.layer = unsaved.layer();
+    this.deletions = new Deletions(unsaved, environment.limits());
   }
 
   public Model model() {
@@ -78,15 +78,15 @@ public final class Editor {
 
   /** Faults that are found at the end are blamed on the operation that wrote the value. */
   public void beginOperation(int index) {
-    draft.beginOperation(index);
+    unsaved.beginOperation(index);
   }
 
   public int operation() {
-    return draft.operation();
+    return unsaved.operation();
   }
 
   public Savepoint savepoint() {
-    return draft.savepoint();
+    return unsaved.savepoint();
   }
 
   public @Nullable StoredObject find(Entity entity, String id) {
@@ -104,10 +104,10 @@ public final class Editor {
 
   public List<StoredObject> select(Selection selection) {
     long[] read = new long[2];
-    return finder(selection)
+    return query(selection)
         .objects(
             object -> {
-              work.accept(Work.WRITE_STEPS);
+              work.accept(WorkBudget.WRITE_STEPS);
               limits().check(Limit.CHANGED_OBJECTS, ++read[0], "the number of objects that match");
               read[1] += object.weight();
               limits().check(Limit.CHANGED_BYTES, read[1], "the size of the objects that match");
@@ -115,7 +115,7 @@ public final class Editor {
   }
 
   public long count(Selection selection) {
-    return finder(selection).count();
+    return query(selection).count();
   }
 
   public StoredObject insert(
@@ -134,11 +134,11 @@ public final class Editor {
       initial[property.slot()] =
           property instanceof Attribute attribute ? attribute.defaultValue() : null;
     }
-    draft.write(key, null, new StoredObject(key, entity, 1, initial));
-    Map<Property, @Nullable Object> awaited = new LinkedHashMap<>(awaitedBy(key, entity));
+    unsaved.write(key, null, new StoredObject(key, entity, 1, initial));
+    Map<Property, @Nullable Object> pending = new LinkedHashMap<>(pendingValues(key, entity));
     // In two steps, so that a given value unpairs the partner that was waiting.
-    if (!awaited.isEmpty()) {
-      update(get(entity, key.id()), awaited);
+    if (!pending.isEmpty()) {
+      update(get(entity, key.id()), pending);
     }
     return update(get(entity, key.id()), values);
   }
@@ -149,7 +149,7 @@ public final class Editor {
     values.forEach(
         (property, value) ->
             next[property.slot()] = isOneToOne(property) ? next[property.slot()] : value);
-    draft.write(
+    unsaved.write(
         object.key(),
         object,
         new StoredObject(object.key(), object.entity(), object.version(), next));
@@ -167,22 +167,22 @@ public final class Editor {
     if (many.manyToMany()) {
       Group.Link link = Group.Link.of(store, many, owner, id);
       if (layer.members(link).isEmpty() == joins) {
-        draft.setLink(link, joins);
-        linked.put(link, new Validation.Linked(many, draft.operation()));
+        unsaved.setLink(link, joins);
+        linked.put(link, new Validation.Linked(many, unsaved.operation()));
       }
       return;
     }
     StoredObject member = find(many.target(), id);
     if (member == null) {
       ObjectKey key = key(many.target(), id);
-      List<Promised> next = new ArrayList<>(promised.getOrDefault(key, List.of()));
-      next.removeIf(promise -> promise.many() == many && (joins || promise.owner().equals(owner)));
+      List<PendingLink> next = new ArrayList<>(pendingLinks.getOrDefault(key, List.of()));
+      next.removeIf(pending -> pending.many() == many && (joins || pending.owner().equals(owner)));
       if (joins) {
-        next.add(new Promised(many, owner, draft.operation()));
+        next.add(new PendingLink(many, owner, unsaved.operation()));
       }
-      promise(key, next);
+      setPendingLinks(key, next);
     } else if (joins || owner.equals(member.get(many.inverse()))) {
-      draft.write(member.key(), member, member.with(many.inverse(), joins ? owner : null));
+      unsaved.write(member.key(), member, member.with(many.inverse(), joins ? owner : null));
     }
   }
 
@@ -192,15 +192,15 @@ public final class Editor {
 
   /** Throws the first rule that the changes break. */
   public void validate() {
-    new Validation(draft, deletions, limits()).check(promised, linked);
+    new Validation(unsaved, deletions, limits()).check(pendingLinks, linked);
   }
 
   Editor child() {
     return new Editor(environment, layer, store, time, work);
   }
 
-  Draft draft() {
-    return draft;
+  UnsavedChanges unsaved() {
+    return unsaved;
   }
 
   /** Takes over changes that were made on top of this editor's present state. */
@@ -208,33 +208,33 @@ public final class Editor {
     child
         .layer
         .changes()
-        .forEach(change -> draft.write(change.key(), change.before(), change.after()));
-    child.layer.links().forEach(draft::setLink);
+        .forEach(change -> unsaved.write(change.key(), change.before(), change.after()));
+    child.layer.links().forEach(unsaved::setLink);
   }
 
   /** The to-ones that earlier operations gave an object by naming it before it existed. */
-  private Map<Property, String> awaitedBy(ObjectKey key, Entity entity) {
+  private Map<Property, String> pendingValues(ObjectKey key, Entity entity) {
     Map<Property, String> values = new LinkedHashMap<>();
     for (Relationship relationship : entity.relationships()) {
       if (relationship.oneToOne()) {
-        suitors(relationship, key.id()).forEach(id -> values.put(relationship, id));
+        referrers(relationship, key.id()).forEach(id -> values.put(relationship, id));
       }
     }
-    List<Promised> waiting = promised.get(key);
+    List<PendingLink> waiting = pendingLinks.get(key);
     if (waiting != null) {
       waiting.stream()
-          .filter(promise -> entity.isA(promise.many().target()))
-          .forEach(promise -> values.put(promise.many().inverse(), promise.owner()));
-      promise(
-          key, waiting.stream().filter(promise -> !entity.isA(promise.many().target())).toList());
+          .filter(pending -> entity.isA(pending.many().target()))
+          .forEach(pending -> values.put(pending.many().inverse(), pending.owner()));
+      setPendingLinks(
+          key, waiting.stream().filter(pending -> !entity.isA(pending.many().target())).toList());
     }
     return values;
   }
 
-  private void promise(ObjectKey member, List<Promised> next) {
-    List<Promised> earlier = promised.getOrDefault(member, List.of());
-    promised.put(member, next);
-    draft.onUndo(() -> promised.put(member, earlier));
+  private void setPendingLinks(ObjectKey member, List<PendingLink> next) {
+    List<PendingLink> earlier = pendingLinks.getOrDefault(member, List.of());
+    pendingLinks.put(member, next);
+    unsaved.onUndo(() -> pendingLinks.put(member, earlier));
   }
 
   /** Makes two objects each other's partner, and leaves their former partners with none. */
@@ -245,7 +245,9 @@ public final class Editor {
     if (partner != null) {
       StoredObject other = find(side.target(), partner);
       for (String rival :
-          other == null ? suitors(side.inverse(), partner) : layer.related(other, side.inverse())) {
+          other == null
+              ? referrers(side.inverse(), partner)
+              : layer.related(other, side.inverse())) {
         set(side, rival, null);
       }
     }
@@ -256,7 +258,7 @@ public final class Editor {
   }
 
   /** The objects that name, in a one-to-one, an object that does not exist yet. */
-  private List<String> suitors(Relationship side, String id) {
+  private List<String> referrers(Relationship side, String id) {
     Group.Side named = new Group.Side(store, side, id);
     if (deletions.touched().contains(named.owner())) {
       return List.copyOf(layer.members(named));
@@ -270,13 +272,13 @@ public final class Editor {
   private void set(Relationship side, String id, @Nullable String value) {
     StoredObject object = find(side.owner(), id);
     if (object != null) {
-      draft.write(object.key(), object, object.with(side, value));
+      unsaved.write(object.key(), object, object.with(side, value));
     }
   }
 
-  private Finder finder(Selection selection) {
-    work.accept(Work.QUERY_STEPS);
-    return new Finder(environment.committed(), layer, store, selection, evaluator());
+  private LayeredQuery query(Selection selection) {
+    work.accept(WorkBudget.QUERY_STEPS);
+    return new LayeredQuery(environment.committed(), layer, store, selection, evaluator());
   }
 
   private ObjectKey key(Entity entity, String id) {

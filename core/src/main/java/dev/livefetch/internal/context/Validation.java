@@ -39,26 +39,27 @@ final class Validation {
 
   private static final int LONGEST_FIELD_NAME = 810;
 
-  private final Draft draft;
+  private final UnsavedChanges unsaved;
   private final Layer layer;
   private final Deletions deletions;
   private final Limits limits;
 
-  Validation(Draft draft, Deletions deletions, Limits limits) {
-    this.draft = draft;
-    this.layer = draft.layer();
+  Validation(UnsavedChanges unsaved, Deletions deletions, Limits limits) {
+    this.unsaved = unsaved;
+    this.layer = unsaved.layer();
     this.deletions = deletions;
     this.limits = limits;
   }
 
-  void check(Map<ObjectKey, List<Editor.Promised>> promised, Map<Group.Link, Linked> linked) {
-    deletions.losses().forEach(this::checkLoss);
-    promised.forEach(
-        (member, promises) ->
-            promises.forEach(
-                promise ->
+  void check(
+      Map<ObjectKey, List<Editor.PendingLink>> pendingLinks, Map<Group.Link, Linked> linked) {
+    deletions.brokenReferences().forEach(this::checkBrokenReference);
+    pendingLinks.forEach(
+        (member, links) ->
+            links.forEach(
+                pending ->
                     checkMember(
-                        member, promise.many(), new Linked(promise.many(), promise.operation()))));
+                        member, pending.many(), new Linked(pending.many(), pending.operation()))));
     if (layer.groupChanges().size() > 2) {
       layer.preload(needs());
     }
@@ -73,7 +74,7 @@ final class Validation {
           if (made) {
             checkLink(
                 link,
-                linked.getOrDefault(link, new Linked(link.relationship(), draft.operation())));
+                linked.getOrDefault(link, new Linked(link.relationship(), unsaved.operation())));
           }
         });
     // A tie that a delete cut and a later operation made again is no net change, yet it dangles.
@@ -117,25 +118,25 @@ final class Validation {
     return needs;
   }
 
-  private void checkLoss(Deletions.Loss loss) {
-    Relationship inverse = loss.relationship().inverse();
-    StoredObject survivor = layer.object(loss.survivor());
+  private void checkBrokenReference(Deletions.BrokenReference broken) {
+    Relationship inverse = broken.relationship().inverse();
+    StoredObject survivor = layer.object(broken.survivor());
     if (survivor == null
         || !survivor.entity().isA(inverse.owner())
         || (!inverse.many() && survivor.get(inverse) != null)) {
       return;
     }
     throw blame(
-        loss.operation(),
-        loss.relationship().onDelete() == Relationship.DeleteRule.DENY
+        broken.operation(),
+        broken.relationship().onDelete() == Relationship.DeleteRule.DENY
             ? Code.DELETE_DENIED.because(
-                loss.deleted()
+                broken.deleted()
                     + " cannot be deleted while "
-                    + loss.relationship()
+                    + broken.relationship()
                     + " holds "
                     + survivor)
             : Code.DANGLING_REFERENCE.because(
-                loss.deleted()
+                broken.deleted()
                     + " cannot be deleted, since "
                     + survivor
                     + " requires it as "
@@ -177,7 +178,7 @@ final class Validation {
               .max(Comparator.comparingInt(property -> Values.weight(object.get(property))))
               .orElse(null);
       throw blame(
-          draft.writerOf(object.key(), largest),
+          unsaved.writerOf(object.key(), largest),
           limits.exceeded(Limit.OBJECT_BYTES, object.toString()));
     }
   }
@@ -236,7 +237,7 @@ final class Validation {
     if (holders != null && rival.isPresent()) {
       Property blamed =
           index.properties().stream()
-              .max(Comparator.comparingInt(property -> draft.writerOf(object.key(), property)))
+              .max(Comparator.comparingInt(property -> unsaved.writerOf(object.key(), property)))
               .orElse(written);
       throw fault(
           Code.UNIQUE_VIOLATION,
@@ -271,7 +272,7 @@ final class Validation {
   private RejectedException fault(
       Code code, StoredObject object, Property property, String message) {
     return blame(
-        draft.writerOf(object.key(), property), code.at("values." + property.name(), message));
+        unsaved.writerOf(object.key(), property), code.at("values." + property.name(), message));
   }
 
   private static RejectedException blame(int operation, RejectedException fault) {

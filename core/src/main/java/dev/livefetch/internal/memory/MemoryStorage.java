@@ -10,7 +10,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
-import dev.livefetch.internal.request.Finder;
+import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -100,7 +100,7 @@ public final class MemoryStorage implements Storage, Graph {
 
   @Override
   public void select(String store, Selection selection, Consumer<StoredObject> found) {
-    Finder.window(selection, matches(store, selection).toList(), evaluator).forEach(found);
+    LayeredQuery.window(selection, matches(store, selection).toList(), evaluator).forEach(found);
   }
 
   @Override
@@ -139,7 +139,7 @@ public final class MemoryStorage implements Storage, Graph {
   }
 
   private List<StoredObject> matches(InstanceKey instance, Selection window) {
-    return Finder.window(
+    return LayeredQuery.window(
         window,
         matches(instance.store(), window)
             .filter(

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class Calls {
   private Calls() {}
 
-  static Function<Names, ResultOperation<Object, Rejection>> read(
+  static Function<NamedObjects, ResultOperation<Object, Rejection>> read(
       Fields fields, Map<String, Command> commands, References references) {
     String name = fields.string("command");
     Command command = commands.get(name);

@@ -78,7 +78,7 @@ final class Edits {
                               new Membership(
                                   field,
                                   many,
-                                  member instanceof Names.Reference
+                                  member instanceof NamedObjects.Reference
                                       ? member
                                       : Ids.id(member, "an id in " + many, limits),
                                   field.equals("link")));
@@ -102,7 +102,9 @@ final class Edits {
                   store,
                   index,
                   property ->
-                      values.get(property) instanceof Names.Reference ? null : values.get(property))
+                      values.get(property) instanceof NamedObjects.Reference
+                          ? null
+                          : values.get(property))
               : null;
       if (holders != null) {
         needs.add(holders);
@@ -118,7 +120,7 @@ final class Edits {
     }
   }
 
-  StoredObject insert(Names names, Entity entity, @Nullable String id) {
+  StoredObject insert(NamedObjects names, Entity entity, @Nullable String id) {
     return link(
         names,
         names
@@ -127,12 +129,12 @@ final class Edits {
                 entity, id, resolved(names, property -> ((Attribute) property).defaultValue())));
   }
 
-  StoredObject update(Names names, StoredObject object) {
+  StoredObject update(NamedObjects names, StoredObject object) {
     return link(names, names.editor().update(object, resolved(names, object::get)));
   }
 
   private Map<Property, @Nullable Object> resolved(
-      Names names, Function<Property, @Nullable Object> current) {
+      NamedObjects names, Function<Property, @Nullable Object> current) {
     Map<Property, @Nullable Object> next = new LinkedHashMap<>(4);
     values.forEach(
         (property, value) ->
@@ -158,7 +160,7 @@ final class Edits {
     return next;
   }
 
-  private StoredObject link(Names names, StoredObject object) {
+  private StoredObject link(NamedObjects names, StoredObject object) {
     for (Membership membership : memberships) {
       at(
           membership.path(),
@@ -177,11 +179,13 @@ final class Edits {
   }
 
   private @Nullable Object given(Property property, @Nullable Object input) {
-    return input instanceof Names.Reference ? input : Inputs.convert(property, input, limits);
+    return input instanceof NamedObjects.Reference
+        ? input
+        : Inputs.convert(property, input, limits);
   }
 
-  private @Nullable Object resolve(Names names, Property property, @Nullable Object value) {
-    return value instanceof Names.Reference
+  private @Nullable Object resolve(NamedObjects names, Property property, @Nullable Object value) {
+    return value instanceof NamedObjects.Reference
         ? Inputs.convert(property, names.resolve(value), limits)
         : value;
   }

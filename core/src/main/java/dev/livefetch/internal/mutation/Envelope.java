@@ -59,7 +59,9 @@ public record Envelope(
     JsonInput.Document document = JsonInput.read(value, start, limits);
     if (document.value() instanceof Map<?, ?> event && event.containsKey("specversion")) {
       return open(
-          dataOf(event, document, limits), Received.traceparent(event.get("traceparent")), limits);
+          dataOf(event, document, limits),
+          InputRecord.traceparent(event.get("traceparent")),
+          limits);
     }
     return open(document, null, limits);
   }

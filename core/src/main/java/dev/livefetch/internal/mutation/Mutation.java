@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param operation gives the JSON of its results, or its rejection
  */
 public record Mutation(
-    Received received,
+    InputRecord received,
     String id,
     String store,
     @Nullable String traceparent,

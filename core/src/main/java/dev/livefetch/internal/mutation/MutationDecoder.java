@@ -37,7 +37,7 @@ public final class MutationDecoder {
     this.commands = commands;
   }
 
-  public Mutation decode(Received received) {
+  public Mutation decode(InputRecord received) {
     Envelope envelope = Envelope.read(received.value(), limits);
     Rejection fault = envelope.fault();
     OperationReader reader =
@@ -63,7 +63,7 @@ public final class MutationDecoder {
   }
 
   /** Stands in for a record on which {@link #decode} failed after all, so that the next goes on. */
-  public static Mutation unreadable(Received received) {
+  public static Mutation unreadable(InputRecord received) {
     return new Mutation(
         received,
         received.origin().toString(),

@@ -3,7 +3,7 @@ package dev.livefetch.internal.mutation;
 import static dev.livefetch.internal.context.ConfinedContext.edit;
 import static dev.livefetch.internal.json.Quoting.quote;
 
-import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
@@ -65,7 +65,7 @@ final class OperationReader {
   private final Map<String, Command> commands;
   private final String store;
   private final Function<String, Syntax> parser;
-  private final Work binding;
+  private final WorkBudget binding;
   private final References references = new References();
   private final List<GraphKey> needs = new ArrayList<>(2);
 
@@ -80,7 +80,7 @@ final class OperationReader {
     this.commands = commands;
     this.store = store;
     this.parser = parser;
-    this.binding = new Work(limits);
+    this.binding = new WorkBudget(limits);
   }
 
   List<GraphKey> needs() {
@@ -99,7 +99,7 @@ final class OperationReader {
       return new Step(index, null, Calls.read(fields, commands, references));
     }
     Clauses clauses = Clauses.of(model, fields, limits);
-    Function<Names, Object> action =
+    Function<NamedObjects, Object> action =
         switch (op) {
           case "insert" -> insert(clauses);
           case "update", "upsert" -> update(clauses, op.equals("upsert"));
@@ -116,16 +116,16 @@ final class OperationReader {
     return new Step(index, name, names -> edit(editor -> action.apply(names)));
   }
 
-  private Function<Names, Object> insert(Clauses clauses) {
+  private Function<NamedObjects, Object> insert(Clauses clauses) {
     Object id = clauses.fields().has("id") ? id(clauses) : null;
     Edits edits = edits(clauses, id);
     return names -> edits.insert(names, clauses.entity(), id == null ? null : resolveId(names, id));
   }
 
-  private Function<Names, Object> update(Clauses clauses, boolean orInsert) {
+  private Function<NamedObjects, Object> update(Clauses clauses, boolean orInsert) {
     Object id = id(clauses);
     Edits edits = edits(clauses, id);
-    BiConsumer<Names, @Nullable StoredObject> guard = guard(clauses);
+    BiConsumer<NamedObjects, @Nullable StoredObject> guard = guard(clauses);
     return names -> {
       String resolved = resolveId(names, id);
       StoredObject object =
@@ -139,9 +139,9 @@ final class OperationReader {
     };
   }
 
-  private Function<Names, Object> delete(Clauses clauses) {
+  private Function<NamedObjects, Object> delete(Clauses clauses) {
     Object id = id(clauses);
-    BiConsumer<Names, @Nullable StoredObject> guard = guard(clauses);
+    BiConsumer<NamedObjects, @Nullable StoredObject> guard = guard(clauses);
     if (id instanceof String known) {
       clauses.entity().relationships().stream()
           .filter(Relationship::many)
@@ -155,8 +155,8 @@ final class OperationReader {
     };
   }
 
-  private Function<Names, Object> updateWhere(Clauses clauses) {
-    Function<Names, List<StoredObject>> matches = matches(clauses, true, 0);
+  private Function<NamedObjects, Object> updateWhere(Clauses clauses) {
+    Function<NamedObjects, List<StoredObject>> matches = matches(clauses, true, 0);
     Edits edits = edits(clauses, null);
     return names -> {
       List<StoredObject> objects = matches.apply(names);
@@ -172,8 +172,8 @@ final class OperationReader {
     };
   }
 
-  private Function<Names, Object> deleteWhere(Clauses clauses) {
-    Function<Names, List<StoredObject>> matches = matches(clauses, true, 0);
+  private Function<NamedObjects, Object> deleteWhere(Clauses clauses) {
+    Function<NamedObjects, List<StoredObject>> matches = matches(clauses, true, 0);
     return names -> {
       List<StoredObject> objects = matches.apply(names);
       names.editor().delete(objects);
@@ -181,18 +181,18 @@ final class OperationReader {
     };
   }
 
-  private Function<Names, Object> first(Clauses clauses) {
+  private Function<NamedObjects, Object> first(Clauses clauses) {
     clauses.fields().required("as");
-    Function<Names, List<StoredObject>> matches = matches(clauses, false, 1);
+    Function<NamedObjects, List<StoredObject>> matches = matches(clauses, false, 1);
     return names ->
         matches.apply(names).stream()
             .findFirst()
             .orElseThrow(() -> Code.NOT_FOUND.at("where", "no " + matching(clauses)));
   }
 
-  private Function<Names, Object> require(Clauses clauses) {
+  private Function<NamedObjects, Object> require(Clauses clauses) {
     boolean wanted = clauses.fields().flag("exists", true);
-    Function<Names, List<StoredObject>> matches = matches(clauses, true, 1);
+    Function<NamedObjects, List<StoredObject>> matches = matches(clauses, true, 1);
     return names -> {
       if (matches.apply(names).isEmpty() == wanted) {
         throw Code.PRECONDITION_FAILED.at("where", (wanted ? "no " : "some ") + matching(clauses));
@@ -208,12 +208,12 @@ final class OperationReader {
             : " exists");
   }
 
-  private Function<Names, List<StoredObject>> matches(
+  private Function<NamedObjects, List<StoredObject>> matches(
       Clauses clauses, boolean needsWhere, long limit) {
     if (needsWhere) {
       clauses.fields().required("where");
     }
-    Function<Names, Condition> where = predicate(clauses, "where");
+    Function<NamedObjects, Condition> where = predicate(clauses, "where");
     List<Selection.SortKey> sort = clauses.sort(false);
     return names ->
         names
@@ -225,10 +225,11 @@ final class OperationReader {
    * {@code ifVersion} is held against the version before the mutation, which is 0 for a missing
    * object.
    */
-  private BiConsumer<Names, @Nullable StoredObject> guard(Clauses clauses) {
+  private BiConsumer<NamedObjects, @Nullable StoredObject> guard(Clauses clauses) {
     Fields fields = clauses.fields();
     long expected = fields.count("ifVersion", -1);
-    Function<Names, Condition> condition = fields.has("if") ? predicate(clauses, "if") : null;
+    Function<NamedObjects, Condition> condition =
+        fields.has("if") ? predicate(clauses, "if") : null;
     return (names, object) -> {
       if (expected >= 0) {
         Change change = object == null ? null : names.editor().layer().change(object.key());
@@ -253,7 +254,7 @@ final class OperationReader {
     };
   }
 
-  private Function<Names, Condition> predicate(Clauses clauses, String field) {
+  private Function<NamedObjects, Condition> predicate(Clauses clauses, String field) {
     String text = clauses.fields().optionalString(field);
     if (text == null) {
       return names -> Condition.always();
@@ -291,7 +292,7 @@ final class OperationReader {
         "id",
         () -> {
           Object input = references.read(given);
-          if (input instanceof Names.Reference) {
+          if (input instanceof NamedObjects.Reference) {
             return input;
           }
           String id = Ids.id(input, "the id", limits);
@@ -300,7 +301,7 @@ final class OperationReader {
         });
   }
 
-  private String resolveId(Names names, Object id) {
+  private String resolveId(NamedObjects names, Object id) {
     return id instanceof String known
         ? known
         : Faults.at("id", () -> Ids.id(names.resolve(id), "the id", limits));

@@ -24,7 +24,7 @@ final class References {
     }
   }
 
-  /** Returns the input with each {@code $ref} in it made a {@link Names.Reference}. */
+  /** Returns the input with each {@code $ref} in it made a {@link NamedObjects.Reference}. */
   @Nullable Object read(@Nullable Object input) {
     if (input instanceof List<?> items) {
       return items.stream().map(this::read).toList();
@@ -41,7 +41,7 @@ final class References {
     return marked;
   }
 
-  private Names.Reference reference(String text) {
+  private NamedObjects.Reference reference(String text) {
     String[] parts = text.split("\\.", 2);
     Entity entity = named.get(parts[0]);
     if (entity == null) {
@@ -55,6 +55,6 @@ final class References {
     if (!Entity.BUILT_IN_NAMES.contains(property)) {
       Inputs.stored(entity, property);
     }
-    return new Names.Reference(parts[0], property);
+    return new NamedObjects.Reference(parts[0], property);
   }
 }

@@ -20,9 +20,11 @@ import org.jspecify.annotations.Nullable;
  * @param action gives a {@link StoredObject}, or else the JSON of its result
  */
 record Step(
-    int index, @Nullable String name, Function<Names, ResultOperation<Object, Rejection>> action) {
+    int index,
+    @Nullable String name,
+    Function<NamedObjects, ResultOperation<Object, Rejection>> action) {
   static ResultOperation<byte[], Rejection> sequence(List<Step> steps) {
-    return edit(Names::new)
+    return edit(NamedObjects::new)
         .flatMap(
             names ->
                 ResultOperation.<Step, Object, Rejection>traverse(
@@ -30,7 +32,7 @@ record Step(
                     .map(values -> results(values, names)));
   }
 
-  private ResultOperation<Object, Rejection> operation(Names names) {
+  private ResultOperation<Object, Rejection> operation(NamedObjects names) {
     names.editor().beginOperation(index);
     return action
         .apply(names)
@@ -45,7 +47,7 @@ record Step(
   }
 
   /** Versions are those at the end, since only the net effect counts. */
-  private static byte[] results(List<Object> values, Names names) {
+  private static byte[] results(List<Object> values, NamedObjects names) {
     return JsonOutput.bytes(
         values.stream()
             .map(

@@ -3,7 +3,7 @@ package dev.livefetch.internal.request;
 import static dev.livefetch.internal.json.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
@@ -149,7 +149,8 @@ public final class RequestReader {
       }
     }
     Condition where =
-        clauses.condition("where", clauses.syntax("where"), variables, new Work(clauses.limits()));
+        clauses.condition(
+            "where", clauses.syntax("where"), variables, new WorkBudget(clauses.limits()));
     List<Projection> properties =
         dictionaries ? dictionaryProperties() : clauses.projections("properties", false);
     List<Selection.SortKey> sort = Sectioning.of(clauses, clauses.sort(dictionaries)).sort();

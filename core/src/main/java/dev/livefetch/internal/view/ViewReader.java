@@ -1,6 +1,6 @@
 package dev.livefetch.internal.view;
 
-import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
@@ -44,7 +44,7 @@ public final class ViewReader {
             model,
             new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST).only(FIELDS),
             limits);
-    Work work = new Work(limits);
+    WorkBudget work = new WorkBudget(limits);
     List<Condition> shared = new ArrayList<>();
     List<Map.Entry<String, Condition>> bound = new ArrayList<>();
     SortedMap<String, Expression.Parameter> variables = new TreeMap<>();

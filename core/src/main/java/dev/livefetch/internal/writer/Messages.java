@@ -9,8 +9,8 @@ import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.Arrays;
@@ -81,7 +81,7 @@ public final class Messages {
   }
 
   Output rejected(Mutation mutation, Outcome outcome) {
-    Received received = mutation.received();
+    InputRecord received = mutation.received();
     String error = new String(outcome.detail(), UTF_8);
     Map<String, String> headers = new LinkedHashMap<>();
     headers.put(HeaderNames.ERROR, error);
@@ -105,7 +105,7 @@ public final class Messages {
   }
 
   /** Returns null if the record is too large to be sent again. */
-  @Nullable Output forwarded(Received received, int home) {
+  @Nullable Output forwarded(InputRecord received, int home) {
     Map<String, String> headers = new LinkedHashMap<>();
     headers.put(HeaderNames.ORIGIN, received.origin().toString());
     if (received.correlation() != null) {

@@ -9,7 +9,7 @@ import dev.livefetch.internal.context.ConfinedContext;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Work;
+import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
@@ -256,7 +256,7 @@ public final class Writer {
 
     /** Runs a mutation in a child context, which a failure discards. */
     private Outcome run(Mutation mutation, byte[] hash, Instant time, Output.Bundle bundle) {
-      Work work = new Work(environment.limits());
+      WorkBudget work = new WorkBudget(environment.limits());
       Editor editor = new Editor(environment, batch.changes(), mutation.store(), time, work);
       ConfinedContext context =
           new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
@@ -301,7 +301,7 @@ public final class Writer {
     }
 
     /** Takes a mutation's valid changes into the batch. Whatever can refuse them comes first. */
-    private void accept(Mutation mutation, Editor editor, Work work, Output.Bundle bundle) {
+    private void accept(Mutation mutation, Editor editor, WorkBudget work, Output.Bundle bundle) {
       Layer changes = editor.layer();
       if (changes.isEmpty()) {
         return;

@@ -15,8 +15,8 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.writer.Batch;
@@ -153,8 +153,8 @@ public final class Targets {
                   writer.apply(
                       List.of(
                           decoder.decode(
-                              new Received(
-                                  new Received.Origin("fuzz", 0, offset),
+                              new InputRecord(
+                                  new InputRecord.Origin("fuzz", 0, offset),
                                   offset,
                                   null,
                                   value,

@@ -36,21 +36,21 @@ final class AttributeReader {
           ValueType.DATE);
   private static final Set<ValueType> SIZED = EnumSet.of(ValueType.STRING, ValueType.BINARY);
 
-  private final Setting setting;
+  private final YamlNode setting;
   private final String subject;
   private final ValueType type;
 
-  private AttributeReader(Setting setting, String subject, ValueType type) {
+  private AttributeReader(YamlNode setting, String subject, ValueType type) {
     this.setting = setting;
     this.subject = subject;
     this.type = type;
   }
 
   /** An attribute with a wrong type is read as a string, so that what names it can be checked. */
-  static Attribute read(Entity owner, Setting setting) {
+  static Attribute read(Entity owner, YamlNode setting) {
     String subject = owner + "." + setting.name();
-    Setting typeName = setting;
-    if (setting.content() instanceof Setting.Entries) {
+    YamlNode typeName = setting;
+    if (setting.content() instanceof YamlNode.Entries) {
       setting.allow(subject, OPTIONS);
       typeName = setting.get("type");
     }
@@ -132,8 +132,8 @@ final class AttributeReader {
     if (!applies("oneOf", EnumSet.complementOf(EnumSet.of(ValueType.JSON)))) {
       return List.of();
     }
-    List<Setting> items = setting.get("oneOf").items();
-    if (items.isEmpty() || !items.stream().allMatch(Setting::isPresent)) {
+    List<YamlNode> items = setting.get("oneOf").items();
+    if (items.isEmpty() || !items.stream().allMatch(YamlNode::isPresent)) {
       setting
           .get("oneOf")
           .fault("\"oneOf\" of " + subject + " must list values. For nil, set \"optional\".");
@@ -152,7 +152,7 @@ final class AttributeReader {
     return given && types.contains(type);
   }
 
-  private @Nullable Object value(Setting option, ValueType as) {
+  private @Nullable Object value(YamlNode option, ValueType as) {
     Object input = as == ValueType.JSON ? option.value() : option.text();
     String place = quote(option.name()) + " of " + subject;
     try {

@@ -41,11 +41,11 @@ public final class ModelReader {
 
   private static final int MOST_INDEX_COLUMNS = 16;
 
-  private final Setting file;
-  private final Map<String, Setting> settings = new LinkedHashMap<>();
+  private final YamlNode file;
+  private final Map<String, YamlNode> settings = new LinkedHashMap<>();
   private final Map<String, Entity> entities = new LinkedHashMap<>();
 
-  private ModelReader(Setting file) {
+  private ModelReader(YamlNode file) {
     this.file = file;
   }
 
@@ -83,7 +83,7 @@ public final class ModelReader {
         name, entities, declarations("requests", "request"), declarations("views", "view"));
   }
 
-  private Entity entity(Setting setting, Set<String> descendants) {
+  private Entity entity(YamlNode setting, Set<String> descendants) {
     String name = setting.name();
     Entity known = entities.get(name);
     if (known != null) {
@@ -97,10 +97,10 @@ public final class ModelReader {
               + " must start with a letter and hold only up to 63 ASCII letters, digits and _");
     }
     descendants.add(name);
-    Setting parentSetting =
+    YamlNode parentSetting =
         setting
             .get("parent")
-            .choice(name + " has the parent", List.copyOf(settings.values()), Setting::name);
+            .choice(name + " has the parent", List.copyOf(settings.values()), YamlNode::name);
     Entity parent = null;
     if (parentSetting != null && descendants.contains(parentSetting.name())) {
       setting
@@ -129,19 +129,19 @@ public final class ModelReader {
   }
 
   private void properties(Entity entity, RelationshipReader relationships) {
-    for (Setting attribute : settingOf(entity).get("attributes").entries()) {
+    for (YamlNode attribute : settingOf(entity).get("attributes").entries()) {
       if (isFreeName(entity, attribute)) {
         entity.declare(AttributeReader.read(entity, attribute));
       }
     }
-    for (Setting relationship : settingOf(entity).get("relationships").entries()) {
+    for (YamlNode relationship : settingOf(entity).get("relationships").entries()) {
       if (isFreeName(entity, relationship)) {
         relationships.read(entity, relationship);
       }
     }
   }
 
-  private static boolean isFreeName(Entity entity, Setting property) {
+  private static boolean isFreeName(Entity entity, YamlNode property) {
     String name = property.name();
     if (Entity.BUILT_IN_NAMES.contains(name)) {
       property.fault(
@@ -168,7 +168,7 @@ public final class ModelReader {
   }
 
   private void finish(Entity entity) {
-    Setting setting = settingOf(entity);
+    YamlNode setting = settingOf(entity);
     setting.get("unique").items().forEach(item -> index(entity, item, true));
     setting.get("indexes").items().forEach(item -> index(entity, item, false));
     if (entity.parent() == null
@@ -182,10 +182,10 @@ public final class ModelReader {
     }
   }
 
-  private static void index(Entity entity, Setting item, boolean unique) {
+  private static void index(Entity entity, YamlNode item, boolean unique) {
     String subject = quote(item.name()) + " of " + entity;
     Set<Property> properties = new LinkedHashSet<>();
-    for (Setting name : item.items()) {
+    for (YamlNode name : item.items()) {
       Property property =
           name.choice(subject + " names the property", entity.stored(), Property::name);
       if (property != null && property.type() == ValueType.JSON) {
@@ -205,14 +205,14 @@ public final class ModelReader {
 
   private Map<String, Declaration> declarations(String section, String kind) {
     Map<String, Declaration> declarations = new LinkedHashMap<>();
-    for (Setting setting : file.get(section).entries()) {
+    for (YamlNode setting : file.get(section).entries()) {
       if (!Declaration.NAME.matcher(setting.name()).matches()) {
         setting.fault(
             "the " + kind + " name " + quote(setting.name()) + " " + Declaration.NAME_RULE);
       }
       Map<String, @Nullable Object> fields = new LinkedHashMap<>();
       Map<String, Integer> lines = new HashMap<>();
-      for (Setting field : setting.entries()) {
+      for (YamlNode field : setting.entries()) {
         fields.put(field.name(), field.value());
         lines.put(field.name(), field.line());
       }
@@ -222,7 +222,7 @@ public final class ModelReader {
     return declarations;
   }
 
-  private Setting settingOf(Entity entity) {
+  private YamlNode settingOf(Entity entity) {
     return requireNonNull(settings.get(entity.name()));
   }
 }

@@ -16,16 +16,16 @@ final class RelationshipReader {
   private static final Pattern TOPIC_SAFE = Pattern.compile("\\w{1,80}");
 
   private final Map<String, Entity> entities;
-  private final Map<Relationship, Setting> settings = new LinkedHashMap<>();
+  private final Map<Relationship, YamlNode> settings = new LinkedHashMap<>();
 
   RelationshipReader(Map<String, Entity> entities) {
     this.entities = entities;
   }
 
-  void read(Entity owner, Setting setting) {
+  void read(Entity owner, YamlNode setting) {
     String subject = owner + "." + setting.name();
-    Setting to = setting;
-    if (setting.content() instanceof Setting.Entries) {
+    YamlNode to = setting;
+    if (setting.content() instanceof YamlNode.Entries) {
       setting.allow(subject, OPTIONS);
       to = setting.get("to");
     }
@@ -77,8 +77,8 @@ final class RelationshipReader {
         });
   }
 
-  private void pair(Relationship relationship, Setting setting) {
-    Setting named = setting.get("inverse");
+  private void pair(Relationship relationship, YamlNode setting) {
+    YamlNode named = setting.get("inverse");
     List<Relationship> candidates =
         settings.keySet().stream()
             .filter(other -> relationship.target().isA(other.owner()))

@@ -20,7 +20,7 @@ import org.snakeyaml.engine.v2.nodes.NodeTuple;
 import org.snakeyaml.engine.v2.nodes.ScalarNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
-/** Parses YAML or JSON into {@link Setting}s. */
+/** Parses YAML or JSON into {@link YamlNode}s. */
 final class YamlFile {
   private static final int DEEPEST = 100;
 
@@ -40,7 +40,7 @@ final class YamlFile {
     this.faults = faults;
   }
 
-  static Setting parse(String text, ModelFaults faults) {
+  static YamlNode parse(String text, ModelFaults faults) {
     String yaml = text.stripLeading().startsWith("{") ? jsonAsYaml(text) : text;
     try {
       Node root =
@@ -83,7 +83,7 @@ final class YamlFile {
     return line.contains("where:") ? " Put the predicate in quotes." : "";
   }
 
-  private Setting convert(String name, int line, Node node, int depth) {
+  private YamlNode convert(String name, int line, Node node, int depth) {
     if (depth > DEEPEST || ++nodes > MOST_NODES) {
       throw faults.fatal(line, "the file is nested too deeply, or its aliases expand too far");
     }
@@ -92,25 +92,25 @@ final class YamlFile {
       if (flaw != null) {
         throw faults.fatal(line, "a string " + flaw);
       }
-      return new Setting(
-          name, line, new Setting.Scalar(scalar.getValue(), scalar.isPlain()), faults);
+      return new YamlNode(
+          name, line, new YamlNode.Scalar(scalar.getValue(), scalar.isPlain()), faults);
     }
     if (node instanceof SequenceNode sequence) {
-      List<Setting> items =
+      List<YamlNode> items =
           sequence.getValue().stream()
               .map(item -> convert(name, line(item), item, depth + 1))
               .toList();
-      return new Setting(name, line, new Setting.Items(items), faults);
+      return new YamlNode(name, line, new YamlNode.Items(items), faults);
     }
-    Map<String, Setting> entries = new LinkedHashMap<>();
-    Map<String, Setting> merged = new LinkedHashMap<>();
+    Map<String, YamlNode> entries = new LinkedHashMap<>();
+    Map<String, YamlNode> merged = new LinkedHashMap<>();
     for (NodeTuple entry : ((MappingNode) node).getValue()) {
       int keyLine = line(entry.getKeyNode());
       if (!(entry.getKeyNode() instanceof ScalarNode key) || Unicode.flaw(key.getValue()) != null) {
         faults.add(keyLine, "a key must be a plain name");
         continue;
       }
-      Setting value = convert(key.getValue(), keyLine, entry.getValueNode(), depth + 1);
+      YamlNode value = convert(key.getValue(), keyLine, entry.getValueNode(), depth + 1);
       if (key.isPlain() && key.getValue().equals("<<")) {
         value
             .items()
@@ -123,7 +123,7 @@ final class YamlFile {
       }
     }
     merged.forEach(entries::putIfAbsent);
-    return new Setting(name, line, new Setting.Entries(entries), faults);
+    return new YamlNode(name, line, new YamlNode.Entries(entries), faults);
   }
 
   private static int line(Node node) {

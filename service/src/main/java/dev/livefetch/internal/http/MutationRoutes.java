@@ -13,7 +13,7 @@ import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.mutation.Envelope;
-import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.value.Ids;
@@ -77,7 +77,7 @@ final class MutationRoutes {
         exchange.parameters("wait").flag("wait", true)
             ? Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS))
             : Duration.ZERO;
-    String traceparent = Received.traceparent(request.getHeaders().get(HeaderNames.TRACEPARENT));
+    String traceparent = InputRecord.traceparent(request.getHeaders().get(HeaderNames.TRACEPARENT));
     if (requireNonNullElse(request.getHeaders().get("Content-Type"), "").startsWith(JSON_LINES)) {
       return sendLines(exchange, traceparent, patience);
     }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.mutation.Received;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -114,7 +114,7 @@ public final class MutationSender implements AutoCloseable {
     String id =
         mutation.id() != null
             ? mutation.id()
-            : new Received.Origin(topicId, place.partition(), place.offset()).toString();
+            : new InputRecord.Origin(topicId, place.partition(), place.offset()).toString();
     return new JsonOutput()
         .beginObject()
         .field("id", id)

@@ -3,9 +3,9 @@ package dev.livefetch.internal.partition;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -41,7 +41,7 @@ final class Inbox implements AutoCloseable {
   private final UnaryOperator<Mutation> screen;
   private final PartitionMeters meters;
   private final Consumer<byte[], byte[]> consumer;
-  private final Deque<Received> undecoded = new ArrayDeque<>();
+  private final Deque<InputRecord> undecoded = new ArrayDeque<>();
   private final List<Mutation> decoded = new ArrayList<>();
   private long undecodedBytes;
   private long decodedBytes;
@@ -85,7 +85,7 @@ final class Inbox implements AutoCloseable {
     long started = System.nanoTime();
     int before = decoded.size();
     while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < mostBytes) {
-      Received received = undecoded.remove();
+      InputRecord received = undecoded.remove();
       undecodedBytes -= weight(received);
       decodedBytes += weight(received);
       decoded.add(screen.apply(decode(received)));
@@ -137,7 +137,7 @@ final class Inbox implements AutoCloseable {
     meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
   }
 
-  private Mutation decode(Received received) {
+  private Mutation decode(InputRecord received) {
     try {
       return decoder.decode(received);
     } catch (RuntimeException | StackOverflowError e) {
@@ -157,19 +157,22 @@ final class Inbox implements AutoCloseable {
     }
   }
 
-  private static long weight(Received received) {
+  private static long weight(InputRecord received) {
     return DECODED_OVERHEAD_BYTES + (long) DECODED_GROWTH * received.size();
   }
 
-  private Received received(ConsumerRecord<byte[], byte[]> record) {
+  private InputRecord received(ConsumerRecord<byte[], byte[]> record) {
     String forwardedFrom = KafkaClients.header(record, HeaderNames.ORIGIN);
-    Received.Origin origin = forwardedFrom == null ? null : Received.Origin.parse(forwardedFrom);
-    return new Received(
-        origin != null ? origin : new Received.Origin(topicId, record.partition(), record.offset()),
+    InputRecord.Origin origin =
+        forwardedFrom == null ? null : InputRecord.Origin.parse(forwardedFrom);
+    return new InputRecord(
+        origin != null
+            ? origin
+            : new InputRecord.Origin(topicId, record.partition(), record.offset()),
         record.offset(),
         record.key(),
         record.value(),
-        Received.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT)),
+        InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT)),
         KafkaClients.header(record, HeaderNames.CORRELATION));
   }
 }

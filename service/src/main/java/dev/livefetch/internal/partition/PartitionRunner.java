@@ -6,8 +6,8 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
-import dev.livefetch.internal.mutation.Received;
 import dev.livefetch.internal.storage.SetupException;
 import java.util.HashMap;
 import java.util.Map;
@@ -33,7 +33,7 @@ final class PartitionRunner implements Session.Owner {
   private static final long LONGEST_PAUSE_MILLIS = 4000;
 
   /** The origin tells a record from one at the same offset of a recreated topic. */
-  private record Place(long offset, Received.Origin origin) {
+  private record Place(long offset, InputRecord.Origin origin) {
     Place(Mutation mutation) {
       this(mutation.received().offset(), mutation.received().origin());
     }

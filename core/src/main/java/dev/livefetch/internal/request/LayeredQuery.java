@@ -26,7 +26,7 @@ import java.util.stream.Collectors;
  * objects that no change can affect, and the rest are tested in Java. So it does not matter whether
  * a layer that is being committed has reached storage yet.
  */
-public final class Finder {
+public final class LayeredQuery {
   private final Selector committed;
   private final Layer top;
   private final String store;
@@ -36,7 +36,7 @@ public final class Finder {
   private final List<StoredObject> matches = new ArrayList<>();
   private final Selection unaffected;
 
-  public Finder(
+  public LayeredQuery(
       Selector committed, Layer top, String store, Selection selection, Evaluator evaluator) {
     this.committed = committed;
     this.top = top;

@@ -14,14 +14,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The objects that {@code as} has named so far in one run of a mutation. */
-final class Names {
+final class NamedObjects {
   /** A {@code $ref}. */
   record Reference(String name, String property) {}
 
   private final Editor editor;
   private final Map<String, StoredObject> objects = new HashMap<>();
 
-  Names(Editor editor) {
+  NamedObjects(Editor editor) {
     this.editor = editor;
   }
 

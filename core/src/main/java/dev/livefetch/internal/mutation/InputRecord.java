@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param origin where it was first read, which forwarding keeps
  */
-public record Received(
+public record InputRecord(
     Origin origin,
     long offset,
     byte @Nullable [] key,

@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The unsaved changes of one context: a layer that keeps versions right, within limits, with undo.
  */
-final class Draft {
+final class UnsavedChanges {
   private record Place(ObjectKey key, @Nullable Property property) {}
 
   private final Layer layer;
   private final Limits limits;
-  private final Work work;
+  private final WorkBudget work;
   private final List<Runnable> undo = new ArrayList<>();
 
   /** The operation that last wrote each place. The first operation is the default, and not kept. */
@@ -35,7 +35,7 @@ final class Draft {
   private long bytes;
   private long writes;
 
-  Draft(Graph parent, Limits limits, Work work) {
+  UnsavedChanges(Graph parent, Limits limits, WorkBudget work) {
     this.layer = new Layer(parent);
     this.limits = limits;
     this.work = work;
@@ -68,7 +68,7 @@ final class Draft {
    * Stores the next state, or null to delete, and gives it the version that its net effect earns.
    */
   void write(ObjectKey key, @Nullable StoredObject current, @Nullable StoredObject next) {
-    work.accept(Work.WRITE_STEPS);
+    work.accept(WorkBudget.WRITE_STEPS);
     Change earlier = layer.change(key);
     StoredObject stamped =
         next == null ? null : stamp(earlier == null ? current : earlier.before(), next);
@@ -85,7 +85,7 @@ final class Draft {
   }
 
   void setLink(Group.Link link, boolean linked) {
-    work.accept(Work.WRITE_STEPS);
+    work.accept(WorkBudget.WRITE_STEPS);
     writes++;
     layer.setLink(link, linked);
     onUndo(() -> layer.setLink(link, !linked));

@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
  * what it expects, so {@code default: 007} is the string "007" for a string attribute. A value of
  * the wrong shape records a fault and reads as absent.
  */
-record Setting(String name, int line, Content content, ModelFaults faults) {
+record YamlNode(String name, int line, Content content, ModelFaults faults) {
   sealed interface Content {}
 
   record Scalar(String text, boolean plain) implements Content {}
 
-  record Items(List<Setting> items) implements Content {}
+  record Items(List<YamlNode> items) implements Content {}
 
-  record Entries(Map<String, Setting> entries) implements Content {}
+  record Entries(Map<String, YamlNode> entries) implements Content {}
 
   private static final Set<String> NULLS = Set.of("", "~", "null", "Null", "NULL");
 
@@ -39,12 +39,12 @@ record Setting(String name, int line, Content content, ModelFaults faults) {
   }
 
   /** Returns the entry of that name, which is not present if the file lacks it. */
-  Setting get(String key) {
-    Setting entry = content instanceof Entries map ? map.entries().get(key) : null;
-    return entry != null ? entry : new Setting(key, line, new Scalar("", true), faults);
+  YamlNode get(String key) {
+    YamlNode entry = content instanceof Entries map ? map.entries().get(key) : null;
+    return entry != null ? entry : new YamlNode(key, line, new Scalar("", true), faults);
   }
 
-  Collection<Setting> entries() {
+  Collection<YamlNode> entries() {
     if (content instanceof Entries map) {
       return map.entries().values();
     }
@@ -56,7 +56,7 @@ record Setting(String name, int line, Content content, ModelFaults faults) {
 
   /** Records a fault for each entry whose name is not known. */
   void allow(String subject, List<String> known) {
-    for (Setting entry : entries()) {
+    for (YamlNode entry : entries()) {
       if (!known.contains(entry.name)) {
         entry.fault(
             subject
@@ -69,7 +69,7 @@ record Setting(String name, int line, Content content, ModelFaults faults) {
   }
 
   /** Returns the items of a list. Any other value stands for a list of one. */
-  List<Setting> items() {
+  List<YamlNode> items() {
     return content instanceof Items list ? list.items() : isPresent() ? List.of(this) : List.of();
   }
 
@@ -119,7 +119,7 @@ record Setting(String name, int line, Content content, ModelFaults faults) {
   /** Returns the value as parsed JSON would hold it. */
   @Nullable Object value() {
     if (content instanceof Items list) {
-      return list.items().stream().map(Setting::value).toList();
+      return list.items().stream().map(YamlNode::value).toList();
     }
     if (content instanceof Entries map) {
       Map<String, @Nullable Object> values = new LinkedHashMap<>();

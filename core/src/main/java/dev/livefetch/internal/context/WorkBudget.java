@@ -5,14 +5,14 @@ import dev.livefetch.internal.fault.Limits;
 import java.util.function.LongConsumer;
 
 /** Counts what one mutation costs, and stops it at the limit. */
-public final class Work implements LongConsumer {
+public final class WorkBudget implements LongConsumer {
   static final int WRITE_STEPS = 100;
   static final int QUERY_STEPS = 4000;
 
   private final Limits limits;
   private long steps;
 
-  public Work(Limits limits) {
+  public WorkBudget(Limits limits) {
     this.limits = limits;
   }
 
