@@ -30,7 +30,7 @@ public final class Evaluator {
 
   /** Knows some aggregates without reading their members. */
   public interface Shortcuts {
-    @Nullable Tally tally(Aggregate aggregate, Group.Side members);
+    @Nullable Accumulator accumulate(Aggregate aggregate, Group.Side members);
   }
 
   private final Graph graph;
@@ -71,8 +71,8 @@ public final class Evaluator {
   }
 
   /** Reads every member, for an aggregate that reads nothing else. */
-  public Tally tally(Aggregate aggregate, Group.Side members) {
-    return tally(aggregate, members, new StoredObject[0]);
+  public Accumulator accumulate(Aggregate aggregate, Group.Side members) {
+    return accumulate(aggregate, members, new StoredObject[0]);
   }
 
   /**
@@ -164,8 +164,8 @@ public final class Evaluator {
       if (side == null) {
         return null;
       }
-      Tally known = shortcuts.tally(aggregate, side);
-      return (known != null ? known : tally(aggregate, side, scopes)).result();
+      Accumulator known = shortcuts.accumulate(aggregate, side);
+      return (known != null ? known : accumulate(aggregate, side, scopes)).result();
     } else if (expression instanceof Expression.Arithmetic arithmetic) {
       meter.accept(ARITHMETIC_STEPS);
       return value(arithmetic.left(), scopes) instanceof BigDecimal left
@@ -213,27 +213,27 @@ public final class Evaluator {
         : null;
   }
 
-  private Tally tally(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
-    Tally tally = new Tally(aggregate.reduction());
+  private Accumulator accumulate(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
+    Accumulator accumulator = new Accumulator(aggregate.reduction());
     if (aggregate.reduction() == Expression.Reduction.COUNT
         && aggregate.filter().equals(Condition.always())) {
       graph.scan(
           side,
           id -> {
             meter.accept(1);
-            tally.add(id);
+            accumulator.add(id);
           });
-      return tally;
+      return accumulator;
     }
     eachMember(
         side,
         member -> {
           Object element = element(aggregate, enter(scopes, aggregate, member));
           if (element != null) {
-            tally.add(element);
+            accumulator.add(element);
           }
         });
-    return tally;
+    return accumulator;
   }
 
   private @Nullable Object element(Aggregate aggregate, StoredObject[] scopes) {

@@ -27,10 +27,10 @@ public record Batch(
     Map<String, StoreHead> heads,
     Map<InstanceKey, Long> versions,
     List<Output.Bundle> bundles,
-    Map<Fate, Integer> fates,
+    Map<Status, Integer> counts,
     CompletableFuture<@Nullable Void> committed) {
   /** What became of a record. */
-  public enum Fate {
+  public enum Status {
     APPLIED,
     REJECTED,
     DUPLICATE,
@@ -46,7 +46,7 @@ public record Batch(
         new HashMap<>(),
         new HashMap<>(),
         new ArrayList<>(),
-        new EnumMap<>(Fate.class),
+        new EnumMap<>(Status.class),
         new CompletableFuture<>());
   }
 }

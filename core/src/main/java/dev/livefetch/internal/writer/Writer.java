@@ -19,9 +19,9 @@ import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.Mutation;
-import dev.livefetch.internal.view.Impact;
 import dev.livefetch.internal.view.View;
-import dev.livefetch.internal.view.ViewKeeper;
+import dev.livefetch.internal.view.ViewDelta;
+import dev.livefetch.internal.view.ViewMaintainer;
 import dev.livefetch.operation.Result;
 import java.time.Duration;
 import java.time.Instant;
@@ -67,7 +67,7 @@ public final class Writer {
   private final Budgets budgets;
   private final ContextQueue queue;
   private final CachedGraph cache;
-  private final ViewKeeper keeper;
+  private final ViewMaintainer maintainer;
   private final Messages messages;
   private final JsonOutput json = new JsonOutput();
   private final LruCache<String, StoreHead> heads = new LruCache<>((store, head) -> HEAD_BYTES);
@@ -90,34 +90,38 @@ public final class Writer {
     this.budgets = budgets;
     this.queue = queue;
     this.cache = new CachedGraph(storage, budgets.objectBytes(), environment.limits());
-    this.keeper = new ViewKeeper(views, storage, environment.limits());
+    this.maintainer = new ViewMaintainer(views, storage, environment.limits());
     this.messages = new Messages(environment.model(), environment.limits());
   }
 
   /** Applies at least the first mutation. On return, every earlier batch has been committed. */
   public Batch apply(List<Mutation> mutations) {
     if (committing != null && committing.committed().isDone()) {
-      settle();
+      awaitCommit();
     }
-    Pass pass = new Pass(mutations);
+    BatchBuilder builder = new BatchBuilder(mutations);
     long batchBytes = budgets.batchBytes().getAsLong();
     Instant deadline = clock.instant().plus(BATCH_TIME);
     for (Mutation mutation : mutations) {
       Instant now = clock.instant();
-      if (!pass.batch.taken().isEmpty() && (pass.bytes > batchBytes || now.isAfter(deadline))) {
+      if (!builder.batch.taken().isEmpty()
+          && (builder.bytes > batchBytes || now.isAfter(deadline))) {
         break;
       }
-      pass.answer(mutation, now.truncatedTo(ChronoUnit.MICROS));
+      builder.answer(mutation, now.truncatedTo(ChronoUnit.MICROS));
     }
-    pass.batch
+    builder
+        .batch
         .versions()
-        .putAll(keeper.publish(pass.pending, this::settle, budgets.viewBytes().getAsLong()));
-    viewBytes = keeper.bytes();
-    settle();
-    pass.batch.changes().rebase(cache);
+        .putAll(
+            maintainer.publish(
+                builder.pending, this::awaitCommit, budgets.viewBytes().getAsLong()));
+    viewBytes = maintainer.bytes();
+    awaitCommit();
+    builder.batch.changes().rebase(cache);
     heads.trim(HEADS_BYTES);
-    committing = pass.batch;
-    return pass.batch;
+    committing = builder.batch;
+    return builder.batch;
   }
 
   /** The mutation whose command is running now, if any. Any thread may ask. */
@@ -138,7 +142,7 @@ public final class Writer {
     return viewBytes;
   }
 
-  private void settle() {
+  private void awaitCommit() {
     storage.release();
     if (committing != null) {
       ContextQueue.join(committing.committed());
@@ -148,15 +152,15 @@ public final class Writer {
   }
 
   /** The making of one batch. */
-  private final class Pass {
+  private final class BatchBuilder {
     final Batch batch = Batch.over(committing == null ? cache : committing.changes());
-    final List<ViewKeeper.Pending> pending = new ArrayList<>();
+    final List<ViewMaintainer.Pending> pending = new ArrayList<>();
     final Map<String, StoreHead> stores = new HashMap<>();
     final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
     long bytes;
 
     /** Loads what the mutations need, with one query for each kind. */
-    Pass(List<Mutation> mutations) {
+    BatchBuilder(List<Mutation> mutations) {
       Set<String> unknown = new HashSet<>();
       for (Mutation mutation : mutations) {
         StoreHead head = committing == null ? null : committing.heads().get(mutation.store());
@@ -225,7 +229,7 @@ public final class Writer {
       Output forwarded = messages.forwarded(mutation.received(), head.home());
       if (forwarded != null) {
         bundle.outputs().add(forwarded);
-        batch.fates().merge(Batch.Fate.FORWARDED, 1, Integer::sum);
+        batch.counts().merge(Batch.Status.FORWARDED, 1, Integer::sum);
       } else {
         Rejection fault =
             environment
@@ -241,11 +245,11 @@ public final class Writer {
     private void reply(
         Mutation mutation, Outcome outcome, boolean duplicate, Output.Bundle bundle) {
       batch
-          .fates()
+          .counts()
           .merge(
               duplicate
-                  ? Batch.Fate.DUPLICATE
-                  : outcome.applied() ? Batch.Fate.APPLIED : Batch.Fate.REJECTED,
+                  ? Batch.Status.DUPLICATE
+                  : outcome.applied() ? Batch.Status.APPLIED : Batch.Status.REJECTED,
               1,
               Integer::sum);
       bundle.outputs().add(messages.result(mutation, outcome, duplicate));
@@ -329,7 +333,7 @@ public final class Writer {
                 commit.events().add(event);
                 messages.link(link, event, commit, bundle.time(), outputs);
               });
-      Impact impact = keeper.assess(changes, mutation.store(), work);
+      ViewDelta viewDelta = maintainer.deltaOf(changes, mutation.store(), work);
 
       batch.changes().absorb(changes);
       batch.commits().add(commit);
@@ -338,14 +342,14 @@ public final class Writer {
       heads.put(mutation.store(), head);
       bundle.outputs().addAll(outputs);
       pending.add(
-          new ViewKeeper.Pending(
-              impact,
+          new ViewMaintainer.Pending(
+              viewDelta,
               head.seq(),
               mutation.id(),
               bundle.time(),
               (view, key, part) -> bundle.outputs().add(messages.changes(view, key, part))));
       bytes +=
-          impact.bytes()
+          viewDelta.bytes()
               + commit.events().stream()
                   .mapToLong(event -> event.object() == null ? 0 : event.object().length)
                   .sum();

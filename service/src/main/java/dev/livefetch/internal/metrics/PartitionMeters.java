@@ -31,7 +31,7 @@ public final class PartitionMeters implements AutoCloseable {
   private final MeterRegistry registry;
   private final List<Meter> gauges;
   private final Map<Stage, Timer> stages = new EnumMap<>(Stage.class);
-  private final Map<Batch.Fate, Counter> mutations = new EnumMap<>(Batch.Fate.class);
+  private final Map<Batch.Status, Counter> mutations = new EnumMap<>(Batch.Status.class);
   private final DistributionSummary batchSize;
   private final AtomicLong lag = new AtomicLong();
   private final AtomicLong viewBytes = new AtomicLong();
@@ -47,12 +47,12 @@ public final class PartitionMeters implements AutoCloseable {
               .tag("stage", stage.name().toLowerCase(Locale.ROOT))
               .register(registry));
     }
-    for (Batch.Fate fate : Batch.Fate.values()) {
+    for (Batch.Status status : Batch.Status.values()) {
       mutations.put(
-          fate,
+          status,
           Counter.builder("livefetch.mutations")
               .description("Records read, by outcome")
-              .tag("outcome", fate.name().toLowerCase(Locale.ROOT))
+              .tag("outcome", status.name().toLowerCase(Locale.ROOT))
               .register(registry));
     }
     batchSize =
@@ -79,7 +79,9 @@ public final class PartitionMeters implements AutoCloseable {
 
   public void committed(Batch batch) {
     batchSize.record(batch.taken().size());
-    batch.fates().forEach((fate, count) -> requireNonNull(mutations.get(fate)).increment(count));
+    batch
+        .counts()
+        .forEach((status, count) -> requireNonNull(mutations.get(status)).increment(count));
   }
 
   public void lag(long records) {

@@ -20,10 +20,10 @@ import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
+import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.view.Listing;
 import dev.livefetch.internal.view.View;
-import dev.livefetch.internal.view.ViewKeeper;
+import dev.livefetch.internal.view.ViewMaintainer;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Messages;
 import dev.livefetch.internal.writer.Output;
@@ -215,7 +215,7 @@ final class Seeder {
         .instances(
             view,
             List.copyOf(instances.keySet()),
-            Listing.rowsNeeded(view),
+            IndexPathCounter.rowsNeeded(view),
             true,
             (instance, row) -> {
               if (!current.containsKey(instance)) {
@@ -247,9 +247,9 @@ final class Seeder {
     private final View view;
     private final Stale store;
     private final Known known;
-    private final Listing listing;
+    private final IndexPathCounter paths;
     private final ChangeSetParts parts =
-        new ChangeSetParts(ViewKeeper.partBytes(limits), this::take);
+        new ChangeSetParts(ViewMaintainer.partBytes(limits), this::take);
     private final List<ChangeSetParts.Body> held = new ArrayList<>();
     private @Nullable Opening counted;
     private int partCount;
@@ -258,19 +258,19 @@ final class Seeder {
       this.view = view;
       this.store = store;
       this.known = known;
-      this.listing = new Listing(view);
+      this.paths = new IndexPathCounter(view);
     }
 
     void add(Rows.Row row) {
-      if (listing.advance(row.values())) {
-        if (view.sectioned() && listing.row() == 0) {
-          parts.section("insert", listing.section(), listing.sectionName());
+      if (paths.advance(row.values())) {
+        if (view.sectioned() && paths.row() == 0) {
+          parts.section("insert", paths.section(), paths.sectionName());
         }
         parts.change(
             "insert",
             row.id(),
             null,
-            List.of(listing.section(), listing.row()),
+            List.of(paths.section(), paths.row()),
             view.writeForm(requireNonNull(row.object()), row.values(), json).take(),
             false);
       }
@@ -278,7 +278,7 @@ final class Seeder {
 
     /** Returns whether there was anything to send. */
     boolean finish(@Nullable InstanceKey instance) {
-      if (listing.count() == 0 && !known.hadObjects()) {
+      if (paths.count() == 0 && !known.hadObjects()) {
         return false;
       }
       parts.endPart();
@@ -291,7 +291,7 @@ final class Seeder {
             .instances(
                 view,
                 List.of(requireNonNull(instance)),
-                Listing.rowsNeeded(view),
+                IndexPathCounter.rowsNeeded(view),
                 true,
                 (same, row) -> again.add(row));
         again.parts.endPart();
@@ -321,7 +321,7 @@ final class Seeder {
                   store.seq(),
                   null,
                   time,
-                  listing.count()),
+                  paths.count()),
               part,
               partCount,
               body);

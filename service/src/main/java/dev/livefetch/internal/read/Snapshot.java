@@ -9,8 +9,8 @@ import dev.livefetch.internal.storage.Deadline;
 import dev.livefetch.internal.storage.Rows;
 import dev.livefetch.internal.storage.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
+import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.view.Listing;
 import dev.livefetch.internal.view.View;
 import java.util.List;
 import java.util.Optional;
@@ -60,7 +60,7 @@ public record Snapshot(long epoch, long version, long seq) {
         .field("seq", seq)
         .name("sections")
         .beginArray();
-    Listing listing = new Listing(view);
+    IndexPathCounter paths = new IndexPathCounter(view);
     if (!view.sectioned()) {
       openSection(null, reply);
     }
@@ -71,23 +71,23 @@ public record Snapshot(long epoch, long version, long seq) {
                 .instances(
                     view,
                     List.of(instance),
-                    Listing.rowsNeeded(view),
+                    IndexPathCounter.rowsNeeded(view),
                     true,
                     (same, row) -> {
-                      if (listing.advance(row.values())) {
-                        if (view.sectioned() && listing.row() == 0) {
-                          if (listing.section() > 0) {
+                      if (paths.advance(row.values())) {
+                        if (view.sectioned() && paths.row() == 0) {
+                          if (paths.section() > 0) {
                             reply.json().endArray().endObject();
                           }
-                          openSection(listing.sectionName(), reply);
+                          openSection(paths.sectionName(), reply);
                         }
                         view.writeForm(requireNonNull(row.object()), row.values(), reply.json());
                       }
                     }));
-    if (!view.sectioned() || listing.count() > 0) {
+    if (!view.sectioned() || paths.count() > 0) {
       reply.json().endArray().endObject();
     }
-    reply.json().endArray().field("count", listing.count()).endObject();
+    reply.json().endArray().field("count", paths.count()).endObject();
   }
 
   private static void openSection(@Nullable Object name, Spool reply) {

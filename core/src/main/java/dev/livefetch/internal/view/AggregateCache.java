@@ -8,11 +8,11 @@ import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Accumulator;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
-import dev.livefetch.internal.predicate.Tally;
 import dev.livefetch.internal.predicate.Terms;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
@@ -34,15 +34,15 @@ import org.jspecify.annotations.Nullable;
  * Keeps the aggregates of views up to date by difference, so that one more member does not count
  * the rest again. Only aggregates that read nothing outside their members can be kept.
  */
-final class Tallies {
-  private static final int TALLY_BYTES = 260;
+final class AggregateCache {
+  private static final int ACCUMULATOR_BYTES = 260;
 
   /** Compared by identity, since hashing an aggregate walks all of it. */
-  private static final class Kept {
+  private static final class CachedAggregate {
     final Aggregate aggregate;
     final Dependencies dependencies;
 
-    Kept(Aggregate aggregate) {
+    CachedAggregate(Aggregate aggregate) {
       this.aggregate = aggregate;
       this.dependencies =
           Dependencies.of(
@@ -53,21 +53,22 @@ final class Tallies {
     }
   }
 
-  private record Key(Kept kept, Group.Side side) {}
+  private record Key(CachedAggregate cached, Group.Side side) {}
 
-  private final IdentityHashMap<Aggregate, Kept> byAggregate = new IdentityHashMap<>();
-  private final Map<Aggregate, Kept> distinct = new LinkedHashMap<>();
-  private final LruCache<Key, Tally> known =
-      new LruCache<>((key, tally) -> TALLY_BYTES + Values.weight(tally.result()));
+  private final IdentityHashMap<Aggregate, CachedAggregate> byAggregate = new IdentityHashMap<>();
+  private final Map<Aggregate, CachedAggregate> distinct = new LinkedHashMap<>();
+  private final LruCache<Key, Accumulator> known =
+      new LruCache<>((key, accumulator) -> ACCUMULATOR_BYTES + Values.weight(accumulator.result()));
 
-  Tallies(Collection<View> views) {
+  AggregateCache(Collection<View> views) {
     views.stream()
         .flatMap(view -> view.terms().stream())
         .flatMap(Terms::within)
         .forEach(
             term -> {
               if (term instanceof Aggregate aggregate && isSelfContained(aggregate)) {
-                byAggregate.put(aggregate, distinct.computeIfAbsent(aggregate, Kept::new));
+                byAggregate.put(
+                    aggregate, distinct.computeIfAbsent(aggregate, CachedAggregate::new));
               }
             });
   }
@@ -89,18 +90,18 @@ final class Tallies {
   }
 
   /**
-   * Evaluates before and after one mutation. The tallies stay as before it until {@link #commit()}.
+   * Evaluates before and after one mutation. The cache stays as before it until {@link #commit()}.
    */
-  final class Passage {
+  final class Delta {
     final Evaluator before;
     final Evaluator after;
     private final Layer changes;
     private final String store;
     private final LongConsumer checkCount;
-    private final Map<Kept, Map<Group.Side, Set<String>>> touched = new HashMap<>();
-    private final Map<Key, Tally> updated = new HashMap<>();
+    private final Map<CachedAggregate, Map<Group.Side, Set<String>>> touched = new HashMap<>();
+    private final Map<Key, Accumulator> updated = new HashMap<>();
 
-    Passage(Layer changes, String store, LongConsumer meter, LongConsumer checkCount) {
+    Delta(Layer changes, String store, LongConsumer meter, LongConsumer checkCount) {
       this.checkCount = checkCount;
       this.changes = changes;
       this.store = store;
@@ -108,60 +109,60 @@ final class Tallies {
           new Evaluator(
               changes.parent(),
               steps -> {},
-              (aggregate, side) -> lookUp(aggregate, side, this::tallyBefore));
+              (aggregate, side) -> lookUp(aggregate, side, this::accumulatorBefore));
       this.after =
           new Evaluator(
-              changes, meter, (aggregate, side) -> lookUp(aggregate, side, this::tallyAfter));
+              changes, meter, (aggregate, side) -> lookUp(aggregate, side, this::accumulatorAfter));
     }
 
     /** Call while the parent of the changes still lacks them. */
     void commit() {
-      for (Kept kept : distinct.values()) {
-        for (Group.Side side : touched(kept).keySet()) {
-          if (known.get(new Key(kept, side)) != null) {
-            tallyAfter(new Key(kept, side));
+      for (CachedAggregate cached : distinct.values()) {
+        for (Group.Side side : touched(cached).keySet()) {
+          if (known.get(new Key(cached, side)) != null) {
+            accumulatorAfter(new Key(cached, side));
           }
         }
       }
-      // Working out one tally can read another as it was before, so all touched ones go first.
+      // Working out one aggregate can read another as it was before, so all touched ones go first.
       touched.forEach(
-          (kept, sides) -> sides.keySet().forEach(side -> known.remove(new Key(kept, side))));
+          (cached, sides) -> sides.keySet().forEach(side -> known.remove(new Key(cached, side))));
       updated.forEach(known::put);
     }
 
-    private @Nullable Tally lookUp(
-        Aggregate aggregate, Group.Side side, Function<Key, Tally> source) {
-      Kept kept = byAggregate.get(aggregate);
-      return kept == null ? null : source.apply(new Key(kept, side));
+    private @Nullable Accumulator lookUp(
+        Aggregate aggregate, Group.Side side, Function<Key, Accumulator> source) {
+      CachedAggregate cached = byAggregate.get(aggregate);
+      return cached == null ? null : source.apply(new Key(cached, side));
     }
 
-    private Tally tallyBefore(Key key) {
-      Tally tally = known.get(key);
-      if (tally == null) {
+    private Accumulator accumulatorBefore(Key key) {
+      Accumulator accumulator = known.get(key);
+      if (accumulator == null) {
         Change owner = changes.change(key.side().owner());
-        tally =
+        accumulator =
             owner != null && owner.before() == null
-                ? new Tally(key.kept().aggregate.reduction())
-                : before.tally(key.kept().aggregate, key.side());
-        known.put(key, tally);
+                ? new Accumulator(key.cached().aggregate.reduction())
+                : before.accumulate(key.cached().aggregate, key.side());
+        known.put(key, accumulator);
       }
-      return tally;
+      return accumulator;
     }
 
-    private Tally tallyAfter(Key key) {
-      Set<String> members = touched(key.kept()).get(key.side());
-      Tally tally = members == null ? tallyBefore(key) : updated.get(key);
-      if (tally == null) {
-        tally = byDifference(key, requireNonNull(members));
-        updated.put(key, tally);
+    private Accumulator accumulatorAfter(Key key) {
+      Set<String> members = touched(key.cached()).get(key.side());
+      Accumulator accumulator = members == null ? accumulatorBefore(key) : updated.get(key);
+      if (accumulator == null) {
+        accumulator = byDifference(key, requireNonNull(members));
+        updated.put(key, accumulator);
       }
-      return tally;
+      return accumulator;
     }
 
-    private Tally byDifference(Key key, Set<String> members) {
-      Aggregate aggregate = key.kept().aggregate;
+    private Accumulator byDifference(Key key, Set<String> members) {
+      Aggregate aggregate = key.cached().aggregate;
       Map<String, Boolean> moves = changes.groupChanges().getOrDefault(key.side(), Map.of());
-      Tally tally = tallyBefore(key).copy();
+      Accumulator accumulator = accumulatorBefore(key).copy();
       List<Object> gone = new ArrayList<>();
       for (String id : members) {
         ObjectKey member = new ObjectKey(store, aggregate.many().target().root(), id);
@@ -175,19 +176,21 @@ final class Tallies {
                 ? null
                 : after.contribution(aggregate, requireNonNull(changes.object(member)));
         if (!Values.same(was, is)) {
-          Optional.ofNullable(is).ifPresent(tally::add);
+          Optional.ofNullable(is).ifPresent(accumulator::add);
           Optional.ofNullable(was).ifPresent(gone::add);
         }
       }
-      return gone.stream().allMatch(tally::remove) ? tally : after.tally(aggregate, key.side());
+      return gone.stream().allMatch(accumulator::remove)
+          ? accumulator
+          : after.accumulate(aggregate, key.side());
     }
 
     /** For each owner, the members that joined, left, or may count differently. */
-    private Map<Group.Side, Set<String>> touched(Kept kept) {
+    private Map<Group.Side, Set<String>> touched(CachedAggregate cached) {
       return touched.computeIfAbsent(
-          kept,
+          cached,
           unused -> {
-            Relationship many = kept.aggregate.many();
+            Relationship many = cached.aggregate.many();
             Map<Group.Side, Set<String>> sides = new HashMap<>();
             changes
                 .changedSides(store, many)
@@ -198,7 +201,7 @@ final class Tallies {
                             new HashSet<>(
                                 requireNonNull(changes.groupChanges().get(side)).keySet())));
             changes.visit(
-                List.copyOf(kept.dependencies.affectedBy(changes, store, changes, checkCount)),
+                List.copyOf(cached.dependencies.affectedBy(changes, store, changes, checkCount)),
                 member -> {
                   if (member.entity().isA(many.target())) {
                     changes

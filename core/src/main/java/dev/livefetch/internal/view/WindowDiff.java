@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * counts only those. The window covers one run of stable indexes before and one after, so the rows
  * that were pushed in or out are the ends where the two runs differ.
  */
-final class Transition {
+final class WindowDiff {
   /** A changed row, with its ranks in the whole list and its places in the window. */
   private static final class Row {
     final RowChange change;
@@ -60,21 +60,19 @@ final class Transition {
   /** Sections that a row arrives in, and that the window did not show before. */
   private final Set<byte[]> unseen = new TreeSet<>(Arrays::compareUnsigned);
 
-  private Transition(Instance instance, boolean sectioned) {
+  private WindowDiff(Instance instance, boolean sectioned) {
     this.instance = instance;
     this.tree = instance.rows();
     this.sectioned = sectioned;
   }
 
   static ChangeSet apply(View view, Instance instance, List<RowChange> changes) {
-    Transition transition = new Transition(instance, view.sectioned());
-    changes.forEach(transition::classify);
-    if (!transition.leaving.isEmpty()
-        || !transition.arriving.isEmpty()
-        || !transition.edited.isEmpty()) {
-      transition.run();
+    WindowDiff diff = new WindowDiff(instance, view.sectioned());
+    changes.forEach(diff::classify);
+    if (!diff.leaving.isEmpty() || !diff.arriving.isEmpty() || !diff.edited.isEmpty()) {
+      diff.run();
     }
-    return transition.result;
+    return diff.result;
   }
 
   private void classify(RowChange change) {

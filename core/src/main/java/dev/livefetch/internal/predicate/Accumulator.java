@@ -5,18 +5,18 @@ import java.math.BigDecimal;
 import org.jspecify.annotations.Nullable;
 
 /** The running result of an aggregate, to which elements can be added and from which taken. */
-public final class Tally {
+public final class Accumulator {
   private final Expression.Reduction reduction;
   private long count;
   private BigDecimal sum = BigDecimal.ZERO;
   private @Nullable Object extreme;
 
-  public Tally(Expression.Reduction reduction) {
+  public Accumulator(Expression.Reduction reduction) {
     this.reduction = reduction;
   }
 
-  public Tally copy() {
-    Tally copy = new Tally(reduction);
+  public Accumulator copy() {
+    Accumulator copy = new Accumulator(reduction);
     copy.count = count;
     copy.sum = sum;
     copy.extreme = extreme;

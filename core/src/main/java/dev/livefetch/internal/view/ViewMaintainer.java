@@ -18,16 +18,16 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps every instance of every view, in two steps. {@link #assess} finds what each mutation
+ * Keeps every instance of every view, in two steps. {@link #deltaOf} finds what each mutation
  * changes. {@link #publish} then loads the instances that a whole batch needs, in a few queries,
  * and replays the changes into them. Owned by the writer's thread.
  */
-public final class ViewKeeper {
+public final class ViewMaintainer {
   private static final int LEAST_SLACK = 16;
   private static final int MOST_SLACK = 1000;
 
-  /** One mutation's impact, and where the parts of its change sets go. */
-  public record Pending(Impact impact, long seq, String mutation, String time, Sink sink) {}
+  /** What one mutation changes in views, and where the parts of its change sets go. */
+  public record Pending(ViewDelta viewDelta, long seq, String mutation, String time, Sink sink) {}
 
   public interface Sink {
     void accept(String view, String key, byte[] part);
@@ -45,18 +45,18 @@ public final class ViewKeeper {
   private final List<View> views;
   private final InstanceSource source;
   private final Limits limits;
-  private final Tallies tallies;
+  private final AggregateCache aggregates;
   private final LruCache<InstanceKey, Instance> instances =
       new LruCache<>((key, instance) -> key.weight() + instance.bytes());
   private final JsonOutput json = new JsonOutput();
   private final List<ChangeSetParts.Body> bodies = new ArrayList<>();
   private final ChangeSetParts parts;
 
-  public ViewKeeper(List<View> views, InstanceSource source, Limits limits) {
+  public ViewMaintainer(List<View> views, InstanceSource source, Limits limits) {
     this.views = views;
     this.source = source;
     this.limits = limits;
-    this.tallies = new Tallies(views);
+    this.aggregates = new AggregateCache(views);
     this.parts = new ChangeSetParts(partBytes(limits), bodies::add);
   }
 
@@ -65,42 +65,43 @@ public final class ViewKeeper {
   }
 
   public long bytes() {
-    return instances.bytes() + tallies.bytes();
+    return instances.bytes() + aggregates.bytes();
   }
 
   /** Either throws a rejection, or the caller must go on to hand the changes to their parent. */
-  public Impact assess(Layer changes, String store, LongConsumer meter) {
-    Impact impact = new Impact(changes, store, limits, json);
-    Tallies.Passage passage = tallies.new Passage(changes, store, meter, impact::checkCount);
-    views.forEach(view -> impact.add(view, passage));
-    passage.commit();
-    return impact;
+  public ViewDelta deltaOf(Layer changes, String store, LongConsumer meter) {
+    ViewDelta viewDelta = new ViewDelta(changes, store, limits, json);
+    AggregateCache.Delta delta = aggregates.new Delta(changes, store, meter, viewDelta::checkCount);
+    views.forEach(view -> viewDelta.add(view, delta));
+    delta.commit();
+    return viewDelta;
   }
 
   /**
    * Makes the change sets of one batch, and returns the new versions.
    *
-   * @param settle waits until the source holds every earlier batch
+   * @param awaitCommit waits until the source holds every earlier batch
    */
-  public Map<InstanceKey, Long> publish(List<Pending> batch, Runnable settle, long budgetBytes) {
+  public Map<InstanceKey, Long> publish(
+      List<Pending> batch, Runnable awaitCommit, long budgetBytes) {
     Map<InstanceKey, Touched> touched = take(batch);
     List<InstanceKey> missing =
         touched.keySet().stream()
             .filter(key -> requireNonNull(touched.get(key)).instance == null)
             .toList();
     if (!missing.isEmpty()) {
-      settle.run();
+      awaitCommit.run();
       load(missing, touched);
     }
     Map<InstanceKey, Long> versions = new HashMap<>();
     for (Pending pending : batch) {
       pending
-          .impact()
+          .viewDelta()
           .rows()
           .forEach(
               (key, changes) -> {
                 Instance instance = requireNonNull(requireNonNull(touched.get(key)).instance);
-                ChangeSet changeSet = Transition.apply(key.view(), instance, changes);
+                ChangeSet changeSet = WindowDiff.apply(key.view(), instance, changes);
                 if (!changeSet.isEmpty()) {
                   versions.put(key, instance.nextVersion());
                   send(key, instance, changeSet, pending);
@@ -116,7 +117,7 @@ public final class ViewKeeper {
     Map<InstanceKey, Touched> touched = new LinkedHashMap<>();
     for (Pending pending : batch) {
       pending
-          .impact()
+          .viewDelta()
           .rows()
           .forEach(
               (key, changes) -> {
@@ -194,8 +195,8 @@ public final class ViewKeeper {
           requireNonNull(use.instance).trim(capacity(key.view()));
           instances.put(key, use.instance);
         });
-    tallies.trim(budgetBytes / 4);
-    instances.trim(Math.max(budgetBytes - tallies.bytes(), instances.bytes() - cached));
+    aggregates.trim(budgetBytes / 4);
+    instances.trim(Math.max(budgetBytes - aggregates.bytes(), instances.bytes() - cached));
   }
 
   private void send(InstanceKey key, Instance instance, ChangeSet changeSet, Pending pending) {

@@ -4,7 +4,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Gives index paths to an instance's rows as they are read in order, from the first match on. */
-public final class Listing {
+public final class IndexPathCounter {
   private final View view;
   private long skipped;
   private int count;
@@ -12,7 +12,7 @@ public final class Listing {
   private int row;
   private @Nullable Object sectionName;
 
-  public Listing(View view) {
+  public IndexPathCounter(View view) {
     this.view = view;
   }
 

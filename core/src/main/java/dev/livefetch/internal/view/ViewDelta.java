@@ -28,7 +28,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Which rows of which instances one mutation changes. It is found without loading any instance. */
-public final class Impact {
+public final class ViewDelta {
   /** An object that matches a view, with its values of the view's columns. */
   private record Row(StoredObject object, @Nullable Object[] values, Position position) {}
 
@@ -65,7 +65,7 @@ public final class Impact {
   private int rowCount;
   private long bytes;
 
-  Impact(Layer changes, String store, Limits limits, JsonOutput json) {
+  ViewDelta(Layer changes, String store, Limits limits, JsonOutput json) {
     this.changes = changes;
     this.store = store;
     this.limits = limits;
@@ -81,7 +81,7 @@ public final class Impact {
     return rows;
   }
 
-  void add(View view, Tallies.Passage passage) {
+  void add(View view, AggregateCache.Delta delta) {
     List<ObjectKey> affected =
         List.copyOf(view.dependencies().affectedBy(changes, store, changes, this::checkCount));
     checkCount(affected.size());
@@ -89,8 +89,8 @@ public final class Impact {
     for (ObjectKey key : affected) {
       Change change = changes.change(key);
       StoredObject object = change != null ? change.after() : changes.object(key);
-      Row before = row(view, passage.before, change != null ? change.before() : object);
-      Row after = row(view, passage.after, object);
+      Row before = row(view, delta.before, change != null ? change.before() : object);
+      Row after = row(view, delta.after, object);
       if (before != null || after != null) {
         boolean formChanged =
             before == null
@@ -100,7 +100,7 @@ public final class Impact {
                     : !sameProperties(view, before, after));
         route(
             view,
-            passage,
+            delta,
             before,
             after,
             new RowChange(
@@ -116,7 +116,7 @@ public final class Impact {
 
   private void route(
       View view,
-      Tallies.Passage passage,
+      AggregateCache.Delta delta,
       @Nullable Row before,
       @Nullable Row after,
       RowChange change) {
@@ -130,8 +130,8 @@ public final class Impact {
       left = moved(moves, false);
       entered = moved(moves, true);
     } else {
-      left = instances(view, passage.before, before);
-      entered = instances(view, passage.after, after);
+      left = instances(view, delta.before, before);
+      entered = instances(view, delta.after, after);
     }
     for (List<Object> values : left) {
       if (!entered.contains(values)) {
