@@ -13,7 +13,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.Fields;
-import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.log.StateVerifier;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Differences;
 import dev.livefetch.support.Follower;
@@ -230,8 +230,8 @@ class LiveChangesTest {
     Api api = site.start();
     api.apply(insert("Task", "t", "rank", 1, "kind", "k"));
     site.sql("UPDATE \"Task\" SET rank = 7");
-    Audit.Observer interrupting =
-        new Audit.Observer() {
+    StateVerifier.Observer interrupting =
+        new StateVerifier.Observer() {
           @Override
           public void progress(String subject, long rows) {}
 
@@ -241,10 +241,10 @@ class LiveChangesTest {
           }
         };
     assertThatThrownBy(
-            () -> new Audit(site.deployment(), interrupting).rebuild(false, Limits.DEFAULT))
+            () -> new StateVerifier(site.deployment(), interrupting).rebuild(false, Limits.DEFAULT))
         .isInstanceOf(CancellationException.class);
     api.apply(insert("Task", "u", "rank", 2, "kind", "k"));
-    assertThat(Differences.of(site.deployment(), Audit::verify))
+    assertThat(Differences.of(site.deployment(), StateVerifier::verify))
         .singleElement()
         .asString()
         .contains("rank is \"7\", but the log says \"1\"");

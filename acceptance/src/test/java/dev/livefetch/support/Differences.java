@@ -3,18 +3,18 @@ package dev.livefetch.support;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.deployment.Deployment;
-import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.log.StateVerifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
 
-/** Collects what an audit reports. */
-public final class Differences implements Audit.Observer {
+/** Collects what the verifier reports. */
+public final class Differences implements StateVerifier.Observer {
   private final List<String> found = new ArrayList<>();
 
-  public static List<String> of(Deployment deployment, ToLongFunction<Audit> run) {
+  public static List<String> of(Deployment deployment, ToLongFunction<StateVerifier> run) {
     Differences differences = new Differences();
-    assertThat(run.applyAsLong(new Audit(deployment, differences)))
+    assertThat(run.applyAsLong(new StateVerifier(deployment, differences)))
         .isEqualTo(differences.found.size());
     return differences.found;
   }

@@ -11,8 +11,8 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.log.Audit;
 import dev.livefetch.internal.log.EventPages;
+import dev.livefetch.internal.log.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
@@ -271,7 +271,7 @@ public final class Engine implements Fetcher, AutoCloseable {
   }
 
   public List<String> verify() {
-    return Differences.of(deployment, Audit::verify);
+    return Differences.of(deployment, StateVerifier::verify);
   }
 
   public Catalog catalog() {

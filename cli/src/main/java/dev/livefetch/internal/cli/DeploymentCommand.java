@@ -4,7 +4,7 @@ import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.TextFiles;
 import dev.livefetch.internal.json.Quoting;
-import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.log.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -40,9 +40,9 @@ abstract class DeploymentCommand extends Subcommand {
   }
 
   /** Prints each difference, and progress while the work is long. */
-  Audit.Observer auditObserver() {
+  StateVerifier.Observer verifierObserver() {
     ProgressLine progress = new ProgressLine(err());
-    return new Audit.Observer() {
+    return new StateVerifier.Observer() {
       @Override
       public void progress(String subject, long rows) {
         progress.show(() -> subject + ": " + rows + " rows");

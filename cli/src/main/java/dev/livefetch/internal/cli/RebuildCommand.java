@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.log.StateVerifier;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -16,7 +16,8 @@ final class RebuildCommand extends DeploymentCommand {
 
   @Override
   public Integer call() throws IOException {
-    long differences = new Audit(deployment(), auditObserver()).rebuild(republish, limits());
+    long differences =
+        new StateVerifier(deployment(), verifierObserver()).rebuild(republish, limits());
     out()
         .println(
             differences == 0

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.log.Audit;
+import dev.livefetch.internal.log.StateVerifier;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 
@@ -10,7 +10,7 @@ import picocli.CommandLine.Command;
 final class VerifyCommand extends DeploymentCommand {
   @Override
   public Integer call() throws IOException {
-    long differences = new Audit(deployment(), auditObserver()).verify();
+    long differences = new StateVerifier(deployment(), verifierObserver()).verify();
     out()
         .println(
             differences == 0

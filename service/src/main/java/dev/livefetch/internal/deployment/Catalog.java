@@ -20,7 +20,7 @@ public record Catalog(
     Layout layout,
     int modelRevision,
     Subjects subjects,
-    Lineage lineage,
+    EventUpcaster upcaster,
     int viewsRevision,
     Map<String, View> views,
     Map<String, Integer> viewRevisions) {

@@ -44,16 +44,16 @@ public record Deployment(Database database, Model model) {
       handle.execute(
           "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model.name());
       StorageFormat.upgrade(handle, database);
-      Correspondence match = correspondence(handle);
+      ModelDiff diff = diff(handle);
       return change(
           handle,
-          match != null,
+          diff != null,
           () -> {
-            if (match != null) {
-              migrate(handle, match, allowDrop);
+            if (diff != null) {
+              migrate(handle, diff, allowDrop);
             }
             Map<StoredViews.Row, String> views =
-                views(handle).plan(view -> match != null && match.alters(view));
+                views(handle).plan(view -> diff != null && diff.alters(view));
             views(handle).save(views.keySet());
             FoldFunctions.ensure(handle);
           });
@@ -68,20 +68,20 @@ public record Deployment(Database database, Model model) {
       if (StorageFormat.read(handle) == 0) {
         return new Plan(
             Stream.concat(
-                    new Migration(new Correspondence(nothing(), model)).steps().stream(),
+                    new Migration(new ModelDiff(nothing(), model)).steps().stream(),
                     model.views().keySet().stream().map(name -> "add the view " + name))
                 .toList(),
             List.of());
       }
-      Correspondence match = correspondence(handle);
+      ModelDiff diff = diff(handle);
       Stream<String> views =
-          views(handle).plan(view -> match != null && match.alters(view)).values().stream()
+          views(handle).plan(view -> diff != null && diff.alters(view)).values().stream()
               .filter(step -> !step.isEmpty());
-      return match == null
+      return diff == null
           ? new Plan(views.toList(), List.of())
           : new Plan(
-              Stream.concat(new Migration(match).steps().stream(), views).toList(),
-              Refusals.find(handle, match, allowDrop));
+              Stream.concat(new Migration(diff).steps().stream(), views).toList(),
+              MigrationChecks.find(handle, diff, allowDrop));
     }
   }
 
@@ -123,7 +123,7 @@ public record Deployment(Database database, Model model) {
               + quote(model.name())
               + ". Start the service first.");
     }
-    if (correspondence(handle) != null) {
+    if (diff(handle) != null) {
       throw new SetupException(
           "this instance's model is outdated: the database holds another model named "
               + quote(model.name())
@@ -142,7 +142,7 @@ public record Deployment(Database database, Model model) {
         Layout.of(model),
         now.model(),
         Subjects.load(handle),
-        Lineage.load(handle, model),
+        EventUpcaster.load(handle, model),
         now.views(),
         views,
         revisions);
@@ -182,16 +182,16 @@ public record Deployment(Database database, Model model) {
         });
   }
 
-  private void migrate(Handle handle, Correspondence match, boolean allowDrop) {
+  private void migrate(Handle handle, ModelDiff diff, boolean allowDrop) {
     excludeWriters(handle);
-    List<String> refusals = Refusals.find(handle, match, allowDrop);
+    List<String> refusals = MigrationChecks.find(handle, diff, allowDrop);
     if (!refusals.isEmpty()) {
       throw new SetupException(
           "the model has changed in a way that is refused. Nothing was changed.\n  "
               + String.join("\n  ", refusals));
     }
-    Migration migration = new Migration(match);
-    if (!match.old.entities().isEmpty()) {
+    Migration migration = new Migration(diff);
+    if (!diff.old.entities().isEmpty()) {
       migration.steps().forEach(step -> LOG.info("Migrating: {}", step));
     }
     // A table with checks pending cannot be altered.
@@ -200,11 +200,11 @@ public record Deployment(Database database, Model model) {
     handle.execute(
         "WITH raised AS (UPDATE _deployment SET model_revision = model_revision + 1 RETURNING model_revision) INSERT INTO _models SELECT model_revision, CAST(? AS json), CAST(? AS json) FROM raised",
         JsonOutput.text(ModelJson.entitiesOf(model)),
-        JsonOutput.text(match.upgrade()));
+        JsonOutput.text(diff.upgrade()));
   }
 
   /** Returns null if the stored model is this one. */
-  private @Nullable Correspondence correspondence(Handle handle) {
+  private @Nullable ModelDiff diff(Handle handle) {
     Optional<String> stored =
         handle
             .createQuery("SELECT model FROM _models ORDER BY revision DESC LIMIT 1")
@@ -216,7 +216,7 @@ public record Deployment(Database database, Model model) {
         .equals(Optional.of(JsonOutput.text(ModelJson.entitiesOf(model))).map(fingerprint))) {
       return null;
     }
-    return new Correspondence(
+    return new ModelDiff(
         stored.map(json -> ModelReader.read("the stored model", json)).orElse(nothing()), model);
   }
 

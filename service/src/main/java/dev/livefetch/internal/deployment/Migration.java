@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * The statements that turn an old model's tables into a new one's, and a line for each in words.
  */
 final class Migration {
-  private final Correspondence match;
+  private final ModelDiff diff;
   private final Layout before;
   private final Layout after;
   private final List<String> steps = new ArrayList<>();
@@ -42,23 +42,23 @@ final class Migration {
   private final List<Consumer<Handle>> taking = new ArrayList<>();
   private boolean renames;
 
-  Migration(Correspondence match) {
-    this.match = match;
-    this.before = Layout.of(match.old);
-    this.after = Layout.of(match.next);
+  Migration(ModelDiff diff) {
+    this.diff = diff;
+    this.before = Layout.of(diff.old);
+    this.after = Layout.of(diff.next);
     describeEntities();
     before.tables().forEach(this::oldTable);
-    match.old.linkOwners().forEach(this::oldLinks);
+    diff.old.linkOwners().forEach(this::oldLinks);
     for (Table table : after.tables()) {
-      if (!match.entities.containsValue(table.root())) {
+      if (!diff.entities.containsValue(table.root())) {
         taking.add(handle -> after.create(handle, table));
         taking.add(handle -> addSubject(handle, table.root().name()));
       }
     }
-    for (Relationship owner : match.next.linkOwners()) {
-      if (match.old.linkOwners().stream()
-          .map(match::heirOfLinks)
-          .noneMatch(heir -> heir == owner || heir == owner.inverse())) {
+    for (Relationship owner : diff.next.linkOwners()) {
+      if (diff.old.linkOwners().stream()
+          .map(diff::successorOfLinks)
+          .noneMatch(successor -> successor == owner || successor == owner.inverse())) {
         taking.add(handle -> after.create(handle, owner));
         taking.add(handle -> addSubject(handle, owner.toString()));
       }
@@ -78,15 +78,15 @@ final class Migration {
   }
 
   private void describeEntities() {
-    match.old.entities().values().stream()
-        .filter(entity -> !match.entities.containsKey(entity))
+    diff.old.entities().values().stream()
+        .filter(entity -> !diff.entities.containsKey(entity))
         .forEach(entity -> steps.add("drop the entity " + entity));
-    match.next.entities().values().stream()
-        .filter(entity -> !match.entities.containsValue(entity))
+    diff.next.entities().values().stream()
+        .filter(entity -> !diff.entities.containsValue(entity))
         .forEach(entity -> steps.add("add the entity " + entity));
-    Map<String, Object> oldJson = ModelJson.entitiesOf(match.old);
-    Map<String, Object> newJson = ModelJson.entitiesOf(match.next);
-    match.entities.forEach(
+    Map<String, Object> oldJson = ModelJson.entitiesOf(diff.old);
+    Map<String, Object> newJson = ModelJson.entitiesOf(diff.next);
+    diff.entities.forEach(
         (source, entity) -> {
           if (!source.name().equals(entity.name())) {
             steps.add("rename the entity " + source + " to " + entity);
@@ -105,16 +105,16 @@ final class Migration {
             }
           }
           source.declared().stream()
-              .filter(property -> !match.properties.containsKey(property))
+              .filter(property -> !diff.properties.containsKey(property))
               .forEach(property -> steps.add("drop " + property));
           entity.declared().stream()
-              .filter(property -> !match.properties.containsValue(property))
+              .filter(property -> !diff.properties.containsValue(property))
               .forEach(property -> steps.add("add " + property));
         });
-    match.properties.forEach(
+    diff.properties.forEach(
         (earlier, property) -> {
           if (!earlier.name().equals(property.name())
-              || match.entities.get(earlier.owner()) != property.owner()) {
+              || diff.entities.get(earlier.owner()) != property.owner()) {
             steps.add("rename " + earlier + " to " + property);
           }
           if (earlier.type() != property.type()) {
@@ -145,7 +145,7 @@ final class Migration {
   }
 
   private void oldTable(Table old) {
-    Entity root = match.entities.get(old.root());
+    Entity root = diff.entities.get(old.root());
     if (root == null) {
       free("DROP TABLE " + old.name());
       renameSubject(old.root().name(), null, false);
@@ -167,7 +167,7 @@ final class Migration {
       renameSubject(old.root().name(), root.name(), false);
     }
     for (Property property : table.properties()) {
-      if (!match.properties.containsValue(property)) {
+      if (!diff.properties.containsValue(property)) {
         take(
             "ALTER TABLE "
                 + table.name()
@@ -186,12 +186,12 @@ final class Migration {
                     table,
                     property,
                     ((Attribute) property).defaultValue(),
-                    match.gaining(property)));
+                    diff.gaining(property)));
     renameEntities(old, table);
   }
 
   private void oldColumn(Table old, Table table, Property earlier) {
-    Property property = match.properties.get(earlier);
+    Property property = diff.properties.get(earlier);
     if (property == null) {
       free("ALTER TABLE " + old.name() + " DROP COLUMN " + old.column(earlier));
       return;
@@ -224,7 +224,7 @@ final class Migration {
               + SqlValues.typeName(property.type())
               + ")");
     }
-    fill(table, property, null, match.losing(earlier));
+    fill(table, property, null, diff.losing(earlier));
   }
 
   /** Runs while the rows still carry their entities' old names. */
@@ -248,9 +248,9 @@ final class Migration {
   private void renameEntities(Table old, Table table) {
     Unnest names = Unnest.ofText(2);
     old.root().family().stream()
-        .filter(source -> !match.entities.getOrDefault(source, source).name().equals(source.name()))
+        .filter(source -> !diff.entities.getOrDefault(source, source).name().equals(source.name()))
         .forEach(
-            source -> names.add(source.name(), requireNonNull(match.entities.get(source)).name()));
+            source -> names.add(source.name(), requireNonNull(diff.entities.get(source)).name()));
     if (!names.isEmpty()) {
       renames = true;
       taking.add(
@@ -268,7 +268,7 @@ final class Migration {
   }
 
   private void oldLinks(Relationship owner) {
-    Relationship side = match.heirOfLinks(owner);
+    Relationship side = diff.successorOfLinks(owner);
     String old = before.links(owner).table();
     if (side == null) {
       free("DROP TABLE " + old);

@@ -9,7 +9,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.read.UnavailableException;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.storage.SetupException;
@@ -67,7 +67,7 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
       } else if (failure instanceof Grant.Denied) {
         return response(
             HttpStatus.FORBIDDEN, Rejection.of("forbidden", SetupException.causeOf(failure)));
-      } else if (failure instanceof Unavailable
+      } else if (failure instanceof UnavailableException
           || failure instanceof SetupException
           || failure instanceof KafkaException
           || isOutage(failure)) {

@@ -7,7 +7,7 @@ import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.kafka.Tail;
+import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.read.Reads;
@@ -42,14 +42,19 @@ final class ViewRoutes {
   private final Reads reads;
   private final Deployment deployment;
   private final Topics topics;
-  private final Tail tail;
+  private final OutputTopicListener outputTopics;
 
-  ViewRoutes(Settings settings, Reads reads, Deployment deployment, Topics topics, Tail tail) {
+  ViewRoutes(
+      Settings settings,
+      Reads reads,
+      Deployment deployment,
+      Topics topics,
+      OutputTopicListener outputTopics) {
     this.settings = settings;
     this.reads = reads;
     this.deployment = deployment;
     this.topics = topics;
-    this.tail = tail;
+    this.outputTopics = outputTopics;
   }
 
   @Get
@@ -71,7 +76,7 @@ final class ViewRoutes {
     Exchange exchange = new Exchange(request, settings);
     ViewStream stream = new ViewStream(reads, instance(exchange, name), exchange.expiry());
     return Exchange.stream(
-            stream.open(catalog(), tail, request.getHeaders().get("Last-Event-ID")),
+            stream.open(catalog(), outputTopics, request.getHeaders().get("Last-Event-ID")),
             MediaType.TEXT_EVENT_STREAM)
         .header("Cache-Control", "no-store")
         .header("X-Accel-Buffering", "no");

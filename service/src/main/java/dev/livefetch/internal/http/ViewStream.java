@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.json.Fields;
-import dev.livefetch.internal.kafka.Tail;
+import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.read.Snapshot;
 import dev.livefetch.internal.read.Spool;
-import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.read.UnavailableException;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.wire.TopicNames;
 import java.nio.ByteBuffer;
@@ -34,7 +34,7 @@ import reactor.core.scheduler.Schedulers;
  * One client's server-sent events. It sends only what the client has taken room for. A client that
  * falls too far behind loses its backlog and gets a new snapshot, so it costs bounded memory.
  */
-final class ViewStream implements Tail.Listener {
+final class ViewStream implements OutputTopicListener.Listener {
   private static final Logger LOG = LoggerFactory.getLogger(ViewStream.class);
   private static final int BACKLOG_BYTES = 4 << 20;
   private static final int HEARTBEAT_TICKS = 10;
@@ -72,12 +72,13 @@ final class ViewStream implements Tail.Listener {
    * Listens before it takes the snapshot, and PostgreSQL is ahead of Kafka, so no change set falls
    * between.
    */
-  Flux<byte[]> open(Catalog catalog, Tail tail, @Nullable String lastEventId) {
+  Flux<byte[]> open(
+      Catalog catalog, OutputTopicListener outputTopics, @Nullable String lastEventId) {
     try {
       InstanceKey first = instance.apply(catalog);
       key = keyOf(first);
       unsubscribe =
-          tail.subscribe(
+          outputTopics.subscribe(
               new TopicNames(catalog.model().name()).view(first.view().name()), key, this);
       ready.add("retry: 1000\n\n".getBytes(UTF_8));
       takeSnapshot(lastEventId);
@@ -225,7 +226,7 @@ final class ViewStream implements Tail.Listener {
                         catalog -> {
                           InstanceKey now = instance.apply(catalog);
                           if (!keyOf(now).equals(key)) {
-                            throw new Unavailable("the view's variables have changed");
+                            throw new UnavailableException("the view's variables have changed");
                           }
                           return now;
                         },

@@ -29,12 +29,12 @@ public final class MutationSender implements AutoCloseable {
       @Nullable String id, String store, byte[] value, @Nullable String traceparent) {}
 
   private final Topics topics;
-  private final Tail tail;
+  private final OutputTopicListener outputTopics;
   private final Producer<byte[], byte[]> producer;
 
-  public MutationSender(Topics topics, Tail tail) {
+  public MutationSender(Topics topics, OutputTopicListener outputTopics) {
     this.topics = topics;
-    this.tail = tail;
+    this.outputTopics = outputTopics;
     this.producer = topics.kafka().producer(null, topics.partitions());
   }
 
@@ -54,7 +54,7 @@ public final class MutationSender implements AutoCloseable {
         List<Header> headers = new ArrayList<>();
         if (!patience.isZero()) {
           subscriptions.add(
-              tail.subscribe(
+              outputTopics.subscribe(
                   topics.kafka().topics().results(), call + "-" + i, results.get(i)::complete));
           headers.add(new RecordHeader(HeaderNames.CORRELATION, (call + "-" + i).getBytes(UTF_8)));
         }

@@ -51,7 +51,7 @@ record LoggedEvent(
 
   /** The object under today's model, or null if its entity has been dropped. */
   @Nullable StoredObject object(Catalog catalog) {
-    return catalog.lineage().object(store, revision, requireNonNull(json));
+    return catalog.upcaster().object(store, revision, requireNonNull(json));
   }
 
   /** The event under today's model, or null if what it was about has been dropped. */
@@ -85,6 +85,6 @@ record LoggedEvent(
             object.writeFields(new JsonOutput().beginObject()).endObject().take(),
             previous == null
                 ? null
-                : JsonOutput.bytes(catalog.lineage().previous(revision, json, previous)));
+                : JsonOutput.bytes(catalog.upcaster().previous(revision, json, previous)));
   }
 }

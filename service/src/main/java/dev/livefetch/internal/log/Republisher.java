@@ -29,14 +29,14 @@ final class Republisher {
   private final Handle handle;
   private final Catalog catalog;
   private final Messages messages;
-  private final Audit.Observer observer;
+  private final StateVerifier.Observer observer;
   private final String cause = "republish-" + UUID.randomUUID();
   private final Map<Integer, OutboxWriter> outboxes = new HashMap<>();
   private String store = "";
   private int home;
   private long count;
 
-  Republisher(Handle handle, Catalog catalog, Limits limits, Audit.Observer observer) {
+  Republisher(Handle handle, Catalog catalog, Limits limits, StateVerifier.Observer observer) {
     this.handle = handle;
     this.catalog = catalog;
     this.messages = new Messages(catalog.model(), limits);

@@ -4,7 +4,7 @@ import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.outbox.Outbox;
-import dev.livefetch.internal.outbox.Publisher;
+import dev.livefetch.internal.outbox.OutboxPublisher;
 import dev.livefetch.internal.storage.BatchWriter;
 import dev.livefetch.internal.writer.Batch;
 import java.util.concurrent.CompletableFuture;
@@ -22,7 +22,7 @@ final class Committer implements AutoCloseable {
   private final Handle handle;
   private final Catalog catalog;
   private final PartitionRow owner;
-  private final Publisher publisher;
+  private final OutboxPublisher publisher;
   private final PartitionMeters meters;
   private final ContextQueue queue;
   private volatile long offset;
@@ -38,7 +38,7 @@ final class Committer implements AutoCloseable {
       Catalog catalog,
       PartitionRow owner,
       long offset,
-      Publisher publisher,
+      OutboxPublisher publisher,
       PartitionMeters meters) {
     this.handle = handle;
     this.catalog = catalog;

@@ -39,7 +39,7 @@ public final class Membership implements AutoCloseable {
   private static final int SETTLING_TURNS = 30;
   private static final int TURNS_PER_REPORT = 40;
 
-  private final Plant plant;
+  private final PartitionDependencies dependencies;
   private final String instanceId;
   private final Map<Integer, PartitionRunner> runners = new ConcurrentSkipListMap<>();
   private final Queue<java.util.function.Consumer<Consumer<byte[], byte[]>>> requests =
@@ -49,12 +49,12 @@ public final class Membership implements AutoCloseable {
   private volatile boolean joined;
 
   /** An instance that restarts under the same id gets its partitions back at once. */
-  public Membership(Plant plant, String instanceId) {
-    this.plant = plant;
+  public Membership(PartitionDependencies dependencies, String instanceId) {
+    this.dependencies = dependencies;
     this.instanceId = instanceId;
     Gauge.builder("livefetch.partitions.owned", runners::size)
         .description("Partitions that this instance owns")
-        .register(plant.meters());
+        .register(dependencies.meters());
     Gauge.builder(
             "livefetch.partitions.stopped",
             () ->
@@ -62,7 +62,7 @@ public final class Membership implements AutoCloseable {
                     .filter(status -> status.state() == PartitionStatus.State.STOPPED)
                     .count())
         .description("Owned partitions that need an operator")
-        .register(plant.meters());
+        .register(dependencies.meters());
     this.thread = new Thread(this::run, "membership");
     thread.setDaemon(true);
     thread.start();
@@ -92,7 +92,7 @@ public final class Membership implements AutoCloseable {
   private void run() {
     try {
       do {
-        if (plant.catalogs().outdated() == null) {
+        if (dependencies.catalogs().outdated() == null) {
           takePart();
         }
       } while (!closed.await(1, TimeUnit.SECONDS));
@@ -108,13 +108,13 @@ public final class Membership implements AutoCloseable {
     Consumer<byte[], byte[]> consumer = null;
     try {
       consumer =
-          plant
+          dependencies
               .kafka()
               .consumer(
                   "group",
                   Map.of(
                       ConsumerConfig.GROUP_ID_CONFIG,
-                      plant.kafka().group(),
+                      dependencies.kafka().group(),
                       ConsumerConfig.GROUP_INSTANCE_ID_CONFIG,
                       instanceId,
                       ConsumerConfig.PARTITION_ASSIGNMENT_STRATEGY_CONFIG,
@@ -123,9 +123,12 @@ public final class Membership implements AutoCloseable {
                       "earliest",
                       ConsumerConfig.METADATA_MAX_AGE_CONFIG,
                       2000));
-      consumer.subscribe(List.of(plant.kafka().topics().mutations()), new Listener(consumer));
+      consumer.subscribe(
+          List.of(dependencies.kafka().topics().mutations()), new Listener(consumer));
       int turnsJoined = 0;
-      for (long turn = 0; closed.getCount() > 0 && plant.catalogs().outdated() == null; turn++) {
+      for (long turn = 0;
+          closed.getCount() > 0 && dependencies.catalogs().outdated() == null;
+          turn++) {
         consumer.poll(POLL);
         while (!requests.isEmpty()) {
           requests.remove().accept(consumer);
@@ -211,7 +214,7 @@ public final class Membership implements AutoCloseable {
   }
 
   private TopicPartition topicPartition(int partition) {
-    return new TopicPartition(plant.kafka().topics().mutations(), partition);
+    return new TopicPartition(dependencies.kafka().topics().mutations(), partition);
   }
 
   private final class Listener implements ConsumerRebalanceListener {
@@ -228,7 +231,7 @@ public final class Membership implements AutoCloseable {
         runners.computeIfAbsent(
             assigned.partition(),
             partition ->
-                new PartitionRunner(plant, partition, offset -> confirm(partition, offset)));
+                new PartitionRunner(dependencies, partition, offset -> confirm(partition, offset)));
       }
       joined = true;
     }

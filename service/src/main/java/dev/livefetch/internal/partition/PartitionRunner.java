@@ -39,7 +39,7 @@ final class PartitionRunner implements Session.Owner {
     }
   }
 
-  private final Plant plant;
+  private final PartitionDependencies dependencies;
   private final int partition;
   private final LongFunction<CompletableFuture<?>> confirmation;
   private final Thread thread;
@@ -50,8 +50,11 @@ final class PartitionRunner implements Session.Owner {
   private long pauseMillis = FIRST_PAUSE_MILLIS;
   private long servingSinceNanos;
 
-  PartitionRunner(Plant plant, int partition, LongFunction<CompletableFuture<?>> confirmation) {
-    this.plant = plant;
+  PartitionRunner(
+      PartitionDependencies dependencies,
+      int partition,
+      LongFunction<CompletableFuture<?>> confirmation) {
+    this.dependencies = dependencies;
     this.partition = partition;
     this.confirmation = confirmation;
     this.status = new PartitionStatus(partition, PartitionStatus.State.STARTING, null);
@@ -125,9 +128,9 @@ final class PartitionRunner implements Session.Owner {
   }
 
   private void run() {
-    try (PartitionMeters meters = new PartitionMeters(plant.meters(), partition)) {
+    try (PartitionMeters meters = new PartitionMeters(dependencies.meters(), partition)) {
       while (!mustStop()) {
-        try (Session session = new Session(plant, partition, this, meters)) {
+        try (Session session = new Session(dependencies, partition, this, meters)) {
           session.run();
           continue;
         } catch (RuntimeException | Error e) {

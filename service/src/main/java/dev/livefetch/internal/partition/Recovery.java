@@ -17,7 +17,7 @@ public record Recovery(Deployment deployment, Topics topics) {
       // A writer may publish between reading a row and reading Kafka, so they are held off for the
       // moment.
       handle.begin();
-      return describe(diagnose(handle));
+      return describe(checkConsistency(handle));
     }
   }
 
@@ -26,25 +26,26 @@ public record Recovery(Deployment deployment, Topics topics) {
     try (Handle handle = deployment.database().open(Database.Use.MAINTENANCE)) {
       handle.useTransaction(
           transaction -> {
-            List<Diagnosis> all = diagnose(handle);
+            List<PartitionConsistency> all = checkConsistency(handle);
             all.stream()
-                .filter(diagnosis -> !diagnosis.faults().isEmpty())
-                .forEach(diagnosis -> mend(handle, diagnosis));
+                .filter(consistency -> !consistency.faults().isEmpty())
+                .forEach(consistency -> mend(handle, consistency));
             if (all.stream()
-                .anyMatch(diagnosis -> diagnosis.databaseBehind() || diagnosis.progressLost())) {
+                .anyMatch(
+                    consistency -> consistency.databaseBehind() || consistency.progressLost())) {
               deployment.restartViews(
                   handle,
                   all.stream()
-                      .mapToLong(diagnosis -> diagnosis.progress().epoch())
+                      .mapToLong(consistency -> consistency.progress().epoch())
                       .max()
                       .orElse(0));
             }
-            rehome(handle, topics.mutations().partitions().size());
+            moveToPartitionZero(handle, topics.mutations().partitions().size());
           });
     }
   }
 
-  private List<Diagnosis> diagnose(Handle handle) {
+  private List<PartitionConsistency> checkConsistency(Handle handle) {
     Catalog catalog = deployment.load(handle);
     topics.ensure(catalog.model(), catalog.views().keySet());
     TopicDescription mutations = topics.mutations();
@@ -53,19 +54,19 @@ public record Recovery(Deployment deployment, Topics topics) {
         .partitions()
         .forEach(partition -> PartitionRow.claim(handle, partition.partition(), mutations));
     return PartitionRow.all(handle).stream()
-        .map(row -> Diagnosis.of(row, handle, topics.kafka(), mutations))
+        .map(row -> PartitionConsistency.of(row, handle, topics.kafka(), mutations))
         .toList();
   }
 
-  private static List<String> describe(List<Diagnosis> all) {
+  private static List<String> describe(List<PartitionConsistency> all) {
     return all.stream()
         .flatMap(
-            diagnosis ->
-                diagnosis.faults().entrySet().stream()
+            consistency ->
+                consistency.faults().entrySet().stream()
                     .map(
                         fault ->
                             "Partition "
-                                + diagnosis.row().partition()
+                                + consistency.row().partition()
                                 + ": "
                                 + fault.getKey()
                                 + ".\n  Recovery will "
@@ -73,23 +74,23 @@ public record Recovery(Deployment deployment, Topics topics) {
         .toList();
   }
 
-  private static void mend(Handle handle, Diagnosis diagnosis) {
-    long published = Math.max(diagnosis.publishedSeq(), diagnosis.prunedSeq());
+  private static void mend(Handle handle, PartitionConsistency consistency) {
+    long published = Math.max(consistency.publishedSeq(), consistency.prunedSeq());
     handle.execute(
         "UPDATE _partitions SET topic_id = ?, next_offset = ?, outbox_seq = greatest(outbox_seq, ?), outbox_floor = ? WHERE partition = ?",
-        diagnosis.topicId(),
-        diagnosis.offset(),
+        consistency.topicId(),
+        consistency.offset(),
         published,
         published,
-        diagnosis.row().partition());
-    new Outbox(handle, diagnosis.row().partition()).prune(published);
+        consistency.row().partition());
+    new Outbox(handle, consistency.row().partition()).prune(published);
   }
 
   /**
    * A recreated topic may have fewer partitions. Their stores and unpublished records go to
    * partition 0.
    */
-  private static void rehome(Handle handle, int partitions) {
+  private static void moveToPartitionZero(Handle handle, int partitions) {
     for (PartitionRow row : PartitionRow.all(handle)) {
       Outbox outbox = new Outbox(handle, row.partition());
       if (row.partition() >= partitions) {

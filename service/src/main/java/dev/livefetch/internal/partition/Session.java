@@ -9,8 +9,8 @@ import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.outbox.Outbox;
+import dev.livefetch.internal.outbox.OutboxPublisher;
 import dev.livefetch.internal.outbox.Progress;
-import dev.livefetch.internal.outbox.Publisher;
 import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.storage.WriterStorage;
@@ -57,14 +57,14 @@ final class Session implements AutoCloseable {
     void commandHung(Mutation mutation, Limits limits);
   }
 
-  private final Plant plant;
+  private final PartitionDependencies dependencies;
   private final int partition;
   private final Owner owner;
   private final PartitionMeters meters;
   private final Deque<AutoCloseable> resources = new ArrayDeque<>();
 
-  Session(Plant plant, int partition, Owner owner, PartitionMeters meters) {
-    this.plant = plant;
+  Session(PartitionDependencies dependencies, int partition, Owner owner, PartitionMeters meters) {
+    this.dependencies = dependencies;
     this.partition = partition;
     this.owner = owner;
     this.meters = meters;
@@ -72,21 +72,26 @@ final class Session implements AutoCloseable {
 
   /** Takes the partition, and serves it. A normal return leaves nothing unpublished. */
   void run() throws InterruptedException {
-    Writer.Budgets budgets = plant.memory().join();
-    own(plant.memory()::leave);
+    Writer.Budgets budgets = dependencies.memory().join();
+    own(dependencies.memory()::leave);
     Handle writes = connect();
-    Claims.Claim claim = new Claims(plant, writes).take(partition, owner);
+    PartitionClaimer.Claim claim =
+        new PartitionClaimer(dependencies, writes).take(partition, owner);
     Catalog catalog = claim.catalog();
-    Limits limits = plant.topics().ensure(catalog.model(), catalog.views().keySet());
+    Limits limits = dependencies.topics().ensure(catalog.model(), catalog.views().keySet());
 
-    int partitions = plant.topics().mutations().partitions().size();
-    Producer<byte[], byte[]> producer = plant.kafka().producer(partition, partitions);
+    int partitions = dependencies.topics().mutations().partitions().size();
+    Producer<byte[], byte[]> producer = dependencies.kafka().producer(partition, partitions);
     own(() -> producer.close(Duration.ZERO));
     producer.initTransactions();
     // The latest initTransactions wins, even a stale owner's, so only now is the claim known to
     // hold.
-    Diagnosis start =
-        Diagnosis.of(claim.row().reread(writes), writes, plant.kafka(), plant.topics().mutations());
+    PartitionConsistency start =
+        PartitionConsistency.of(
+            claim.row().reread(writes),
+            writes,
+            dependencies.kafka(),
+            dependencies.topics().mutations());
     if (!start.faults().isEmpty()) {
       claim.row().reread(writes);
       throw new SetupException(
@@ -100,33 +105,33 @@ final class Session implements AutoCloseable {
         Math.max(
             start.progress().epoch(),
             catalog.views().values().stream().mapToLong(View::epoch).max().orElse(0));
-    Publisher publisher =
+    OutboxPublisher publisher =
         own(
-            new Publisher(
+            new OutboxPublisher(
                 producer,
-                plant.kafka().topics(),
+                dependencies.kafka().topics(),
                 partition,
                 new Progress(start.publishedSeq(), epoch),
                 budgets.batchBytes(),
                 meters));
     PartitionRow row;
-    Seeder seeder = new Seeder(writes, catalog, claim.row(), limits);
+    ViewBackfill backfill = new ViewBackfill(writes, catalog, claim.row(), limits);
     do {
       row = publishOutbox(writes, claim.row(), publisher, partitions);
-    } while (!owner.mustStop() && seeder.seedSome());
+    } while (!owner.mustStop() && backfill.fillSome());
 
     Committer committer =
         own(new Committer(writes, catalog, row, start.offset(), publisher, meters));
-    Inbox inbox =
+    MutationConsumer consumer =
         own(
-            new Inbox(
-                plant,
+            new MutationConsumer(
+                dependencies,
                 start,
-                new MutationDecoder(catalog.model(), limits, plant.commands()),
+                new MutationDecoder(catalog.model(), limits, dependencies.commands()),
                 owner::screen,
                 meters));
     owner.serving(committer::offset);
-    serve(catalog, limits, budgets, inbox, committer, publisher);
+    serve(catalog, limits, budgets, consumer, committer, publisher);
   }
 
   /**
@@ -137,13 +142,13 @@ final class Session implements AutoCloseable {
       Catalog catalog,
       Limits limits,
       Writer.Budgets budgets,
-      Inbox inbox,
+      MutationConsumer consumer,
       Committer committer,
-      Publisher publisher)
+      OutboxPublisher publisher)
       throws InterruptedException {
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
     Handle reads = connect();
-    GrowthBarrier barrier = new GrowthBarrier(plant.kafka(), reads, partition);
+    GrowthBarrier barrier = new GrowthBarrier(dependencies.kafka(), reads, partition);
     WriterStorage storage = new WriterStorage(reads, catalog, partition, limits);
     Writer writer =
         new Writer(
@@ -160,23 +165,23 @@ final class Session implements AutoCloseable {
     while (!owner.mustStop()) {
       committer.check();
       publisher.check();
-      List<Mutation> mutations = inbox.peek(POLL);
+      List<Mutation> mutations = consumer.peek(POLL);
       // After the wait, so that a mutation sent after a change of the views meets the new ones.
-      if (plant.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
+      if (dependencies.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
         break;
       }
       if (!mutations.isEmpty() && barrier.await(owner::mustStop)) {
         busyNanos = System.nanoTime();
         CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));
-        inbox.peek(Duration.ZERO);
+        consumer.peek(Duration.ZERO);
         Batch batch = awaitBatch(applying, writer, storage, limits);
         meters.stage(PartitionMeters.Stage.APPLY, busyNanos);
         meters.viewBytes(writer.viewBytes());
-        inbox.drop(batch.taken().size());
-        committer.commit(batch, inbox.nextOffset());
-      } else if (inbox.nextOffset() != committer.offset()
+        consumer.drop(batch.taken().size());
+        committer.commit(batch, consumer.nextOffset());
+      } else if (consumer.nextOffset() != committer.offset()
           || System.nanoTime() - busyNanos > IDLE_NANOS) {
-        ContextQueue.join(committer.idle(inbox.nextOffset()));
+        ContextQueue.join(committer.idle(consumer.nextOffset()));
         busyNanos = System.nanoTime();
       }
     }
@@ -218,7 +223,7 @@ final class Session implements AutoCloseable {
   }
 
   private PartitionRow publishOutbox(
-      Handle handle, PartitionRow claimed, Publisher publisher, int partitions)
+      Handle handle, PartitionRow claimed, OutboxPublisher publisher, int partitions)
       throws InterruptedException {
     PartitionRow row = claimed.reread(handle);
     for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
@@ -233,7 +238,7 @@ final class Session implements AutoCloseable {
   }
 
   private Handle connect() {
-    Handle handle = plant.database().open(Database.Use.WRITER);
+    Handle handle = dependencies.database().open(Database.Use.WRITER);
     own(() -> Database.cut(handle));
     return handle;
   }

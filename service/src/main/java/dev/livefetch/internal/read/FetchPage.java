@@ -16,7 +16,7 @@ import dev.livefetch.internal.request.FetchPlan.Shape;
 import dev.livefetch.internal.request.Projection;
 import dev.livefetch.internal.sql.Layout;
 import dev.livefetch.internal.storage.Deadline;
-import dev.livefetch.internal.storage.Rows;
+import dev.livefetch.internal.storage.ObjectQueries;
 import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredStores;
 import dev.livefetch.internal.writer.StoreHead;
@@ -37,7 +37,7 @@ public final class FetchPage {
   private final Selection selection;
   private final Limits limits;
   private final Spool reply;
-  private final Rows rows;
+  private final ObjectQueries rows;
   private final Prefetch prefetch;
   private final Map<String, Long> seqs = new LinkedHashMap<>();
   private Cursor cursor;
@@ -71,7 +71,7 @@ public final class FetchPage {
                     .toList(),
                 deadline)
             : catalog.layout();
-    this.rows = new Rows(handle, layout, deadline);
+    this.rows = new ObjectQueries(handle, layout, deadline);
     this.prefetch =
         new Prefetch(new StoredGraph(handle, layout), plan.prefetch(), limits, deadline);
   }
@@ -162,7 +162,7 @@ public final class FetchPage {
     return !more;
   }
 
-  private void write(Rows.Row row, JsonOutput json) {
+  private void write(ObjectQueries.Row row, JsonOutput json) {
     if (row.object() != null) {
       prefetch.add(row.object());
     }

@@ -4,7 +4,7 @@ import static dev.livefetch.internal.json.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.deployment.Catalog;
-import dev.livefetch.internal.deployment.Catalogs;
+import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
@@ -38,7 +38,7 @@ import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /** Every question that PostgreSQL answers. Each sees one moment. Thread-safe. */
-public record Reads(ReadPool pool, Catalogs catalogs, Limits limits) {
+public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
   private static final long LONGEST_PAUSE_MILLIS = 100;
 
   /** Runs the work with the catalog of its own moment. */
@@ -140,7 +140,7 @@ public record Reads(ReadPool pool, Catalogs catalogs, Limits limits) {
                       .ifPresent(found -> found.write(handle, catalog, instance, reply));
                   return snapshot;
                 }),
-        () -> new Unavailable("the view's new epoch has not started in this store yet"));
+        () -> new UnavailableException("the view's new epoch has not started in this store yet"));
   }
 
   private <T> T waitFor(Supplier<Optional<T>> attempt, Supplier<RuntimeException> tooLate) {

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.Deadline;
-import dev.livefetch.internal.storage.Rows;
+import dev.livefetch.internal.storage.ObjectQueries;
 import dev.livefetch.internal.storage.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
@@ -67,7 +67,7 @@ public record Snapshot(long epoch, long version, long seq) {
     Database.withoutTimeOut(
         handle,
         () ->
-            new Rows(handle, catalog.layout(), Deadline.NONE)
+            new ObjectQueries(handle, catalog.layout(), Deadline.NONE)
                 .instances(
                     view,
                     List.of(instance),

@@ -2,8 +2,8 @@ package dev.livefetch.internal.service;
 
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.partition.Membership;
+import dev.livefetch.internal.partition.PartitionDependencies;
 import dev.livefetch.internal.partition.PartitionStatus;
-import dev.livefetch.internal.partition.Plant;
 import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.SetupException;
 import java.util.List;
@@ -27,7 +27,7 @@ public final class Health implements AutoCloseable {
   /** A look that hangs counts as a failure. */
   private static final long STALE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  private final Plant plant;
+  private final PartitionDependencies dependencies;
   private final Membership membership;
   private final ScheduledExecutorService timer =
       Executors.newScheduledThreadPool(
@@ -75,8 +75,8 @@ public final class Health implements AutoCloseable {
     }
   }
 
-  Health(Plant plant, Membership membership) {
-    this.plant = plant;
+  Health(PartitionDependencies dependencies, Membership membership) {
+    this.dependencies = dependencies;
     this.membership = membership;
     this.probes =
         List.of(
@@ -85,7 +85,7 @@ public final class Health implements AutoCloseable {
                 "Kafka",
                 () ->
                     KafkaClients.result(
-                        plant
+                        dependencies
                             .topics()
                             .kafka()
                             .admin()
@@ -130,12 +130,12 @@ public final class Health implements AutoCloseable {
 
   private void lookAtDatabase() {
     try {
-      Handle open = handle != null ? handle : plant.database().open(Database.Use.READER);
+      Handle open = handle != null ? handle : dependencies.database().open(Database.Use.READER);
       handle = open;
       open.useTransaction(
           transaction -> {
             open.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
-            plant.catalogs().at(open);
+            dependencies.catalogs().at(open);
           });
     } catch (JdbiException e) {
       disconnect();

@@ -2,16 +2,16 @@ package dev.livefetch.internal.service;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.deployment.Catalogs;
+import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.MutationSender;
-import dev.livefetch.internal.kafka.Tail;
+import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.partition.Membership;
 import dev.livefetch.internal.partition.MemoryBudget;
-import dev.livefetch.internal.partition.Plant;
+import dev.livefetch.internal.partition.PartitionDependencies;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.sql.Identifiers;
 import dev.livefetch.internal.sql.Statements;
@@ -63,8 +63,8 @@ public final class Service implements AutoCloseable {
     try {
       Ports.requireFree(settings.http(), "--http-port");
       Deployment deployment = new Deployment(settings.database(), settings.model());
-      Catalogs catalogs =
-          new Catalogs(
+      CatalogCache catalogs =
+          new CatalogCache(
               deployment,
               reach(
                   "PostgreSQL at " + settings.database().address(),
@@ -80,19 +80,19 @@ public final class Service implements AutoCloseable {
 
       PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
       new JvmMemoryMetrics().bindTo(meters);
-      Plant plant =
-          new Plant(
+      PartitionDependencies dependencies =
+          new PartitionDependencies(
               settings.database(),
               catalogs,
               topics,
               settings.commands(),
               new MemoryBudget(settings.objectCacheBytes(), settings.viewCacheBytes()),
               meters);
-      Tail tail = own(new Tail(kafka));
-      MutationSender sender = own(new MutationSender(topics, tail));
+      OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
+      MutationSender sender = own(new MutationSender(topics, outputTopics));
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
-      Membership membership = own(new Membership(plant, instanceId(settings)));
-      health = own(new Health(plant, membership));
+      Membership membership = own(new Membership(dependencies, instanceId(settings)));
+      health = own(new Health(dependencies, membership));
       Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
           .description("1 while /health/readiness is up")
           .register(meters);
@@ -111,7 +111,7 @@ public final class Service implements AutoCloseable {
                       reads,
                       deployment,
                       topics,
-                      tail,
+                      outputTopics,
                       sender,
                       health,
                       meters)

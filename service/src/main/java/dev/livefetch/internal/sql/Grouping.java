@@ -11,11 +11,11 @@ import java.util.stream.IntStream;
  * Computes each row's values in an inner query and groups them outside, so a key may be a subquery.
  */
 public final class Grouping {
-  private final Translator sql;
+  private final PredicateToSql sql;
   private final List<Expression> keys;
   private final List<Expression> inner;
 
-  public Grouping(Translator sql, List<Expression> keys) {
+  public Grouping(PredicateToSql sql, List<Expression> keys) {
     this.sql = sql;
     this.keys = keys;
     this.inner = new ArrayList<>(keys);
@@ -24,7 +24,8 @@ public final class Grouping {
   /** A key, a total, or either one folded. */
   public String outer(Expression value) {
     if (value instanceof Expression.GroupTotal total) {
-      return Translator.reduce(total.reduction(), total.element().type(), column(total.element()));
+      return PredicateToSql.reduce(
+          total.reduction(), total.element().type(), column(total.element()));
     }
     return value instanceof Expression.Folded folded
         ? FoldFunctions.name(folded.folding()) + "(" + outer(folded.text()) + ")"

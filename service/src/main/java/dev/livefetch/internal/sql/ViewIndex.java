@@ -53,7 +53,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
 
   /** The columns after the store, or none if the primary key serves as well. */
   List<String> columns(Layout layout) {
-    Translator translator = new Translator(layout, entity);
+    PredicateToSql translator = new PredicateToSql(layout, entity);
     Function<Expression, String> column =
         value ->
             "("

@@ -11,9 +11,9 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.sql.Layout;
+import dev.livefetch.internal.sql.PredicateToSql;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.sql.Table;
-import dev.livefetch.internal.sql.Translator;
 import dev.livefetch.internal.sql.Unnest;
 import dev.livefetch.internal.value.ValueType;
 import java.util.Collection;
@@ -121,7 +121,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
         holders ->
             lookup.add(
                 Stream.concat(Stream.of(holders.store()), holders.values().stream()).toArray()));
-    Translator sql = new Translator(layout, index.entity());
+    PredicateToSql sql = new PredicateToSql(layout, index.entity());
     String equal =
         IntStream.range(0, index.properties().size())
             .mapToObj(

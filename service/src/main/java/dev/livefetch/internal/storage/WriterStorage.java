@@ -135,7 +135,7 @@ public final class WriterStorage implements Storage {
             Database.withoutTimeOut(
                 handle,
                 () ->
-                    new Rows(handle, layout, Deadline.NONE)
+                    new ObjectQueries(handle, layout, Deadline.NONE)
                         .instances(
                             view,
                             instances,
@@ -163,14 +163,14 @@ public final class WriterStorage implements Storage {
   /**
    * A query that a producer wrote and that runs too long is that producer's fault, and no outage.
    */
-  private long limited(ToLongFunction<Rows> query) {
+  private long limited(ToLongFunction<ObjectQueries> query) {
     Deadline current = deadline != null ? deadline : new Deadline(limits);
     deadline = current;
     current.accept(0);
     return read(
         () -> {
           try {
-            return query.applyAsLong(new Rows(handle, layout, current));
+            return query.applyAsLong(new ObjectQueries(handle, layout, current));
           } catch (JdbiException e) {
             RejectedException fault = Statements.refusal(e, limits);
             if (fault == null) {

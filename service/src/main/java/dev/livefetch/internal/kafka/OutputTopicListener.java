@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.context.ContextQueue;
-import dev.livefetch.internal.read.Unavailable;
+import dev.livefetch.internal.read.UnavailableException;
 import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
@@ -31,13 +31,13 @@ import org.slf4j.LoggerFactory;
  * Follows the ends of output topics for HTTP requests, with one consumer, and only while someone
  * listens.
  */
-public final class Tail implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Tail.class);
+public final class OutputTopicListener implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(OutputTopicListener.class);
   private static final Duration POLL = Duration.ofMillis(50);
   private static final long TICK_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final int IDLE_TICKS = 30;
 
-  /** Called on the tail's thread, so it must never block. */
+  /** Called on the listener's one thread, so it must never block. */
   public interface Listener {
     void record(byte[] value);
 
@@ -60,7 +60,7 @@ public final class Tail implements AutoCloseable {
   private final Semaphore wanted = new Semaphore(0);
   private final Thread thread = new Thread(this::run, "tail");
 
-  public Tail(KafkaClients kafka) {
+  public OutputTopicListener(KafkaClients kafka) {
     this.kafka = kafka;
     thread.setDaemon(true);
     thread.start();
@@ -114,7 +114,7 @@ public final class Tail implements AutoCloseable {
         for (String topic : List.copyOf(topics.keySet())) {
           Followed followed = requireNonNull(topics.remove(topic));
           followed.positioned.completeExceptionally(
-              new Unavailable("Kafka cannot be read: " + SetupException.causeOf(e)));
+              new UnavailableException("Kafka cannot be read: " + SetupException.causeOf(e)));
           followed.listeners.values().forEach(listeners -> listeners.forEach(Listener::lost));
         }
         if (e instanceof InterruptedException || e instanceof InterruptException) {

@@ -15,7 +15,7 @@ import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.sql.SqlValues;
 import dev.livefetch.internal.storage.Database;
 import dev.livefetch.internal.storage.Deadline;
-import dev.livefetch.internal.storage.Rows;
+import dev.livefetch.internal.storage.ObjectQueries;
 import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.storage.StoredGraph;
 import dev.livefetch.internal.storage.StoredInstances;
@@ -46,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  * writer does it before it applies anything, so the lists are of one seq and later change sets
  * follow on.
  */
-final class Seeder {
+final class ViewBackfill {
   private static final int STORES_AT_ONCE = 100;
   private static final int INSTANCES_AT_ONCE = 500;
   private static final int RELATED_BYTES = 8 << 20;
@@ -72,7 +72,7 @@ final class Seeder {
   private long records;
   private String lastStore = "";
 
-  Seeder(Handle handle, Catalog catalog, PartitionRow owner, Limits limits) {
+  ViewBackfill(Handle handle, Catalog catalog, PartitionRow owner, Limits limits) {
     this.handle = handle;
     this.catalog = catalog;
     this.owner = owner;
@@ -81,8 +81,8 @@ final class Seeder {
     this.outbox = new OutboxWriter(handle, owner.partition());
   }
 
-  /** Seeds some stores in one transaction, and says whether there were any. */
-  boolean seedSome() {
+  /** Fills the views of some stores in one transaction, and says whether there were any. */
+  boolean fillSome() {
     return handle.inTransaction(
         transaction -> {
           owner.fence(handle, null);
@@ -109,7 +109,7 @@ final class Seeder {
                 () ->
                     catalog.views().values().stream()
                         .filter(view -> catalog.revisionOf(view) > store.revision())
-                        .forEach(view -> seed(view, store)));
+                        .forEach(view -> fill(view, store)));
             handle.execute(
                 "UPDATE _stores SET views_revision = ? WHERE store = ?",
                 catalog.viewsRevision(),
@@ -123,7 +123,7 @@ final class Seeder {
   /**
    * The table of instances is the work list. Version 0 marks a candidate, which may turn out empty.
    */
-  private void seed(View view, Stale store) {
+  private void fill(View view, Stale store) {
     handle.execute(
         "UPDATE _instances SET version = 1 WHERE view = ? AND store = ?",
         view.name(),
@@ -136,7 +136,7 @@ final class Seeder {
       for (Known known : page) {
         InstanceKey instance = instanceOf(view, store.store(), known);
         if (instance == null) {
-          new Opening(view, store, known).finish(null);
+          new FirstChangeSet(view, store, known).finish(null);
         } else {
           instances.put(instance, known);
         }
@@ -205,12 +205,12 @@ final class Seeder {
     }
   }
 
-  /** The rows come instance by instance, so only one opening is under way at a time. */
+  /** The rows come instance by instance, so only one change set is under way at a time. */
   private void open(View view, Stale store, Map<InstanceKey, Known> instances) {
     Map<InstanceKey, Long> filled = new HashMap<>();
-    Map<InstanceKey, Opening> current = new HashMap<>();
-    BiConsumer<InstanceKey, Opening> finish =
-        (instance, opening) -> filled.put(instance, opening.finish(instance) ? 1L : 0L);
+    Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
+    BiConsumer<InstanceKey, FirstChangeSet> finish =
+        (instance, first) -> filled.put(instance, first.finish(instance) ? 1L : 0L);
     rows()
         .instances(
             view,
@@ -225,25 +225,26 @@ final class Seeder {
               current
                   .computeIfAbsent(
                       instance,
-                      unused -> new Opening(view, store, requireNonNull(instances.get(instance))))
+                      unused ->
+                          new FirstChangeSet(view, store, requireNonNull(instances.get(instance))))
                   .add(row);
             });
     current.forEach(finish);
     instances.forEach(
         (instance, known) -> {
           if (!filled.containsKey(instance)) {
-            finish.accept(instance, new Opening(view, store, known));
+            finish.accept(instance, new FirstChangeSet(view, store, known));
           }
         });
     new StoredInstances(handle).save(filled);
   }
 
-  private Rows rows() {
-    return new Rows(handle, catalog.layout(), Deadline.NONE);
+  private ObjectQueries rows() {
+    return new ObjectQueries(handle, catalog.layout(), Deadline.NONE);
   }
 
   /** The change set that opens one instance's epoch. */
-  private final class Opening {
+  private final class FirstChangeSet {
     private final View view;
     private final Stale store;
     private final Known known;
@@ -251,17 +252,17 @@ final class Seeder {
     private final ChangeSetParts parts =
         new ChangeSetParts(ViewMaintainer.partBytes(limits), this::take);
     private final List<ChangeSetParts.Body> held = new ArrayList<>();
-    private @Nullable Opening counted;
+    private @Nullable FirstChangeSet counted;
     private int partCount;
 
-    Opening(View view, Stale store, Known known) {
+    FirstChangeSet(View view, Stale store, Known known) {
       this.view = view;
       this.store = store;
       this.known = known;
       this.paths = new IndexPathCounter(view);
     }
 
-    void add(Rows.Row row) {
+    void add(ObjectQueries.Row row) {
       if (paths.advance(row.values())) {
         if (view.sectioned() && paths.row() == 0) {
           parts.section("insert", paths.section(), paths.sectionName());
@@ -285,7 +286,7 @@ final class Seeder {
       if (partCount <= HELD_PARTS) {
         IntStream.range(0, partCount).forEach(i -> send(i + 1, held.get(i)));
       } else {
-        Opening again = new Opening(view, store, known);
+        FirstChangeSet again = new FirstChangeSet(view, store, known);
         again.counted = this;
         rows()
             .instances(

@@ -20,22 +20,22 @@ import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** Reads objects that the log holds in the form of an earlier model as objects of today's. */
-public final class Lineage {
+public final class EventUpcaster {
   /** An object as parsed JSON. */
   private record Form(String entity, Map<String, @Nullable Object> values) {}
 
   private final Model model;
 
-  /** By the revision that each leads to. See {@link Correspondence#upgrade()} for their form. */
+  /** By the revision that each leads to. See {@link ModelDiff#upgrade()} for their form. */
   private final NavigableMap<Integer, Fields> upgrades;
 
-  Lineage(Model model, NavigableMap<Integer, Fields> upgrades) {
+  EventUpcaster(Model model, NavigableMap<Integer, Fields> upgrades) {
     this.model = model;
     this.upgrades = upgrades;
   }
 
-  static Lineage load(Handle handle, Model model) {
-    return new Lineage(
+  static EventUpcaster load(Handle handle, Model model) {
+    return new EventUpcaster(
         model,
         new TreeMap<>(
             handle

@@ -26,7 +26,7 @@ import org.jdbi.v3.core.Handle;
  * does not grow with the data, and everything happens in one transaction, so an interruption
  * changes nothing.
  */
-public final class Audit {
+public final class StateVerifier {
   /** Hears of the work as it goes. */
   public interface Observer {
     void progress(String subject, long rows);
@@ -42,7 +42,7 @@ public final class Audit {
   private final Observer observer;
   private long differences;
 
-  public Audit(Deployment deployment, Observer observer) {
+  public StateVerifier(Deployment deployment, Observer observer) {
     this.deployment = deployment;
     this.observer = observer;
   }

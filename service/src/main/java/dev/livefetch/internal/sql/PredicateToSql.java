@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  * The meaning of predicates and key paths in SQL, for one statement. A condition may give NULL for
  * false, so negation is always {@code IS NOT TRUE}.
  */
-public final class Translator {
+public final class PredicateToSql {
   /** An object in reach, and the to-ones that have been joined to it. */
   private final class Scope {
     final String alias = "t" + aliases++;
@@ -57,7 +57,7 @@ public final class Translator {
   private int aliases;
 
   /** The object under test is {@code t0}. */
-  public Translator(
+  public PredicateToSql(
       Layout layout, Entity entity, Function<Expression.Parameter, String> variables) {
     this.layout = layout;
     this.entity = entity;
@@ -65,7 +65,7 @@ public final class Translator {
     scopes.put(0, new Scope());
   }
 
-  public Translator(Layout layout, Entity entity) {
+  public PredicateToSql(Layout layout, Entity entity) {
     this(
         layout,
         entity,

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which entities, properties and links of a new model continue which of the old one. */
-final class Correspondence {
+final class ModelDiff {
   private static final Map<ValueType, Set<ValueType>> WIDER =
       Map.of(
           ValueType.INTEGER, Set.of(ValueType.DECIMAL, ValueType.DOUBLE, ValueType.STRING),
@@ -49,7 +49,7 @@ final class Correspondence {
    */
   final Map<Object, String> replaced = new HashMap<>();
 
-  Correspondence(Model old, Model next) {
+  ModelDiff(Model old, Model next) {
     this.old = old;
     this.next = next;
     for (Entity entity : next.entities().values()) {
@@ -69,7 +69,7 @@ final class Correspondence {
         replaced.put(source, "cannot move to another hierarchy");
       }
     }
-    Map<Property, Set<Property>> heirs = new LinkedHashMap<>();
+    Map<Property, Set<Property>> successors = new LinkedHashMap<>();
     entities.forEach(
         (source, entity) -> {
           List<Property> all = entity.propertyNames().stream().map(entity::property).toList();
@@ -77,20 +77,23 @@ final class Correspondence {
             Property earlier =
                 source(property, all, Property::name, Property::renamedFrom, source::find);
             if (earlier != null) {
-              heirs.computeIfAbsent(earlier, unused -> new HashSet<>()).add(property);
+              successors.computeIfAbsent(earlier, unused -> new HashSet<>()).add(property);
             }
           }
         });
-    heirs.forEach(
+    successors.forEach(
         (earlier, candidates) -> {
-          Property heir = candidates.iterator().next();
+          Property successor = candidates.iterator().next();
           String obstacle =
               candidates.size() > 1
-                      || heirs.values().stream().filter(others -> others.contains(heir)).count() > 1
+                      || successors.values().stream()
+                              .filter(others -> others.contains(successor))
+                              .count()
+                          > 1
                   ? "cannot be split among entities, or merged with another's"
-                  : obstacle(earlier, heir, heirs);
+                  : obstacle(earlier, successor, successors);
           if (obstacle == null) {
-            properties.put(earlier, heir);
+            properties.put(earlier, successor);
           } else {
             replaced.put(earlier, obstacle);
           }
@@ -107,12 +110,13 @@ final class Correspondence {
 
   /** The old entities whose objects lose the property. */
   List<Entity> losing(Property earlier) {
-    Property heir = properties.get(earlier);
+    Property successor = properties.get(earlier);
     return earlier.owner().family().stream()
         .filter(
             entity ->
                 entities.containsKey(entity)
-                    && (heir == null || !requireNonNull(entities.get(entity)).isA(heir.owner())))
+                    && (successor == null
+                        || !requireNonNull(entities.get(entity)).isA(successor.owner())))
         .toList();
   }
 
@@ -127,7 +131,7 @@ final class Correspondence {
   }
 
   /** The side that continues an old many-to-many's owning side, or null if its links go. */
-  @Nullable Relationship heirOfLinks(Relationship owner) {
+  @Nullable Relationship successorOfLinks(Relationship owner) {
     return properties.get(owner) instanceof Relationship side
         ? side
         : properties.get(owner.inverse()) instanceof Relationship other ? other.inverse() : null;
@@ -213,8 +217,8 @@ final class Correspondence {
   }
 
   private @Nullable String obstacle(
-      Property earlier, Property heir, Map<Property, Set<Property>> heirs) {
-    if (earlier instanceof Relationship before && heir instanceof Relationship after) {
+      Property earlier, Property successor, Map<Property, Set<Property>> successors) {
+    if (earlier instanceof Relationship before && successor instanceof Relationship after) {
       boolean sameShape =
           before.many() == after.many()
               && (before.many()
@@ -222,9 +226,9 @@ final class Correspondence {
                   : !after.oneToOne() || before.oneToOne());
       boolean samePartner =
           !(after.oneToOne() || after.many())
-              || heirs.getOrDefault(before.inverse(), Set.of()).contains(after.inverse())
+              || successors.getOrDefault(before.inverse(), Set.of()).contains(after.inverse())
               || (after.manyToMany()
-                  && !heirs.containsKey(before.inverse())
+                  && !successors.containsKey(before.inverse())
                   && before.inverse() != before
                   && after.inverse() != after);
       boolean sameEnds =
@@ -234,12 +238,12 @@ final class Correspondence {
           ? null
           : "cannot change its kind, its inverse or its target";
     }
-    boolean attributes = earlier instanceof Attribute && heir instanceof Attribute;
+    boolean attributes = earlier instanceof Attribute && successor instanceof Attribute;
     return attributes
-            && (earlier.type() == heir.type()
-                || WIDER.getOrDefault(earlier.type(), Set.of()).contains(heir.type()))
+            && (earlier.type() == successor.type()
+                || WIDER.getOrDefault(earlier.type(), Set.of()).contains(successor.type()))
         ? null
-        : "cannot change from " + kind(earlier) + " to " + kind(heir) + " without loss";
+        : "cannot change from " + kind(earlier) + " to " + kind(successor) + " without loss";
   }
 
   private boolean goesOnAs(Entity source, Entity kind) {

@@ -14,7 +14,7 @@ import org.jdbi.v3.core.Handle;
  * Whether PostgreSQL and Kafka agree about one partition. Where they do not, going on would skip or
  * repeat something.
  */
-record Diagnosis(
+record PartitionConsistency(
     PartitionRow row,
     String topic,
     String topicId,
@@ -22,11 +22,11 @@ record Diagnosis(
     long endOffset,
     Progress progress,
     long prunedSeq) {
-  static Diagnosis of(
+  static PartitionConsistency of(
       PartitionRow row, Handle handle, KafkaClients kafka, TopicDescription mutations) {
     TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
     boolean exists = row.partition() < mutations.partitions().size();
-    return new Diagnosis(
+    return new PartitionConsistency(
         row,
         mutations.name(),
         mutations.topicId().toString(),

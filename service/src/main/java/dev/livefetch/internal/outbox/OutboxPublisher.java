@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * transaction, with the progress record. After a failure it only fails: a new one must read the
  * progress again.
  */
-public final class Publisher implements AutoCloseable {
+public final class OutboxPublisher implements AutoCloseable {
 
   private static final Header SPEC_VERSION = header("ce_specversion", "1.0");
   private static final Header JSON = header("content-type", "application/json");
@@ -51,7 +51,7 @@ public final class Publisher implements AutoCloseable {
   private @Nullable RuntimeException failure;
 
   /** Takes a producer whose transactions are initialised, and closes it at the end. */
-  public Publisher(
+  public OutboxPublisher(
       Producer<byte[], byte[]> producer,
       TopicNames topics,
       int partition,

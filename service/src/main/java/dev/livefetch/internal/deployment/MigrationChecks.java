@@ -17,10 +17,10 @@ import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.sql.Layout;
 import dev.livefetch.internal.sql.Parameters;
+import dev.livefetch.internal.sql.PredicateToSql;
 import dev.livefetch.internal.sql.SqlValues;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.sql.Table;
-import dev.livefetch.internal.sql.Translator;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -34,33 +34,33 @@ import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
 
 /** Finds why stored data forbids a migration. It only reads, so it can run beside a service. */
-final class Refusals {
+final class MigrationChecks {
   /** How many rows break one rule, and the first of them. */
-  private record Breach(long count, String example) {}
+  private record Violation(long count, String example) {}
 
   private static final long LARGEST_EXACT_DOUBLE = 1L << 53;
 
   private final Handle handle;
-  private final Correspondence match;
+  private final ModelDiff diff;
   private final Layout layout;
   private final boolean allowDrop;
   private final List<String> found = new ArrayList<>();
 
-  private Refusals(Handle handle, Correspondence match, boolean allowDrop) {
+  private MigrationChecks(Handle handle, ModelDiff diff, boolean allowDrop) {
     this.handle = handle;
-    this.match = match;
-    this.layout = Layout.of(match.old);
+    this.diff = diff;
+    this.layout = Layout.of(diff.old);
     this.allowDrop = allowDrop;
   }
 
-  static List<String> find(Handle handle, Correspondence match, boolean allowDrop) {
-    Refusals refusals = new Refusals(handle, match, allowDrop);
-    match.old.entities().values().forEach(refusals::checkEntity);
-    match.old.linkOwners().stream()
-        .filter(owner -> match.heirOfLinks(owner) == null)
+  static List<String> find(Handle handle, ModelDiff diff, boolean allowDrop) {
+    MigrationChecks refusals = new MigrationChecks(handle, diff, allowDrop);
+    diff.old.entities().values().forEach(refusals::checkEntity);
+    diff.old.linkOwners().stream()
+        .filter(owner -> diff.successorOfLinks(owner) == null)
         .forEach(refusals::checkLinks);
-    match.entities.forEach(refusals::checkValues);
-    match.next.entities().values().stream()
+    diff.entities.forEach(refusals::checkValues);
+    diff.next.entities().values().stream()
         .flatMap(entity -> entity.indexes().stream())
         .distinct()
         .filter(Index::unique)
@@ -69,32 +69,32 @@ final class Refusals {
   }
 
   private void checkEntity(Entity entity) {
-    Entity heir = match.entities.get(entity);
-    if (heir == null) {
+    Entity successor = diff.entities.get(entity);
+    if (successor == null) {
       boolean alone =
-          match.entities.containsKey(entity.root()) && !match.replaced.containsKey(entity);
-      Breach rows = objects(List.of(entity), Condition.always());
+          diff.entities.containsKey(entity.root()) && !diff.replaced.containsKey(entity);
+      Violation rows = objects(List.of(entity), Condition.always());
       if (alone && rows.count() > 0) {
         refuse(
             entity
                 + " cannot be dropped from its hierarchy while it has objects. Delete them with a mutation first",
             rows);
       } else {
-        checkLoss(entity, "the entity " + entity, rows);
+        checkDrop(entity, "the entity " + entity, rows);
       }
-    } else if (heir.isAbstract() && !entity.isAbstract()) {
+    } else if (successor.isAbstract() && !entity.isAbstract()) {
       refuse(
-          heir + " cannot become abstract while it has objects",
+          successor + " cannot become abstract while it has objects",
           objects(List.of(entity), Condition.always()));
     }
     for (Property property : entity.declared()) {
-      if (property.slot() >= 0 && !match.losing(property).isEmpty()) {
+      if (property.slot() >= 0 && !diff.losing(property).isEmpty()) {
         Expression value = Expression.Path.of(property);
-        checkLoss(
+        checkDrop(
             property,
             property.toString(),
             objects(
-                match.losing(property),
+                diff.losing(property),
                 new Condition.Not(
                     new Condition.Compare(
                         Condition.Relation.EQUAL,
@@ -105,8 +105,8 @@ final class Refusals {
   }
 
   private void checkLinks(Relationship owner) {
-    checkLoss(
-        match.replaced.containsKey(owner) ? owner : owner.inverse(),
+    checkDrop(
+        diff.replaced.containsKey(owner) ? owner : owner.inverse(),
         "the links of " + owner,
         breach(
             handle.createQuery(
@@ -116,8 +116,8 @@ final class Refusals {
             owner.owner()));
   }
 
-  private void checkLoss(Object lost, String subject, Breach rows) {
-    String obstacle = match.replaced.get(lost);
+  private void checkDrop(Object lost, String subject, Violation rows) {
+    String obstacle = diff.replaced.get(lost);
     if (obstacle != null) {
       refuse(lost + " " + obstacle + ". Add it under another name, or drop it first", rows);
     } else if (!allowDrop) {
@@ -133,7 +133,7 @@ final class Refusals {
   private void checkValues(Entity source, Entity entity) {
     List<Property> stricter =
         entity.stored().stream()
-            .filter(property -> mayRefuse(match.sourceIn(source, property), property))
+            .filter(property -> mayRefuse(diff.sourceIn(source, property), property))
             .toList();
     List<Index> indexes =
         entity.indexes().stream()
@@ -146,10 +146,10 @@ final class Refusals {
     if (stricter.isEmpty() && indexes.isEmpty()) {
       return;
     }
-    Lineage lineage =
-        new Lineage(
-            match.next, new TreeMap<>(Map.of(1, Fields.parse(JsonOutput.text(match.upgrade())))));
-    Map<String, Breach> breaches = new LinkedHashMap<>();
+    EventUpcaster upcaster =
+        new EventUpcaster(
+            diff.next, new TreeMap<>(Map.of(1, Fields.parse(JsonOutput.text(diff.upgrade())))));
+    Map<String, Violation> violations = new LinkedHashMap<>();
     Table table = layout.table(source);
     Statements.stream(
         handle
@@ -165,7 +165,7 @@ final class Refusals {
               table.read(row, 1, new ObjectKey(row.getString(1), source.root(), row.getString(2)));
           StoredObject after =
               requireNonNull(
-                  lineage.object(
+                  upcaster.object(
                       before.store(),
                       before.id(),
                       before.version(),
@@ -174,15 +174,15 @@ final class Refusals {
                       before.toDataObject().values()));
           BiConsumer<String, String> note =
               (rule, detail) ->
-                  breaches.merge(
+                  violations.merge(
                       rule,
-                      new Breach(1, example(source, before.store(), before.id()) + detail),
-                      (first, more) -> new Breach(first.count() + 1, first.example()));
+                      new Violation(1, example(source, before.store(), before.id()) + detail),
+                      (first, more) -> new Violation(first.count() + 1, first.example()));
           stricter.forEach(
               property ->
                   checkValue(
                       property,
-                      Optional.ofNullable(match.sourceIn(source, property))
+                      Optional.ofNullable(diff.sourceIn(source, property))
                           .map(before::get)
                           .orElse(null),
                       after.get(property),
@@ -205,7 +205,7 @@ final class Refusals {
                           ""));
           return true;
         });
-    breaches.forEach(this::refuse);
+    violations.forEach(this::refuse);
   }
 
   private static void checkValue(
@@ -245,15 +245,15 @@ final class Refusals {
 
   private boolean continues(Index earlier, Index index) {
     return earlier.properties().stream()
-        .map(match.properties::get)
+        .map(diff.properties::get)
         .toList()
         .equals(index.properties());
   }
 
   private void checkUnique(Index index) {
     List<Entity> sources =
-        match.entities.keySet().stream()
-            .filter(source -> requireNonNull(match.entities.get(source)).isA(index.entity()))
+        diff.entities.keySet().stream()
+            .filter(source -> requireNonNull(diff.entities.get(source)).isA(index.entity()))
             .toList();
     if (sources.isEmpty()
         || sources.get(0).indexes().stream()
@@ -276,7 +276,7 @@ final class Refusals {
                                 " WHEN "
                                     + parameters.value(source.name(), ValueType.STRING)
                                     + " THEN "
-                                    + Optional.ofNullable(match.sourceIn(source, property))
+                                    + Optional.ofNullable(diff.sourceIn(source, property))
                                         .map(
                                             earlier ->
                                                 "CAST("
@@ -306,8 +306,8 @@ final class Refusals {
         breach(parameters.bind(handle.createQuery(sql)), sources.get(0)));
   }
 
-  private Breach objects(List<Entity> entities, Condition condition) {
-    Translator sql = new Translator(layout, entities.get(0));
+  private Violation objects(List<Entity> entities, Condition condition) {
+    PredicateToSql sql = new PredicateToSql(layout, entities.get(0));
     String filter =
         sql.condition(condition)
             + " AND entity = ANY ("
@@ -326,26 +326,26 @@ final class Refusals {
         entities.get(0));
   }
 
-  private static Breach breach(Query first, Entity entity) {
+  private static Violation breach(Query first, Entity entity) {
     return first
         .map(
             (row, context) ->
-                new Breach(row.getLong(1), example(entity, row.getString(2), row.getString(3))))
+                new Violation(row.getLong(1), example(entity, row.getString(2), row.getString(3))))
         .findOne()
-        .orElse(new Breach(0, ""));
+        .orElse(new Violation(0, ""));
   }
 
   private static String example(Entity entity, String store, String id) {
     return entity + " " + quote(id) + " in the store " + quote(store);
   }
 
-  private void refuse(String rule, Breach rows) {
+  private void refuse(String rule, Violation rows) {
     if (rows.count() > 0) {
       found.add(rule + describe(rows));
     }
   }
 
-  private static String describe(Breach rows) {
+  private static String describe(Violation rows) {
     return ". "
         + rows.count()
         + (rows.count() == 1 ? " row is" : " rows are")

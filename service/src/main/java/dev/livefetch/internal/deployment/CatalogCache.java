@@ -7,14 +7,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The latest catalog that this instance has seen. Thread-safe. */
-public final class Catalogs {
-  private static final Logger LOG = LoggerFactory.getLogger(Catalogs.class);
+public final class CatalogCache {
+  private static final Logger LOG = LoggerFactory.getLogger(CatalogCache.class);
 
   private final Deployment deployment;
   private volatile Catalog current;
   private volatile @Nullable SetupException outdated;
 
-  public Catalogs(Deployment deployment, Catalog first) {
+  public CatalogCache(Deployment deployment, Catalog first) {
     this.deployment = deployment;
     this.current = first;
   }

@@ -7,7 +7,7 @@ import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 
 /** Takes partitions over in PostgreSQL. */
-record Claims(Plant plant, Handle handle) {
+record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
   private static final String LOCK_NOT_AVAILABLE = "55P03";
 
   record Claim(PartitionRow row, Catalog catalog) {}
@@ -17,7 +17,7 @@ record Claims(Plant plant, Handle handle) {
    * replaced it.
    */
   Claim take(int partition, Session.Owner owner) throws InterruptedException {
-    TopicDescription topic = plant.topics().mutations();
+    TopicDescription topic = dependencies.topics().mutations();
     while (true) {
       confirm(partition, owner);
       try {
@@ -26,7 +26,7 @@ record Claims(Plant plant, Handle handle) {
               handle.execute("SET LOCAL lock_timeout = '2s'");
               // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
               handle.execute("SELECT FROM _deployment FOR SHARE");
-              Catalog catalog = plant.catalogs().at(handle);
+              Catalog catalog = dependencies.catalogs().at(handle);
               return new Claim(PartitionRow.claim(handle, partition, topic), catalog);
             });
       } catch (JdbiException e) {

@@ -16,10 +16,10 @@ import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.sql.Grouping;
 import dev.livefetch.internal.sql.Layout;
+import dev.livefetch.internal.sql.PredicateToSql;
 import dev.livefetch.internal.sql.SqlValues;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.sql.Table;
-import dev.livefetch.internal.sql.Translator;
 import dev.livefetch.internal.sql.Unnest;
 import dev.livefetch.internal.sql.ViewIndex;
 import dev.livefetch.internal.value.ValueType;
@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
  * Runs selections inside a transaction. Where SQL cannot decide, it narrows, Java decides, and the
  * window comes last.
  */
-public final class Rows {
+public final class ObjectQueries {
   private static final long RELATED_BYTES = 8 << 20;
   private static final int MOST_DECIDED_ROWS = 200_000;
 
@@ -56,7 +56,7 @@ public final class Rows {
   private record Split(Condition sql, @Nullable Condition java) {
     static Split of(Condition where) {
       Map<Boolean, List<Condition>> parts =
-          where.conjuncts().stream().collect(Collectors.partitioningBy(Translator::translates));
+          where.conjuncts().stream().collect(Collectors.partitioningBy(PredicateToSql::translates));
       List<Condition> rest = requireNonNull(parts.get(false));
       return new Split(
           new Condition.All(requireNonNull(parts.get(true))),
@@ -69,7 +69,7 @@ public final class Rows {
   private final LongConsumer meter;
   private final Graph graph;
 
-  public Rows(Handle handle, Layout layout, LongConsumer meter) {
+  public ObjectQueries(Handle handle, Layout layout, LongConsumer meter) {
     this.handle = handle;
     this.layout = layout;
     this.meter = meter;
@@ -85,7 +85,7 @@ public final class Rows {
       boolean objects,
       Predicate<Row> each) {
     Split where = Split.of(selection.where());
-    Translator sql = new Translator(layout, selection.entity());
+    PredicateToSql sql = new PredicateToSql(layout, selection.entity());
     boolean whole = objects || where.java() != null;
     String query =
         query(
@@ -122,7 +122,7 @@ public final class Rows {
       select(stores, selection.withSort(List.of()), List.of(), false, row -> ++count[0] > 0);
       return count[0];
     }
-    Translator sql = new Translator(layout, selection.entity());
+    PredicateToSql sql = new PredicateToSql(layout, selection.entity());
     String filter =
         inStores(sql, stores)
             + " AND "
@@ -150,7 +150,7 @@ public final class Rows {
       List<Expression> columns,
       Predicate<@Nullable Object[]> each) {
     Split where = Split.of(selection.where());
-    Translator sql = new Translator(layout, selection.entity());
+    PredicateToSql sql = new PredicateToSql(layout, selection.entity());
     String filter =
         inStores(sql, stores)
             + " AND "
@@ -191,7 +191,7 @@ public final class Rows {
     Split where = Split.of(selection.where());
     Function<Expression.Parameter, String> variable =
         parameter -> "u.c" + (1 + view.variables().indexOf(parameter));
-    Translator sql = new Translator(layout, selection.entity(), variable);
+    PredicateToSql sql = new PredicateToSql(layout, selection.entity(), variable);
     ViewIndex index = ViewIndex.of(view);
     StringBuilder filter = new StringBuilder("t0.store = u.c0 AND " + sql.condition(where.sql()));
     for (View.Binding binding : view.bindings()) {
@@ -233,7 +233,7 @@ public final class Rows {
   }
 
   private String query(
-      Translator sql,
+      PredicateToSql sql,
       Selection selection,
       List<Expression> columns,
       boolean whole,
@@ -318,7 +318,7 @@ public final class Rows {
     return values;
   }
 
-  private static String inStores(Translator sql, List<String> stores) {
+  private static String inStores(PredicateToSql sql, List<String> stores) {
     return stores.size() == 1
         ? "t0.store = " + sql.parameters().value(stores.get(0), ValueType.STRING)
         : "t0.store = ANY (" + sql.parameters().values(stores, ValueType.STRING) + ")";

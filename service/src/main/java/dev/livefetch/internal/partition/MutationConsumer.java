@@ -24,7 +24,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.slf4j.LoggerFactory;
 
 /** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
-final class Inbox implements AutoCloseable {
+final class MutationConsumer implements AutoCloseable {
   private static final int BATCH_RECORDS = 10_000;
 
   /** The heap that a decoded mutation holds: this much, and this many times its record's size. */
@@ -48,14 +48,14 @@ final class Inbox implements AutoCloseable {
   private long position;
   private long topicCheckedNanos = System.nanoTime();
 
-  Inbox(
-      Plant plant,
-      Diagnosis start,
+  MutationConsumer(
+      PartitionDependencies dependencies,
+      PartitionConsistency start,
       MutationDecoder decoder,
       UnaryOperator<Mutation> screen,
       PartitionMeters meters) {
-    this.topics = plant.topics();
-    this.memory = plant.memory();
+    this.topics = dependencies.topics();
+    this.memory = dependencies.memory();
     this.partition = new TopicPartition(start.topic(), start.row().partition());
     this.topicId = start.topicId();
     this.position = start.offset();
@@ -141,7 +141,7 @@ final class Inbox implements AutoCloseable {
     try {
       return decoder.decode(received);
     } catch (RuntimeException | StackOverflowError e) {
-      LoggerFactory.getLogger(Inbox.class)
+      LoggerFactory.getLogger(MutationConsumer.class)
           .error("The record at {} could not be read", received.origin(), e);
       return MutationDecoder.unreadable(received);
     }

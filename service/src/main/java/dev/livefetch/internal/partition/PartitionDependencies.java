@@ -1,6 +1,6 @@
 package dev.livefetch.internal.partition;
 
-import dev.livefetch.internal.deployment.Catalogs;
+import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.storage.Database;
@@ -9,9 +9,9 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Map;
 
 /** What every partition of an instance shares. */
-public record Plant(
+public record PartitionDependencies(
     Database database,
-    Catalogs catalogs,
+    CatalogCache catalogs,
     Topics topics,
     Map<String, Command> commands,
     MemoryBudget memory,
