@@ -44,8 +44,8 @@ public final class Bench implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     Report report = new Report(quick);
-    try (Lab lab = new Lab(profiles)) {
-      Scenarios run = new Scenarios(lab, quick ? Pace.QUICK : Pace.FULL, report);
+    try (BenchServers servers = new BenchServers(profiles)) {
+      Scenarios run = new Scenarios(servers, quick ? RunLength.QUICK : RunLength.FULL, report);
       for (Scenario scenario : scenarios) {
         switch (scenario) {
           case PEERS -> run.peers();
@@ -53,7 +53,8 @@ public final class Bench implements Callable<Integer> {
           case SIZE -> run.size();
           case FAMILY -> run.family();
           case PARTITIONS -> run.partitions();
-          case CHINOOK -> Chinook.measure(lab, quick ? Pace.QUICK : Pace.FULL, report);
+          case CHINOOK ->
+              Chinook.measure(servers, quick ? RunLength.QUICK : RunLength.FULL, report);
           case TREE -> RankTreeBenchmark.measure(quick, report);
         }
       }

@@ -42,14 +42,14 @@ final class Chinook {
 
   private final ObjectMapper mapper = new ObjectMapper();
   private final SplittableRandom random = new SplittableRandom(1);
-  private final Lists lists = new Lists(true);
+  private final RebuiltLists lists = new RebuiltLists(true);
   private final JsonNode tables;
 
   private Chinook(Path file) throws IOException {
     tables = mapper.readTree(file.toFile());
   }
 
-  static void measure(Lab lab, Pace pace, Report report) throws Exception {
+  static void measure(BenchServers servers, RunLength length, Report report) throws Exception {
     Path file =
         Path.of(
             requireNonNullElse(System.getenv("LIVEFETCH_TEST_DATA"), "."),
@@ -60,21 +60,21 @@ final class Chinook {
     }
     Chinook chinook = new Chinook(file);
     int port = EmbeddedKafka.freePort();
-    try (Track track =
-            new Track(
-                lab,
+    try (ContenderTopics topics =
+            new ContenderTopics(
+                servers,
                 "chinook",
-                List.of(Judge.RESULTS, "objects.Artist", "objects.Track", VIEW),
+                List.of(OutputChecker.RESULTS, "objects.Artist", "objects.Track", VIEW),
                 1);
         Contender service =
-            Contender.livefetch(lab, "chinook", MODEL, Contender.HEAP_MEGABYTES, port)) {
-      chinook.race(track, service, chinook.inserts());
-      chinook.race(track, service, chinook.renames(pace.warmUp()));
+            Contender.livefetch(servers, "chinook", MODEL, Contender.HEAP_MEGABYTES, port)) {
+      chinook.timeBacklog(topics, service, chinook.inserts());
+      chinook.timeBacklog(topics, service, chinook.renames(length.warmUp()));
       List<Round> rounds = new ArrayList<>();
-      for (int i = 0; i < pace.rounds(); i++) {
-        rounds.add(chinook.race(track, service, chinook.renames(pace.round() / 2)));
+      for (int i = 0; i < length.rounds(); i++) {
+        rounds.add(chinook.timeBacklog(topics, service, chinook.renames(length.round() / 2)));
       }
-      Judge.require(
+      OutputChecker.require(
           fetch(port).equals(chinook.lists.ids().get("default")),
           "a list differs from a fresh fetch",
           VIEW);
@@ -82,21 +82,24 @@ final class Chinook {
     }
   }
 
-  private Round race(Track track, Contender service, List<Track.Input> inputs) throws Exception {
-    Round round = track.race(inputs, service);
-    Map<String, List<Track.Output>> outputs = track.take();
-    requireNonNull(outputs.get(Judge.RESULTS)).stream()
-        .map(output -> Judge.parse(output.value()))
+  private Round timeBacklog(
+      ContenderTopics topics, Contender service, List<ContenderTopics.Input> inputs)
+      throws Exception {
+    Round round = topics.timeBacklog(inputs, service);
+    Map<String, List<ContenderTopics.Output>> outputs = topics.take();
+    requireNonNull(outputs.get(OutputChecker.RESULTS)).stream()
+        .map(output -> OutputChecker.parse(output.value()))
         .forEach(
             result ->
-                Judge.require(
+                OutputChecker.require(
                     result.get("status").asText().equals("applied"), "a rejection", result));
-    requireNonNull(outputs.get(VIEW)).forEach(output -> lists.apply(Judge.parse(output.value())));
+    requireNonNull(outputs.get(VIEW))
+        .forEach(output -> lists.apply(OutputChecker.parse(output.value())));
     return round;
   }
 
-  private List<Track.Input> inserts() {
-    List<Track.Input> inputs = new ArrayList<>();
+  private List<ContenderTopics.Input> inserts() {
+    List<ContenderTopics.Input> inputs = new ArrayList<>();
     tables
         .get("Artist")
         .forEach(
@@ -119,7 +122,7 @@ final class Chinook {
     return inputs;
   }
 
-  private List<Track.Input> renames(int count) {
+  private List<ContenderTopics.Input> renames(int count) {
     return Stream.generate(
             () -> {
               String entity = random.nextInt(20) == 0 ? "Artist" : "Track";
@@ -137,7 +140,8 @@ final class Chinook {
     return tables.get(entity).get(random.nextInt(tables.get(entity).size()));
   }
 
-  private Track.Input input(String operation, String entity, JsonNode row, Map<String, ?> values) {
+  private ContenderTopics.Input input(
+      String operation, String entity, JsonNode row, Map<String, ?> values) {
     Map<String, ?> mutation =
         Map.of(
             "id",
@@ -153,7 +157,7 @@ final class Chinook {
                     row.get(entity + "Id"),
                     "values",
                     values)));
-    return new Track.Input("default", 0, mapper.valueToTree(mutation).toString());
+    return new ContenderTopics.Input("default", 0, mapper.valueToTree(mutation).toString());
   }
 
   private static List<String> fetch(int port) throws IOException, InterruptedException {
@@ -165,7 +169,7 @@ final class Chinook {
                     "{\"entity\":\"Track\",\"sort\":[\"album.artist.name\",\"name\"],\"result\":\"ids\",\"batchSize\":10000}"))
             .build();
     List<String> ids = new ArrayList<>();
-    Judge.parse(
+    OutputChecker.parse(
             HttpClient.newHttpClient()
                 .send(request, HttpResponse.BodyHandlers.ofByteArray())
                 .body())

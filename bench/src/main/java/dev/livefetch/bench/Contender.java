@@ -27,10 +27,11 @@ final class Contender implements AutoCloseable {
   }
 
   /** Runs {@code livefetch serve} as a user would, with its default settings. */
-  static Contender livefetch(Lab lab, String name, String model, int heapMegabytes, int httpPort)
+  static Contender livefetch(
+      BenchServers servers, String name, String model, int heapMegabytes, int httpPort)
       throws IOException {
     Path cli = Path.of(System.getProperty("livefetch.root"), "cli");
-    Path file = Files.writeString(lab.file(name + ".yaml"), "name: " + name + "\n" + model);
+    Path file = Files.writeString(servers.file(name + ".yaml"), "name: " + name + "\n" + model);
     ProcessBuilder builder =
         new ProcessBuilder(
             "sh",
@@ -39,9 +40,9 @@ final class Contender implements AutoCloseable {
             "--model",
             file.toString(),
             "--kafka",
-            lab.kafka(),
+            servers.kafka(),
             "--db",
-            lab.jdbcUrl(),
+            servers.jdbcUrl(),
             "--http-port",
             Integer.toString(httpPort));
     builder
@@ -49,24 +50,24 @@ final class Contender implements AutoCloseable {
         .put(
             "LIVEFETCH_CLASSPATH",
             cli.resolve("target/classes") + ":" + cli.resolve("target/lib") + "/*");
-    builder.environment().put("JAVA_OPTS", String.join(" ", lab.jvmFlags(name, heapMegabytes)));
-    return new Contender(builder, lab.file(name + ".log"));
+    builder.environment().put("JAVA_OPTS", String.join(" ", servers.jvmFlags(name, heapMegabytes)));
+    return new Contender(builder, servers.file(name + ".log"));
   }
 
   /** A peer takes its name, Kafka's address, PostgreSQL's, and a folder. */
-  static Contender peer(Lab lab, String name, Class<?> main) throws IOException {
+  static Contender peer(BenchServers servers, String name, Class<?> main) throws IOException {
     List<String> command = new ArrayList<>(List.of(JDK.resolve("java").toString()));
-    command.addAll(lab.jvmFlags(name, HEAP_MEGABYTES));
+    command.addAll(servers.jvmFlags(name, HEAP_MEGABYTES));
     Collections.addAll(
         command,
         "-cp",
         System.getProperty("java.class.path"),
         main.getName(),
         name,
-        lab.kafka(),
-        lab.jdbcUrl(),
-        lab.file(name).toString());
-    return new Contender(new ProcessBuilder(command), lab.file(name + ".log"));
+        servers.kafka(),
+        servers.jdbcUrl(),
+        servers.file(name).toString());
+    return new Contender(new ProcessBuilder(command), servers.file(name + ".log"));
   }
 
   ProcessHandle process() {

@@ -29,7 +29,7 @@ final class Players {
     }
   }
 
-  record Write(String mutation, Player player, int points, Track.Input input) {}
+  record Write(String mutation, Player player, int points, ContenderTopics.Input input) {}
 
   /** By points, and then by id. */
   static final Comparator<Player> RANKING =
@@ -96,7 +96,8 @@ final class Players {
               + player.points
               + "}}");
     }
-    Track.Input input = new Track.Input(first.store, first.number % stores, json.toString());
+    ContenderTopics.Input input =
+        new ContenderTopics.Input(first.store, first.number % stores, json.toString());
     return targets.stream().map(player -> new Write(id, player, player.points, input)).toList();
   }
 

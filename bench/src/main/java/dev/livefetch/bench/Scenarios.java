@@ -1,12 +1,12 @@
 package dev.livefetch.bench;
 
-import static dev.livefetch.bench.Judge.BY_TEAM;
-import static dev.livefetch.bench.Judge.FILLED_CHANGES;
-import static dev.livefetch.bench.Judge.OBJECTS;
-import static dev.livefetch.bench.Judge.RESULTS;
-import static dev.livefetch.bench.Judge.TEAM;
-import static dev.livefetch.bench.Judge.TOP;
-import static dev.livefetch.bench.Judge.TOP_LISTS;
+import static dev.livefetch.bench.OutputChecker.BY_TEAM;
+import static dev.livefetch.bench.OutputChecker.FILLED_CHANGES;
+import static dev.livefetch.bench.OutputChecker.OBJECTS;
+import static dev.livefetch.bench.OutputChecker.RESULTS;
+import static dev.livefetch.bench.OutputChecker.TEAM;
+import static dev.livefetch.bench.OutputChecker.TOP;
+import static dev.livefetch.bench.OutputChecker.TOP_LISTS;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.bench.peers.FloorPipeline;
@@ -22,7 +22,7 @@ import org.HdrHistogram.Histogram;
 import org.jdbi.v3.core.statement.PreparedBatch;
 
 /** The comparisons that run on players. */
-record Scenarios(Lab lab, Pace pace, Report report) {
+record Scenarios(BenchServers servers, RunLength length, Report report) {
   private static final int PLAYERS = 100_000;
   private static final int TEAMS = 200;
   private static final int BULK = 200;
@@ -37,10 +37,11 @@ record Scenarios(Lab lab, Pace pace, Report report) {
 
   void peers() throws Exception {
     // Unlike programs warm up at unlike speeds, so even a quick run gives them all long enough.
-    Pace longer = new Pace(Math.max(pace.warmUp(), 2 * PLAYERS), pace.round(), pace.rounds(), 0);
-    try (Trial ours =
+    RunLength longer =
+        new RunLength(Math.max(length.warmUp(), 2 * PLAYERS), length.round(), length.rounds(), 0);
+    try (ContenderRun ours =
             livefetch("livefetch", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS, 1);
-        Trial floor =
+        ContenderRun floor =
             peer(
                     "floor",
                     FloorPipeline.class,
@@ -48,7 +49,7 @@ record Scenarios(Lab lab, Pace pace, Report report) {
                     List.of(RESULTS, OBJECTS, FILLED_CHANGES))
                 .load(PLAYERS, 1)) {
       Map<String, Long> before = ours.storedBytes();
-      try (Trial streams =
+      try (ContenderRun streams =
           peer(
                   "streams",
                   StreamsTopology.class,
@@ -57,7 +58,7 @@ record Scenarios(Lab lab, Pace pace, Report report) {
               .load(PLAYERS, 1)) {
         compare(longer, ours, floor, streams);
       }
-      int updates = longer.warmUp() + pace.rounds() * pace.round();
+      int updates = longer.warmUp() + length.rounds() * length.round();
       requireRows("floor._events", PLAYERS + updates);
       requireRows("floor._outcomes", PLAYERS + updates);
       ours.storedBytes()
@@ -67,8 +68,8 @@ record Scenarios(Lab lab, Pace pace, Report report) {
                       "/bytesPerMutation/" + server,
                       (bytes - before.getOrDefault(server, 0L)) / (double) updates));
       // Small batches take other paths, in the broker too, and those need their own warming up.
-      ours.latency(pace.latencySeconds() * 2 / 3, BY_TEAM);
-      floor.latency(pace.latencySeconds() * 2 / 3, FILLED_CHANGES);
+      ours.latency(length.latencySeconds() * 2 / 3, BY_TEAM);
+      floor.latency(length.latencySeconds() * 2 / 3, FILLED_CHANGES);
       latency(ours, BY_TEAM);
       latency(floor, FILLED_CHANGES);
       limitedViewsOnly(ours, "objects-100k");
@@ -78,7 +79,8 @@ record Scenarios(Lab lab, Pace pace, Report report) {
   void outbox() throws Exception {
     Players players = new Players(TEAMS, 1);
     players.inserts(PLAYERS, BULK);
-    lab.jdbi()
+    servers
+        .jdbi()
         .useHandle(
             handle -> {
               OutboxService.createTables(handle, "outbox");
@@ -90,21 +92,21 @@ record Scenarios(Lab lab, Pace pace, Report report) {
                       player -> batch.add(player.id, player.name(), player.team, player.points));
               handle.useTransaction(transaction -> batch.execute());
             });
-    try (Trial outbox = peer("outbox", OutboxService.class, players, List.of(OBJECTS))) {
-      compare(new Pace(pace.warmUp() / 5, pace.round() / 8, pace.rounds(), 0), outbox);
+    try (ContenderRun outbox = peer("outbox", OutboxService.class, players, List.of(OBJECTS))) {
+      compare(new RunLength(length.warmUp() / 5, length.round() / 8, length.rounds(), 0), outbox);
     }
   }
 
   void size() throws Exception {
-    try (Trial big =
+    try (ContenderRun big =
         livefetch("rows-1m", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(10 * PLAYERS, BULK)) {
-      try (Trial small =
+      try (ContenderRun small =
           livefetch("rows-10k", new Players(TEAMS, 1), BOTH_VIEWS, 1).load(PLAYERS / 10, BULK)) {
 
-        compare(pace, big, small);
+        compare(length, big, small);
       }
       double seconds = big.restart(BOTH_VIEWS, () -> serve(big.name(), BOTH_VIEWS, 512));
-      big.update(pace.round());
+      big.update(length.round());
       big.checkLists();
       report.put("/restartSeconds/objects-1m", seconds);
       report.put("/liveHeapMegabytes/fullView/objects-1m", big.contender().liveMegabytes());
@@ -114,67 +116,67 @@ record Scenarios(Lab lab, Pace pace, Report report) {
 
   void family() throws Exception {
     List<String> topics = List.of(RESULTS, OBJECTS, TEAM);
-    try (Trial many =
+    try (ContenderRun many =
             livefetch("instances-100k", new Players(PLAYERS, 1), topics, 1).load(PLAYERS, BULK);
-        Trial few = livefetch("instances-10", new Players(10, 1), topics, 1).load(PLAYERS, BULK)) {
-      compare(pace, many, few);
+        ContenderRun few =
+            livefetch("instances-10", new Players(10, 1), topics, 1).load(PLAYERS, BULK)) {
+      compare(length, many, few);
     }
   }
 
   void partitions() throws Exception {
-    try (Trial two =
+    try (ContenderRun two =
         livefetch("partitions-2", new Players(TEAMS, 2), BOTH_VIEWS, 2).load(PLAYERS, 1)) {
-      compare(pace, two);
+      compare(length, two);
     }
   }
 
   /** Contenders take turns, so that a slow minute of the machine falls on all of them. */
-  private void compare(Pace rounds, Trial... trials) throws Exception {
-    Map<Trial, List<Round>> results = new LinkedHashMap<>();
-    for (Trial trial : trials) {
-      trial.update(rounds.warmUp());
+  private void compare(RunLength rounds, ContenderRun... runs) throws Exception {
+    Map<ContenderRun, List<Round>> results = new LinkedHashMap<>();
+    for (ContenderRun run : runs) {
+      run.update(rounds.warmUp());
     }
     for (int i = 0; i < rounds.rounds(); i++) {
-      for (Trial trial : trials) {
-        results
-            .computeIfAbsent(trial, unused -> new ArrayList<>())
-            .add(trial.update(rounds.round()));
+      for (ContenderRun run : runs) {
+        results.computeIfAbsent(run, unused -> new ArrayList<>()).add(run.update(rounds.round()));
       }
     }
     results.forEach(
-        (trial, timed) -> {
-          trial.checkLists();
-          report.throughput(trial.name(), timed);
+        (run, timed) -> {
+          run.checkLists();
+          report.throughput(run.name(), timed);
         });
   }
 
-  private void latency(Trial trial, String topic) throws Exception {
-    Histogram micros = trial.latency(pace.latencySeconds(), topic);
-    trial.checkLists();
-    report.put("/latencyMillis/" + trial.name() + "/p50", micros.getValueAtPercentile(50) / 1e3);
-    report.put("/latencyMillis/" + trial.name() + "/p99", micros.getValueAtPercentile(99) / 1e3);
+  private void latency(ContenderRun run, String topic) throws Exception {
+    Histogram micros = run.latency(length.latencySeconds(), topic);
+    run.checkLists();
+    report.put("/latencyMillis/" + run.name() + "/p50", micros.getValueAtPercentile(50) / 1e3);
+    report.put("/latencyMillis/" + run.name() + "/p99", micros.getValueAtPercentile(99) / 1e3);
   }
 
-  private void limitedViewsOnly(Trial trial, String label) throws Exception {
+  private void limitedViewsOnly(ContenderRun run, String label) throws Exception {
     List<String> topics = List.of(RESULTS, OBJECTS, TOP);
-    trial.restart(topics, () -> serve(trial.name(), topics, SMALL_HEAP_MEGABYTES));
-    trial.update(pace.round());
-    trial.checkLists();
-    report.put("/liveHeapMegabytes/limitedViews/" + label, trial.contender().liveMegabytes());
+    run.restart(topics, () -> serve(run.name(), topics, SMALL_HEAP_MEGABYTES));
+    run.update(length.round());
+    run.checkLists();
+    report.put("/liveHeapMegabytes/limitedViews/" + label, run.contender().liveMegabytes());
   }
 
   private void requireRows(String table, long expected) {
     long rows =
-        lab.jdbi()
+        servers
+            .jdbi()
             .withHandle(
                 handle -> handle.select("SELECT count(*) FROM " + table).mapTo(Long.class).one());
-    Judge.require(rows == expected, table + " should have " + expected + " rows", rows);
+    OutputChecker.require(rows == expected, table + " should have " + expected + " rows", rows);
   }
 
-  private Trial livefetch(String name, Players players, List<String> topics, int partitions)
+  private ContenderRun livefetch(String name, Players players, List<String> topics, int partitions)
       throws Exception {
-    return new Trial(
-        lab,
+    return new ContenderRun(
+        servers,
         name,
         players,
         topics,
@@ -182,9 +184,10 @@ record Scenarios(Lab lab, Pace pace, Report report) {
         () -> serve(name, topics, Contender.HEAP_MEGABYTES));
   }
 
-  private Trial peer(String name, Class<?> main, Players players, List<String> topics)
+  private ContenderRun peer(String name, Class<?> main, Players players, List<String> topics)
       throws Exception {
-    return new Trial(lab, name, players, topics, 1, () -> Contender.peer(lab, name, main));
+    return new ContenderRun(
+        servers, name, players, topics, 1, () -> Contender.peer(servers, name, main));
   }
 
   private Contender serve(String name, List<String> topics, int heapMegabytes) throws IOException {
@@ -196,6 +199,6 @@ record Scenarios(Lab lab, Pace pace, Report report) {
         views:
         """
             + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
-    return Contender.livefetch(lab, name, model, heapMegabytes, EmbeddedKafka.freePort());
+    return Contender.livefetch(servers, name, model, heapMegabytes, EmbeddedKafka.freePort());
   }
 }

@@ -17,7 +17,7 @@ import org.jdbi.v3.core.Jdbi;
 import org.jspecify.annotations.Nullable;
 
 /** The servers that every contender shares. Kafka runs in this JVM. */
-final class Lab implements AutoCloseable {
+final class BenchServers implements AutoCloseable {
   private final Path directory = Files.createTempDirectory("livefetch-bench");
   private final int kafkaPort = EmbeddedKafka.freePort();
   private final int postgresPort = EmbeddedKafka.freePort();
@@ -25,7 +25,7 @@ final class Lab implements AutoCloseable {
   private final Backends backends;
   private final Admin admin;
 
-  Lab(@Nullable Path profiles) throws IOException {
+  BenchServers(@Nullable Path profiles) throws IOException {
     this.profiles = profiles == null ? null : Files.createDirectories(profiles).toAbsolutePath();
     // Debezium needs the logical level.
     List<String> settings =

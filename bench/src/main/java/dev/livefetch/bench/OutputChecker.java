@@ -22,7 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Checks a contender's output against the input. It throws at the first difference. */
-final class Judge {
+final class OutputChecker {
   static final String RESULTS = "results";
   static final String OBJECTS = "objects.Player";
   static final String TOP = "views.top";
@@ -38,10 +38,10 @@ final class Judge {
   private static final ObjectMapper JSON = new ObjectMapper();
 
   private final Players players;
-  private final Map<String, Lists> views = new HashMap<>();
+  private final Map<String, RebuiltLists> views = new HashMap<>();
   private List<String> lastTop = List.of();
 
-  Judge(Players players) {
+  OutputChecker(Players players) {
     this.players = players;
   }
 
@@ -59,12 +59,13 @@ final class Judge {
     }
   }
 
-  void checkRound(List<Write> writes, Map<String, List<Track.Output>> outputs) {
+  void checkRound(List<Write> writes, Map<String, List<ContenderTopics.Output>> outputs) {
     outputs
         .entrySet()
         .forEach(
             entry ->
-                views.computeIfAbsent(entry.getKey(), topic -> new Lists(topic.equals(BY_TEAM))));
+                views.computeIfAbsent(
+                    entry.getKey(), topic -> new RebuiltLists(topic.equals(BY_TEAM))));
     outputs.entrySet().parallelStream()
         .forEach(
             entry -> {
@@ -80,14 +81,14 @@ final class Judge {
                         "/duplicate");
                 case OBJECTS ->
                     oneForEach(
-                        writes.stream().map(Judge::effect),
+                        writes.stream().map(OutputChecker::effect),
                         records,
                         "/mutation",
                         "/object/id",
                         "/object/values/points");
                 case FILLED_CHANGES ->
                     oneForEach(
-                        writes.stream().map(Judge::effect),
+                        writes.stream().map(OutputChecker::effect),
                         records,
                         "/mutation",
                         "/changes/0/id",

@@ -12,7 +12,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** Every instance of one view, rebuilt from its change sets alone. */
-final class Lists {
+final class RebuiltLists {
   private static final class Instance {
     final List<List<String>> sections = new ArrayList<>();
     long version;
@@ -25,7 +25,7 @@ final class Lists {
   private final boolean sectioned;
   private final Map<String, Instance> instances = new HashMap<>();
 
-  Lists(boolean sectioned) {
+  RebuiltLists(boolean sectioned) {
     this.sectioned = sectioned;
   }
 
@@ -34,7 +34,7 @@ final class Lists {
         instances.computeIfAbsent(
             changeSet.get("store").asText() + changeSet.at("/variables/team").asText(),
             unused -> new Instance());
-    Judge.require(
+    OutputChecker.require(
         changeSet.get("version").asLong() == ++instance.version,
         "a version out of turn",
         changeSet);
@@ -55,7 +55,7 @@ final class Lists {
     }
     leaving.forEach(
         (path, id) ->
-            Judge.require(
+            OutputChecker.require(
                 sections.get(path.get(0).asInt()).remove(path.get(1).asInt()).equals(id),
                 "a wrong index path",
                 changeSet));
@@ -63,7 +63,7 @@ final class Lists {
         .descendingSet()
         .forEach(
             index ->
-                Judge.require(
+                OutputChecker.require(
                     sections.remove((int) index).isEmpty(),
                     "a deleted section with rows",
                     changeSet));

@@ -28,14 +28,14 @@ import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 
 /** One contender's topics. It feeds the input, and reads the output as {@code read_committed}. */
-final class Track implements AutoCloseable {
+final class ContenderTopics implements AutoCloseable {
   private static final long PATIENCE_NANOS = TimeUnit.MINUTES.toNanos(3);
 
   record Input(String store, int partition, String json) {}
 
   record Output(byte[] value, long arrivedNanos) {}
 
-  private final Lab lab;
+  private final BenchServers servers;
   private final String name;
   private final List<String> outputs;
   private final List<TopicPartition> partitions = new ArrayList<>();
@@ -43,12 +43,12 @@ final class Track implements AutoCloseable {
   private Map<String, List<Output>> received = new HashMap<>();
 
   /** The first of the output topics gets exactly one record for each mutation. */
-  Track(Lab lab, String name, List<String> outputs, int partitionCount)
+  ContenderTopics(BenchServers servers, String name, List<String> outputs, int partitionCount)
       throws ExecutionException, InterruptedException {
-    this.lab = lab;
+    this.servers = servers;
     this.name = name;
     this.outputs = outputs;
-    lab.createTopics(
+    servers.createTopics(
         Stream.concat(Stream.of("mutations"), outputs.stream()).map(this::topic).toList(),
         partitionCount);
     outputs.forEach(
@@ -59,7 +59,7 @@ final class Track implements AutoCloseable {
         new KafkaConsumer<>(
             Map.of(
                 "bootstrap.servers",
-                lab.kafka(),
+                servers.kafka(),
                 "isolation.level",
                 "read_committed",
                 "auto.offset.reset",
@@ -81,7 +81,7 @@ final class Track implements AutoCloseable {
    * The input is produced in one transaction, and the clock starts at its commit. So the contender
    * meets a whole backlog, and does not share the cores with the producer.
    */
-  Round race(List<Input> inputs, Contender contender) throws Exception {
+  Round timeBacklog(List<Input> inputs, Contender contender) throws Exception {
     try (Producer<String, String> producer =
         producer(
             Map.of(
@@ -96,7 +96,7 @@ final class Track implements AutoCloseable {
                   "contender",
                   List.of(contender.process()),
                   "postgres",
-                  lab.postgresProcesses(),
+                  servers.postgresProcesses(),
                   "kafkaAndReader",
                   List.of(ProcessHandle.current())));
       Map<ProcessHandle, Long> before = new HashMap<>();
@@ -125,7 +125,7 @@ final class Track implements AutoCloseable {
   }
 
   /** Sends one input each millisecond, and returns when the first was due. */
-  long trickle(List<Input> inputs, Contender contender) throws Exception {
+  long sendAtFixedRate(List<Input> inputs, Contender contender) throws Exception {
     try (Producer<String, String> producer = producer(Map.of("linger.ms", 0))) {
       producer.partitionsFor(topic("mutations"));
       long started = System.nanoTime();
@@ -157,7 +157,7 @@ final class Track implements AutoCloseable {
   @Override
   public void close() throws ExecutionException, InterruptedException {
     consumer.close();
-    lab.forget(name);
+    servers.forget(name);
   }
 
   /** Reads until every mutation is answered, and then to the end of all that has been written. */
@@ -167,7 +167,8 @@ final class Track implements AutoCloseable {
       poll(started, contender);
     }
     Map<TopicPartition, ListOffsetsResult.ListOffsetsResultInfo> ends =
-        lab.admin()
+        servers
+            .admin()
             .listOffsets(
                 partitions.stream()
                     .collect(
@@ -195,7 +196,7 @@ final class Track implements AutoCloseable {
 
   private Producer<String, String> producer(Map<String, Object> settings) {
     Map<String, Object> all = new HashMap<>(settings);
-    all.put("bootstrap.servers", lab.kafka());
+    all.put("bootstrap.servers", servers.kafka());
     return new KafkaProducer<>(all, new StringSerializer(), new StringSerializer());
   }
 

@@ -10,32 +10,32 @@ import java.util.concurrent.ExecutionException;
 import org.HdrHistogram.Histogram;
 
 /** One contender at work on players. All of its output is checked. */
-final class Trial implements AutoCloseable {
+final class ContenderRun implements AutoCloseable {
   private static final int CHUNK = 100_000;
   private static final int LEAD_IN = 1000;
 
-  private final Lab lab;
+  private final BenchServers servers;
   private final String name;
   private final Players players;
-  private final Track track;
-  private final Judge judge;
+  private final ContenderTopics topics;
+  private final OutputChecker checker;
   private List<String> liveTopics;
   private Contender contender;
 
-  Trial(
-      Lab lab,
+  ContenderRun(
+      BenchServers servers,
       String name,
       Players players,
       List<String> outputs,
       int partitions,
       Callable<Contender> start)
       throws Exception {
-    this.lab = lab;
+    this.servers = servers;
     this.name = name;
     this.players = players;
-    this.judge = new Judge(players);
+    this.checker = new OutputChecker(players);
     this.liveTopics = outputs;
-    this.track = new Track(lab, name, outputs, partitions);
+    this.topics = new ContenderTopics(servers, name, outputs, partitions);
     this.contender = start.call();
   }
 
@@ -47,28 +47,31 @@ final class Trial implements AutoCloseable {
     return contender;
   }
 
-  Trial load(int count, int perMutation) throws Exception {
+  ContenderRun load(int count, int perMutation) throws Exception {
     for (int left = count; left > 0; left -= CHUNK) {
-      race(players.inserts(Math.min(CHUNK, left), perMutation));
+      timeBacklog(players.inserts(Math.min(CHUNK, left), perMutation));
     }
     return this;
   }
 
   Round update(int count) throws Exception {
-    return race(players.updates(count));
+    return timeBacklog(players.updates(count));
   }
 
   /** In microseconds, from each mutation's scheduled send to its record on the topic. */
   Histogram latency(int seconds, String topic) throws Exception {
     List<Write> writes = players.updates(LEAD_IN + seconds * 1000);
-    long started = track.trickle(inputs(writes), contender);
-    Map<String, List<Track.Output>> outputs = track.take();
-    judge.checkRound(writes, outputs);
+    long started = topics.sendAtFixedRate(inputs(writes), contender);
+    Map<String, List<ContenderTopics.Output>> outputs = topics.take();
+    checker.checkRound(writes, outputs);
     Histogram micros = new Histogram(3);
     for (int i = LEAD_IN; i < writes.size(); i++) {
-      Track.Output output = requireNonNull(outputs.get(topic)).get(i);
-      Judge.require(
-          Judge.parse(output.value()).get("mutation").asText().equals(writes.get(i).mutation()),
+      ContenderTopics.Output output = requireNonNull(outputs.get(topic)).get(i);
+      OutputChecker.require(
+          OutputChecker.parse(output.value())
+              .get("mutation")
+              .asText()
+              .equals(writes.get(i).mutation()),
           "a change set out of order",
           i);
       micros.recordValue((output.arrivedNanos() - started) / 1000 - i * 1000L);
@@ -88,28 +91,31 @@ final class Trial implements AutoCloseable {
   }
 
   void checkLists() {
-    judge.checkLists(liveTopics);
+    checker.checkLists(liveTopics);
   }
 
   Map<String, Long> storedBytes() throws Exception {
     return Map.of(
-        "postgres", lab.postgresBytes(name), "kafka", lab.kafkaBytes(track.outputTopics()));
+        "postgres",
+        servers.postgresBytes(name),
+        "kafka",
+        servers.kafkaBytes(topics.outputTopics()));
   }
 
   @Override
   public void close() throws ExecutionException, InterruptedException {
-    try (track) {
+    try (topics) {
       contender.close();
     }
   }
 
-  private Round race(List<Write> writes) throws Exception {
-    Round round = track.race(inputs(writes), contender);
-    judge.checkRound(writes, track.take());
+  private Round timeBacklog(List<Write> writes) throws Exception {
+    Round round = topics.timeBacklog(inputs(writes), contender);
+    checker.checkRound(writes, topics.take());
     return round;
   }
 
-  private static List<Track.Input> inputs(List<Write> writes) {
+  private static List<ContenderTopics.Input> inputs(List<Write> writes) {
     return writes.stream().map(Write::input).distinct().toList();
   }
 }
