@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lays objects out in columns for a terminal. Every value is made printable first. */
 final class TextTable {
-  private static final int WIDEST_CELL = 40;
+  private static final int MAX_CELL_WIDTH = 40;
 
   private TextTable() {}
 
@@ -52,7 +52,8 @@ final class TextTable {
     return value == null
         ? ""
         : Quoting.printable(
-            Quoting.cut(value instanceof String text ? text : JsonOutput.text(value), WIDEST_CELL));
+            Quoting.cut(
+                value instanceof String text ? text : JsonOutput.text(value), MAX_CELL_WIDTH));
   }
 
   /** East Asian characters take two columns, and combining marks none. */

@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RecordSources {
   /** A constructor has 255 slots, and a long takes two. */
-  private static final int MOST_PROPERTIES = 125;
+  private static final int MAX_PROPERTIES = 125;
 
   private static final List<String> TAKEN_MEMBERS =
       List.of(
@@ -88,11 +88,11 @@ public final class RecordSources {
   }
 
   private TypeSpec record(Entity entity) {
-    if (entity.stored().size() > MOST_PROPERTIES) {
+    if (entity.stored().size() > MAX_PROPERTIES) {
       throw Code.TOO_LARGE.because(
           entity
               + " has more than "
-              + MOST_PROPERTIES
+              + MAX_PROPERTIES
               + " properties, which a Java record cannot hold");
     }
     ClassName self = className(entity);

@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
 public final class TextFiles {
   private static final Charset WINDOWS = Charset.forName("windows-1252");
   private static final int SNIFF_BYTES = 4;
-  private static final int LONGEST_ACCENTED_RUN = 3;
-  private static final int LARGEST_MODEL_BYTES = 3 << 20;
+  private static final int MAX_ACCENTED_RUN = 3;
+  private static final int MAX_MODEL_BYTES = 3 << 20;
   private static final Map<String, String> FOREIGN =
       Map.of(
           "504b0304",
@@ -47,9 +47,9 @@ public final class TextFiles {
   private TextFiles() {}
 
   public static Model model(Path file, Limits limits) throws IOException {
-    if (Files.size(file) > LARGEST_MODEL_BYTES) {
+    if (Files.size(file) > MAX_MODEL_BYTES) {
       throw new IOException(
-          file + " is over " + LARGEST_MODEL_BYTES + " bytes, which is too large for a model");
+          file + " is over " + MAX_MODEL_BYTES + " bytes, which is too large for a model");
     }
     StringWriter text = new StringWriter();
     try (Reader reader = open(file.toString(), null)) {
@@ -146,7 +146,7 @@ public final class TextFiles {
     if (bad == 0 || isUtf8(file)) {
       return UTF_8;
     }
-    if (good > 0 || longestRun > LONGEST_ACCENTED_RUN) {
+    if (good > 0 || longestRun > MAX_ACCENTED_RUN) {
       throw new IOException(
           file
               + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8. For import and send, --encoding also names another.");

@@ -35,7 +35,7 @@ record DelimitedSheet(
     Columns columns)
     implements Sheet {
   private static final List<String> DELIMITERS = List.of(",", ";", "\t", "|");
-  private static final int MOST_TITLE_LINES = 50;
+  private static final int MAX_TITLE_LINES = 50;
   private static final Pattern TOTAL =
       Pattern.compile("((grand |sub)?totals?|sum|summe|gesamt):?", Pattern.CASE_INSENSITIVE);
   private static final Pattern PADDING =
@@ -48,7 +48,7 @@ record DelimitedSheet(
       String start,
       Columns columns)
       throws IOException {
-    List<String> lines = start.lines().limit(MOST_TITLE_LINES).toList();
+    List<String> lines = start.lines().limit(MAX_TITLE_LINES).toList();
     DelimitedSheet best = null;
     long bestScore = 0;
     for (int line = 0; line < lines.size(); line++) {

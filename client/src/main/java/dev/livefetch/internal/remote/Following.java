@@ -1,13 +1,14 @@
 package dev.livefetch.internal.remote;
 
 import dev.livefetch.client.LivefetchException;
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.json.Fields;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Turns a feed's messages into snapshots and whole change sets that are sure to follow on. */
 public final class Following implements Feed.Sink {
-  private static final long LONGEST_PAUSE_MILLIS = 2000;
+  private static final long MAX_PAUSE_MILLIS = 2000;
 
   /** Hears only what applies to the list as it stands. */
   public interface Observer {
@@ -55,7 +56,7 @@ public final class Following implements Feed.Sink {
         observer.interrupted(e);
       }
       Thread.sleep(pauseMillis);
-      pauseMillis = Math.min(2 * pauseMillis + 50, LONGEST_PAUSE_MILLIS);
+      pauseMillis = Math.min(2 * pauseMillis + 50, MAX_PAUSE_MILLIS);
     }
   }
 

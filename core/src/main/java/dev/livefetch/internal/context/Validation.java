@@ -37,7 +37,7 @@ final class Validation {
   /** JSON spends at most this many bytes on one byte of text, as in {@code \\u0001}. */
   private static final int JSON_GROWTH = 6;
 
-  private static final int LONGEST_FIELD_NAME = 810;
+  private static final int MAX_FIELD_NAME_BYTES = 810;
 
   private final UnsavedChanges unsaved;
   private final Layer layer;
@@ -169,7 +169,7 @@ final class Validation {
           .ifPresent(written -> checkIndex(object, index, written));
     }
     long atMost =
-        (long) object.weight() * JSON_GROWTH + (long) LONGEST_FIELD_NAME * object.values().length;
+        (long) object.weight() * JSON_GROWTH + (long) MAX_FIELD_NAME_BYTES * object.values().length;
     if (atMost > limits.get(Limit.OBJECT_BYTES)
         && object.writeFields(new JsonOutput().beginObject()).endObject().size()
             > limits.get(Limit.OBJECT_BYTES)) {

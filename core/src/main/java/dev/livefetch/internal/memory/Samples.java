@@ -27,7 +27,7 @@ public final class Samples {
   /** How many objects share one related object, where the relationship allows it. */
   private static final int SHARING = 8;
 
-  private static final int MOST_RELATED = 1000;
+  private static final int MAX_RELATED = 1000;
 
   private final Entity entity;
   private final int count;
@@ -46,12 +46,12 @@ public final class Samples {
     List<Sample> wanted = new ArrayList<>(List.of(new Sample(concrete(entity, index), index)));
     List<Map<String, Object>> operations = new ArrayList<>();
     for (int next = 0; next < wanted.size(); next++) {
-      if (next == MOST_RELATED) {
+      if (next == MAX_RELATED) {
         throw Code.INVALID_REQUEST.because(
             "each "
                 + entity
                 + " requires more than "
-                + MOST_RELATED
+                + MAX_RELATED
                 + " other objects, so no samples can be made");
       }
       Sample sample = wanted.get(next);

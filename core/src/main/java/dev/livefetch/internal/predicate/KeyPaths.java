@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Resolves key paths against the model. A path through several to-manys becomes nested aggregates.
  */
 public final class KeyPaths {
-  private static final int MOST_STEPS = 16;
+  private static final int MAX_STEPS = 16;
   private static final List<String> REDUCTIONS = List.of("@count", "@sum", "@avg", "@min", "@max");
 
   /** An object in reach. */
@@ -164,9 +164,9 @@ public final class KeyPaths {
   }
 
   private static Stop follow(Scope from, List<Step> steps) {
-    if (steps.size() > MOST_STEPS) {
+    if (steps.size() > MAX_STEPS) {
       throw Syntax.fault(
-          steps.get(MOST_STEPS).column(), "a key path can have at most " + MOST_STEPS + " steps");
+          steps.get(MAX_STEPS).column(), "a key path can have at most " + MAX_STEPS + " steps");
     }
     List<Relationship> hops = new ArrayList<>();
     Entity entity = from.entity();
@@ -228,7 +228,7 @@ public final class KeyPaths {
   private static List<Step> steps(String text) {
     List<Step> steps = new ArrayList<>();
     int column = 1;
-    for (String name : text.split("\\.", MOST_STEPS + 1)) {
+    for (String name : text.split("\\.", MAX_STEPS + 1)) {
       steps.add(new Step(name.startsWith("#") ? name.substring(1) : name, column));
       column += name.codePointCount(0, name.length()) + 1;
     }

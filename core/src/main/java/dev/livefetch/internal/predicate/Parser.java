@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads NSPredicate's format-string syntax. A keyword is a name wherever only a name can stand. */
 public final class Parser {
   /** Keeps every exact result within the digits of PostgreSQL's numeric type. */
-  private static final int MOST_PRODUCTS = 32;
+  private static final int MAX_PRODUCTS = 32;
 
   private static final Map<String, Operator> OPERATORS =
       Map.ofEntries(
@@ -119,10 +119,10 @@ public final class Parser {
     while (peek(0).is(signs)) {
       Token sign = next();
       deepen();
-      if (sign.is("*", "/") && ++products > MOST_PRODUCTS) {
+      if (sign.is("*", "/") && ++products > MAX_PRODUCTS) {
         throw Syntax.fault(
             sign.column(),
-            "a predicate can multiply and divide at most " + MOST_PRODUCTS + " times");
+            "a predicate can multiply and divide at most " + MAX_PRODUCTS + " times");
       }
       left = new Syntax.Calculation(sign.text().charAt(0), left, operand.get(), sign.column());
     }

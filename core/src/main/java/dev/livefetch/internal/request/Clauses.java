@@ -30,8 +30,8 @@ import java.util.regex.Pattern;
 
 /** Reads the fields that fetch requests, views and operations share. */
 public record Clauses(Entity entity, Fields fields, Limits limits) {
-  private static final int MOST_SORT_KEYS = 24;
-  private static final int MOST_PROPERTIES = 300;
+  private static final int MAX_SORT_KEYS = 24;
+  private static final int MAX_PROPERTIES = 300;
   private static final Pattern SORT_KEY =
       Pattern.compile("([+-]?)(.*?)(\\[\\w*])?", Pattern.DOTALL);
 
@@ -64,7 +64,7 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
   /** With {@code grouped}, a key may be a total such as {@code @count}. */
   public List<Selection.SortKey> sort(boolean grouped) {
     List<Selection.SortKey> sort = new ArrayList<>();
-    for (String text : strings("sort", MOST_SORT_KEYS)) {
+    for (String text : strings("sort", MAX_SORT_KEYS)) {
       Matcher parts = SORT_KEY.matcher(text.strip());
       Folding folding =
           !parts.matches()
@@ -90,14 +90,14 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
   }
 
   public List<Projection> projections(String field, boolean grouped) {
-    return strings(field, MOST_PROPERTIES).stream()
+    return strings(field, MAX_PROPERTIES).stream()
         .distinct()
         .map(text -> new Projection(text, keyPath(field, text, grouped)))
         .toList();
   }
 
   public List<List<Relationship>> prefetch() {
-    return strings("prefetch", MOST_SORT_KEYS).stream()
+    return strings("prefetch", MAX_SORT_KEYS).stream()
         .map(text -> resolve("prefetch", text, () -> KeyPaths.relationships(entity, text)))
         .toList();
   }
@@ -141,10 +141,10 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
     }
   }
 
-  private List<String> strings(String field, int most) {
+  private List<String> strings(String field, int max) {
     List<String> strings = fields.strings(field);
-    if (strings.size() > most) {
-      throw Code.TOO_LARGE.at(field, quote(field) + " can hold at most " + most + " key paths");
+    if (strings.size() > max) {
+      throw Code.TOO_LARGE.at(field, quote(field) + " can hold at most " + max + " key paths");
     }
     return strings;
   }

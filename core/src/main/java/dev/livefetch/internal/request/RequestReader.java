@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 /** Checks a fetch request and makes its plan. */
 public final class RequestReader {
   private static final int DEFAULT_BATCH = 1000;
-  private static final int MOST_STORES = 1000;
+  private static final int MAX_STORES = 1000;
   private static final List<String> FIELDS =
       List.of(
           "entity",
@@ -252,11 +252,11 @@ public final class RequestReader {
       return List.of(Faults.at("store", () -> Ids.store(fields.get("store"), limits)));
     }
     List<String> stores = fields.strings("stores");
-    if (fields.has("store") || stores.isEmpty() || stores.size() > MOST_STORES) {
+    if (fields.has("store") || stores.isEmpty() || stores.size() > MAX_STORES) {
       throw Code.INVALID_REQUEST.at(
           "stores",
           "\"stores\" must name from 1 to "
-              + MOST_STORES
+              + MAX_STORES
               + " stores, and takes the place of \"store\"");
     }
     return Faults.at(

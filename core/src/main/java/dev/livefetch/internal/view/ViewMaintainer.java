@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * and replays the changes into them. Owned by the writer's thread.
  */
 public final class ViewMaintainer {
-  private static final int LEAST_SLACK = 16;
-  private static final int MOST_SLACK = 1000;
+  private static final int MIN_SLACK = 16;
+  private static final int MAX_SLACK = 1000;
 
   /** What one mutation changes in views, and where the parts of its change sets go. */
   public record Pending(ViewDelta viewDelta, long seq, String mutation, String time, Sink sink) {}
@@ -39,7 +39,7 @@ public final class ViewMaintainer {
     long version;
     int departures;
     int growth;
-    int leastGrowth;
+    int minGrowth;
   }
 
   private final List<View> views;
@@ -135,14 +135,14 @@ public final class ViewMaintainer {
                             - (use.instance.held(change.before()) == null ? 0 : 1);
                   }
                 }
-                use.leastGrowth = Math.min(use.leastGrowth, use.growth);
+                use.minGrowth = Math.min(use.minGrowth, use.growth);
               });
     }
     touched.forEach(
         (key, use) -> {
           if (use.instance != null
               && !use.instance.isComplete()
-              && use.instance.rows().size() + use.leastGrowth < key.view().selection().end()) {
+              && use.instance.rows().size() + use.minGrowth < key.view().selection().end()) {
             use.version = use.instance.version();
             use.instance = null;
           }
@@ -229,6 +229,6 @@ public final class ViewMaintainer {
     Selection selection = view.selection();
     return selection.end() > Integer.MAX_VALUE
         ? Long.MAX_VALUE
-        : selection.end() + Math.max(LEAST_SLACK, Math.min(selection.limit(), MOST_SLACK));
+        : selection.end() + Math.max(MIN_SLACK, Math.min(selection.limit(), MAX_SLACK));
   }
 }

@@ -34,7 +34,7 @@ public final class ViewReader {
           "includeSubentities",
           "properties",
           "sectionBy");
-  private static final int MOST_VARIABLES = 6;
+  private static final int MAX_VARIABLES = 6;
 
   private ViewReader() {}
 
@@ -68,12 +68,12 @@ public final class ViewReader {
                   .findFirst()
                   .orElseThrow();
       if (!variables.computeIfAbsent(parameter.name(), name -> parameter).equals(parameter)
-          || variables.size() > MOST_VARIABLES) {
+          || variables.size() > MAX_VARIABLES) {
         throw Faults.at(
             "where",
             Syntax.fault(
                 variable.column(),
-                "a view can have up to " + MOST_VARIABLES + " variables, each of one type"));
+                "a view can have up to " + MAX_VARIABLES + " variables, each of one type"));
       }
       bound.add(Map.entry(parameter.name(), condition));
     }

@@ -25,9 +25,9 @@ public final class Messages {
   private static final int HEADROOM_BYTES = 16 << 10;
 
   /** Consumers with default settings can copy a record of this size to another topic. */
-  private static final int MOST_REJECTED_BYTES = 1_000_000;
+  private static final int MAX_REJECTED_BYTES = 1_000_000;
 
-  private static final int MOST_REJECTED_KEY_BYTES = 16 << 10;
+  private static final int MAX_REJECTED_KEY_BYTES = 16 << 10;
 
   private final TopicNames topics;
   private final Limits limits;
@@ -91,11 +91,11 @@ public final class Messages {
     headers.put(HeaderNames.ORIGIN_TOPIC, topics.mutations());
     headers.put(HeaderNames.ORIGIN_PARTITION, Integer.toString(received.origin().partition()));
     headers.put(HeaderNames.ORIGIN_OFFSET, Long.toString(received.origin().offset()));
-    byte[] key = cut(received.key(), MOST_REJECTED_KEY_BYTES);
+    byte[] key = cut(received.key(), MAX_REJECTED_KEY_BYTES);
     byte[] value =
         cut(
             received.value(),
-            Math.min(MOST_REJECTED_BYTES, limits.get(Limit.RECORD_BYTES) - HEADROOM_BYTES)
+            Math.min(MAX_REJECTED_BYTES, limits.get(Limit.RECORD_BYTES) - HEADROOM_BYTES)
                 - (key == null ? 0 : key.length));
     Output output = new Output(Output.Kind.REJECTED, topics.rejected(), -1, key, value, headers);
     if (output.size() < received.size()) {

@@ -10,13 +10,13 @@ public final class Limits {
       new Limits(Arrays.stream(Limit.values()).mapToInt(Limit::standard).toArray());
 
   /** A store name and an id share one index entry in PostgreSQL. */
-  private static final int MOST_ID_BYTES = 300;
+  private static final int MAX_ID_BYTES = 300;
 
   /** The highest settings that the thread's stack and PostgreSQL's types can honour. */
   private static final Map<Limit, Integer> CEILINGS =
       Map.of(
           Limit.ID_BYTES,
-          MOST_ID_BYTES,
+          MAX_ID_BYTES,
           Limit.DECIMAL_DIGITS,
           240,
           Limit.JSON_DEPTH,

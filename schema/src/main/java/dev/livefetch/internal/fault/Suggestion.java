@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 
 /** Finds the valid name nearest to a mistyped one. */
 public final class Suggestion {
-  private static final int LONGEST_NAME = 100;
+  private static final int MAX_NAME_LENGTH = 100;
   private static final int LISTED_NAMES = 12;
 
   private Suggestion() {}
@@ -29,7 +29,7 @@ public final class Suggestion {
   }
 
   private static Optional<String> nearest(Collection<String> names, String typed) {
-    if (typed.length() > LONGEST_NAME) {
+    if (typed.length() > MAX_NAME_LENGTH) {
       return Optional.empty();
     }
     String lower = typed.toLowerCase(Locale.ROOT);

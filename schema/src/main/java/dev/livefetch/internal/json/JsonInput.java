@@ -32,10 +32,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads JSON into maps, lists, strings, longs, big decimals, booleans and nulls. */
 public final class JsonInput {
   /** Longer than any decimal that can be stored, and short enough to parse at once. */
-  private static final int LONGEST_NUMBER = 1000;
+  private static final int MAX_NUMBER_LENGTH = 1000;
 
   /** Leaves room for any arithmetic on a scale, which is an int. */
-  private static final int LARGEST_SCALE = 1_000_000_000;
+  private static final int MAX_SCALE = 1_000_000_000;
 
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
@@ -195,7 +195,7 @@ public final class JsonInput {
   }
 
   private @Nullable Object number() throws IOException {
-    if (parser.getTextLength() <= LONGEST_NUMBER) {
+    if (parser.getTextLength() <= MAX_NUMBER_LENGTH) {
       if (parser.currentToken() == JsonToken.VALUE_NUMBER_INT
           && parser.getNumberType() != JsonParser.NumberType.BIG_INTEGER) {
         return parser.getLongValue();
@@ -203,11 +203,11 @@ public final class JsonInput {
       try {
         BigDecimal number = new BigDecimal(parser.getText());
         long scale = Math.abs((long) number.scale());
-        if (scale <= JsonOutput.LARGEST_PLAIN_SCALE) {
+        if (scale <= JsonOutput.MAX_PLAIN_SCALE) {
           addedZeros += Math.max(0, scale - parser.getTextLength());
           limits.check(Limit.MUTATION_BYTES, addedZeros, "the JSON with its exponents written out");
         }
-        if (scale <= LARGEST_SCALE) {
+        if (scale <= MAX_SCALE) {
           return number;
         }
       } catch (NumberFormatException exponentOutOfRange) {

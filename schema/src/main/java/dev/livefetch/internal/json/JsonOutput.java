@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JsonOutput {
   /** A decimal that would be longer than this is no attribute value, and keeps its exponent. */
-  static final int LARGEST_PLAIN_SCALE = 1000;
+  static final int MAX_PLAIN_SCALE = 1000;
 
   private static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
@@ -130,7 +130,7 @@ public final class JsonOutput {
       generator.writeNumber(((Number) value).longValue());
     } else if (value instanceof BigDecimal decimal) {
       generator.writeNumber(
-          Math.abs((long) decimal.scale()) > LARGEST_PLAIN_SCALE
+          Math.abs((long) decimal.scale()) > MAX_PLAIN_SCALE
               ? decimal.toString()
               : decimal.toPlainString());
     } else if (value instanceof Double number) {

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes users' text safe to show in a message, a log line or a terminal. */
 public final class Quoting {
-  private static final int LONGEST_QUOTE = 80;
+  private static final int MAX_QUOTE_LENGTH = 80;
 
   private Quoting() {}
 
@@ -18,7 +18,7 @@ public final class Quoting {
     if (value instanceof Collection) {
       return "a list";
     }
-    String text = printable(cut(String.valueOf(value), LONGEST_QUOTE));
+    String text = printable(cut(String.valueOf(value), MAX_QUOTE_LENGTH));
     return value == null || value instanceof Number || value instanceof Boolean
         ? text
         : '"' + text + '"';

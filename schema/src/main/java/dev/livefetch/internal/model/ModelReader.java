@@ -37,9 +37,9 @@ public final class ModelReader {
       Pattern.compile("[\\p{L}_][\\p{L}\\p{N}\\p{M}_]{0,199}");
 
   /** A row of PostgreSQL must fit in 8 kB, where a long value still takes up to 24 bytes. */
-  private static final int MOST_COLUMNS = 300;
+  private static final int MAX_COLUMNS = 300;
 
-  private static final int MOST_INDEX_COLUMNS = 16;
+  private static final int MAX_INDEX_COLUMNS = 16;
 
   private final YamlNode file;
   private final Map<String, YamlNode> settings = new LinkedHashMap<>();
@@ -173,11 +173,11 @@ public final class ModelReader {
     setting.get("indexes").items().forEach(item -> index(entity, item, false));
     if (entity.parent() == null
         && entity.family().stream().flatMap(member -> member.stored().stream()).distinct().count()
-            > MOST_COLUMNS) {
+            > MAX_COLUMNS) {
       setting.fault(
           entity
               + " and its descendants have more than "
-              + MOST_COLUMNS
+              + MAX_COLUMNS
               + " attributes and to-one relationships");
     }
   }
@@ -195,9 +195,9 @@ public final class ModelReader {
       }
     }
     Index index = new Index(entity, List.copyOf(properties), unique);
-    if (item.items().isEmpty() || properties.size() > MOST_INDEX_COLUMNS) {
+    if (item.items().isEmpty() || properties.size() > MAX_INDEX_COLUMNS) {
       item.fault(
-          subject + " must name from 1 to " + MOST_INDEX_COLUMNS + " properties in each list");
+          subject + " must name from 1 to " + MAX_INDEX_COLUMNS + " properties in each list");
     } else if (!entity.indexes().contains(index)) {
       entity.add(index);
     }

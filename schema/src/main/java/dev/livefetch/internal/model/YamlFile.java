@@ -22,10 +22,10 @@ import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
 /** Parses YAML or JSON into {@link YamlNode}s. */
 final class YamlFile {
-  private static final int DEEPEST = 100;
+  private static final int MAX_DEPTH = 100;
 
   /** Bounds what aliases can expand to. */
-  private static final int MOST_NODES = 500_000;
+  private static final int MAX_NODES = 500_000;
 
   private static final Pattern UNQUOTED_KEY_PATH =
       Pattern.compile("[\\[,]\\s*(-?[\\w.]+\\[(cd|c|d)]|-?@[\\w.]+)");
@@ -84,7 +84,7 @@ final class YamlFile {
   }
 
   private YamlNode convert(String name, int line, Node node, int depth) {
-    if (depth > DEEPEST || ++nodes > MOST_NODES) {
+    if (depth > MAX_DEPTH || ++nodes > MAX_NODES) {
       throw faults.fatal(line, "the file is nested too deeply, or its aliases expand too far");
     }
     if (node instanceof ScalarNode scalar) {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads numbers from input. Each method returns null for input that is no such number. */
 public final class Numbers {
-  private static final int LONGEST_TEXT = 1000;
+  private static final int MAX_TEXT_LENGTH = 1000;
   private static final int DIGITS_OF_LONG = 19;
 
   /** Narrower than {@code BigDecimal}, which also reads the digits of other scripts. */
@@ -33,7 +33,7 @@ public final class Numbers {
       return null;
     }
     String text = input.toString();
-    return text.length() <= LONGEST_TEXT && TEXT.matcher(text).matches()
+    return text.length() <= MAX_TEXT_LENGTH && TEXT.matcher(text).matches()
         ? new BigDecimal(text)
         : null;
   }

@@ -9,9 +9,9 @@ import org.jspecify.annotations.Nullable;
 /** An RE2 pattern from a user, with bounds on what compiling and matching it can cost. */
 public final class Regex {
   /** RE2/J expands counted repeats without a bound of its own: {@code ((a{999}){999}){999}}. */
-  private static final int LARGEST_PROGRAM = 20_000;
+  private static final int MAX_PROGRAM_SIZE = 20_000;
 
-  private static final int DEEPEST_GROUP = 100;
+  private static final int MAX_GROUP_DEPTH = 100;
 
   /** RE2/J never finishes looking for the other cases of these old Cyrillic letters. */
   private static final int FIRST_UNFOLDABLE = 0x1c80;
@@ -26,7 +26,7 @@ public final class Regex {
 
   /** Compiles a pattern, or throws {@link IllegalArgumentException} with the cause. */
   public static Regex compile(String source, boolean ignoreCase) {
-    if (expandedSize(source) > LARGEST_PROGRAM) {
+    if (expandedSize(source) > MAX_PROGRAM_SIZE) {
       throw new IllegalArgumentException("is too large once its repeats are written out");
     }
     if ((ignoreCase || source.matches("(?s).*\\(\\?[msU]*i.*")) && namesUnfoldable(source)) {
@@ -131,12 +131,12 @@ public final class Regex {
     Deque<Long> enclosing = new ArrayDeque<>();
     long size = 0;
     long last = 0;
-    for (int at = 0; at < source.length() && size <= LARGEST_PROGRAM; ) {
+    for (int at = 0; at < source.length() && size <= MAX_PROGRAM_SIZE; ) {
       char c = source.charAt(at);
       int next = c == '\\' || c == '[' ? endOfAtom(source, at) : at + 1;
       if (c == '(') {
         enclosing.push(size++);
-        if (enclosing.size() > DEEPEST_GROUP) {
+        if (enclosing.size() > MAX_GROUP_DEPTH) {
           throw new IllegalArgumentException("is too deeply nested");
         }
       } else if (c == ')' && !enclosing.isEmpty()) {

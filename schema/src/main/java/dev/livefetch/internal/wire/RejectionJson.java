@@ -8,25 +8,25 @@ import java.util.Map;
 
 /** The {@code error} of a result, and the same fields in a problem document. */
 public final class RejectionJson {
-  private static final int LONGEST_MESSAGE = 2000;
-  private static final int LONGEST_NAME = 300;
+  private static final int MAX_MESSAGE_LENGTH = 2000;
+  private static final int MAX_NAME_LENGTH = 300;
 
   private RejectionJson() {}
 
   /** Cleans and bounds the text, which a command may have built from anything. */
   public static Map<String, Object> of(Rejection rejection) {
     Map<String, Object> json = new LinkedHashMap<>();
-    json.put("code", clean(rejection.code(), LONGEST_NAME));
+    json.put("code", clean(rejection.code(), MAX_NAME_LENGTH));
     if (rejection.op() != null) {
       json.put("op", rejection.op());
     }
     if (rejection.path() != null) {
-      json.put("path", clean(rejection.path(), LONGEST_NAME));
+      json.put("path", clean(rejection.path(), MAX_NAME_LENGTH));
     }
     if (rejection.column() != null) {
       json.put("column", rejection.column());
     }
-    json.put("message", clean(rejection.message(), LONGEST_MESSAGE));
+    json.put("message", clean(rejection.message(), MAX_MESSAGE_LENGTH));
     return json;
   }
 

@@ -27,13 +27,13 @@ public record AccessSettings(
     @Nullable String jwtAudience) {
   public static final AccessSettings NONE = new AccessSettings(Map.of(), null, null, null, null);
 
-  private static final int SHORTEST_TOKEN = 16;
-  private static final int SHORTEST_JWT_SECRET = 32;
+  private static final int MIN_TOKEN_LENGTH = 16;
+  private static final int MIN_JWT_SECRET_LENGTH = 32;
 
   public AccessSettings {
-    if (jwtSecret != null && jwtSecret.length() < SHORTEST_JWT_SECRET) {
+    if (jwtSecret != null && jwtSecret.length() < MIN_JWT_SECRET_LENGTH) {
       throw new IllegalArgumentException(
-          "the JWT secret must have at least " + SHORTEST_JWT_SECRET + " characters");
+          "the JWT secret must have at least " + MIN_JWT_SECRET_LENGTH + " characters");
     }
   }
 
@@ -57,12 +57,12 @@ public record AccessSettings(
           new Grant(
               rights.stream().flatMap(Optional::stream).collect(Collectors.toSet()),
               scope.length == 1 ? null : Set.copyOf(List.of(scope[1].split(","))));
-      if (halves[1].length() < SHORTEST_TOKEN
+      if (halves[1].length() < MIN_TOKEN_LENGTH
           || tokens.put(Fingerprint.hex(halves[1]), grant) != null) {
         throw new IllegalArgumentException(
             subject
                 + " needs a secret of its own, with at least "
-                + SHORTEST_TOKEN
+                + MIN_TOKEN_LENGTH
                 + " characters");
       }
     }

@@ -38,7 +38,7 @@ final class MigrationChecks {
   /** How many rows break one rule, and the first of them. */
   private record Violation(long count, String example) {}
 
-  private static final long LARGEST_EXACT_DOUBLE = 1L << 53;
+  private static final long MAX_EXACT_DOUBLE = 1L << 53;
 
   private final Handle handle;
   private final ModelDiff diff;
@@ -220,7 +220,7 @@ final class MigrationChecks {
           "");
     } else if (value instanceof Double
         && before instanceof Long whole
-        && (whole > LARGEST_EXACT_DOUBLE || whole < -LARGEST_EXACT_DOUBLE)) {
+        && (whole > MAX_EXACT_DOUBLE || whole < -MAX_EXACT_DOUBLE)) {
       note.accept(
           property + " cannot become a double without losing digits", ", which has " + whole);
     } else if (value != null

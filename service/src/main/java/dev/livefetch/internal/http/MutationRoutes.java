@@ -49,7 +49,7 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class MutationRoutes {
   private static final String JSON_LINES = "application/x-ndjson";
-  private static final int MOST_LINES = 10_000;
+  private static final int MAX_LINES = 10_000;
   private static final Set<Code> CONFLICTS =
       Set.of(
           Code.ALREADY_EXISTS,
@@ -112,8 +112,8 @@ final class MutationRoutes {
             .lines()
             .filter(line -> !line.isBlank())
             .toList();
-    if (lines.size() > MOST_LINES) {
-      throw Code.TOO_LARGE.because("one request can hold at most " + MOST_LINES + " mutations");
+    if (lines.size() > MAX_LINES) {
+      throw Code.TOO_LARGE.because("one request can hold at most " + MAX_LINES + " mutations");
     }
     List<MutationSender.Outgoing> outgoing = new ArrayList<>();
     Map<Integer, byte[]> refused = new HashMap<>();

@@ -24,7 +24,7 @@ import org.apache.kafka.common.header.Header;
 /** Reads the end of the rejected topic. */
 public record RecentRejections(KafkaClients kafka) {
   private static final int OFFSETS_BACK = 1000;
-  private static final int MOST = 50;
+  private static final int MAX_REJECTIONS = 50;
   private static final int EXCERPT_BYTES = 400;
   private static final Duration PATIENCE = Duration.ofSeconds(3);
 
@@ -67,7 +67,7 @@ public record RecentRejections(KafkaClients kafka) {
                       (Map<String, Object> rejection) ->
                           (Instant) requireNonNull(rejection.get("time")))
                   .reversed())
-          .limit(MOST)
+          .limit(MAX_REJECTIONS)
           .toList();
     } finally {
       consumer.close(CloseOptions.timeout(Duration.ZERO));

@@ -29,7 +29,7 @@ public record EventPages(Handle handle, Catalog catalog) {
    *
    * @param after a seq, or the {@code next} of an earlier page, which may end inside a mutation
    */
-  public record Page(String after, int size, long mostBytes, Spool reply) {}
+  public record Page(String after, int size, long maxBytes, Spool reply) {}
 
   private static final Pattern AFTER = Pattern.compile("(\\d{1,18})(?:-(\\d{1,9}))?");
 
@@ -142,7 +142,7 @@ public record EventPages(Handle handle, Catalog catalog) {
         bind.apply(query),
         row -> {
           LoggedEvent logged = LoggedEvent.read(row);
-          if (page.last != null && (page.rows == size || reply.size() > wanted.mostBytes())) {
+          if (page.last != null && (page.rows == size || reply.size() > wanted.maxBytes())) {
             page.next =
                 page.last.seq() + (logged.seq() == page.last.seq() ? "-" + page.last.n() : "");
             return false;

@@ -33,7 +33,7 @@ public final class OutboxPublisher implements AutoCloseable {
   private static final Header OPAQUE = header("content-type", "application/octet-stream");
 
   /** Past this, {@link #submit} waits, which stops the writer and so bounds the outbox. */
-  private final LongSupplier mostWaitingBytes;
+  private final LongSupplier maxWaitingBytes;
 
   private final Producer<byte[], byte[]> producer;
   private final TopicNames topics;
@@ -56,9 +56,9 @@ public final class OutboxPublisher implements AutoCloseable {
       TopicNames topics,
       int partition,
       Progress from,
-      LongSupplier mostWaitingBytes,
+      LongSupplier maxWaitingBytes,
       PartitionMeters meters) {
-    this.mostWaitingBytes = mostWaitingBytes;
+    this.maxWaitingBytes = maxWaitingBytes;
     this.producer = producer;
     this.topics = topics;
     this.partition = partition;
@@ -81,7 +81,7 @@ public final class OutboxPublisher implements AutoCloseable {
   public void submit(Outbox.Entry entry) throws InterruptedException {
     long bytes = entry.bytes();
     synchronized (this) {
-      while (failure == null && waitingBytes > mostWaitingBytes.getAsLong()) {
+      while (failure == null && waitingBytes > maxWaitingBytes.getAsLong()) {
         wait();
       }
       check();

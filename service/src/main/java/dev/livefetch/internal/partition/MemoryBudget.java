@@ -8,8 +8,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  * are running.
  */
 public final class MemoryBudget {
-  private static final long LEAST_BATCH_BYTES = 256 << 10;
-  private static final long MOST_BATCH_BYTES = 24 << 20;
+  private static final long MIN_BATCH_BYTES = 256 << 10;
+  private static final long MAX_BATCH_BYTES = 24 << 20;
 
   private final long objectBytes;
   private final long viewBytes;
@@ -31,8 +31,7 @@ public final class MemoryBudget {
    */
   long batchBytes() {
     return Math.max(
-        LEAST_BATCH_BYTES,
-        Math.min(MOST_BATCH_BYTES, share(Runtime.getRuntime().maxMemory() / 40)));
+        MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, share(Runtime.getRuntime().maxMemory() / 40)));
   }
 
   void leave() {

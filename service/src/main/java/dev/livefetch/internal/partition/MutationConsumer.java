@@ -80,11 +80,11 @@ final class MutationConsumer implements AutoCloseable {
 
   /** Returns what has arrived, up to a cap. It waits only if nothing has. */
   List<Mutation> peek(Duration patience) {
-    long mostBytes = memory.batchBytes();
-    readAhead(patience, 2 * mostBytes);
+    long maxBytes = memory.batchBytes();
+    readAhead(patience, 2 * maxBytes);
     long started = System.nanoTime();
     int before = decoded.size();
-    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < mostBytes) {
+    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < maxBytes) {
       InputRecord received = undecoded.remove();
       undecodedBytes -= weight(received);
       decodedBytes += weight(received);
@@ -121,9 +121,9 @@ final class MutationConsumer implements AutoCloseable {
    * Keeps more than a batch at hand. Otherwise the tail of each fetch would make a small batch, and
    * PostgreSQL would sit idle behind it.
    */
-  private void readAhead(Duration patience, long mostBytes) {
+  private void readAhead(Duration patience, long maxBytes) {
     boolean more = true;
-    while (more && undecodedBytes < mostBytes) {
+    while (more && undecodedBytes < maxBytes) {
       ConsumerRecords<byte[], byte[]> records =
           consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? patience : Duration.ZERO);
       for (ConsumerRecord<byte[], byte[]> record : records) {

@@ -30,7 +30,7 @@ import org.slf4j.event.Level;
 final class PartitionRunner implements Session.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(PartitionRunner.class);
   private static final long FIRST_PAUSE_MILLIS = 100;
-  private static final long LONGEST_PAUSE_MILLIS = 4000;
+  private static final long MAX_PAUSE_MILLIS = 4000;
 
   /** The origin tells a record from one at the same offset of a recreated topic. */
   private record Place(long offset, InputRecord.Origin origin) {
@@ -138,7 +138,7 @@ final class PartitionRunner implements Session.Owner {
           report(e);
         }
         if (!stop.await(pauseMillis, TimeUnit.MILLISECONDS)) {
-          pauseMillis = Math.min(2 * pauseMillis, LONGEST_PAUSE_MILLIS);
+          pauseMillis = Math.min(2 * pauseMillis, MAX_PAUSE_MILLIS);
         }
       }
     } catch (InterruptedException e) {

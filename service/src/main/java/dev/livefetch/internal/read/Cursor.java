@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 record Cursor(long returned, @Nullable List<@Nullable Object> last) {
   static final Cursor START = new Cursor(0, null);
 
-  private static final int LONGEST_JSON = 16 << 10;
+  private static final int MAX_JSON_BYTES = 16 << 10;
 
   /** One query of a page. Together they cover, in order, the rows after the cursor. */
   record Branch(List<String> stores, Condition condition) {}
@@ -65,7 +65,7 @@ record Cursor(long returned, @Nullable List<@Nullable Object> last) {
   String encode(Selection selection) {
     boolean fits =
         last != null
-            && JsonOutput.bytes(last).length <= LONGEST_JSON
+            && JsonOutput.bytes(last).length <= MAX_JSON_BYTES
             && last.stream()
                 .noneMatch(
                     value ->

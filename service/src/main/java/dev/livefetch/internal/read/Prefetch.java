@@ -22,7 +22,7 @@ import java.util.function.LongConsumer;
  */
 final class Prefetch {
   /** Each takes at least this much of a page. */
-  private static final int LEAST_OBJECT_BYTES = 64;
+  private static final int MIN_OBJECT_BYTES = 64;
 
   /** One relationship of the tree of paths, and what it is to load. */
   private static final class Hop {
@@ -67,9 +67,7 @@ final class Prefetch {
               (side, id) -> {
                 hop.targets.add(new ObjectKey(side.store(), relationship.target().root(), id));
                 limits.check(
-                    Limit.PAGE_BYTES,
-                    (long) hop.targets.size() * LEAST_OBJECT_BYTES,
-                    "\"included\"");
+                    Limit.PAGE_BYTES, (long) hop.targets.size() * MIN_OBJECT_BYTES, "\"included\"");
               });
           loader.objects(
               hop.targets,

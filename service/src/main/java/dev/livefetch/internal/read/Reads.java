@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Every question that PostgreSQL answers. Each sees one moment. Thread-safe. */
 public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
-  private static final long LONGEST_PAUSE_MILLIS = 100;
+  private static final long MAX_PAUSE_MILLIS = 100;
 
   /** Runs the work with the catalog of its own moment. */
   public <T> T read(BiFunction<Handle, Catalog, T> work) {
@@ -145,7 +145,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
 
   private <T> T waitFor(Supplier<Optional<T>> attempt, Supplier<RuntimeException> tooLate) {
     long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(limits.get(Limit.FETCH_SECONDS));
-    for (long pause = 2; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
+    for (long pause = 2; ; pause = Math.min(2 * pause, MAX_PAUSE_MILLIS)) {
       Optional<T> found = attempt.get();
       if (found.isPresent()) {
         return found.get();

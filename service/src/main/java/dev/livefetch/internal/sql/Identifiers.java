@@ -5,7 +5,7 @@ import dev.livefetch.internal.mutation.Fingerprint;
 
 /** The only way that a name from a model enters SQL. */
 public final class Identifiers {
-  private static final int LONGEST_BYTES = 63;
+  private static final int MAX_BYTES = 63;
   private static final int HASH_LENGTH = 12;
 
   private Identifiers() {}
@@ -16,11 +16,11 @@ public final class Identifiers {
 
   /** PostgreSQL would cut a long name silently, so that two could become one. */
   static String fitted(String name) {
-    if (Unicode.utf8Size(name) <= LONGEST_BYTES) {
+    if (Unicode.utf8Size(name) <= MAX_BYTES) {
       return name;
     }
     String start = name;
-    while (Unicode.utf8Size(start) + 1 + HASH_LENGTH > LONGEST_BYTES) {
+    while (Unicode.utf8Size(start) + 1 + HASH_LENGTH > MAX_BYTES) {
       start = start.substring(0, start.offsetByCodePoints(start.length(), -1));
     }
     return start + "~" + hash(name);

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  */
 public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.SortKey> sort) {
   private static final int PREFIX_LENGTH = 64;
-  private static final int MOST_COLUMNS = 6;
+  private static final int MAX_COLUMNS = 6;
 
   public static ViewIndex of(View view) {
     List<Expression> equal =
@@ -32,13 +32,13 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
                         : Stream.empty())
             .filter(ViewIndex::isIndexable)
             .distinct()
-            .limit(MOST_COLUMNS)
+            .limit(MAX_COLUMNS)
             .toList();
     List<Selection.SortKey> sort = new ArrayList<>();
     for (Selection.SortKey key :
         view.selection().limit() > 0 ? view.selection().sort() : List.<Selection.SortKey>of()) {
       boolean ended = !sort.isEmpty() && isCut(sort.get(sort.size() - 1).value());
-      if (ended || equal.size() + sort.size() == MOST_COLUMNS || !isIndexable(key.value())) {
+      if (ended || equal.size() + sort.size() == MAX_COLUMNS || !isIndexable(key.value())) {
         break;
       }
       sort.add(key);

@@ -46,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ObjectQueries {
   private static final long RELATED_BYTES = 8 << 20;
-  private static final int MOST_DECIDED_ROWS = 200_000;
+  private static final int MAX_DECIDED_ROWS = 200_000;
 
   /** One object, if it was asked for, and its values of the columns that were. */
   public record Row(
@@ -277,10 +277,10 @@ public final class ObjectQueries {
         List.of(),
         false,
         row -> {
-          if (keys.size() == MOST_DECIDED_ROWS) {
+          if (keys.size() == MAX_DECIDED_ROWS) {
             throw Code.TOO_LARGE.at(
                 "where",
-                "a grouped fetch with MATCHES can cover at most " + MOST_DECIDED_ROWS + " objects");
+                "a grouped fetch with MATCHES can cover at most " + MAX_DECIDED_ROWS + " objects");
           }
           return keys.add(row.store() + "/" + row.id());
         });

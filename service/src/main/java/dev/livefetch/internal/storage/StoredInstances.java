@@ -14,11 +14,13 @@ import org.jdbi.v3.core.Handle;
 
 /** The version of each instance that has had a change set. */
 public record StoredInstances(Handle handle) {
-  private static final int LONGEST_KEY = 200;
+  private static final int MAX_KEY_LENGTH = 200;
 
   /** An index entry has a size limit, so long variables are keyed by their hash. */
   private static String key(String variablesJson) {
-    return variablesJson.length() <= LONGEST_KEY ? variablesJson : Fingerprint.hex(variablesJson);
+    return variablesJson.length() <= MAX_KEY_LENGTH
+        ? variablesJson
+        : Fingerprint.hex(variablesJson);
   }
 
   public Map<InstanceKey, Long> versions(List<InstanceKey> instances) {
