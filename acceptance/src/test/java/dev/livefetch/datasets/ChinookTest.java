@@ -103,7 +103,7 @@ class ChinookTest {
 
   @Test
   @Order(4)
-  void damagedStateIsFoundByVerifyAndMendedByRebuild() {
+  void damagedStateIsFoundByVerifyAndRepairedByRebuild() {
     assertThat(Program.run(site.flags("verify")).out()).isEqualTo("State equals the log.\n");
     site.sql(
         """

@@ -22,7 +22,7 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** Reads a topic from its start, as a {@code read_committed} consumer. */
 public final class TopicReader implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
   private final Consumer<byte[], byte[]> consumer;
   private final String topic;
@@ -51,13 +51,13 @@ public final class TopicReader implements AutoCloseable {
   /** Reads on until the test is true. */
   public void readUntil(
       BooleanSupplier done, java.util.function.Consumer<ConsumerRecord<byte[], byte[]>> each) {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (!done.getAsBoolean()) {
       assertThat(System.nanoTime() - deadline).as("waiting for more of " + topic).isNegative();
       assign();
       ConsumerRecords<byte[], byte[]> records = consumer.poll(Duration.ofMillis(20));
       records.forEach(each);
-      deadline = records.isEmpty() ? deadline : System.nanoTime() + PATIENCE.toNanos();
+      deadline = records.isEmpty() ? deadline : System.nanoTime() + TIMEOUT.toNanos();
     }
   }
 

@@ -29,7 +29,7 @@ import org.apache.kafka.common.serialization.StringSerializer;
 
 /** One contender's topics. It feeds the input, and reads the output as {@code read_committed}. */
 final class ContenderTopics implements AutoCloseable {
-  private static final long PATIENCE_NANOS = TimeUnit.MINUTES.toNanos(3);
+  private static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(3);
 
   record Input(String store, int partition, String json) {}
 
@@ -182,7 +182,7 @@ final class ContenderTopics implements AutoCloseable {
   }
 
   private void poll(long startedNanos, Contender contender) throws IOException {
-    if (!contender.process().isAlive() || System.nanoTime() - startedNanos > PATIENCE_NANOS) {
+    if (!contender.process().isAlive() || System.nanoTime() - startedNanos > TIMEOUT_NANOS) {
       throw new IllegalStateException(
           name + " did not answer every mutation. Its log:\n" + contender.log());
     }

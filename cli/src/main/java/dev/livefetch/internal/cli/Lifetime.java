@@ -9,7 +9,7 @@ import java.util.concurrent.TimeUnit;
  * order.
  */
 final class Lifetime implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofSeconds(40);
+  private static final Duration TIMEOUT = Duration.ofSeconds(40);
 
   private final CountDownLatch signalled = new CountDownLatch(1);
   private final Thread hook = new Thread(this::holdShutdown, "shutdown");
@@ -44,7 +44,7 @@ final class Lifetime implements AutoCloseable {
   private void holdShutdown() {
     signalled.countDown();
     try {
-      Thread.sleep(PATIENCE.toMillis());
+      Thread.sleep(TIMEOUT.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

@@ -141,7 +141,7 @@ public final class Importer {
             mutations.accept(file + ":" + line, mutation);
           }
 
-          /** A bad row keeps its number, so mending it and importing again shifts no other. */
+          /** A bad row keeps its number, so repairing it and importing again shifts no other. */
           @Override
           public void fault(long line, String cause) {
             rows++;

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * anything that may pass a {@link LivefetchException}.
  */
 public record Routes(HttpClient http, String url, @Nullable String token, @Nullable String store) {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
   public static Routes to(String url, @Nullable String token, @Nullable String store) {
     String full = (url.contains("://") ? url : "http://" + url).replaceFirst("/+$", "");
@@ -82,7 +82,7 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
             .collect(joining("&"));
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create(url + path + (search.isEmpty() ? "" : "?" + search)))
-            .timeout(PATIENCE);
+            .timeout(TIMEOUT);
     return token == null ? request : request.header("Authorization", "Bearer " + token);
   }
 
@@ -113,12 +113,12 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
       HttpRequest.Builder request, HttpResponse.BodyHandler<T> handler) {
     CompletableFuture<HttpResponse<T>> reply = http.sendAsync(request.build(), handler);
     try {
-      return reply.get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+      return reply.get(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
     } catch (ExecutionException e) {
       throw unreachable(e.getCause() instanceof IOException cause ? cause : new IOException(e));
     } catch (TimeoutException e) {
       throw new LivefetchException(
-          url + " did not finish its reply in " + PATIENCE.toSeconds() + " s", e);
+          url + " did not finish its reply in " + TIMEOUT.toSeconds() + " s", e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new LivefetchException("interrupted while waiting for " + url, e);

@@ -44,7 +44,7 @@ public final class CatalogCache {
       Catalog loaded = deployment.load(handle);
       outdated = null;
       synchronized (this) {
-        // An older transaction may set it back for a moment. The next look mends that.
+        // An older transaction may set it back for a moment. The next look repairs that.
         current =
             Deployment.Revisions.of(current).equals(Deployment.Revisions.of(loaded))
                 ? current

@@ -73,16 +73,16 @@ final class MutationRoutes {
   HttpResponse<?> send(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
     exchange.grant().require(Grant.Right.WRITE);
-    Duration patience =
+    Duration timeout =
         exchange.parameters("wait").flag("wait", true)
             ? Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS))
             : Duration.ZERO;
     String traceparent = InputRecord.traceparent(request.getHeaders().get(HeaderNames.TRACEPARENT));
     if (requireNonNullElse(request.getHeaders().get("Content-Type"), "").startsWith(JSON_LINES)) {
-      return sendLines(exchange, traceparent, patience);
+      return sendLines(exchange, traceparent, timeout);
     }
     byte[] result =
-        sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, patience).get(0);
+        sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, timeout).get(0);
     return Exchange.json(result).status(statusOf(Fields.parse(new String(result, UTF_8))));
   }
 
@@ -105,7 +105,7 @@ final class MutationRoutes {
    * Answers line for line. A line that is no mutation is rejected here, and the others are sent.
    */
   private HttpResponse<?> sendLines(
-      Exchange exchange, @Nullable String traceparent, Duration patience) {
+      Exchange exchange, @Nullable String traceparent, Duration timeout) {
     // ISO 8859-1 maps bytes one to one, so each line keeps its own.
     List<String> lines =
         new String(exchange.body(), StandardCharsets.ISO_8859_1)
@@ -131,7 +131,7 @@ final class MutationRoutes {
                 .take());
       }
     }
-    Iterator<byte[]> results = sender.send(outgoing, traceparent, patience).iterator();
+    Iterator<byte[]> results = sender.send(outgoing, traceparent, timeout).iterator();
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     for (int i = 0; i < lines.size(); i++) {
       body.writeBytes(refused.containsKey(i) ? refused.get(i) : results.next());

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * overridden.
  */
 public final class KafkaClients implements AutoCloseable {
-  private static final int PATIENCE_MILLIS = 15_000;
+  private static final int TIMEOUT_MILLIS = 15_000;
 
   private final Map<String, String> settings;
   private final TopicNames topics;
@@ -52,7 +52,7 @@ public final class KafkaClients implements AutoCloseable {
           Admin.create(
               config(
                   "admin",
-                  Map.of(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, patienceMillis()),
+                  Map.of(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, timeoutMillis()),
                   Map.of()));
     } catch (KafkaException e) {
       throw new SetupException(
@@ -84,7 +84,7 @@ public final class KafkaClients implements AutoCloseable {
             role,
             Map.of(
                 ConsumerConfig.DEFAULT_API_TIMEOUT_MS_CONFIG,
-                PATIENCE_MILLIS,
+                TIMEOUT_MILLIS,
                 ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
                 4 << 20,
                 ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
@@ -125,9 +125,9 @@ public final class KafkaClients implements AutoCloseable {
                 ProducerConfig.LINGER_MS_CONFIG,
                 partition == null ? 0 : 20,
                 ProducerConfig.MAX_BLOCK_MS_CONFIG,
-                PATIENCE_MILLIS,
+                TIMEOUT_MILLIS,
                 ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
-                2 * patienceMillis(),
+                2 * timeoutMillis(),
                 ProducerConfig.BUFFER_MEMORY_CONFIG,
                 2L * largest,
                 ProducerConfig.RETRY_BACKOFF_MS_CONFIG,
@@ -183,9 +183,9 @@ public final class KafkaClients implements AutoCloseable {
   }
 
   /** Kafka refuses a call's time-out that is below that of a single request. */
-  private int patienceMillis() {
+  private int timeoutMillis() {
     String request = settings.getOrDefault(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, "").strip();
-    return Math.max(PATIENCE_MILLIS, request.matches("\\d{1,9}") ? Integer.parseInt(request) : 0);
+    return Math.max(TIMEOUT_MILLIS, request.matches("\\d{1,9}") ? Integer.parseInt(request) : 0);
   }
 
   private Map<String, Object> config(

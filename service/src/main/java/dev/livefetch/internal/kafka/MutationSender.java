@@ -39,11 +39,11 @@ public final class MutationSender implements AutoCloseable {
   }
 
   /**
-   * Returns each one's result, in order. One that has none when the patience ends is {@code
+   * Returns each one's result, in order. One that has none when the time-out ends is {@code
    * pending}, and safe in Kafka.
    */
   public List<byte[]> send(
-      List<Outgoing> mutations, @Nullable String traceparent, Duration patience) {
+      List<Outgoing> mutations, @Nullable String traceparent, Duration timeout) {
     String call = UUID.randomUUID().toString();
     List<CompletableFuture<byte[]>> results =
         mutations.stream().map(mutation -> new CompletableFuture<byte[]>()).toList();
@@ -52,7 +52,7 @@ public final class MutationSender implements AutoCloseable {
       List<Future<RecordMetadata>> sent = new ArrayList<>();
       for (int i = 0; i < mutations.size(); i++) {
         List<Header> headers = new ArrayList<>();
-        if (!patience.isZero()) {
+        if (!timeout.isZero()) {
           subscriptions.add(
               outputTopics.subscribe(
                   topics.kafka().topics().results(), call + "-" + i, results.get(i)::complete));
@@ -76,9 +76,9 @@ public final class MutationSender implements AutoCloseable {
         sent.add(send);
       }
       List<RecordMetadata> places = sent.stream().map(MutationSender::acknowledged).toList();
-      if (!patience.isZero()) {
+      if (!timeout.isZero()) {
         CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new))
-            .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
+            .completeOnTimeout(null, timeout.toMillis(), TimeUnit.MILLISECONDS)
             .join();
       }
       boolean needsTopicId =

@@ -26,7 +26,7 @@ public record RecentRejections(KafkaClients kafka) {
   private static final int OFFSETS_BACK = 1000;
   private static final int MAX_REJECTIONS = 50;
   private static final int EXCERPT_BYTES = 400;
-  private static final Duration PATIENCE = Duration.ofSeconds(3);
+  private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
   /**
    * Newest first. A broken record may hold any store's data, so its text is left out unless asked
@@ -51,7 +51,7 @@ public record RecentRejections(KafkaClients kafka) {
       consumer.assign(partitions);
       ends.forEach((partition, end) -> consumer.seek(partition, Math.max(0, end - OFFSETS_BACK)));
       Deque<Map<String, Object>> found = new ArrayDeque<>();
-      long deadline = System.nanoTime() + PATIENCE.toNanos();
+      long deadline = System.nanoTime() + TIMEOUT.toNanos();
       while (System.nanoTime() - deadline < 0
           && ends.entrySet().stream()
               .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {

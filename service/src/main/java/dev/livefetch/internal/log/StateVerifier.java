@@ -22,7 +22,7 @@ import java.util.function.LongConsumer;
 import org.jdbi.v3.core.Handle;
 
 /**
- * Compares state with the log, and mends it. The log is replayed into temporary tables, so memory
+ * Compares state with the log, and repairs it. The log is replayed into temporary tables, so memory
  * does not grow with the data, and everything happens in one transaction, so an interruption
  * changes nothing.
  */
@@ -73,7 +73,7 @@ public final class StateVerifier {
 
   /**
    * Holds the writers off meanwhile. If anything differed, views start a new epoch. Returns the
-   * number of differences mended.
+   * number of differences repaired.
    */
   public long rebuild(boolean republish, Limits limits) {
     try (Handle handle = deployment.database().open(Database.Use.MAINTENANCE)) {
@@ -95,7 +95,7 @@ public final class StateVerifier {
                 catalog,
                 pair -> {
                   compare(handle, pair);
-                  mend(handle, pair);
+                  repair(handle, pair);
                 });
             handle.execute("SET CONSTRAINTS ALL IMMEDIATE");
             new Indexes(layout, catalog.views().values()).createMissing(handle);
@@ -221,7 +221,7 @@ public final class StateVerifier {
         });
   }
 
-  private static void mend(Handle handle, Pair pair) {
+  private static void repair(Handle handle, Pair pair) {
     String sameKey =
         pair.columns().subList(0, pair.keys()).stream()
             .map(key -> "s." + key + " = r." + key)

@@ -1,4 +1,6 @@
-/** The event log as the truth: history, past states, and checking and mending state against it. */
+/**
+ * The event log as the truth: history, past states, and checking and repairing state against it.
+ */
 @NullMarked
 package dev.livefetch.internal.log;
 

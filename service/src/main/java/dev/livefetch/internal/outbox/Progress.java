@@ -25,7 +25,7 @@ import org.apache.kafka.common.errors.TimeoutException;
  * @param epoch the highest epoch of any view then, which a recovery must go above
  */
 public record Progress(long seq, long epoch) {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
   private static final int FIRST_WINDOW = 1000;
 
   ProducerRecord<byte[], byte[]> toRecord(TopicNames topics, int partition) {
@@ -48,7 +48,7 @@ public record Progress(long seq, long epoch) {
     // record.
     long end = kafka.offset(place, OffsetSpec.latest());
     long start = kafka.offset(place, OffsetSpec.earliest());
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     try (Consumer<byte[], byte[]> consumer =
         kafka.consumer(
             "progress",

@@ -31,7 +31,7 @@ final class GrowthBarrier {
   private static final Duration WINDOW = Duration.ofMinutes(10);
 
   /** An older partition that stands still for this long is taken to be stopped. */
-  private static final Duration PATIENCE = Duration.ofSeconds(45);
+  private static final Duration TIMEOUT = Duration.ofSeconds(45);
 
   private final KafkaClients kafka;
   private final Handle handle;
@@ -108,7 +108,7 @@ final class GrowthBarrier {
     for (long now = position.getAsLong(); now < goal; now = position.getAsLong()) {
       movedNanos = now == last ? movedNanos : System.nanoTime();
       last = now;
-      if (mustStop.getAsBoolean() || System.nanoTime() - movedNanos > PATIENCE.toNanos()) {
+      if (mustStop.getAsBoolean() || System.nanoTime() - movedNanos > TIMEOUT.toNanos()) {
         return false;
       }
       Thread.sleep(20);

@@ -33,7 +33,7 @@ import org.slf4j.LoggerFactory;
 public final class Membership implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
   private static final Duration POLL = Duration.ofMillis(50);
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final Duration HAND_OVER = Duration.ofSeconds(10);
 
   private static final int SETTLING_TURNS = 30;
@@ -83,7 +83,7 @@ public final class Membership implements AutoCloseable {
   public void close() {
     closed.countDown();
     try {
-      thread.join(HAND_OVER.plus(PATIENCE).plus(PATIENCE).toMillis());
+      thread.join(HAND_OVER.plus(TIMEOUT).plus(TIMEOUT).toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
@@ -190,7 +190,7 @@ public final class Membership implements AutoCloseable {
               throw new PartitionRow.Fenced(partition);
             }
             consumer.commitSync(
-                Map.of(topicPartition(partition), new OffsetAndMetadata(offset)), PATIENCE);
+                Map.of(topicPartition(partition), new OffsetAndMetadata(offset)), TIMEOUT);
             answer.complete(true);
           } catch (RuntimeException e) {
             answer.completeExceptionally(e);
@@ -199,11 +199,11 @@ public final class Membership implements AutoCloseable {
     return answer;
   }
 
-  private void stop(List<Integer> partitions, Duration patience) {
+  private void stop(List<Integer> partitions, Duration timeout) {
     List<PartitionRunner> leaving =
         partitions.stream().map(runners::remove).filter(Objects::nonNull).toList();
     leaving.forEach(PartitionRunner::requestStop);
-    long deadline = System.nanoTime() + patience.toNanos();
+    long deadline = System.nanoTime() + timeout.toNanos();
     try {
       for (PartitionRunner runner : leaving) {
         runner.awaitStop(deadline);

@@ -79,9 +79,9 @@ final class MutationConsumer implements AutoCloseable {
   }
 
   /** Returns what has arrived, up to a cap. It waits only if nothing has. */
-  List<Mutation> peek(Duration patience) {
+  List<Mutation> peek(Duration timeout) {
     long maxBytes = memory.batchBytes();
-    readAhead(patience, 2 * maxBytes);
+    readAhead(timeout, 2 * maxBytes);
     long started = System.nanoTime();
     int before = decoded.size();
     while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < maxBytes) {
@@ -121,11 +121,11 @@ final class MutationConsumer implements AutoCloseable {
    * Keeps more than a batch at hand. Otherwise the tail of each fetch would make a small batch, and
    * PostgreSQL would sit idle behind it.
    */
-  private void readAhead(Duration patience, long maxBytes) {
+  private void readAhead(Duration timeout, long maxBytes) {
     boolean more = true;
     while (more && undecodedBytes < maxBytes) {
       ConsumerRecords<byte[], byte[]> records =
-          consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? patience : Duration.ZERO);
+          consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? timeout : Duration.ZERO);
       for (ConsumerRecord<byte[], byte[]> record : records) {
         undecoded.add(received(record));
         undecodedBytes += weight(undecoded.getLast());

@@ -29,7 +29,7 @@ public record Recovery(Deployment deployment, Topics topics) {
             List<PartitionConsistency> all = checkConsistency(handle);
             all.stream()
                 .filter(consistency -> !consistency.faults().isEmpty())
-                .forEach(consistency -> mend(handle, consistency));
+                .forEach(consistency -> repair(handle, consistency));
             if (all.stream()
                 .anyMatch(
                     consistency -> consistency.databaseBehind() || consistency.progressLost())) {
@@ -74,7 +74,7 @@ public record Recovery(Deployment deployment, Topics topics) {
         .toList();
   }
 
-  private static void mend(Handle handle, PartitionConsistency consistency) {
+  private static void repair(Handle handle, PartitionConsistency consistency) {
     long published = Math.max(consistency.publishedSeq(), consistency.prunedSeq());
     handle.execute(
         "UPDATE _partitions SET topic_id = ?, next_offset = ?, outbox_seq = greatest(outbox_seq, ?), outbox_floor = ? WHERE partition = ?",

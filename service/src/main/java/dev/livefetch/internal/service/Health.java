@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * changes of the views.
  */
 public final class Health implements AutoCloseable {
-  private static final int PATIENCE_MILLIS = 3000;
+  private static final int TIMEOUT_MILLIS = 3000;
 
   /** A look that hangs counts as a failure. */
   private static final long STALE_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -89,8 +89,7 @@ public final class Health implements AutoCloseable {
                             .topics()
                             .kafka()
                             .admin()
-                            .describeCluster(
-                                new DescribeClusterOptions().timeoutMs(PATIENCE_MILLIS))
+                            .describeCluster(new DescribeClusterOptions().timeoutMs(TIMEOUT_MILLIS))
                             .clusterId())));
   }
 

@@ -48,7 +48,7 @@ import org.slf4j.LoggerFactory;
 /** One running instance. */
 public final class Service implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Service.class);
-  private static final Duration STARTUP_PATIENCE = Duration.ofSeconds(60);
+  private static final Duration STARTUP_TIMEOUT = Duration.ofSeconds(60);
 
   private final Deque<AutoCloseable> parts = new ArrayDeque<>();
   private final Health health;
@@ -130,9 +130,9 @@ public final class Service implements AutoCloseable {
     return port;
   }
 
-  /** Waits until the instance is ready or the patience ends, and returns what is still wrong. */
-  public List<String> awaitReady(Duration patience) throws InterruptedException {
-    long deadline = System.nanoTime() + patience.toNanos();
+  /** Waits until the instance is ready or the time-out ends, and returns what is still wrong. */
+  public List<String> awaitReady(Duration timeout) throws InterruptedException {
+    long deadline = System.nanoTime() + timeout.toNanos();
     while (!health.problems().isEmpty() && System.nanoTime() - deadline < 0) {
       Thread.sleep(20);
     }
@@ -159,7 +159,7 @@ public final class Service implements AutoCloseable {
    * Waits for a server that is still starting. A refusal, such as a wrong password, fails at once.
    */
   private static <T> T reach(String server, Supplier<T> work) {
-    long deadline = System.nanoTime() + STARTUP_PATIENCE.toNanos();
+    long deadline = System.nanoTime() + STARTUP_TIMEOUT.toNanos();
     for (int attempt = 0; ; attempt++) {
       try {
         return work.get();
@@ -173,7 +173,7 @@ public final class Service implements AutoCloseable {
         if (attempt == 0) {
           LOG.warn(
               "Waiting up to {} s for {}: {}",
-              STARTUP_PATIENCE.toSeconds(),
+              STARTUP_TIMEOUT.toSeconds(),
               server,
               SetupException.causeOf(e));
         }
