@@ -253,7 +253,7 @@ components:
                 items: {oneOf: [{$ref: json/object-change.schema.json}, {$ref: json/link-change.schema.json}]}
               next: {type: string}
     health:
-      description: The instance's state.
+      description: The process's state.
       content:
         application/json:
           schema:

@@ -1,4 +1,4 @@
-# Prometheus rules. They expect the instances to be scraped as the job "livefetch".
+# Prometheus rules. They expect the processes to be scraped as the job "livefetch".
 groups:
   - name: livefetch
     rules:
@@ -13,7 +13,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: No instance owns a partition, so no mutation is applied.
+          summary: No process owns a partition, so no mutation is applied.
       - alert: LivefetchNotReady
         expr: livefetch_ready == 0
         for: 5m

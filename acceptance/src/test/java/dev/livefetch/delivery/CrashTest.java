@@ -115,7 +115,7 @@ class CrashTest {
   }
 
   @Test
-  void twoInstancesStartTogetherAndSigtermHandsOverAtOnce() {
+  void twoProcessesStartTogetherAndSigtermHandsOverAtOnce() {
     String[] flags = {"--partitions", "4", "--kafka-option", "session.timeout.ms=200000"};
     Api other = new Api(FreePorts.next());
     Program leaving = site.spawn(other.port(), flags);
@@ -127,8 +127,8 @@ class CrashTest {
             () ->
                 Stream.of(api, other)
                     .allMatch(
-                        instance ->
-                            instance.get("/health/readiness").ok().list("partitions").size() == 2));
+                        process ->
+                            process.get("/health/readiness").ok().list("partitions").size() == 2));
     bank.transferUntidily(2000, 4);
     leaving.signal("TERM");
     assertThat(leaving.awaitExit()).isZero();
@@ -157,7 +157,7 @@ class CrashTest {
   }
 
   @Test
-  void anInstanceThatRestartsInItsOwnPlaceLeavesNoPartitionUnowned() throws Exception {
+  void aProcessThatRestartsInItsOwnPlaceLeavesNoPartitionUnowned() throws Exception {
     String[] flags = {"--kafka-option", "session.timeout.ms=200000"};
     site.spawn(api.port(), flags).awaitOutput("Ready").kill();
     site.admin()

@@ -180,7 +180,7 @@ class LiveChangesTest {
   }
 
   @Test
-  void anInstanceWithAnOutdatedModelStopsAndSaysWhyAndANewOneTakesOver() {
+  void aProcessWithAnOutdatedModelStopsAndSaysWhyAndANewOneTakesOver() {
     Api old = site.start();
     old.apply(insert("Task", "t", "rank", 1, "kind", "k"));
     site.setModel(
@@ -197,7 +197,7 @@ class LiveChangesTest {
     current.apply(update("Task", "t", "done", true));
     await()
         .untilAsserted(
-            () -> assertThat(old.problems()).contains("this instance's model is outdated"));
+            () -> assertThat(old.problems()).contains("this process's model is outdated"));
     assertThat(old.get("/v1/objects/Task/t").outcome()).isEqualTo("503 unavailable");
     site.assertCurrent(current, "first");
   }

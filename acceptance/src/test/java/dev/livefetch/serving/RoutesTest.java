@@ -224,7 +224,7 @@ class RoutesTest {
   }
 
   @Test
-  void aForeignPageCannotUseALoopbackInstance() throws IOException {
+  void aForeignPageCannotUseALoopbackProcess() throws IOException {
     assertThat(
             api.withHeader("Origin", "https://example.com")
                 .send(with(insert("Note", "planted"), "store", "foreign"))

@@ -14,7 +14,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** An instance's routes, as any HTTP client sees them. */
+/** A process's routes, as any HTTP client sees them. */
 public record Api(int port, Map<String, String> headers) implements Fetcher {
   private static final HttpClient HTTP =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();

@@ -38,7 +38,7 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
 
 /**
- * One deployment on real servers: its instances, in this process or their own, and its topics.
+ * One deployment on real servers: its services, in this process or their own, and its topics.
  * Closes all that it opened.
  */
 public final class Site implements AutoCloseable {
@@ -133,7 +133,7 @@ public final class Site implements AutoCloseable {
     return launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1).awaitReady();
   }
 
-  /** Starts an instance in this process. */
+  /** Starts a service in this process. */
   public Api launch(
       Map<String, String> kafkaSettings,
       Limits limits,
@@ -163,12 +163,12 @@ public final class Site implements AutoCloseable {
     return new Api(service.port());
   }
 
-  /** Stops the instance that was last started in this process. */
+  /** Stops the service that was last started in this process. */
   public void stop() {
     service.close();
   }
 
-  /** Starts an instance as a process of its own, with a 256 MB heap. */
+  /** Starts a service as a process of its own, with a 256 MB heap. */
   public Program spawn(int port, String... flags) {
     return own(
         Program.start(

@@ -47,7 +47,7 @@ final class RecoverCommand extends DeploymentCommand {
         return 1;
       }
       recovery.apply();
-      out().println("Recovered. Running instances resume by themselves.");
+      out().println("Recovered. Running processes resume by themselves.");
       return 0;
     }
   }

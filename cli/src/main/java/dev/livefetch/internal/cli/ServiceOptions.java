@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The flags of a running instance, wherever its servers are. */
+/** The flags of a running process, wherever its servers are. */
 final class ServiceOptions {
   @Option(names = "--http-port", paramLabel = "PORT", description = "Default: 8080.")
   int port = 8080;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The latest catalog that this instance has seen. Thread-safe. */
+/** The latest catalog that this process has seen. Thread-safe. */
 public final class CatalogCache {
   private static final Logger LOG = LoggerFactory.getLogger(CatalogCache.class);
 
@@ -23,7 +23,7 @@ public final class CatalogCache {
     return current;
   }
 
-  /** Why this instance must not write or read, as of the last look. */
+  /** Why this process must not write or read, as of the last look. */
   public @Nullable SetupException outdated() {
     return outdated;
   }

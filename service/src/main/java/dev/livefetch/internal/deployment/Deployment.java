@@ -40,7 +40,7 @@ public record Deployment(Database database, Model model) {
   /** Brings the database in line with the model, whole or not at all. */
   public Catalog install(boolean allowDrop) {
     try (Handle handle = database.open(Database.Use.MAINTENANCE)) {
-      // Held until the connection closes, so that two instances can start on an empty database.
+      // Held until the connection closes, so that two processes can start on an empty database.
       handle.execute(
           "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model.name());
       StorageFormat.upgrade(handle, database);
@@ -125,7 +125,7 @@ public record Deployment(Database database, Model model) {
     }
     if (diff(handle) != null) {
       throw new SetupException(
-          "this instance's model is outdated: the database holds another model named "
+          "this process's model is outdated: the database holds another model named "
               + quote(model.name())
               + ". Restart it with that model.");
     }

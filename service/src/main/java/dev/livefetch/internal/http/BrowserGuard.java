@@ -18,8 +18,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps foreign web pages away from an instance that asks for no token, and keeps replies from
- * being run as pages.
+ * Keeps foreign web pages away from a process that asks for no token, and keeps replies from being
+ * run as pages.
  */
 @ServerFilter(ServerFilter.MATCH_ALL_PATTERN)
 @Order(Ordered.HIGHEST_PRECEDENCE)
@@ -44,11 +44,11 @@ final class BrowserGuard {
       return Problems.response(
           HttpStatus.FORBIDDEN,
           Rejection.of(
-              "forbidden", "this instance answers only as localhost, not as " + quote(host)));
+              "forbidden", "this process answers only as localhost, not as " + quote(host)));
     } else if (origin != null && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(host)) {
       return Problems.response(
           HttpStatus.FORBIDDEN,
-          Rejection.of("forbidden", "pages from " + quote(origin) + " cannot use this instance"));
+          Rejection.of("forbidden", "pages from " + quote(origin) + " cannot use this process"));
     }
     return null;
   }

@@ -58,7 +58,7 @@ public final class OutputTopicListener implements AutoCloseable {
   private final KafkaClients kafka;
   private final Map<String, Followed> topics = new ConcurrentHashMap<>();
   private final Semaphore wanted = new Semaphore(0);
-  private final Thread thread = new Thread(this::run, "tail");
+  private final Thread thread = new Thread(this::run, "output-topics");
 
   public OutputTopicListener(KafkaClients kafka) {
     this.kafka = kafka;
@@ -127,7 +127,7 @@ public final class OutputTopicListener implements AutoCloseable {
   private void follow() {
     Consumer<byte[], byte[]> consumer =
         kafka.consumer(
-            "tail",
+            "output-topics",
             Map.of(
                 ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
                 "none",

@@ -90,7 +90,7 @@ public record Topics(KafkaClients kafka, int partitions, Limits limits) {
     try {
       result(creation);
     } catch (TopicExistsException e) {
-      LOG.debug("Another instance made {} first", name);
+      LOG.debug("Another process made {} first", name);
     } catch (AuthorizationException | InvalidTopicException | PolicyViolationException e) {
       throw new SetupException(
           "the topic " + name + " is missing, and cannot be created: " + e.getMessage(), e);

@@ -27,7 +27,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This instance's place in the consumer group, which decides the partitions that it runs. The
+ * This process's place in the consumer group, which decides the partitions that it runs. The
  * group's consumer reads no records, so no slow batch can make it miss a poll.
  */
 public final class Membership implements AutoCloseable {
@@ -40,7 +40,7 @@ public final class Membership implements AutoCloseable {
   private static final int TURNS_PER_REPORT = 40;
 
   private final PartitionDependencies dependencies;
-  private final String instanceId;
+  private final String memberId;
   private final Map<Integer, PartitionRunner> runners = new ConcurrentSkipListMap<>();
   private final Queue<java.util.function.Consumer<Consumer<byte[], byte[]>>> requests =
       new ConcurrentLinkedQueue<>();
@@ -48,12 +48,12 @@ public final class Membership implements AutoCloseable {
   private final Thread thread;
   private volatile boolean joined;
 
-  /** An instance that restarts under the same id gets its partitions back at once. */
-  public Membership(PartitionDependencies dependencies, String instanceId) {
+  /** A process that restarts under the same id gets its partitions back at once. */
+  public Membership(PartitionDependencies dependencies, String memberId) {
     this.dependencies = dependencies;
-    this.instanceId = instanceId;
+    this.memberId = memberId;
     Gauge.builder("livefetch.partitions.owned", runners::size)
-        .description("Partitions that this instance owns")
+        .description("Partitions that this process owns")
         .register(dependencies.meters());
     Gauge.builder(
             "livefetch.partitions.stopped",
@@ -102,7 +102,7 @@ public final class Membership implements AutoCloseable {
   }
 
   /**
-   * An instance with an outdated model leaves, so that its partitions go to one that can run them.
+   * A process with an outdated model leaves, so that its partitions go to one that can run them.
    */
   private void takePart() {
     Consumer<byte[], byte[]> consumer = null;
@@ -116,7 +116,7 @@ public final class Membership implements AutoCloseable {
                       ConsumerConfig.GROUP_ID_CONFIG,
                       dependencies.kafka().group(),
                       ConsumerConfig.GROUP_INSTANCE_ID_CONFIG,
-                      instanceId,
+                      memberId,
                       ConsumerConfig.PARTITION_ASSIGNMENT_STRATEGY_CONFIG,
                       CooperativeStickyAssignor.class.getName(),
                       ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,

@@ -66,7 +66,7 @@ final class MutationConsumer implements AutoCloseable {
         topics
             .kafka()
             .consumer(
-                "inbox-" + partition.partition(),
+                "mutations-" + partition.partition(),
                 Map.of(
                     ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
                     "none",

@@ -13,8 +13,8 @@ record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
   record Claim(PartitionRow row, Catalog catalog) {}
 
   /**
-   * Asks Kafka before each try, so an instance that was paused does not fence the owner that
-   * replaced it.
+   * Asks Kafka before each try, so a process that was paused does not fence the owner that replaced
+   * it.
    */
   Claim take(int partition, Session.Owner owner) throws InterruptedException {
     TopicDescription topic = dependencies.topics().mutations();

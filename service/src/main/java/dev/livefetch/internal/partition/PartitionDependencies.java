@@ -8,7 +8,7 @@ import dev.livefetch.operation.Command;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Map;
 
-/** What every partition of an instance shares. */
+/** What every partition of a process shares. */
 public record PartitionDependencies(
     Database database,
     CatalogCache catalogs,

@@ -24,7 +24,7 @@ record PartitionRow(
   private static final String COLUMNS =
       "partition, owner_epoch, topic_id, next_offset, outbox_seq, outbox_floor";
 
-  /** Another instance, or a maintenance command, has taken the partition. */
+  /** Another process, or a maintenance command, has taken the partition. */
   static final class Fenced extends RuntimeException {
     private static final long serialVersionUID = 1;
 

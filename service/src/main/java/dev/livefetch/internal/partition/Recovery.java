@@ -21,7 +21,7 @@ public record Recovery(Deployment deployment, Topics topics) {
     }
   }
 
-  /** Running instances resume by themselves afterwards. */
+  /** Running processes resume by themselves afterwards. */
   public void apply() {
     try (Handle handle = deployment.database().open(Database.Use.MAINTENANCE)) {
       handle.useTransaction(

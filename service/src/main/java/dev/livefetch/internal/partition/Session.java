@@ -46,7 +46,7 @@ final class Session implements AutoCloseable {
   interface Owner {
     boolean mustStop();
 
-    /** Returns only if Kafka's group coordinator confirms that the partition is this instance's. */
+    /** Returns only if Kafka's group coordinator confirms that the partition is this process's. */
     void confirmAssignment(long offset) throws InterruptedException;
 
     void serving(LongSupplier committedOffset);

@@ -18,7 +18,7 @@ import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether this instance can do its job. It looks at both servers every second, which also finds
+ * Whether this process can do its job. It looks at both servers every second, which also finds
  * changes of the views.
  */
 public final class Health implements AutoCloseable {
@@ -40,7 +40,7 @@ public final class Health implements AutoCloseable {
   private final List<Probe> probes;
   private volatile boolean closing;
 
-  /** Has a connection of its own, so that busy readers do not make the instance look down. */
+  /** Has a connection of its own, so that busy readers do not make the process look down. */
   private volatile @Nullable Handle handle;
 
   private final class Probe {
@@ -93,14 +93,14 @@ public final class Health implements AutoCloseable {
                             .clusterId())));
   }
 
-  /** Empty when the instance is ready. */
+  /** Empty when the process is ready. */
   public List<String> problems() {
     Stream<String> own =
         closing
-            ? Stream.of("the instance is shutting down")
+            ? Stream.of("the process is shutting down")
             : membership.joined()
                 ? Stream.empty()
-                : Stream.of("the instance is not in its consumer group");
+                : Stream.of("the process is not in its consumer group");
     Stream<String> partitions =
         membership.statuses().stream()
             .filter(status -> status.state() != PartitionStatus.State.SERVING)

@@ -45,7 +45,7 @@ import org.jdbi.v3.core.JdbiException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One running instance. */
+/** One running process. */
 public final class Service implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Service.class);
   private static final Duration STARTUP_TIMEOUT = Duration.ofSeconds(60);
@@ -91,7 +91,7 @@ public final class Service implements AutoCloseable {
       OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
       MutationSender sender = own(new MutationSender(topics, outputTopics));
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
-      Membership membership = own(new Membership(dependencies, instanceId(settings)));
+      Membership membership = own(new Membership(dependencies, memberId(settings)));
       health = own(new Health(dependencies, membership));
       Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
           .description("1 while /health/readiness is up")
@@ -130,7 +130,7 @@ public final class Service implements AutoCloseable {
     return port;
   }
 
-  /** Waits until the instance is ready or the time-out ends, and returns what is still wrong. */
+  /** Waits until the process is ready or the time-out ends, and returns what is still wrong. */
   public List<String> awaitReady(Duration timeout) throws InterruptedException {
     long deadline = System.nanoTime() + timeout.toNanos();
     while (!health.problems().isEmpty() && System.nanoTime() - deadline < 0) {
@@ -183,10 +183,10 @@ public final class Service implements AutoCloseable {
   }
 
   /**
-   * No two running instances share an address, so a restarted one can take its predecessor's place
+   * No two running processes share an address, so a restarted one can take its predecessor's place
    * at once.
    */
-  private static String instanceId(Settings settings) {
+  private static String memberId(Settings settings) {
     String given = settings.kafka().get(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG);
     try {
       List<String> addresses =

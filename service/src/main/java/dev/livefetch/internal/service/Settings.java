@@ -9,7 +9,7 @@ import java.net.InetSocketAddress;
 import java.util.Map;
 
 /**
- * Everything that an instance is told. Its text form shows no secret.
+ * Everything that a process is told. Its text form shows no secret.
  *
  * @param kafka settings for every Kafka client, {@code bootstrap.servers} among them
  * @param partitions for topics that have to be created
