@@ -9,8 +9,8 @@ import static dev.livefetch.support.Json.parse;
 import static dev.livefetch.support.Json.upsert;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;

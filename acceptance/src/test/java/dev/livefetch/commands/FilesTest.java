@@ -12,8 +12,8 @@ import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.DataSets;
 import dev.livefetch.support.Json;

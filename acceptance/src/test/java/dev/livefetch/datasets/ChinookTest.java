@@ -6,7 +6,7 @@ import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.DataSets;
 import dev.livefetch.support.Program;

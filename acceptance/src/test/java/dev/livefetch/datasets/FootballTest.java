@@ -4,8 +4,8 @@ import static dev.livefetch.support.Json.map;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.DataSets;
 import dev.livefetch.support.DataSets.Goal;

@@ -9,7 +9,7 @@ import static dev.livefetch.support.Json.parse;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;

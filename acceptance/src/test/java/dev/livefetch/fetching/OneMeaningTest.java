@@ -9,8 +9,8 @@ import static dev.livefetch.support.Json.values;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;

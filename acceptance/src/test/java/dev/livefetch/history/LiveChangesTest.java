@@ -12,8 +12,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.log.StateVerifier;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Differences;
 import dev.livefetch.support.Follower;

@@ -13,7 +13,7 @@ import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;

@@ -10,9 +10,9 @@ import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Site;
 import java.io.IOException;

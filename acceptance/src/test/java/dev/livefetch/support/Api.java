@@ -3,8 +3,8 @@ package dev.livefetch.support;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.json.Fields;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.wire.Fields;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;

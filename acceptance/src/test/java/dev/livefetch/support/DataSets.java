@@ -10,12 +10,12 @@ import static dev.livefetch.support.Json.upsert;
 import static dev.livefetch.support.Json.with;
 
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.wire.Fields;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;

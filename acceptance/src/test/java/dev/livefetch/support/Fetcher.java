@@ -5,8 +5,8 @@ import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.values;
 import static dev.livefetch.support.Json.with;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;

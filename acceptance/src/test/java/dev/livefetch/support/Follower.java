@@ -2,7 +2,7 @@ package dev.livefetch.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.livefetch.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

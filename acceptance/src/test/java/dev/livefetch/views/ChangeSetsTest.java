@@ -9,7 +9,7 @@ import static dev.livefetch.support.Json.update;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import java.util.Arrays;

@@ -2,11 +2,11 @@ package dev.livefetch.client;
 
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.SortedBy;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RequestFields;
 import java.time.Instant;
 import java.util.Collections;

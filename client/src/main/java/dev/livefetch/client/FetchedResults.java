@@ -1,9 +1,9 @@
 package dev.livefetch.client;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Following;
+import dev.livefetch.internal.wire.Fields;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;

@@ -1,14 +1,14 @@
 package dev.livefetch.client;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

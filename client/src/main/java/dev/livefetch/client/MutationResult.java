@@ -1,11 +1,11 @@
 package dev.livefetch.client;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.util.Collections;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.livefetch.operation;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.JsonValue;
 import dev.livefetch.internal.fault.Code;

@@ -1,6 +1,6 @@
 package dev.livefetch.testkit;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -15,8 +15,6 @@ import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.memory.Samples;
@@ -24,10 +22,12 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Batch;

@@ -1,12 +1,12 @@
 package dev.livefetch.internal.cli;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.TextFiles;
-import dev.livefetch.internal.json.Quoting;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.text.Quoting;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.codegen.GeneratedFiles;
 import dev.livefetch.internal.codegen.RecordSources;

@@ -1,11 +1,11 @@
 package dev.livefetch.internal.cli;
 
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -2,10 +2,10 @@ package dev.livefetch.internal.cli;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.wire.Fields;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

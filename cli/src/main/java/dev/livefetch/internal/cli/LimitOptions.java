@@ -1,10 +1,10 @@
 package dev.livefetch.internal.cli;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.text.Suggestion;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;

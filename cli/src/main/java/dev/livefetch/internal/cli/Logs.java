@@ -10,7 +10,7 @@ import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.encoder.EncoderBase;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

@@ -6,9 +6,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.json.Quoting;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.text.Quoting;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.model.Model;

@@ -3,7 +3,7 @@ package dev.livefetch.internal.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;

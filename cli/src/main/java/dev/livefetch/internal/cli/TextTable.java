@@ -6,7 +6,7 @@ import com.ibm.icu.lang.UCharacter;
 import com.ibm.icu.lang.UProperty;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.importing;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.files.TextFiles;
 import java.io.BufferedReader;

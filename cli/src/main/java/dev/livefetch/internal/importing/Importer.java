@@ -1,20 +1,20 @@
 package dev.livefetch.internal.importing;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.importing.NumberSpelling.Mark;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Quoting;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.ValueType;
 import java.io.IOException;

@@ -3,7 +3,7 @@ package dev.livefetch.internal.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;

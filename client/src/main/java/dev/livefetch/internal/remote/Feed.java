@@ -1,6 +1,6 @@
 package dev.livefetch.internal.remote;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's worth of an instance's messages. */

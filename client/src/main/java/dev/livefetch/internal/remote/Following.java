@@ -2,7 +2,7 @@ package dev.livefetch.internal.remote;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dev.livefetch.internal.remote;
 
 import dev.livefetch.data.DataObject;
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 
 /** Reads the published form of an object. */
 public final class Forms {

@@ -1,12 +1,12 @@
 package dev.livefetch.internal.remote;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.internal.fault.Code;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.wire.Fields;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -1,13 +1,13 @@
 package dev.livefetch.internal.remote;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.io.IOException;
 import java.io.InputStream;

@@ -3,7 +3,7 @@ package dev.livefetch.internal.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.livefetch.internal.json.Fields;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.livefetch.internal.graph;
 
-import dev.livefetch.internal.json.Unicode;
 import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
 import java.util.List;

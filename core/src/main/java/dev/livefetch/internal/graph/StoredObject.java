@@ -1,6 +1,6 @@
 package dev.livefetch.internal.graph;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.json.JsonOutput;

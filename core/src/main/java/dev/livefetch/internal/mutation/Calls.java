@@ -1,16 +1,16 @@
 package dev.livefetch.internal.mutation;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.ConfinedContext;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
-import dev.livefetch.internal.fault.Suggestion;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.text.Suggestion;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;

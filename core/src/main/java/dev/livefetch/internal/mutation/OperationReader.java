@@ -1,19 +1,17 @@
 package dev.livefetch.internal.mutation;
 
 import static dev.livefetch.internal.context.ConfinedContext.edit;
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
@@ -21,7 +19,9 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Command;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -1,12 +1,12 @@
 package dev.livefetch.internal.mutation;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.context.Inputs;
 import dev.livefetch.internal.fault.Code;
-import dev.livefetch.internal.fault.Suggestion;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.text.Suggestion;
+import dev.livefetch.internal.wire.Fields;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Unicode;
 import dev.livefetch.internal.predicate.Condition.Relation;
+import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Regex;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;

@@ -4,7 +4,7 @@ import com.ibm.icu.lang.UCharacter;
 import com.ibm.icu.lang.UProperty;
 import com.ibm.icu.text.Normalizer2;
 import com.ibm.icu.text.UnicodeSet;
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;

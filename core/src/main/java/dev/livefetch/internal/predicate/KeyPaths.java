@@ -1,10 +1,9 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
@@ -12,6 +11,7 @@ import dev.livefetch.internal.predicate.Expression.Aggregate;
 import dev.livefetch.internal.predicate.Expression.Path;
 import dev.livefetch.internal.predicate.Expression.Reduction;
 import dev.livefetch.internal.predicate.Syntax.Step;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;

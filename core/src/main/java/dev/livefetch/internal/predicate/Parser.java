@@ -1,13 +1,13 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Unicode;
 import dev.livefetch.internal.predicate.Syntax.Operator;
 import dev.livefetch.internal.predicate.Syntax.Quantifier;
+import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Numbers;
 import java.math.BigDecimal;
 import java.util.ArrayList;

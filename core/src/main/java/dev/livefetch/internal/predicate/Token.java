@@ -1,6 +1,6 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 /** One word or sign of a predicate. Columns count code points from 1. */
 record Token(Kind kind, String text, int column) {

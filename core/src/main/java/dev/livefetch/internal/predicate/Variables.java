@@ -1,8 +1,8 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.text.Suggestion;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

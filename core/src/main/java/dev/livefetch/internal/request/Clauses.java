@@ -1,13 +1,12 @@
 package dev.livefetch.internal.request;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
@@ -21,6 +20,7 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.request;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.context.WorkBudget;
@@ -8,8 +8,6 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
@@ -19,9 +17,11 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Terms;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.FetchPlan.Shape;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.Numbers;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

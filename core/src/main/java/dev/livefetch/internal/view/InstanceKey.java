@@ -1,13 +1,13 @@
 package dev.livefetch.internal.view;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.view;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Limit;
@@ -11,11 +11,11 @@ import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.json.Unicode;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
 import java.util.Arrays;

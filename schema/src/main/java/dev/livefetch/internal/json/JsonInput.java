@@ -1,6 +1,6 @@
 package dev.livefetch.internal.json;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -16,6 +16,8 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.text.Unicode;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;
@@ -84,7 +86,17 @@ public final class JsonInput {
   }
 
   public static Map<String, @Nullable Object> parseObject(String text) {
-    return Fields.asMap(parse(text), "the JSON text");
+    return asObject(parse(text), "the JSON text", Code.MALFORMED);
+  }
+
+  /** Returns a parsed value as the object that it must be, or rejects it with the code. */
+  @SuppressWarnings("unchecked") // Parsed objects have string keys.
+  public static Map<String, @Nullable Object> asObject(
+      @Nullable Object value, String subject, Code code) {
+    if (value instanceof Map) {
+      return (Map<String, @Nullable Object>) value;
+    }
+    throw code.because(subject + " must be a JSON object, got " + quote(value));
   }
 
   /** Reads UTF-8 from {@code start}, with or without a byte-order mark. */

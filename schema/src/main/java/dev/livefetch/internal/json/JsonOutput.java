@@ -1,6 +1,6 @@
 package dev.livefetch.internal.json;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
@@ -11,6 +11,7 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.core.util.ByteArrayBuilder;
 import dev.livefetch.data.JsonValue;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.text.Unicode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;

@@ -1,10 +1,10 @@
 package dev.livefetch.internal.model;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.Bytes;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.value.Regex;
 import dev.livefetch.internal.value.Values;
 import java.util.List;

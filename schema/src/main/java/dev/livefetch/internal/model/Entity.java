@@ -1,9 +1,9 @@
 package dev.livefetch.internal.model;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
-import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.text.Suggestion;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

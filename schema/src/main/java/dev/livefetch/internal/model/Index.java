@@ -1,7 +1,7 @@
 package dev.livefetch.internal.model;
 
 import dev.livefetch.data.Bytes;
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.math.BigDecimal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

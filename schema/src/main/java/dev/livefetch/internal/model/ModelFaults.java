@@ -2,7 +2,7 @@ package dev.livefetch.internal.model;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.Set;

@@ -1,8 +1,8 @@
 package dev.livefetch.internal.model;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;

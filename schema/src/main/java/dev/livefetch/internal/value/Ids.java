@@ -1,11 +1,11 @@
 package dev.livefetch.internal.value;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.math.BigDecimal;
 import java.util.UUID;
 import java.util.regex.Pattern;

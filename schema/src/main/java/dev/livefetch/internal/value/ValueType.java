@@ -1,6 +1,6 @@
 package dev.livefetch.internal.value;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.data.JsonValue;
@@ -8,7 +8,7 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;

@@ -2,7 +2,7 @@ package dev.livefetch.internal.value;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.data.JsonValue;
-import dev.livefetch.internal.json.Unicode;
+import dev.livefetch.internal.text.Unicode;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;

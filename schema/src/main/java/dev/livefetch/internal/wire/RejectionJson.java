@@ -1,8 +1,7 @@
 package dev.livefetch.internal.wire;
 
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.json.Fields;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.util.LinkedHashMap;
 import java.util.Map;
 

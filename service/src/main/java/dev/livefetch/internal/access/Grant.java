@@ -1,6 +1,6 @@
 package dev.livefetch.internal.access;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import java.util.Arrays;
 import java.util.Collection;

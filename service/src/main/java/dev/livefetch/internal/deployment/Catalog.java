@@ -1,12 +1,12 @@
 package dev.livefetch.internal.deployment;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Code;
-import dev.livefetch.internal.fault.Suggestion;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.sql.Layout;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.view.View;
 import java.util.Map;
 

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.deployment;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;

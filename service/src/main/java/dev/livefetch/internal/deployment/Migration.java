@@ -1,9 +1,8 @@
 package dev.livefetch.internal.deployment;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
@@ -19,6 +18,7 @@ import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.sql.Table;
 import dev.livefetch.internal.sql.Unnest;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

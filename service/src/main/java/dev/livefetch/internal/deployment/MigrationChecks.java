@@ -1,12 +1,11 @@
 package dev.livefetch.internal.deployment;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
@@ -22,6 +21,7 @@ import dev.livefetch.internal.sql.SqlValues;
 import dev.livefetch.internal.sql.Statements;
 import dev.livefetch.internal.sql.Table;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

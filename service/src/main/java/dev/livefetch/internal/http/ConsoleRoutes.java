@@ -1,6 +1,6 @@
 package dev.livefetch.internal.http;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
 import io.micronaut.http.HttpResponse;

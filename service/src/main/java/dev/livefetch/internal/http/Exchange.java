@@ -1,6 +1,6 @@
 package dev.livefetch.internal.http;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -9,11 +9,11 @@ import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.read.Spool;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Fields;
 import io.micronaut.core.io.buffer.ByteArrayBufferFactory;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;

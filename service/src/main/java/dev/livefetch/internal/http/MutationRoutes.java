@@ -1,6 +1,6 @@
 package dev.livefetch.internal.http;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
@@ -9,7 +9,6 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.mutation.Envelope;
@@ -17,6 +16,7 @@ import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.service.Settings;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.RejectionJson;
 import dev.livefetch.internal.writer.Outcome;

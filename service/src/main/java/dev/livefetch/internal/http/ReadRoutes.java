@@ -1,12 +1,11 @@
 package dev.livefetch.internal.http;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.RecentRejections;
 import dev.livefetch.internal.kafka.Topics;
@@ -20,6 +19,7 @@ import dev.livefetch.internal.read.Spool;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.wire.Fields;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;

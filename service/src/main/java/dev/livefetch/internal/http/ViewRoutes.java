@@ -1,6 +1,6 @@
 package dev.livefetch.internal.http;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.deployment.Catalog;

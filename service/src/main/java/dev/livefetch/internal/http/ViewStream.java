@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.deployment.Catalog;
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.read.Reads;
 import dev.livefetch.internal.read.Snapshot;
 import dev.livefetch.internal.read.Spool;
 import dev.livefetch.internal.read.UnavailableException;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.TopicNames;
 import java.nio.ByteBuffer;
 import java.time.Instant;

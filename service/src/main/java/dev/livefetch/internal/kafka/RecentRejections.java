@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
 import java.time.Instant;

@@ -2,9 +2,9 @@ package dev.livefetch.internal.outbox;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.json.Fields;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.TopicNames;
 import java.time.Duration;
 import java.util.Arrays;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.read;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.deployment.Catalog;

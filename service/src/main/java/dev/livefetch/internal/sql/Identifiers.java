@@ -1,7 +1,7 @@
 package dev.livefetch.internal.sql;
 
-import dev.livefetch.internal.json.Unicode;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.text.Unicode;
 
 /** The only way that a name from a model enters SQL. */
 public final class Identifiers {

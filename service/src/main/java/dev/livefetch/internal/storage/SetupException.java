@@ -1,6 +1,6 @@
 package dev.livefetch.internal.storage;
 
-import dev.livefetch.internal.json.Quoting;
+import dev.livefetch.internal.text.Quoting;
 import java.sql.SQLException;
 
 /** The service cannot start, or go on, until an operator acts. The message says what to do. */

@@ -1,6 +1,6 @@
-package dev.livefetch.internal.fault;
+package dev.livefetch.internal.text;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import java.util.Collection;
 import java.util.Comparator;

@@ -1,11 +1,12 @@
-package dev.livefetch.internal.json;
+package dev.livefetch.internal.wire;
 
-import static dev.livefetch.internal.json.Quoting.quote;
+import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.fault.Suggestion;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -26,7 +27,7 @@ public final class Fields {
    * @param code what a fault is rejected with
    */
   public Fields(@Nullable Object value, String subject, Code code) {
-    this.values = asMap(value, subject, code);
+    this.values = JsonInput.asObject(value, subject, code);
     this.subject = subject;
     this.code = code;
   }
@@ -41,16 +42,7 @@ public final class Fields {
   }
 
   public static Map<String, @Nullable Object> asMap(@Nullable Object value, String subject) {
-    return asMap(value, subject, Code.MALFORMED);
-  }
-
-  @SuppressWarnings("unchecked") // Parsed objects have string keys.
-  private static Map<String, @Nullable Object> asMap(
-      @Nullable Object value, String subject, Code code) {
-    if (value instanceof Map) {
-      return (Map<String, @Nullable Object>) value;
-    }
-    throw code.because(subject + " must be a JSON object, got " + quote(value));
+    return JsonInput.asObject(value, subject, Code.MALFORMED);
   }
 
   /** Refuses the first field that is not one of {@code known}. */

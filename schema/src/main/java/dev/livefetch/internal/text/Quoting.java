@@ -1,4 +1,4 @@
-package dev.livefetch.internal.json;
+package dev.livefetch.internal.text;
 
 import java.util.Collection;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package dev.livefetch.internal.json;
+package dev.livefetch.internal.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

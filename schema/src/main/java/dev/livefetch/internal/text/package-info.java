@@ -1,0 +1,5 @@
+/** Rules for text, and how it is shown in messages. */
+@NullMarked
+package dev.livefetch.internal.text;
+
+import org.jspecify.annotations.NullMarked;
