@@ -2,8 +2,8 @@ package dev.livefetch.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
-import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limit;

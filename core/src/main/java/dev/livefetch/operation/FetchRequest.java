@@ -1,6 +1,6 @@
 package dev.livefetch.operation;
 
-import static dev.livefetch.internal.context.ConfinedContext.edit;
+import static dev.livefetch.internal.confinement.ConfinedContext.edit;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;

@@ -1,6 +1,6 @@
 package dev.livefetch.operation;
 
-import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.context.Savepoint;
 import java.util.ArrayList;
 import java.util.Collections;

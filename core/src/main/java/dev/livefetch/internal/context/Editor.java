@@ -10,6 +10,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.graph.WorkBudget;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -195,11 +196,11 @@ public final class Editor {
     new Validation(unsaved, deletions, limits()).check(pendingLinks, linked);
   }
 
-  Editor child() {
+  public Editor child() {
     return new Editor(environment, layer, store, time, work);
   }
 
-  UnsavedChanges unsaved() {
+  public UnsavedChanges unsaved() {
     return unsaved;
   }
 

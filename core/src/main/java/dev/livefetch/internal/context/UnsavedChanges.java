@@ -8,6 +8,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.graph.WorkBudget;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The unsaved changes of one context: a layer that keeps versions right, within limits, with undo.
  */
-final class UnsavedChanges {
+public final class UnsavedChanges {
   private record Place(ObjectKey key, @Nullable Property property) {}
 
   private final Layer layer;
@@ -45,7 +46,7 @@ final class UnsavedChanges {
     return layer;
   }
 
-  long writes() {
+  public long writes() {
     return writes;
   }
 
@@ -111,7 +112,7 @@ final class UnsavedChanges {
   }
 
   /** Nothing before this point can be undone, since it has been handed on. */
-  void seal() {
+  public void seal() {
     undo.clear();
   }
 

@@ -4,7 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.context.ConfinedContext;
+import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.json.JsonOutput;

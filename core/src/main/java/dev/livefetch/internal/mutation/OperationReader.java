@@ -1,9 +1,8 @@
 package dev.livefetch.internal.mutation;
 
-import static dev.livefetch.internal.context.ConfinedContext.edit;
+import static dev.livefetch.internal.confinement.ConfinedContext.edit;
 import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
@@ -12,6 +11,7 @@ import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.graph.WorkBudget;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.mutation;
 
-import static dev.livefetch.internal.context.ConfinedContext.edit;
+import static dev.livefetch.internal.confinement.ConfinedContext.edit;
 
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Faults;

@@ -3,11 +3,11 @@ package dev.livefetch.internal.request;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.context.WorkBudget;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.WorkBudget;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;

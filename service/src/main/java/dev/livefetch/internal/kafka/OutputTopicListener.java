@@ -3,7 +3,7 @@ package dev.livefetch.internal.kafka;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.read.UnavailableException;
 import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.wire.HeaderNames;

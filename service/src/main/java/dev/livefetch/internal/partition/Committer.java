@@ -1,6 +1,6 @@
 package dev.livefetch.internal.partition;
 
-import dev.livefetch.internal.context.ContextQueue;
+import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.outbox.Outbox;

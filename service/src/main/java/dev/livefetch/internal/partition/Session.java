@@ -1,7 +1,7 @@
 package dev.livefetch.internal.partition;
 
+import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
-import dev.livefetch.internal.context.ContextQueue;
 import dev.livefetch.internal.deployment.Catalog;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;

@@ -1,4 +1,4 @@
-package dev.livefetch.internal.context;
+package dev.livefetch.internal.confinement;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;

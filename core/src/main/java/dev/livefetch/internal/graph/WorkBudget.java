@@ -1,4 +1,4 @@
-package dev.livefetch.internal.context;
+package dev.livefetch.internal.graph;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
@@ -6,8 +6,8 @@ import java.util.function.LongConsumer;
 
 /** Counts what one mutation costs, and stops it at the limit. */
 public final class WorkBudget implements LongConsumer {
-  static final int WRITE_STEPS = 100;
-  static final int QUERY_STEPS = 4000;
+  public static final int WRITE_STEPS = 100;
+  public static final int QUERY_STEPS = 4000;
 
   private final Limits limits;
   private long steps;

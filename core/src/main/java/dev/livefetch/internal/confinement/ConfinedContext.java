@@ -1,7 +1,8 @@
-package dev.livefetch.internal.context;
+package dev.livefetch.internal.confinement;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.operation.ObjectContext;
 import dev.livefetch.operation.Result;
