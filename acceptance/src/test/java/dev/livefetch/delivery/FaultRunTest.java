@@ -2,7 +2,7 @@ package dev.livefetch.delivery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.OwnServers;

@@ -2,11 +2,11 @@ package dev.livefetch.fetching;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.storage.Database;
-import dev.livefetch.internal.storage.StoredGraph;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.support.Site;
 import java.util.ArrayList;
 import java.util.List;

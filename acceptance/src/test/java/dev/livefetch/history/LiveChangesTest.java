@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.log.StateVerifier;
+import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Differences;

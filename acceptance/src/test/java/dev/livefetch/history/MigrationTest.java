@@ -11,8 +11,8 @@ import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.livefetch.internal.deployment.StorageFormat;
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.support.Engine;
 import java.util.List;

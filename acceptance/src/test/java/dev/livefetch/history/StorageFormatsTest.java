@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.deployment.StorageFormat;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.sql.Statements;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;

@@ -18,7 +18,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;

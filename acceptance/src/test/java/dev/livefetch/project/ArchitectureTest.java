@@ -71,7 +71,7 @@ class ArchitectureTest {
   void micronautStaysAtTheHttpEdge() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("..internal.http", "..internal.access", "..internal.service")
+        .resideOutsideOfPackages("..internal.http", "..internal.access", "..internal.app")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("io.micronaut..")

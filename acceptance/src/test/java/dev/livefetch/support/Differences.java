@@ -3,7 +3,7 @@ package dev.livefetch.support;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.deployment.Deployment;
-import dev.livefetch.internal.log.StateVerifier;
+import dev.livefetch.internal.maintenance.StateVerifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;

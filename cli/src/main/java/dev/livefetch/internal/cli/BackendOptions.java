@@ -2,12 +2,12 @@ package dev.livefetch.internal.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.app.Ports;
+import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.embedded.Backends;
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.service.Ports;
-import dev.livefetch.internal.service.Settings;
-import dev.livefetch.internal.storage.Database;
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.postgres.Database;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.PrintWriter;

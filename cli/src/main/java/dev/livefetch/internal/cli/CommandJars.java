@@ -2,7 +2,7 @@ package dev.livefetch.internal.cli;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.operation.Command;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,7 +2,7 @@ package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.postgres.Database;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

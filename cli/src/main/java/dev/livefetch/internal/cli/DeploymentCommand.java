@@ -3,7 +3,7 @@ package dev.livefetch.internal.cli;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.TextFiles;
-import dev.livefetch.internal.log.StateVerifier;
+import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.text.Quoting;
 import java.io.IOException;

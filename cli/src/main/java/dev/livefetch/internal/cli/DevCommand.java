@@ -1,9 +1,9 @@
 package dev.livefetch.internal.cli;
 
+import dev.livefetch.internal.app.Service;
+import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.files.TextFiles;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.service.Service;
-import dev.livefetch.internal.service.Settings;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.model.ModelException;
-import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.text.Quoting;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;

@@ -1,6 +1,6 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.log.StateVerifier;
+import dev.livefetch.internal.maintenance.StateVerifier;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Topics;
-import dev.livefetch.internal.partition.Recovery;
+import dev.livefetch.internal.maintenance.Recovery;
 import dev.livefetch.internal.wire.TopicNames;
 import java.io.IOException;
 import java.util.List;

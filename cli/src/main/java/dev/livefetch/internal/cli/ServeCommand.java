@@ -1,7 +1,7 @@
 package dev.livefetch.internal.cli;
 
+import dev.livefetch.internal.app.Service;
 import dev.livefetch.internal.deployment.Deployment;
-import dev.livefetch.internal.service.Service;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.time.Duration;

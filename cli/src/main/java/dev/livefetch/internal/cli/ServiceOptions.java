@@ -3,9 +3,9 @@ package dev.livefetch.internal.cli;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.service.Settings;
-import dev.livefetch.internal.storage.Database;
+import dev.livefetch.internal.postgres.Database;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.livefetch.internal.codegen;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.sql.Identifiers;
+import dev.livefetch.internal.postgres.sql.Identifiers;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;

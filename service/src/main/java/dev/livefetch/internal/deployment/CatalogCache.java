@@ -1,6 +1,7 @@
 package dev.livefetch.internal.deployment;
 
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.error.SetupException;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

@@ -3,12 +3,12 @@ package dev.livefetch.internal.deployment;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.Collection;

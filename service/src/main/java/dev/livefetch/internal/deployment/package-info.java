@@ -1,4 +1,4 @@
-/** What is deployed: the stored model and views, and bringing them in line with a model file. */
+/** Changes what is deployed, and keeps a process up to date with it. */
 @NullMarked
 package dev.livefetch.internal.deployment;
 

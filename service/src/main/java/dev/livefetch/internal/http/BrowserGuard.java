@@ -4,7 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.Rejection;
-import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.app.Settings;
 import io.micronaut.core.annotation.Order;
 import io.micronaut.core.order.Ordered;
 import io.micronaut.http.HttpRequest;

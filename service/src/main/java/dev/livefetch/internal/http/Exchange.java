@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.read.Spool;
-import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import io.micronaut.core.io.buffer.ByteArrayBufferFactory;

@@ -7,14 +7,14 @@ import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.mutation.Envelope;
 import dev.livefetch.internal.mutation.InputRecord;
-import dev.livefetch.internal.read.Reads;
-import dev.livefetch.internal.service.Settings;
+import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;

@@ -2,8 +2,8 @@ package dev.livefetch.internal.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.livefetch.internal.app.Health;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.service.Health;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;

@@ -3,12 +3,12 @@ package dev.livefetch.internal.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.deployment.Catalog;
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.kafka.OutputTopicListener;
-import dev.livefetch.internal.read.Reads;
-import dev.livefetch.internal.read.Snapshot;
-import dev.livefetch.internal.read.Spool;
-import dev.livefetch.internal.read.UnavailableException;
+import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.query.Snapshot;
+import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.TopicNames;

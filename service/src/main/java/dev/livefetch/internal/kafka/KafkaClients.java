@@ -2,10 +2,10 @@ package dev.livefetch.internal.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.sql.Identifiers;
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.postgres.sql.Identifiers;
 import dev.livefetch.internal.wire.TopicNames;
 import java.time.Duration;
 import java.util.HashMap;

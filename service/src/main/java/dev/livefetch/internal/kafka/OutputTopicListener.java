@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.confinement.ContextQueue;
-import dev.livefetch.internal.read.UnavailableException;
-import dev.livefetch.internal.storage.SetupException;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
 import java.util.ArrayList;

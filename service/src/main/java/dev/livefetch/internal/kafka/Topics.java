@@ -3,11 +3,11 @@ package dev.livefetch.internal.kafka;
 import static dev.livefetch.internal.kafka.KafkaClients.result;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.storage.SetupException;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.ArrayList;
 import java.util.Collection;

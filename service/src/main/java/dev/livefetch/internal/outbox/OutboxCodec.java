@@ -20,12 +20,12 @@ import net.jpountz.lz4.LZ4FrameOutputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The bytes of one outbox row. Part of the storage format. */
-final class OutboxCodec {
+public final class OutboxCodec {
   private static final int BUFFER_BYTES = 8192;
 
   private OutboxCodec() {}
 
-  static byte[] encode(List<Output.Bundle> bundles) {
+  public static byte[] encode(List<Output.Bundle> bundles) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (DataOutputStream out =
         new DataOutputStream(
@@ -48,7 +48,7 @@ final class OutboxCodec {
     return bytes.toByteArray();
   }
 
-  static List<Output.Bundle> decode(byte[] bytes) {
+  public static List<Output.Bundle> decode(byte[] bytes) {
     try (DataInputStream in =
         new DataInputStream(
             new BufferedInputStream(

@@ -1,4 +1,4 @@
-/** Records on their way from PostgreSQL to Kafka, exactly once. */
+/** The entries of the outbox and their stored form. */
 @NullMarked
 package dev.livefetch.internal.outbox;
 

@@ -1,0 +1,226 @@
+package dev.livefetch.internal.app;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.deployment.CatalogCache;
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.MutationSender;
+import dev.livefetch.internal.kafka.OutputTopicListener;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.pipeline.Membership;
+import dev.livefetch.internal.pipeline.MemoryBudget;
+import dev.livefetch.internal.pipeline.PartitionDependencies;
+import dev.livefetch.internal.postgres.ReadPool;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.wire.TopicNames;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.micronaut.context.ApplicationContext;
+import io.micronaut.runtime.server.EmbeddedServer;
+import java.net.InetAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.RetriableException;
+import org.flywaydb.core.api.FlywayException;
+import org.jdbi.v3.core.JdbiException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One running process. */
+public final class Service implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Service.class);
+  private static final Duration STARTUP_TIMEOUT = Duration.ofSeconds(60);
+
+  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final Health health;
+  private final int port;
+
+  /**
+   * Migrates the database, creates missing topics, joins the group and serves HTTP.
+   *
+   * @throws SetupException with what is wrong, after which nothing is left running
+   */
+  public Service(Settings settings) {
+    try {
+      Ports.requireFree(settings.http(), "--http-port");
+      Deployment deployment = new Deployment(settings.database(), settings.model());
+      CatalogCache catalogs =
+          new CatalogCache(
+              deployment,
+              reach(
+                  "PostgreSQL at " + settings.database().address(),
+                  () -> deployment.install(settings.allowDrop())));
+      KafkaClients kafka =
+          own(
+              new KafkaClients(
+                  settings.kafka(), new TopicNames(settings.model().name()), settings.limits()));
+      Topics topics = new Topics(kafka, settings.partitions(), settings.limits());
+      reach(
+          "Kafka at " + kafka.address(),
+          () -> topics.ensure(settings.model(), catalogs.current().views().keySet()));
+
+      PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+      new JvmMemoryMetrics().bindTo(meters);
+      PartitionDependencies dependencies =
+          new PartitionDependencies(
+              settings.database(),
+              catalogs,
+              topics,
+              settings.commands(),
+              new MemoryBudget(settings.objectCacheBytes(), settings.viewCacheBytes()),
+              meters);
+      OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
+      MutationSender sender = own(new MutationSender(topics, outputTopics));
+      Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
+      Membership membership = own(new Membership(dependencies, memberId(settings)));
+      health = own(new Health(dependencies, membership));
+      Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
+          .description("1 while /health/readiness is up")
+          .register(meters);
+
+      ApplicationContext context =
+          own(
+              ApplicationContext.builder()
+                  .deduceEnvironment(false)
+                  .environmentPropertySource(false)
+                  .enableDefaultPropertySources(false)
+                  .banner(false)
+                  .properties(httpProperties(settings))
+                  .singletons(
+                      settings,
+                      settings.access(),
+                      reads,
+                      deployment,
+                      topics,
+                      outputTopics,
+                      sender,
+                      health,
+                      meters)
+                  .start());
+      port = context.getBean(EmbeddedServer.class).start().getPort();
+      // Closed first as well, so that waiting requests get the results of the last batch.
+      own(membership);
+      own(health);
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  public int port() {
+    return port;
+  }
+
+  /** Waits until the process is ready or the time-out ends, and returns what is still wrong. */
+  public List<String> awaitReady(Duration timeout) throws InterruptedException {
+    long deadline = System.nanoTime() + timeout.toNanos();
+    while (!health.problems().isEmpty() && System.nanoTime() - deadline < 0) {
+      Thread.sleep(20);
+    }
+    return health.problems();
+  }
+
+  @Override
+  public synchronized void close() {
+    while (!parts.isEmpty()) {
+      try {
+        parts.pop().close();
+      } catch (Exception e) {
+        LOG.debug("Closing", e);
+      }
+    }
+  }
+
+  private <T extends AutoCloseable> T own(T part) {
+    parts.push(part);
+    return part;
+  }
+
+  /**
+   * Waits for a server that is still starting. A refusal, such as a wrong password, fails at once.
+   */
+  private static <T> T reach(String server, Supplier<T> work) {
+    long deadline = System.nanoTime() + STARTUP_TIMEOUT.toNanos();
+    for (int attempt = 0; ; attempt++) {
+      try {
+        return work.get();
+      } catch (JdbiException | KafkaException | FlywayException e) {
+        boolean passing =
+            e instanceof RetriableException
+                || Statements.stateOf(e).matches("0800[136]|57P0.|40P01");
+        if (!passing || System.nanoTime() - deadline > 0) {
+          throw new SetupException("cannot use " + server + ": " + SetupException.causeOf(e), e);
+        }
+        if (attempt == 0) {
+          LOG.warn(
+              "Waiting up to {} s for {}: {}",
+              STARTUP_TIMEOUT.toSeconds(),
+              server,
+              SetupException.causeOf(e));
+        }
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(500));
+      }
+    }
+  }
+
+  /**
+   * No two running processes share an address, so a restarted one can take its predecessor's place
+   * at once.
+   */
+  private static String memberId(Settings settings) {
+    String given = settings.kafka().get(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG);
+    try {
+      List<String> addresses =
+          NetworkInterface.networkInterfaces()
+              .flatMap(NetworkInterface::inetAddresses)
+              .map(InetAddress::getHostAddress)
+              .sorted()
+              .toList();
+      Object place =
+          settings.http().getPort() == 0
+              ? UUID.randomUUID()
+              : List.of(
+                  addresses, settings.http(), requireNonNullElse(System.getenv("HOSTNAME"), ""));
+      return given != null ? given : "livefetch-" + Identifiers.hash(place.toString());
+    } catch (SocketException e) {
+      return given != null ? given : "livefetch-" + UUID.randomUUID();
+    }
+  }
+
+  private static Map<String, Object> httpProperties(Settings settings) {
+    Map<String, Object> properties = new HashMap<>(settings.access().properties());
+    properties.put("micronaut.server.host", settings.http().getAddress().getHostAddress());
+    properties.put("micronaut.server.port", settings.http().getPort());
+    properties.put(
+        "micronaut.server.max-request-size", settings.limits().get(Limit.MUTATION_BYTES));
+    properties.put(
+        "micronaut.server.max-request-buffer-size", settings.limits().get(Limit.MUTATION_BYTES));
+    properties.put("micronaut.server.cors.localhost-pass-through", true);
+    properties.put("micronaut.server.netty.max-initial-line-length", 16 << 10);
+    properties.put("micronaut.server.netty.compression-threshold", -1);
+    properties.put("micronaut.server.netty.child-options.tcp-nodelay", true);
+    properties.put("micronaut.executors.blocking.type", "fixed");
+    properties.put("micronaut.executors.blocking.n-threads", 200);
+    properties.put("micronaut.netty.event-loops.default.shutdown-quiet-period", "0s");
+    return properties;
+  }
+}

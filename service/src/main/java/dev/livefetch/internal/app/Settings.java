@@ -1,0 +1,34 @@
+package dev.livefetch.internal.app;
+
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.operation.Command;
+import java.net.InetSocketAddress;
+import java.util.Map;
+
+/**
+ * Everything that a process is told. Its text form shows no secret.
+ *
+ * @param kafka settings for every Kafka client, {@code bootstrap.servers} among them
+ * @param partitions for topics that have to be created
+ */
+public record Settings(
+    Model model,
+    Map<String, String> kafka,
+    Database database,
+    InetSocketAddress http,
+    boolean localhostOnly,
+    Limits limits,
+    AccessSettings access,
+    Map<String, Command> commands,
+    int partitions,
+    boolean allowDrop,
+    long objectCacheBytes,
+    long viewCacheBytes) {
+  @Override
+  public String toString() {
+    return "the settings of " + model.name();
+  }
+}

@@ -1,0 +1,43 @@
+package dev.livefetch.internal.catalog;
+
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.text.Suggestion;
+import dev.livefetch.internal.view.View;
+import java.util.Map;
+
+/**
+ * The model and the views as they were at one moment. Immutable.
+ *
+ * @param viewRevisions the revision at which each view's epoch began. A store whose own revision is
+ *     lower has not had its first change sets of that epoch yet.
+ */
+public record Catalog(
+    Layout layout,
+    int modelRevision,
+    Subjects subjects,
+    EventUpcaster upcaster,
+    int viewsRevision,
+    Map<String, View> views,
+    Map<String, Integer> viewRevisions) {
+  public Model model() {
+    return layout.model();
+  }
+
+  public View view(String name) {
+    View view = views.get(name);
+    if (view == null) {
+      throw Code.NOT_FOUND.because(
+          "there is no view " + quote(name) + "." + Suggestion.among(views.keySet(), name));
+    }
+    return view;
+  }
+
+  public int revisionOf(View view) {
+    return requireNonNull(viewRevisions.get(view.name()));
+  }
+}

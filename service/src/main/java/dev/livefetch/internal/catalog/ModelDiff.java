@@ -1,0 +1,290 @@
+package dev.livefetch.internal.catalog;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.view.View;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Which entities, properties and links of a new model continue which of the old one. */
+public final class ModelDiff {
+  private static final Map<ValueType, Set<ValueType>> WIDER =
+      Map.of(
+          ValueType.INTEGER, Set.of(ValueType.DECIMAL, ValueType.DOUBLE, ValueType.STRING),
+          ValueType.DECIMAL, Set.of(ValueType.STRING),
+          ValueType.BOOLEAN, Set.of(ValueType.STRING),
+          ValueType.UUID, Set.of(ValueType.STRING),
+          ValueType.DATE, Set.of(ValueType.TIMESTAMP, ValueType.STRING));
+
+  public final Model old;
+  public final Model next;
+
+  /** From old to new. */
+  public final Map<Entity, Entity> entities = new LinkedHashMap<>();
+
+  /**
+   * From old to new. An old property's values may go on in only some of the entities that had it.
+   */
+  public final Map<Property, Property> properties = new LinkedHashMap<>();
+
+  /**
+   * Old entities and properties whose name goes on in something that cannot take their data, and
+   * why.
+   */
+  public final Map<Object, String> replaced = new HashMap<>();
+
+  public ModelDiff(Model old, Model next) {
+    this.old = old;
+    this.next = next;
+    for (Entity entity : next.entities().values()) {
+      Entity source =
+          source(
+              entity,
+              next.entities().values(),
+              Entity::name,
+              Entity::renamedFrom,
+              name -> old.entities().get(name));
+      if (source != null
+          && (entity.parent() == null
+              ? source.parent() == null
+              : entities.get(source.root()) == entity.root())) {
+        entities.put(source, entity);
+      } else if (source != null) {
+        replaced.put(source, "cannot move to another hierarchy");
+      }
+    }
+    Map<Property, Set<Property>> successors = new LinkedHashMap<>();
+    entities.forEach(
+        (source, entity) -> {
+          List<Property> all = entity.propertyNames().stream().map(entity::property).toList();
+          for (Property property : all) {
+            Property earlier =
+                source(property, all, Property::name, Property::renamedFrom, source::find);
+            if (earlier != null) {
+              successors.computeIfAbsent(earlier, unused -> new HashSet<>()).add(property);
+            }
+          }
+        });
+    successors.forEach(
+        (earlier, candidates) -> {
+          Property successor = candidates.iterator().next();
+          String obstacle =
+              candidates.size() > 1
+                      || successors.values().stream()
+                              .filter(others -> others.contains(successor))
+                              .count()
+                          > 1
+                  ? "cannot be split among entities, or merged with another's"
+                  : obstacle(earlier, successor, successors);
+          if (obstacle == null) {
+            properties.put(earlier, successor);
+          } else {
+            replaced.put(earlier, obstacle);
+          }
+        });
+  }
+
+  /** The old property whose values the new one has in objects of the old entity, or null. */
+  public @Nullable Property sourceIn(Entity oldEntity, Property property) {
+    return oldEntity.stored().stream()
+        .filter(earlier -> properties.get(earlier) == property)
+        .findFirst()
+        .orElse(null);
+  }
+
+  /** The old entities whose objects lose the property. */
+  public List<Entity> losing(Property earlier) {
+    Property successor = properties.get(earlier);
+    return earlier.owner().family().stream()
+        .filter(
+            entity ->
+                entities.containsKey(entity)
+                    && (successor == null
+                        || !requireNonNull(entities.get(entity)).isA(successor.owner())))
+        .toList();
+  }
+
+  /** The old entities whose objects gain the property. */
+  public List<Entity> gaining(Property property) {
+    return entities.keySet().stream()
+        .filter(
+            entity ->
+                requireNonNull(entities.get(entity)).isA(property.owner())
+                    && sourceIn(entity, property) == null)
+        .toList();
+  }
+
+  /** The side that continues an old many-to-many's owning side, or null if its links go. */
+  public @Nullable Relationship successorOfLinks(Relationship owner) {
+    return properties.get(owner) instanceof Relationship side
+        ? side
+        : properties.get(owner.inverse()) instanceof Relationship other ? other.inverse() : null;
+  }
+
+  /**
+   * For each old entity that goes on: its new name, the properties that it keeps under their new
+   * names, the wider types of some, and the values that added ones start with. Stored with the new
+   * revision.
+   */
+  public Map<String, Object> upgrade() {
+    Map<String, Object> upgrade = new LinkedHashMap<>();
+    entities.forEach(
+        (source, entity) -> {
+          Map<String, Object> keep = new LinkedHashMap<>();
+          Map<String, Object> widen = new LinkedHashMap<>();
+          Map<String, Object> fill = new LinkedHashMap<>();
+          for (Property property : entity.stored()) {
+            Property earlier = sourceIn(source, property);
+            if (earlier != null) {
+              keep.put(earlier.name(), property.name());
+            }
+            if (earlier != null && earlier.type() != property.type()) {
+              widen.put(property.name(), property.type().text());
+            } else if (earlier == null
+                && property instanceof Attribute attribute
+                && attribute.defaultValue() != null) {
+              fill.put(property.name(), attribute.defaultValue());
+            }
+          }
+          upgrade.put(
+              source.name(),
+              Map.of("entity", entity.name(), "keep", keep, "widen", widen, "fill", fill));
+        });
+    return upgrade;
+  }
+
+  /** Whether a follower's list would differ from a fresh fetch. A missing value reads as nil. */
+  public boolean alters(View view) {
+    Set<Entity> shown = Set.copyOf(view.selection().entity().family());
+    boolean reshaped =
+        entities.entrySet().stream()
+            .anyMatch(
+                pair ->
+                    shown.contains(pair.getValue()) != wasShown(pair.getKey(), view)
+                        || (shown.contains(pair.getValue())
+                            && (!pair.getKey().name().equals(pair.getValue().name())
+                                || (view.publishesWholeObjects()
+                                    && reshapes(pair.getKey(), pair.getValue())))));
+    return reshaped || view.terms().stream().flatMap(Terms::within).anyMatch(this::altersTerm);
+  }
+
+  private boolean wasShown(Entity source, View view) {
+    return entities.entrySet().stream()
+        .anyMatch(
+            pair -> pair.getValue() == view.selection().entity() && source.isA(pair.getKey()));
+  }
+
+  private boolean reshapes(Entity source, Entity entity) {
+    return source.stored().stream().anyMatch(earlier -> losing(earlier).contains(source))
+        || entity.stored().stream()
+            .anyMatch(property -> sourceIn(source, property) == null || !isUnchanged(property));
+  }
+
+  private boolean altersTerm(Object term) {
+    if (term instanceof Expression.Path path) {
+      return (path.builtin() == Expression.Builtin.ENTITY
+              && entities.entrySet().stream()
+                  .anyMatch(pair -> !pair.getKey().name().equals(pair.getValue().name())))
+          || Stream.concat(path.hops().stream(), Stream.ofNullable(path.property()))
+              .anyMatch(property -> !isUnchanged(property));
+    }
+    return term instanceof Expression.Aggregate aggregate && !isUnchanged(aggregate.many());
+  }
+
+  private boolean isUnchanged(Property property) {
+    return properties.entrySet().stream()
+        .anyMatch(
+            pair ->
+                pair.getValue() == property
+                    && pair.getKey().name().equals(property.name())
+                    && pair.getKey().type() == property.type());
+  }
+
+  private @Nullable String obstacle(
+      Property earlier, Property successor, Map<Property, Set<Property>> successors) {
+    if (earlier instanceof Relationship before && successor instanceof Relationship after) {
+      boolean sameShape =
+          before.many() == after.many()
+              && (before.many()
+                  ? before.manyToMany() == after.manyToMany()
+                  : !after.oneToOne() || before.oneToOne());
+      boolean samePartner =
+          !(after.oneToOne() || after.many())
+              || successors.getOrDefault(before.inverse(), Set.of()).contains(after.inverse())
+              || (after.manyToMany()
+                  && !successors.containsKey(before.inverse())
+                  && before.inverse() != before
+                  && after.inverse() != after);
+      boolean sameEnds =
+          goesOnAs(before.target(), after.target())
+              && (!after.many() || goesOnAs(before.owner(), after.owner()));
+      return sameShape && samePartner && sameEnds
+          ? null
+          : "cannot change its kind, its inverse or its target";
+    }
+    boolean attributes = earlier instanceof Attribute && successor instanceof Attribute;
+    return attributes
+            && (earlier.type() == successor.type()
+                || WIDER.getOrDefault(earlier.type(), Set.of()).contains(successor.type()))
+        ? null
+        : "cannot change from " + kind(earlier) + " to " + kind(successor) + " without loss";
+  }
+
+  private boolean goesOnAs(Entity source, Entity kind) {
+    Entity entity = entities.get(source);
+    return entity != null && entity.isA(kind);
+  }
+
+  private static String kind(Property property) {
+    return property instanceof Relationship ? "a relationship" : property.type().text();
+  }
+
+  /**
+   * {@code renamedFrom} counts only while the old model lacks the new name, so it can stay in the
+   * file.
+   */
+  private static <T> @Nullable T source(
+      T item,
+      Collection<T> siblings,
+      Function<T, String> name,
+      Function<T, @Nullable String> renamedFrom,
+      Function<String, @Nullable T> lookUp) {
+    String own = name.apply(item);
+    if (lookUp.apply(own) == null) {
+      String former = renamedFrom.apply(item);
+      return former == null
+              || !item.equals(
+                  siblings.stream()
+                      .filter(
+                          other ->
+                              former.equals(renamedFrom.apply(other))
+                                  && lookUp.apply(name.apply(other)) == null)
+                      .findFirst()
+                      .orElse(null))
+          ? null
+          : lookUp.apply(former);
+    }
+    return siblings.stream()
+            .anyMatch(
+                other ->
+                    own.equals(renamedFrom.apply(other)) && lookUp.apply(name.apply(other)) == null)
+        ? null
+        : lookUp.apply(own);
+  }
+}

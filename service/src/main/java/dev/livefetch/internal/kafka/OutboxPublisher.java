@@ -1,0 +1,206 @@
+package dev.livefetch.internal.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.TopicNames;
+import dev.livefetch.internal.writer.Output;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.LongSupplier;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.internals.RecordHeader;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Publishes one partition's outbox on a thread of its own. Whatever has gathered goes out in one
+ * transaction, with the progress record. After a failure it only fails: a new one must read the
+ * progress again.
+ */
+public final class OutboxPublisher implements AutoCloseable {
+
+  private static final Header SPEC_VERSION = header("ce_specversion", "1.0");
+  private static final Header JSON = header("content-type", "application/json");
+  private static final Header OPAQUE = header("content-type", "application/octet-stream");
+
+  /** Past this, {@link #submit} waits, which stops the writer and so bounds the outbox. */
+  private final LongSupplier maxWaitingBytes;
+
+  private final Producer<byte[], byte[]> producer;
+  private final TopicNames topics;
+  private final int partition;
+  private final long epoch;
+  private final PartitionMeters meters;
+  private final Header source;
+  private final Map<Output.Kind, Header> types = new EnumMap<>(Output.Kind.class);
+  private final Thread thread;
+
+  // Guarded by this.
+  private final List<Outbox.Entry> waiting = new ArrayList<>();
+  private long waitingBytes;
+  private long publishedSeq;
+  private @Nullable RuntimeException failure;
+
+  /** Takes a producer whose transactions are initialised, and closes it at the end. */
+  public OutboxPublisher(
+      Producer<byte[], byte[]> producer,
+      TopicNames topics,
+      int partition,
+      Progress from,
+      LongSupplier maxWaitingBytes,
+      PartitionMeters meters) {
+    this.maxWaitingBytes = maxWaitingBytes;
+    this.producer = producer;
+    this.topics = topics;
+    this.partition = partition;
+    this.epoch = from.epoch();
+    this.publishedSeq = from.seq();
+    this.meters = meters;
+    this.source = header("ce_source", "/livefetch/" + topics.prefix());
+    Arrays.stream(Output.Kind.values())
+        .forEach(
+            kind ->
+                types.put(
+                    kind,
+                    header("ce_type", "dev.livefetch." + kind.name().toLowerCase(Locale.ROOT))));
+    this.thread = new Thread(this::run, "publisher-" + partition);
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /** Takes a row that is durable in PostgreSQL. */
+  public void submit(Outbox.Entry entry) throws InterruptedException {
+    long bytes = entry.bytes();
+    synchronized (this) {
+      while (failure == null && waitingBytes > maxWaitingBytes.getAsLong()) {
+        wait();
+      }
+      check();
+      waiting.add(entry);
+      waitingBytes += bytes;
+      meters.outboxGrew();
+      notifyAll();
+    }
+  }
+
+  public synchronized long publishedSeq() {
+    return publishedSeq;
+  }
+
+  public synchronized void awaitPublished(long seq) throws InterruptedException {
+    while (failure == null && publishedSeq < seq) {
+      wait();
+    }
+    check();
+  }
+
+  public synchronized void check() {
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  @Override
+  public void close() {
+    fail(new IllegalStateException("the publisher is closed"));
+    // Closing leaves an open transaction for the next owner to settle. Aborting a commit in doubt
+    // would be wrong.
+    producer.close(Duration.ZERO);
+    thread.interrupt();
+  }
+
+  private void run() {
+    try {
+      while (true) {
+        List<Outbox.Entry> entries = take();
+        long started = System.nanoTime();
+        long seq = entries.get(entries.size() - 1).seq();
+        producer.beginTransaction();
+        entries.forEach(entry -> entry.bundles().forEach(this::send));
+        send(new Progress(seq, epoch).toRecord(topics, partition));
+        producer.commitTransaction();
+        meters.stage(PartitionMeters.Stage.PUBLISH, started);
+        published(seq, started);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (RuntimeException e) {
+      fail(e);
+    } finally {
+      fail(new IllegalStateException("the publisher has ended"));
+    }
+  }
+
+  private synchronized List<Outbox.Entry> take() throws InterruptedException {
+    while (waiting.isEmpty()) {
+      check();
+      wait();
+    }
+    List<Outbox.Entry> entries = List.copyOf(waiting);
+    waiting.clear();
+    waitingBytes = 0;
+    notifyAll();
+    return entries;
+  }
+
+  private synchronized void published(long seq, long takenNanos) {
+    publishedSeq = seq;
+    meters.outboxPublished(waiting.isEmpty(), takenNanos);
+    notifyAll();
+  }
+
+  private synchronized void fail(RuntimeException cause) {
+    failure = failure == null ? cause : failure;
+    notifyAll();
+  }
+
+  private void send(Output.Bundle bundle) {
+    Header time = header("ce_time", bundle.time());
+    int index = 0;
+    for (Output output : bundle.outputs()) {
+      boolean original =
+          output.kind() == Output.Kind.REJECTED || output.kind() == Output.Kind.FORWARDED;
+      String id =
+          bundle.cause() + (output.kind() == Output.Kind.FORWARDED ? "-forwarded" : "-" + index++);
+      List<Header> headers = new ArrayList<>(8);
+      Collections.addAll(
+          headers,
+          SPEC_VERSION,
+          header("ce_id", id),
+          source,
+          types.get(output.kind()),
+          time,
+          original ? OPAQUE : JSON);
+      if (bundle.traceparent() != null) {
+        headers.add(header(HeaderNames.TRACEPARENT, bundle.traceparent()));
+      }
+      output.headers().forEach((name, value) -> headers.add(header(name, value)));
+      send(
+          new ProducerRecord<>(
+              output.topic(),
+              output.partition() < 0 ? null : output.partition(),
+              output.key(),
+              output.value(),
+              headers));
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A failed send fails the commit.
+  private void send(ProducerRecord<byte[], byte[]> record) {
+    producer.send(record);
+  }
+
+  private static Header header(String name, String value) {
+    return new RecordHeader(name, value.getBytes(UTF_8));
+  }
+}

@@ -1,0 +1,107 @@
+package dev.livefetch.internal.maintenance;
+
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Progress;
+import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.PartitionRow;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.TopicPartition;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * Whether PostgreSQL and Kafka agree about one partition. Where they do not, going on would skip or
+ * repeat something.
+ */
+public record PartitionConsistency(
+    PartitionRow row,
+    String topic,
+    String topicId,
+    long startOffset,
+    long endOffset,
+    Progress progress,
+    long prunedSeq) {
+  public static PartitionConsistency of(
+      PartitionRow row, Handle handle, KafkaClients kafka, TopicDescription mutations) {
+    TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
+    boolean exists = row.partition() < mutations.partitions().size();
+    return new PartitionConsistency(
+        row,
+        mutations.name(),
+        mutations.topicId().toString(),
+        exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
+        exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
+        Progress.read(kafka, row.partition()),
+        new Outbox(handle, row.partition()).prunedUpTo(row.outboxSeq()));
+  }
+
+  public long publishedSeq() {
+    return Math.max(progress.seq(), row.outboxFloor());
+  }
+
+  public long offset() {
+    return row.nextOffset() == null || topicRecreated()
+        ? startOffset
+        : Math.max(startOffset, Math.min(endOffset, row.nextOffset()));
+  }
+
+  boolean topicRecreated() {
+    return !row.topicId().equals(topicId);
+  }
+
+  boolean databaseBehind() {
+    return progress.seq() > row.outboxSeq();
+  }
+
+  boolean progressLost() {
+    return publishedSeq() < prunedSeq;
+  }
+
+  /** Each disagreement, and what a recovery does about it. */
+  public Map<String, String> faults() {
+    Map<String, String> faults = new LinkedHashMap<>();
+    if (topicRecreated()) {
+      faults.put(
+          "the topic " + topic + " was recreated",
+          "read the new topic from its start. Unread mutations of the old one are lost.");
+    } else if (row.nextOffset() != null && row.nextOffset() < startOffset) {
+      faults.put(
+          "retention passed the stored offset: offsets "
+              + row.nextOffset()
+              + " to "
+              + (startOffset - 1)
+              + " of "
+              + topic
+              + " were deleted unread",
+          "go on from offset " + startOffset + ". Those mutations are lost.");
+    } else if (row.nextOffset() != null && row.nextOffset() > endOffset) {
+      faults.put(
+          "the topic "
+              + topic
+              + " ends at offset "
+              + endOffset
+              + ", before the stored offset "
+              + row.nextOffset(),
+          "go on from offset " + endOffset + ".");
+    }
+    if (databaseBehind()) {
+      faults.put(
+          "the database is behind what was published, as after a restore: it knows "
+              + row.outboxSeq()
+              + " batches and Kafka "
+              + progress.seq(),
+          "apply the mutations from offset "
+              + offset()
+              + " again, publish their results again, and start a new epoch of every view.");
+    } else if (progressLost()) {
+      faults.put(
+          "Kafka has lost the record of what was published",
+          "publish the "
+              + (row.outboxSeq() - prunedSeq)
+              + " batches that the outbox holds, which may repeat records, and start a new epoch of every view.");
+    }
+    return faults;
+  }
+}

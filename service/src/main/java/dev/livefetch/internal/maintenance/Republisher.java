@@ -1,0 +1,106 @@
+package dev.livefetch.internal.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.system.OutboxWriter;
+import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.writer.Event;
+import dev.livefetch.internal.writer.Messages;
+import dev.livefetch.internal.writer.Output;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * Puts the latest event of every object and link into the outbox again. The caller has excluded the
+ * writers.
+ */
+final class Republisher {
+  private final Handle handle;
+  private final Catalog catalog;
+  private final Messages messages;
+  private final StateVerifier.Observer observer;
+  private final String cause = "republish-" + UUID.randomUUID();
+  private final Map<Integer, OutboxWriter> outboxes = new HashMap<>();
+  private String store = "";
+  private int home;
+  private long count;
+
+  Republisher(Handle handle, Catalog catalog, Limits limits, StateVerifier.Observer observer) {
+    this.handle = handle;
+    this.catalog = catalog;
+    this.messages = new Messages(catalog.model(), limits);
+    this.observer = observer;
+  }
+
+  void run() {
+    for (Entity root : catalog.model().roots()) {
+      send(
+          root.name(),
+          (event, commit) ->
+              outputs -> messages.object(root, event, commit, commit.time().toString(), outputs));
+    }
+    for (Relationship owner : catalog.model().linkOwners()) {
+      send(
+          owner.toString(),
+          (event, commit) ->
+              outputs ->
+                  messages.link(
+                      new Group.Link(
+                          commit.store(), owner, event.id(), requireNonNull(event.target())),
+                      event,
+                      commit,
+                      commit.time().toString(),
+                      outputs));
+    }
+    outboxes.values().forEach(OutboxWriter::flush);
+  }
+
+  private void send(
+      String subject, BiFunction<Event, Event.Commit, Consumer<List<Output>>> records) {
+    new Replay(handle, catalog)
+        .latest(
+            subject,
+            null,
+            logged -> {
+              Event event = logged.current(catalog);
+              List<Output> outputs = new ArrayList<>();
+              if (event != null) {
+                records
+                    .apply(
+                        event,
+                        new Event.Commit(
+                            logged.store(),
+                            logged.seq(),
+                            logged.mutation(),
+                            logged.time(),
+                            null,
+                            List.of()))
+                    .accept(outputs);
+              }
+              if (!logged.store().equals(store)) {
+                store = logged.store();
+                home =
+                    requireNonNull(new StoredStores(handle).heads(List.of(store)).get(store))
+                        .home();
+              }
+              outboxes
+                  .computeIfAbsent(home, partition -> new OutboxWriter(handle, partition))
+                  .add(
+                      new Output.Bundle(
+                          cause + "-" + count, logged.time().toString(), null, outputs));
+              observer.progress("records to publish", ++count);
+            });
+  }
+}

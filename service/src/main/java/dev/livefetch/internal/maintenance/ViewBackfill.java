@@ -1,0 +1,344 @@
+package dev.livefetch.internal.maintenance;
+
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.CachedGraph;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.sql.SqlValues;
+import dev.livefetch.internal.postgres.state.ObjectQueries;
+import dev.livefetch.internal.postgres.state.StoredGraph;
+import dev.livefetch.internal.postgres.system.OutboxWriter;
+import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.view.ChangeSetParts;
+import dev.livefetch.internal.view.IndexPathCounter;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewMaintainer;
+import dev.livefetch.internal.wire.TopicNames;
+import dev.livefetch.internal.writer.Messages;
+import dev.livefetch.internal.writer.Output;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Starts new epochs: gives each instance that had or has objects its version 1. The partition's
+ * writer does it before it applies anything, so the lists are of one seq and later change sets
+ * follow on.
+ */
+public final class ViewBackfill {
+  private static final int STORES_AT_ONCE = 100;
+  private static final int INSTANCES_AT_ONCE = 500;
+  private static final int RELATED_BYTES = 8 << 20;
+
+  /**
+   * A change set with more parts than this is counted first and then made again, instead of being
+   * held.
+   */
+  private static final int HELD_PARTS = 8;
+
+  private record Stale(String store, long seq, Instant time, int revision) {}
+
+  private record Known(String key, String variablesJson, boolean hadObjects) {}
+
+  private final Handle handle;
+  private final Catalog catalog;
+  private final PartitionRow owner;
+  private final Limits limits;
+  private final Messages messages;
+  private final OutboxWriter outbox;
+  private final JsonOutput json = new JsonOutput();
+  private final String cause = "epoch-" + UUID.randomUUID();
+  private long records;
+  private String lastStore = "";
+
+  public ViewBackfill(Handle handle, Catalog catalog, PartitionRow owner, Limits limits) {
+    this.handle = handle;
+    this.catalog = catalog;
+    this.owner = owner;
+    this.limits = limits;
+    this.messages = new Messages(catalog.model(), limits);
+    this.outbox = new OutboxWriter(handle, owner.partition());
+  }
+
+  /** Fills the views of some stores in one transaction, and says whether there were any. */
+  public boolean fillSome() {
+    return handle.inTransaction(
+        transaction -> {
+          owner.fence(handle, null);
+          List<Stale> stores =
+              handle
+                  .select(
+                      "SELECT store, seq, time, views_revision FROM _stores WHERE store > ? AND home = ? AND views_revision < ? ORDER BY store LIMIT ?",
+                      lastStore,
+                      owner.partition(),
+                      catalog.viewsRevision(),
+                      STORES_AT_ONCE)
+                  .map(
+                      (row, context) ->
+                          new Stale(
+                              row.getString(1),
+                              row.getLong(2),
+                              SqlValues.instant(row, 3),
+                              row.getInt(4)))
+                  .list();
+          for (Stale store : stores) {
+            lastStore = store.store();
+            Database.withoutTimeOut(
+                handle,
+                () ->
+                    catalog.views().values().stream()
+                        .filter(view -> catalog.revisionOf(view) > store.revision())
+                        .forEach(view -> fill(view, store)));
+            handle.execute(
+                "UPDATE _stores SET views_revision = ? WHERE store = ?",
+                catalog.viewsRevision(),
+                store.store());
+          }
+          outbox.flush();
+          return !stores.isEmpty();
+        });
+  }
+
+  /**
+   * The table of instances is the work list. Version 0 marks a candidate, which may turn out empty.
+   */
+  private void fill(View view, Stale store) {
+    handle.execute(
+        "UPDATE _instances SET version = 1 WHERE view = ? AND store = ?",
+        view.name(),
+        store.store());
+    addCandidates(view, store.store());
+    for (List<Known> page = page(view, store, "");
+        !page.isEmpty();
+        page = page(view, store, page.get(page.size() - 1).key())) {
+      Map<InstanceKey, Known> instances = new LinkedHashMap<>();
+      for (Known known : page) {
+        InstanceKey instance = instanceOf(view, store.store(), known);
+        if (instance == null) {
+          new FirstChangeSet(view, store, known).finish(null);
+        } else {
+          instances.put(instance, known);
+        }
+      }
+      open(view, store, instances);
+    }
+    handle.execute(
+        "DELETE FROM _instances WHERE view = ? AND store = ? AND version = 0",
+        view.name(),
+        store.store());
+  }
+
+  private void addCandidates(View view, String store) {
+    Set<InstanceKey> found = new HashSet<>();
+    Runnable flush =
+        () -> {
+          new StoredInstances(handle).addMissing(found);
+          found.clear();
+        };
+    if (view.variables().isEmpty()) {
+      found.add(new InstanceKey(view, store, List.of()));
+    } else {
+      Evaluator evaluator =
+          new Evaluator(
+              new CachedGraph(
+                  new StoredGraph(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
+              Deadline.NONE);
+      rows()
+          .select(
+              List.of(store),
+              view.selection().withSort(List.of()).withWindow(0, 0),
+              List.of(),
+              true,
+              row -> {
+                view.instancesOf(requireNonNull(row.object()), evaluator, Deadline.NONE)
+                    .forEach(values -> found.add(new InstanceKey(view, store, values)));
+                if (found.size() >= INSTANCES_AT_ONCE) {
+                  flush.run();
+                }
+                return true;
+              });
+    }
+    flush.run();
+  }
+
+  private List<Known> page(View view, Stale store, String afterKey) {
+    return handle
+        .select(
+            "SELECT key, variables, version FROM _instances WHERE view = ? AND store = ? AND key > ? ORDER BY key LIMIT ?",
+            view.name(),
+            store.store(),
+            afterKey,
+            INSTANCES_AT_ONCE)
+        .map((row, context) -> new Known(row.getString(1), row.getString(2), row.getLong(3) > 0))
+        .list();
+  }
+
+  /** Returns null for an instance of an earlier definition whose variables were others. */
+  private static @Nullable InstanceKey instanceOf(View view, String store, Known known) {
+    try {
+      InstanceKey instance =
+          InstanceKey.of(view, store, JsonInput.parseObject(known.variablesJson()), Limits.WIDEST);
+      return instance.variablesJson().equals(known.variablesJson()) ? instance : null;
+    } catch (RejectedException e) {
+      return null;
+    }
+  }
+
+  /** The rows come instance by instance, so only one change set is under way at a time. */
+  private void open(View view, Stale store, Map<InstanceKey, Known> instances) {
+    Map<InstanceKey, Long> filled = new HashMap<>();
+    Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
+    BiConsumer<InstanceKey, FirstChangeSet> finish =
+        (instance, first) -> filled.put(instance, first.finish(instance) ? 1L : 0L);
+    rows()
+        .instances(
+            view,
+            List.copyOf(instances.keySet()),
+            IndexPathCounter.rowsNeeded(view),
+            true,
+            (instance, row) -> {
+              if (!current.containsKey(instance)) {
+                current.forEach(finish);
+                current.clear();
+              }
+              current
+                  .computeIfAbsent(
+                      instance,
+                      unused ->
+                          new FirstChangeSet(view, store, requireNonNull(instances.get(instance))))
+                  .add(row);
+            });
+    current.forEach(finish);
+    instances.forEach(
+        (instance, known) -> {
+          if (!filled.containsKey(instance)) {
+            finish.accept(instance, new FirstChangeSet(view, store, known));
+          }
+        });
+    new StoredInstances(handle).save(filled);
+  }
+
+  private ObjectQueries rows() {
+    return new ObjectQueries(handle, catalog.layout(), Deadline.NONE);
+  }
+
+  /** The change set that opens one instance's epoch. */
+  private final class FirstChangeSet {
+    private final View view;
+    private final Stale store;
+    private final Known known;
+    private final IndexPathCounter paths;
+    private final ChangeSetParts parts =
+        new ChangeSetParts(ViewMaintainer.partBytes(limits), this::take);
+    private final List<ChangeSetParts.Body> held = new ArrayList<>();
+    private @Nullable FirstChangeSet counted;
+    private int partCount;
+
+    FirstChangeSet(View view, Stale store, Known known) {
+      this.view = view;
+      this.store = store;
+      this.known = known;
+      this.paths = new IndexPathCounter(view);
+    }
+
+    void add(ObjectQueries.Row row) {
+      if (paths.advance(row.values())) {
+        if (view.sectioned() && paths.row() == 0) {
+          parts.section("insert", paths.section(), paths.sectionName());
+        }
+        parts.change(
+            "insert",
+            row.id(),
+            null,
+            List.of(paths.section(), paths.row()),
+            view.writeForm(requireNonNull(row.object()), row.values(), json).take(),
+            false);
+      }
+    }
+
+    /** Returns whether there was anything to send. */
+    boolean finish(@Nullable InstanceKey instance) {
+      if (paths.count() == 0 && !known.hadObjects()) {
+        return false;
+      }
+      parts.endPart();
+      if (partCount <= HELD_PARTS) {
+        IntStream.range(0, partCount).forEach(i -> send(i + 1, held.get(i)));
+      } else {
+        FirstChangeSet again = new FirstChangeSet(view, store, known);
+        again.counted = this;
+        rows()
+            .instances(
+                view,
+                List.of(requireNonNull(instance)),
+                IndexPathCounter.rowsNeeded(view),
+                true,
+                (same, row) -> again.add(row));
+        again.parts.endPart();
+      }
+      return true;
+    }
+
+    private void take(ChangeSetParts.Body body) {
+      partCount++;
+      if (counted != null) {
+        counted.send(partCount, body);
+      } else if (partCount <= HELD_PARTS) {
+        held.add(body);
+      }
+    }
+
+    private void send(int part, ChangeSetParts.Body body) {
+      String time = store.time().toString();
+      byte[] value =
+          parts.encode(
+              new ChangeSetParts.Heading(
+                  view.name(),
+                  store.store(),
+                  known.variablesJson(),
+                  view.epoch(),
+                  1,
+                  store.seq(),
+                  null,
+                  time,
+                  paths.count()),
+              part,
+              partCount,
+              body);
+      Output output =
+          messages.changes(
+              view.name(), TopicNames.instanceKey(store.store(), known.variablesJson()), value);
+      if (output.size() + 4096 > limits.get(Limit.RECORD_BYTES)) {
+        throw new SetupException(
+            "a row of the view "
+                + quote(view)
+                + " in the store "
+                + quote(store.store())
+                + " is over the limit record-bytes. Drop the view, or give it fewer \"properties\".");
+      }
+      outbox.add(new Output.Bundle(cause + "-" + records++, time, null, List.of(output)));
+    }
+  }
+}

@@ -1,0 +1,179 @@
+package dev.livefetch.internal.pipeline;
+
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.maintenance.PartitionConsistency;
+import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.InputRecord;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.wire.HeaderNames;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.LoggerFactory;
+
+/** Reads and decodes one partition of the mutations topic, from the offset that PostgreSQL gave. */
+final class MutationConsumer implements AutoCloseable {
+  private static final int BATCH_RECORDS = 10_000;
+
+  /** The heap that a decoded mutation holds: this much, and this many times its record's size. */
+  private static final int DECODED_OVERHEAD_BYTES = 1000;
+
+  private static final int DECODED_GROWTH = 6;
+  private static final long TOPIC_CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final Topics topics;
+  private final MemoryBudget memory;
+  private final TopicPartition partition;
+  private final String topicId;
+  private final MutationDecoder decoder;
+  private final UnaryOperator<Mutation> screen;
+  private final PartitionMeters meters;
+  private final Consumer<byte[], byte[]> consumer;
+  private final Deque<InputRecord> undecoded = new ArrayDeque<>();
+  private final List<Mutation> decoded = new ArrayList<>();
+  private long undecodedBytes;
+  private long decodedBytes;
+  private long position;
+  private long topicCheckedNanos = System.nanoTime();
+
+  MutationConsumer(
+      PartitionDependencies dependencies,
+      PartitionConsistency start,
+      MutationDecoder decoder,
+      UnaryOperator<Mutation> screen,
+      PartitionMeters meters) {
+    this.topics = dependencies.topics();
+    this.memory = dependencies.memory();
+    this.partition = new TopicPartition(start.topic(), start.row().partition());
+    this.topicId = start.topicId();
+    this.position = start.offset();
+    this.decoder = decoder;
+    this.screen = screen;
+    this.meters = meters;
+    this.consumer =
+        topics
+            .kafka()
+            .consumer(
+                "mutations-" + partition.partition(),
+                Map.of(
+                    ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                    "none",
+                    ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
+                    BATCH_RECORDS,
+                    ConsumerConfig.FETCH_MIN_BYTES_CONFIG,
+                    1));
+    consumer.assign(List.of(partition));
+    consumer.seek(partition, position);
+  }
+
+  /** Returns what has arrived, up to a cap. It waits only if nothing has. */
+  List<Mutation> peek(Duration timeout) {
+    long maxBytes = memory.batchBytes();
+    readAhead(timeout, 2 * maxBytes);
+    long started = System.nanoTime();
+    int before = decoded.size();
+    while (!undecoded.isEmpty() && decoded.size() < BATCH_RECORDS && decodedBytes < maxBytes) {
+      InputRecord received = undecoded.remove();
+      undecodedBytes -= weight(received);
+      decodedBytes += weight(received);
+      decoded.add(screen.apply(decode(received)));
+    }
+    if (decoded.size() > before) {
+      meters.stage(PartitionMeters.Stage.DECODE, started);
+    }
+    return List.copyOf(decoded);
+  }
+
+  void drop(int count) {
+    List<Mutation> taken = decoded.subList(0, count);
+    taken.forEach(mutation -> decodedBytes -= weight(mutation.received()));
+    taken.clear();
+  }
+
+  /**
+   * Where to resume. It passes transaction markers, which retention would otherwise seem to have
+   * taken unread.
+   */
+  long nextOffset() {
+    return !decoded.isEmpty()
+        ? decoded.get(0).received().offset()
+        : undecoded.isEmpty() ? position : undecoded.element().offset();
+  }
+
+  @Override
+  public void close() {
+    consumer.close(CloseOptions.timeout(Duration.ZERO));
+  }
+
+  /**
+   * Keeps more than a batch at hand. Otherwise the tail of each fetch would make a small batch, and
+   * PostgreSQL would sit idle behind it.
+   */
+  private void readAhead(Duration timeout, long maxBytes) {
+    boolean more = true;
+    while (more && undecodedBytes < maxBytes) {
+      ConsumerRecords<byte[], byte[]> records =
+          consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? timeout : Duration.ZERO);
+      for (ConsumerRecord<byte[], byte[]> record : records) {
+        undecoded.add(received(record));
+        undecodedBytes += weight(undecoded.getLast());
+      }
+      checkTopic();
+      position = consumer.position(partition);
+      more = !records.isEmpty();
+    }
+    meters.lag(consumer.currentLag(partition).orElse(0) + undecoded.size() + decoded.size());
+  }
+
+  private Mutation decode(InputRecord received) {
+    try {
+      return decoder.decode(received);
+    } catch (RuntimeException | StackOverflowError e) {
+      LoggerFactory.getLogger(MutationConsumer.class)
+          .error("The record at {} could not be read", received.origin(), e);
+      return MutationDecoder.unreadable(received);
+    }
+  }
+
+  /** A recreated topic can hold the old offset again, and only its id shows that. */
+  private void checkTopic() {
+    if (System.nanoTime() - topicCheckedNanos > TOPIC_CHECK_NANOS) {
+      if (!topics.mutations().topicId().toString().equals(topicId)) {
+        throw new IllegalStateException("the topic " + partition.topic() + " has a new id");
+      }
+      topicCheckedNanos = System.nanoTime();
+    }
+  }
+
+  private static long weight(InputRecord received) {
+    return DECODED_OVERHEAD_BYTES + (long) DECODED_GROWTH * received.size();
+  }
+
+  private InputRecord received(ConsumerRecord<byte[], byte[]> record) {
+    String forwardedFrom = KafkaClients.header(record, HeaderNames.ORIGIN);
+    InputRecord.Origin origin =
+        forwardedFrom == null ? null : InputRecord.Origin.parse(forwardedFrom);
+    return new InputRecord(
+        origin != null
+            ? origin
+            : new InputRecord.Origin(topicId, record.partition(), record.offset()),
+        record.offset(),
+        record.key(),
+        record.value(),
+        InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT)),
+        KafkaClients.header(record, HeaderNames.CORRELATION));
+  }
+}

@@ -1,0 +1,60 @@
+package dev.livefetch.internal.pipeline;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.system.PartitionRow;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.JdbiException;
+
+/** Takes partitions over in PostgreSQL. */
+record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
+  private static final String LOCK_NOT_AVAILABLE = "55P03";
+
+  record Claim(PartitionRow row, Catalog catalog) {}
+
+  /**
+   * Asks Kafka before each try, so a process that was paused does not fence the owner that replaced
+   * it.
+   */
+  Claim take(int partition, Session.Owner owner) throws InterruptedException {
+    TopicDescription topic = dependencies.topics().mutations();
+    while (true) {
+      confirm(partition, owner);
+      try {
+        return handle.inTransaction(
+            transaction -> {
+              handle.execute("SET LOCAL lock_timeout = '2s'");
+              // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
+              handle.execute("SELECT FROM _deployment FOR SHARE");
+              Catalog catalog = dependencies.catalogs().at(handle);
+              return new Claim(PartitionRow.claim(handle, partition, topic), catalog);
+            });
+      } catch (JdbiException e) {
+        if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {
+          throw e;
+        }
+        confirm(partition, owner);
+        evictFrozenOwner(partition);
+      }
+    }
+  }
+
+  /**
+   * A paused owner can hold the partition's row for ever. The row's xmax is the transaction that
+   * holds it. Ending that is safe at any point, like a crash.
+   */
+  private void evictFrozenOwner(int partition) {
+    handle.execute(
+        """
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE backend_xid = (SELECT xmax FROM _partitions WHERE partition = ?) AND application_name = 'livefetch writer' AND usename = current_user
+        """,
+        partition);
+  }
+
+  private void confirm(int partition, Session.Owner owner) throws InterruptedException {
+    owner.confirmAssignment(
+        PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
+  }
+}

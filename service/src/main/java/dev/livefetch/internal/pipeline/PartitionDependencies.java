@@ -1,0 +1,22 @@
+package dev.livefetch.internal.pipeline;
+
+import dev.livefetch.internal.deployment.CatalogCache;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.operation.Command;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Map;
+
+/** What every partition of a process shares. */
+public record PartitionDependencies(
+    Database database,
+    CatalogCache catalogs,
+    Topics topics,
+    Map<String, Command> commands,
+    MemoryBudget memory,
+    MeterRegistry meters) {
+  KafkaClients kafka() {
+    return topics.kafka();
+  }
+}

@@ -1,0 +1,264 @@
+package dev.livefetch.internal.pipeline;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.context.ContextEnvironment;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.kafka.OutboxPublisher;
+import dev.livefetch.internal.kafka.Progress;
+import dev.livefetch.internal.maintenance.PartitionConsistency;
+import dev.livefetch.internal.maintenance.ViewBackfill;
+import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.state.WriterStorage;
+import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Writer;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.LongSupplier;
+import org.apache.kafka.clients.producer.Producer;
+import org.jdbi.v3.core.Handle;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One tenure of a partition: from raising its owner epoch until the first failure, a change of the
+ * views, or a hand-over. Nothing in memory outlives it, so a commit in doubt can do no harm.
+ */
+final class Session implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Session.class);
+  private static final Duration POLL = Duration.ofMillis(100);
+  private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** What a session needs from, and tells, the runner that outlives it. */
+  interface Owner {
+    boolean mustStop();
+
+    /** Returns only if Kafka's group coordinator confirms that the partition is this process's. */
+    void confirmAssignment(long offset) throws InterruptedException;
+
+    void serving(LongSupplier committedOffset);
+
+    /** Rejects a mutation whose command hung in an earlier session. */
+    Mutation screen(Mutation mutation);
+
+    void commandHung(Mutation mutation, Limits limits);
+  }
+
+  private final PartitionDependencies dependencies;
+  private final int partition;
+  private final Owner owner;
+  private final PartitionMeters meters;
+  private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+
+  Session(PartitionDependencies dependencies, int partition, Owner owner, PartitionMeters meters) {
+    this.dependencies = dependencies;
+    this.partition = partition;
+    this.owner = owner;
+    this.meters = meters;
+  }
+
+  /** Takes the partition, and serves it. A normal return leaves nothing unpublished. */
+  void run() throws InterruptedException {
+    Writer.Budgets budgets = dependencies.memory().join();
+    own(dependencies.memory()::leave);
+    Handle writes = connect();
+    PartitionClaimer.Claim claim =
+        new PartitionClaimer(dependencies, writes).take(partition, owner);
+    Catalog catalog = claim.catalog();
+    Limits limits = dependencies.topics().ensure(catalog.model(), catalog.views().keySet());
+
+    int partitions = dependencies.topics().mutations().partitions().size();
+    Producer<byte[], byte[]> producer = dependencies.kafka().producer(partition, partitions);
+    own(() -> producer.close(Duration.ZERO));
+    producer.initTransactions();
+    // The latest initTransactions wins, even a stale owner's, so only now is the claim known to
+    // hold.
+    PartitionConsistency start =
+        PartitionConsistency.of(
+            claim.row().reread(writes),
+            writes,
+            dependencies.kafka(),
+            dependencies.topics().mutations());
+    if (!start.faults().isEmpty()) {
+      claim.row().reread(writes);
+      throw new SetupException(
+          String.join(", and ", start.faults().keySet()) + ". Run \"livefetch recover\".");
+    }
+    if (start.row().nextOffset() == null) {
+      // From here on, records that retention takes unread are noticed.
+      claim.row().fence(writes, start.offset());
+    }
+    long epoch =
+        Math.max(
+            start.progress().epoch(),
+            catalog.views().values().stream().mapToLong(View::epoch).max().orElse(0));
+    OutboxPublisher publisher =
+        own(
+            new OutboxPublisher(
+                producer,
+                dependencies.kafka().topics(),
+                partition,
+                new Progress(start.publishedSeq(), epoch),
+                budgets.batchBytes(),
+                meters));
+    PartitionRow row;
+    ViewBackfill backfill = new ViewBackfill(writes, catalog, claim.row(), limits);
+    do {
+      row = publishOutbox(writes, claim.row(), publisher, partitions);
+    } while (!owner.mustStop() && backfill.fillSome());
+
+    Committer committer =
+        own(new Committer(writes, catalog, row, start.offset(), publisher, meters));
+    MutationConsumer consumer =
+        own(
+            new MutationConsumer(
+                dependencies,
+                start,
+                new MutationDecoder(catalog.model(), limits, dependencies.commands()),
+                owner::screen,
+                meters));
+    owner.serving(committer::offset);
+    serve(catalog, limits, budgets, consumer, committer, publisher);
+  }
+
+  /**
+   * The writer's loop: take what is there, apply it, hand it on. The stages of successive batches
+   * overlap.
+   */
+  private void serve(
+      Catalog catalog,
+      Limits limits,
+      Writer.Budgets budgets,
+      MutationConsumer consumer,
+      Committer committer,
+      OutboxPublisher publisher)
+      throws InterruptedException {
+    ContextQueue queue = own(new ContextQueue("writer-" + partition));
+    Handle reads = connect();
+    GrowthBarrier barrier = new GrowthBarrier(dependencies.kafka(), reads, partition);
+    WriterStorage storage = new WriterStorage(reads, catalog, partition, limits);
+    Writer writer =
+        new Writer(
+            partition,
+            new ContextEnvironment(
+                catalog.model(), limits, storage, () -> UUID.randomUUID().toString()),
+            List.copyOf(catalog.views().values()),
+            storage,
+            InstantSource.system(),
+            budgets,
+            queue);
+    own(writer::revoke);
+    long busyNanos = System.nanoTime();
+    while (!owner.mustStop()) {
+      committer.check();
+      publisher.check();
+      List<Mutation> mutations = consumer.peek(POLL);
+      // After the wait, so that a mutation sent after a change of the views meets the new ones.
+      if (dependencies.catalogs().current().viewsRevision() != catalog.viewsRevision()) {
+        break;
+      }
+      if (!mutations.isEmpty() && barrier.await(owner::mustStop)) {
+        busyNanos = System.nanoTime();
+        CompletableFuture<Batch> applying = queue.submit(() -> writer.apply(mutations));
+        consumer.peek(Duration.ZERO);
+        Batch batch = awaitBatch(applying, writer, storage, limits);
+        meters.stage(PartitionMeters.Stage.APPLY, busyNanos);
+        meters.viewBytes(writer.viewBytes());
+        consumer.drop(batch.taken().size());
+        committer.commit(batch, consumer.nextOffset());
+      } else if (consumer.nextOffset() != committer.offset()
+          || System.nanoTime() - busyNanos > IDLE_NANOS) {
+        ContextQueue.join(committer.idle(consumer.nextOffset()));
+        busyNanos = System.nanoTime();
+      }
+    }
+    ContextQueue.join(committer.drain());
+  }
+
+  /** Waits for the writer, and gives it up if one command runs for too long. */
+  private Batch awaitBatch(
+      CompletableFuture<Batch> applying, Writer writer, WriterStorage storage, Limits limits)
+      throws InterruptedException {
+    Mutation watched = null;
+    long watchedNanos = 0;
+    while (true) {
+      try {
+        return applying.get(POLL.toMillis(), TimeUnit.MILLISECONDS);
+      } catch (ExecutionException e) {
+        return ContextQueue.join(applying);
+      } catch (TimeoutException e) {
+        Mutation running = writer.runningCommand();
+        if (running == null
+            || watched == null
+            || running.received().offset() != watched.received().offset()) {
+          watched = running;
+          watchedNanos = System.nanoTime();
+        } else if (storage.isReading()) {
+          // A slow database is an outage, and no fault of the command.
+          watchedNanos += POLL.toNanos();
+        } else if (System.nanoTime() - watchedNanos
+            > TimeUnit.SECONDS.toNanos(limits.get(Limit.COMMAND_SECONDS))) {
+          owner.commandHung(running, limits);
+          throw new IllegalStateException(
+              "the command of the mutation at offset "
+                  + running.received().offset()
+                  + " hangs, and is rejected",
+              e);
+        }
+      }
+    }
+  }
+
+  private PartitionRow publishOutbox(
+      Handle handle, PartitionRow claimed, OutboxPublisher publisher, int partitions)
+      throws InterruptedException {
+    PartitionRow row = claimed.reread(handle);
+    for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
+      publisher.submit(
+          new Outbox(handle, partition)
+              .read(seq)
+              .orElseThrow(() -> new PartitionRow.Fenced(partition))
+              .within(partitions));
+    }
+    publisher.awaitPublished(row.outboxSeq());
+    return row;
+  }
+
+  private Handle connect() {
+    Handle handle = dependencies.database().open(Database.Use.WRITER);
+    own(() -> Database.cut(handle));
+    return handle;
+  }
+
+  private <T extends AutoCloseable> T own(T resource) {
+    resources.push(resource);
+    return resource;
+  }
+
+  @Override
+  public void close() {
+    while (!resources.isEmpty()) {
+      try {
+        resources.pop().close();
+      } catch (Exception e) {
+        LOG.debug("Closing partition {}", partition, e);
+      }
+    }
+  }
+}

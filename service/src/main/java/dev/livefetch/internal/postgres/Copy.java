@@ -1,0 +1,109 @@
+package dev.livefetch.internal.postgres;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.postgres.sql.SqlValues;
+import java.sql.SQLException;
+import java.util.Arrays;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.statement.UnableToExecuteStatementException;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyIn;
+
+/** Adds rows to a table with {@code COPY}. */
+public final class Copy {
+  private static final int FLUSH_BYTES = 2 << 20;
+
+  private static final int STREAM_BYTES = 32 << 10;
+
+  private final Handle handle;
+  private final String sql;
+  private byte[] buffer = new byte[4096];
+  private int size;
+
+  private boolean streams;
+  private @Nullable CopyIn open;
+
+  /** Between rows, the connection is free for other statements. */
+  public Copy(Handle handle, String table, String columns) {
+    this.handle = handle;
+    this.sql = "COPY " + table + " (" + columns + ") FROM STDIN";
+  }
+
+  /** Keeps the connection until {@link #flush}, so that PostgreSQL works while rows are encoded. */
+  public static Copy streaming(Handle handle, String table, String columns) {
+    Copy copy = new Copy(handle, table, columns);
+    copy.streams = true;
+    return copy;
+  }
+
+  /** Takes attribute values, and byte arrays that hold UTF-8 text. */
+  public void row(@Nullable Object... values) {
+    for (Object value : values) {
+      byte[] text =
+          value == null
+              ? null
+              : value instanceof byte[] encoded
+                  ? encoded
+                  : requireNonNull(SqlValues.text(value)).getBytes(UTF_8);
+      int needed = size + 3 + (text == null ? 0 : 2 * text.length);
+      if (needed > buffer.length) {
+        buffer = Arrays.copyOf(buffer, needed + needed / 2);
+      }
+      if (text == null) {
+        escape('N');
+      } else {
+        append(text);
+      }
+      buffer[size++] = '\t';
+    }
+    buffer[size - 1] = '\n';
+    if (size > (streams ? STREAM_BYTES : FLUSH_BYTES)) {
+      send(!streams);
+    }
+  }
+
+  public void flush() {
+    if (size > 0 || open != null) {
+      send(true);
+    }
+  }
+
+  private void send(boolean last) {
+    try {
+      CopyIn copy =
+          open != null
+              ? open
+              : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql);
+      copy.writeToCopy(buffer, 0, size);
+      size = 0;
+      open = last ? null : copy;
+      if (last) {
+        copy.endCopy();
+      } else {
+        copy.flushCopy();
+      }
+    } catch (SQLException e) {
+      throw new UnableToExecuteStatementException(e, null);
+    }
+  }
+
+  private void append(byte[] text) {
+    for (byte octet : text) {
+      switch (octet) {
+        case '\\' -> escape('\\');
+        case '\t' -> escape('t');
+        case '\n' -> escape('n');
+        case '\r' -> escape('r');
+        default -> buffer[size++] = octet;
+      }
+    }
+  }
+
+  private void escape(char letter) {
+    buffer[size++] = '\\';
+    buffer[size++] = (byte) letter;
+  }
+}

@@ -1,0 +1,161 @@
+package dev.livefetch.internal.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.postgres.sql.Identifiers;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Properties;
+import javax.sql.DataSource;
+import org.jdbi.v3.core.ConnectionException;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Handles;
+import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.statement.SqlStatements;
+import org.jdbi.v3.core.statement.StatementExceptions;
+import org.jdbi.v3.core.statement.TemplateEngine;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.Driver;
+import org.postgresql.ds.PGSimpleDataSource;
+
+/** Opens connections to one deployment's schema. */
+public final class Database {
+  private static final int CONNECT_SECONDS = 5;
+
+  /** What a connection is for, which decides how long it waits. */
+  public enum Use {
+    READER,
+    WRITER,
+    MAINTENANCE
+  }
+
+  private final String url;
+  private final Properties credentials;
+  private final String schema;
+  private final Limits limits;
+
+  public Database(
+      String url, @Nullable String user, @Nullable String password, String schema, Limits limits) {
+    this.url = url;
+    this.schema = schema;
+    this.limits = limits;
+    this.credentials = new Properties();
+    Optional.ofNullable(user).ifPresent(given -> credentials.setProperty("user", given));
+    Optional.ofNullable(password).ifPresent(given -> credentials.setProperty("password", given));
+  }
+
+  public String schema() {
+    return schema;
+  }
+
+  /** The address alone, since the URL may hold a password. */
+  public String address() {
+    return url.replaceFirst("[?;].*", "").replaceFirst("//.*@", "//");
+  }
+
+  /** Opens a connection of its own, which the caller closes. */
+  public Handle open(Use use) {
+    return configure(Jdbi.create(() -> connect(use))).open();
+  }
+
+  public DataSource dataSource(Use use) {
+    return new PGSimpleDataSource() {
+      private static final long serialVersionUID = 1;
+
+      @Override
+      public Connection getConnection() throws SQLException {
+        return connect(use);
+      }
+    };
+  }
+
+  /**
+   * Closes the socket, which is safe while another thread uses the connection, and rolls its work
+   * back.
+   */
+  public static void cut(Handle handle) {
+    try {
+      handle.getConnection().abort(Runnable::run);
+    } catch (SQLException e) {
+      throw new ConnectionException(e);
+    }
+  }
+
+  /** Lifts the time-outs for work that must finish, inside a transaction. */
+  public static void withoutTimeOut(Handle handle, Runnable work) {
+    try {
+      Connection connection = handle.getConnection();
+      int socketMillis = connection.getNetworkTimeout();
+      handle.execute("SET LOCAL statement_timeout = 0");
+      connection.setNetworkTimeout(Runnable::run, (int) Duration.ofMinutes(30).toMillis());
+      work.run();
+      connection.setNetworkTimeout(Runnable::run, socketMillis);
+    } catch (SQLException e) {
+      throw new ConnectionException(e);
+    }
+  }
+
+  /** Failures carry no bound values, so none can reach a log. */
+  static Jdbi configure(Jdbi jdbi) {
+    jdbi.setTemplateEngine(TemplateEngine.NOP);
+    jdbi.getConfig(SqlStatements.class).setUnusedBindingAllowed(true);
+    jdbi.getConfig(StatementExceptions.class)
+        .setMessageRendering(StatementExceptions.MessageRendering.NONE);
+    jdbi.getConfig(Handles.class).setForceEndTransactions(false);
+    return jdbi;
+  }
+
+  private Connection connect(Use use) throws SQLException {
+    int fetchSeconds = limits.get(Limit.FETCH_SECONDS);
+    Properties properties = new Properties();
+    properties.putAll(credentials);
+
+    properties.setProperty("connectTimeout", Integer.toString(CONNECT_SECONDS));
+    properties.setProperty("loginTimeout", Integer.toString(2 * CONNECT_SECONDS));
+    properties.setProperty(
+        "socketTimeout", Integer.toString(use == Use.MAINTENANCE ? 0 : 2 * fetchSeconds + 30));
+    properties.setProperty("tcpKeepAlive", "true");
+    properties.setProperty("logServerErrorDetail", "false");
+    // The driver's own message would quote the URL, with any password in it.
+    if (Driver.parseURL(url, properties) == null) {
+      throw new SetupException(
+          "the database's address must be a JDBC URL such as jdbc:postgresql://localhost:5432/postgres?user=postgres");
+    }
+    Connection connection = requireNonNull(new Driver().connect(url, properties));
+    try (Statement statement = connection.createStatement()) {
+      statement.execute(settings(use, fetchSeconds));
+      return connection;
+    } catch (SQLException e) {
+      connection.close();
+      throw e;
+    }
+  }
+
+  /** Naming pg_temp last keeps a temporary table from hiding a real one. */
+  private String settings(Use use, int fetchSeconds) {
+    int statementMillis = use == Use.MAINTENANCE ? 0 : Math.min(fetchSeconds, 2_000_000) * 1000;
+    // A wait for a lock ends first, so that it counts as an outage and not as a costly request.
+    String common =
+        "SET lock_timeout = "
+            + statementMillis / 2
+            + "; SET application_name = 'livefetch "
+            + use.name().toLowerCase(Locale.ROOT)
+            + "'; SET search_path = "
+            + Identifiers.quoted(schema)
+            + ", pg_temp; SET TimeZone = 'UTC'; SET jit = off; SET plan_cache_mode = force_custom_plan;"
+            + " SET default_transaction_isolation = 'read committed'; SET statement_timeout = "
+            + statementMillis
+            + ";"
+            + " SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';";
+    // Tables grow faster than their statistics, and a scan of the table for each batch would be
+    // ruinous.
+    return common + (use == Use.WRITER ? " SET enable_seqscan = off" : "");
+  }
+}

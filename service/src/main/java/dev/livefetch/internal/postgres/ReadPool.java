@@ -1,0 +1,47 @@
+package dev.livefetch.internal.postgres;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import java.time.Duration;
+import java.util.function.Function;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+
+/** The connections that answer requests. Writers have their own, so no reader can starve one. */
+public final class ReadPool implements AutoCloseable {
+  private static final int CONNECTIONS = 8;
+
+  private final HikariDataSource connections;
+  private final Jdbi jdbi;
+
+  public ReadPool(Database database) {
+    HikariConfig config = new HikariConfig();
+    config.setPoolName("readers");
+    config.setDataSource(database.dataSource(Database.Use.READER));
+    config.setMaximumPoolSize(CONNECTIONS);
+    config.setMinimumIdle(1);
+    config.setConnectionTimeout(Duration.ofSeconds(10).toMillis());
+    config.setInitializationFailTimeout(-1);
+    connections = new HikariDataSource(config);
+    jdbi = Database.configure(Jdbi.create(connections));
+  }
+
+  /** Runs the work against one unchanging state, and then rolls back whatever it wrote. */
+  public <T> T read(Function<Handle, T> work) {
+    try (Handle handle = jdbi.open()) {
+      handle.begin();
+      // The lock waits for a migration, and comes before the snapshot.
+      Statements.run(
+          handle,
+          "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; LOCK TABLE _deployment IN ACCESS SHARE MODE");
+      T result = work.apply(handle);
+      handle.rollback();
+      return result;
+    }
+  }
+
+  @Override
+  public void close() {
+    connections.close();
+  }
+}

@@ -1,0 +1,134 @@
+package dev.livefetch.internal.postgres.state;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.catalog.Subjects;
+import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.postgres.system.StoredOutcomes;
+import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Event;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * Writes a batch inside the caller's transaction, with a handful of statements and each object
+ * once.
+ */
+public record BatchWriter(Handle handle, Catalog catalog) {
+  public void write(Batch batch) {
+    new StoredOutcomes(handle).save(batch.outcomes());
+    events(batch.commits());
+    batch.changes().changes().stream()
+        .collect(Collectors.groupingBy(change -> change.key().root()))
+        .forEach((root, changes) -> objects(catalog.layout().table(root), changes));
+    batch.changes().links().entrySet().stream()
+        .collect(Collectors.groupingBy(link -> link.getKey().relationship()))
+        .forEach(this::links);
+    new StoredStores(handle).save(batch.heads());
+    new StoredInstances(handle).save(batch.versions());
+  }
+
+  /** A mutation's {@code meta} is kept once, in its first event. */
+  private void events(List<Event.Commit> commits) {
+    Copy copy =
+        Copy.streaming(
+            handle,
+            "_events",
+            "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
+    for (Event.Commit commit : commits) {
+      int n = 0;
+      for (Event event : commit.events()) {
+        Subjects.Subject subject = catalog.subjects().named(event.subject());
+        copy.row(
+            commit.store(),
+            commit.seq(),
+            n,
+            commit.time(),
+            commit.mutation(),
+            n == 0 ? commit.meta() : null,
+            catalog.modelRevision(),
+            subject.number(),
+            event.type().text(),
+            subject.reversed() ? event.target() : event.id(),
+            subject.reversed() ? event.id() : event.target(),
+            event.object(),
+            event.previous());
+        n++;
+      }
+    }
+    copy.flush();
+  }
+
+  private void objects(Table table, List<Change> changes) {
+    String columns = String.join(", ", table.columns());
+    Unnest deleted = Unnest.ofText(2);
+    Unnest updated = new Unnest(table.types());
+    Copy inserted = Copy.streaming(handle, table.name(), columns);
+    // Neighbours in the primary key share its pages.
+    changes.sort(Comparator.comparing(change -> change.key().id()));
+    for (Change change : changes) {
+      if (change.after() == null) {
+        deleted.add(change.key().store(), change.key().id());
+      } else if (change.before() == null) {
+        inserted.row(table.row(change.after()));
+      } else {
+        updated.add(table.row(change.after()));
+      }
+    }
+    inserted.flush();
+    deleted.deleteFrom(handle, table.name(), "t.store = u.c0 AND t.id = u.c1");
+    if (!updated.isEmpty()) {
+      // An upsert finds each row through the key, whatever the planner's statistics say.
+      String assignments =
+          table.columns().stream()
+              .skip(2)
+              .map(column -> column + " = excluded." + column)
+              .collect(joining(", "));
+      updated
+          .bind(
+              handle.createUpdate(
+                  "INSERT INTO "
+                      + table.name()
+                      + " ("
+                      + columns
+                      + ") SELECT "
+                      + updated.columns()
+                      + " FROM "
+                      + updated.from()
+                      + " ON CONFLICT (store, id) DO UPDATE SET "
+                      + assignments))
+          .execute();
+    }
+  }
+
+  private void links(Relationship owner, List<Map.Entry<Group.Link, Boolean>> changes) {
+    String table = catalog.layout().links(owner).table();
+    Copy made = new Copy(handle, table, "store, \"from\", \"to\"");
+    Unnest cut = Unnest.ofText(3);
+    for (Map.Entry<Group.Link, Boolean> change : changes) {
+      Group.Link link = change.getKey();
+      BiConsumer<String, String> write =
+          change.getValue()
+              ? (from, to) -> made.row(link.store(), from, to)
+              : (from, to) -> cut.add(link.store(), from, to);
+      write.accept(link.from(), link.to());
+      if (owner.inverse() == owner && !link.from().equals(link.to())) {
+        write.accept(link.to(), link.from());
+      }
+    }
+    made.flush();
+    cut.deleteFrom(handle, table, "t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
+  }
+}

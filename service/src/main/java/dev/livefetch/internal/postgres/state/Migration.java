@@ -1,0 +1,326 @@
+package dev.livefetch.internal.postgres.state;
+
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.catalog.ModelDiff;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.ModelJson;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Parameters;
+import dev.livefetch.internal.postgres.sql.SqlValues;
+import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The statements that turn an old model's tables into a new one's, and a line for each in words.
+ */
+public final class Migration {
+  private final ModelDiff diff;
+  private final Layout before;
+  private final Layout after;
+  private final List<String> steps = new ArrayList<>();
+
+  /** Old names are freed first and new ones taken second, so that two things can swap names. */
+  private final List<Consumer<Handle>> freeing = new ArrayList<>();
+
+  private final List<Consumer<Handle>> taking = new ArrayList<>();
+  private boolean renames;
+
+  public Migration(ModelDiff diff) {
+    this.diff = diff;
+    this.before = Layout.of(diff.old);
+    this.after = Layout.of(diff.next);
+    describeEntities();
+    before.tables().forEach(this::oldTable);
+    diff.old.linkOwners().forEach(this::oldLinks);
+    for (Table table : after.tables()) {
+      if (!diff.entities.containsValue(table.root())) {
+        taking.add(handle -> after.create(handle, table));
+        taking.add(handle -> addSubject(handle, table.root().name()));
+      }
+    }
+    for (Relationship owner : diff.next.linkOwners()) {
+      if (diff.old.linkOwners().stream()
+          .map(diff::successorOfLinks)
+          .noneMatch(successor -> successor == owner || successor == owner.inverse())) {
+        taking.add(handle -> after.create(handle, owner));
+        taking.add(handle -> addSubject(handle, owner.toString()));
+      }
+    }
+  }
+
+  public List<String> steps() {
+    return steps;
+  }
+
+  public void run(Handle handle) {
+    if (renames) {
+      Indexes.dropAll(handle);
+    }
+    freeing.forEach(step -> step.accept(handle));
+    taking.forEach(step -> step.accept(handle));
+  }
+
+  private void describeEntities() {
+    diff.old.entities().values().stream()
+        .filter(entity -> !diff.entities.containsKey(entity))
+        .forEach(entity -> steps.add("drop the entity " + entity));
+    diff.next.entities().values().stream()
+        .filter(entity -> !diff.entities.containsValue(entity))
+        .forEach(entity -> steps.add("add the entity " + entity));
+    Map<String, Object> oldJson = ModelJson.entitiesOf(diff.old);
+    Map<String, Object> newJson = ModelJson.entitiesOf(diff.next);
+    diff.entities.forEach(
+        (source, entity) -> {
+          if (!source.name().equals(entity.name())) {
+            steps.add("rename the entity " + source + " to " + entity);
+          }
+          Fields was = Fields.of(oldJson).object("entities").object(source.name());
+          Fields is = Fields.of(newJson).object("entities").object(entity.name());
+          for (String option : List.of("parent", "abstract", "publish", "unique", "indexes")) {
+            if (!Objects.equals(was.get(option), is.get(option))) {
+              steps.add(
+                  "change "
+                      + quote(option)
+                      + " of "
+                      + entity
+                      + " to "
+                      + (is.has(option) ? JsonOutput.text(is.get(option)) : "its default"));
+            }
+          }
+          source.declared().stream()
+              .filter(property -> !diff.properties.containsKey(property))
+              .forEach(property -> steps.add("drop " + property));
+          entity.declared().stream()
+              .filter(property -> !diff.properties.containsValue(property))
+              .forEach(property -> steps.add("add " + property));
+        });
+    diff.properties.forEach(
+        (earlier, property) -> {
+          if (!earlier.name().equals(property.name())
+              || diff.entities.get(earlier.owner()) != property.owner()) {
+            steps.add("rename " + earlier + " to " + property);
+          }
+          if (earlier.type() != property.type()) {
+            steps.add(
+                "widen "
+                    + property
+                    + " from "
+                    + earlier.type().text()
+                    + " to "
+                    + property.type().text());
+          } else if (!JsonOutput.text(options(oldJson, earlier))
+              .equals(JsonOutput.text(options(newJson, property)))) {
+            steps.add(
+                "change the options of "
+                    + property
+                    + " to "
+                    + JsonOutput.text(options(newJson, property)));
+          }
+        });
+  }
+
+  private static Object options(Map<String, Object> model, Property property) {
+    return Fields.of(model)
+        .object("entities")
+        .object(property.owner().name())
+        .object(property instanceof Attribute ? "attributes" : "relationships")
+        .required(property.name());
+  }
+
+  private void oldTable(Table old) {
+    Entity root = diff.entities.get(old.root());
+    if (root == null) {
+      free("DROP TABLE " + old.name());
+      renameSubject(old.root().name(), null, false);
+      return;
+    }
+    Table table = after.table(root);
+    for (Property earlier : old.properties()) {
+      oldColumn(old, table, earlier);
+    }
+    if (!old.name().equals(table.name())) {
+      renames = true;
+      String parked = parkedName(old.name());
+      free("ALTER TABLE " + old.name() + " RENAME TO " + parked);
+
+      taking.add(
+          0,
+          handle ->
+              Statements.run(handle, "ALTER TABLE " + parked + " RENAME TO " + table.bareName()));
+      renameSubject(old.root().name(), root.name(), false);
+    }
+    for (Property property : table.properties()) {
+      if (!diff.properties.containsValue(property)) {
+        take(
+            "ALTER TABLE "
+                + table.name()
+                + " ADD COLUMN "
+                + table.column(property)
+                + " "
+                + SqlValues.columnType(property.type()));
+      }
+    }
+    table.properties().stream()
+        .filter(
+            property -> property instanceof Attribute attribute && attribute.defaultValue() != null)
+        .forEach(
+            property ->
+                fill(
+                    table,
+                    property,
+                    ((Attribute) property).defaultValue(),
+                    diff.gaining(property)));
+    renameEntities(old, table);
+  }
+
+  private void oldColumn(Table old, Table table, Property earlier) {
+    Property property = diff.properties.get(earlier);
+    if (property == null) {
+      free("ALTER TABLE " + old.name() + " DROP COLUMN " + old.column(earlier));
+      return;
+    }
+    String column = table.column(property);
+    if (!old.column(earlier).equals(column)) {
+      renames = true;
+      free(
+          "ALTER TABLE "
+              + old.name()
+              + " RENAME COLUMN "
+              + old.column(earlier)
+              + " TO "
+              + parkedName(column));
+      take(
+          "ALTER TABLE " + table.name() + " RENAME COLUMN " + parkedName(column) + " TO " + column);
+    }
+    if (earlier.type() != property.type()) {
+      renames = true;
+      take(
+          "ALTER TABLE "
+              + table.name()
+              + " ALTER COLUMN "
+              + column
+              + " TYPE "
+              + SqlValues.columnType(property.type())
+              + " USING CAST("
+              + column
+              + " AS "
+              + SqlValues.typeName(property.type())
+              + ")");
+    }
+    fill(table, property, null, diff.losing(earlier));
+  }
+
+  /** Runs while the rows still carry their entities' old names. */
+  private void fill(Table table, Property property, @Nullable Object value, List<Entity> entities) {
+    if (!entities.isEmpty()) {
+      Parameters parameters = new Parameters();
+      String sql =
+          "UPDATE "
+              + table.name()
+              + " SET "
+              + table.column(property)
+              + " = "
+              + parameters.value(value, property.type())
+              + " WHERE entity = ANY ("
+              + parameters.values(entities.stream().map(Entity::name).toList(), ValueType.STRING)
+              + ")";
+      taking.add(handle -> parameters.bind(handle.createUpdate(sql)).execute());
+    }
+  }
+
+  private void renameEntities(Table old, Table table) {
+    Unnest names = Unnest.ofText(2);
+    old.root().family().stream()
+        .filter(source -> !diff.entities.getOrDefault(source, source).name().equals(source.name()))
+        .forEach(
+            source -> names.add(source.name(), requireNonNull(diff.entities.get(source)).name()));
+    if (!names.isEmpty()) {
+      renames = true;
+      taking.add(
+          handle ->
+              names
+                  .bind(
+                      handle.createUpdate(
+                          "UPDATE "
+                              + table.name()
+                              + " SET entity = u.c1 FROM "
+                              + names.from()
+                              + " WHERE entity = u.c0"))
+                  .execute());
+    }
+  }
+
+  private void oldLinks(Relationship owner) {
+    Relationship side = diff.successorOfLinks(owner);
+    String old = before.links(owner).table();
+    if (side == null) {
+      free("DROP TABLE " + old);
+      renameSubject(owner.toString(), null, false);
+    } else if (!side.ownsLinks() || !side.toString().equals(owner.toString())) {
+      Relationship newOwner = side.ownsLinks() ? side : side.inverse();
+      Layout.Links links = after.links(side);
+      free("ALTER TABLE " + old + " RENAME TO " + parkedName(old));
+      taking.add(handle -> after.create(handle, newOwner));
+      take(
+          "INSERT INTO "
+              + links.table()
+              + " (store, "
+              + links.own()
+              + ", "
+              + links.other()
+              + ") SELECT store, \"from\", \"to\" FROM "
+              + parkedName(old));
+      take("DROP TABLE " + parkedName(old));
+      renameSubject(owner.toString(), newOwner.toString(), !side.ownsLinks());
+    }
+  }
+
+  private void renameSubject(String from, @Nullable String to, boolean reverses) {
+    freeing.add(
+        handle -> handle.execute("UPDATE _subjects SET name = ' ' || name WHERE name = ?", from));
+    taking.add(
+        handle ->
+            handle
+                .createUpdate(
+                    "UPDATE _subjects SET name = :to, reversed = reversed <> :reverses WHERE name = ' ' || :from")
+                .bind("to", to)
+                .bind("reverses", reverses)
+                .bind("from", from)
+                .execute());
+  }
+
+  private static void addSubject(Handle handle, String name) {
+    handle.execute(
+        "INSERT INTO _subjects (subject, name) SELECT coalesce(max(subject), 0) + 1, ? FROM _subjects",
+        name);
+  }
+
+  private static String parkedName(String name) {
+    return "\"~" + Identifiers.hash(name) + "\"";
+  }
+
+  private void free(String sql) {
+    freeing.add(handle -> Statements.run(handle, sql));
+  }
+
+  private void take(String sql) {
+    taking.add(handle -> Statements.run(handle, sql));
+  }
+}

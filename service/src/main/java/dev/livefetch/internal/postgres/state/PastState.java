@@ -1,0 +1,97 @@
+package dev.livefetch.internal.postgres.state;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.request.Projection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongConsumer;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * Temporary tables that hold what a fetch reads, as it was. The transaction's rollback removes
+ * them.
+ */
+public final class PastState {
+  private PastState() {}
+
+  public static Layout build(
+      Handle handle,
+      Catalog catalog,
+      FetchPlan plan,
+      List<Replay.Point> points,
+      LongConsumer meter) {
+    Layout past = catalog.layout().temporary();
+    Replay replay = new Replay(handle, catalog);
+    Set<Relationship> followed = followed(plan);
+    List<Entity> roots =
+        Stream.concat(
+                Stream.of(plan.selection().entity()), followed.stream().map(Relationship::target))
+            .map(Entity::root)
+            .distinct()
+            .toList();
+    for (Entity root : roots) {
+      past.create(handle, past.table(root));
+      points.forEach(point -> replay.fill(past.table(root), point, meter));
+      Statements.run(handle, "ANALYZE " + past.table(root).name());
+    }
+    followed.stream()
+        .filter(Relationship::manyToMany)
+        .map(side -> side.ownsLinks() ? side : side.inverse())
+        .distinct()
+        .forEach(
+            owner -> {
+              past.create(handle, owner);
+              points.forEach(point -> replay.fill(past, owner, point, meter));
+              Statements.run(
+                  handle,
+                  "CREATE INDEX ON "
+                      + past.links(owner).table()
+                      + " (store, \"to\"); ANALYZE "
+                      + past.links(owner).table());
+            });
+    followed.stream()
+        .filter(side -> side.many() && !side.manyToMany())
+        .forEach(
+            many -> {
+              Table members = past.table(many.target());
+              Statements.run(
+                  handle,
+                  "CREATE INDEX ON "
+                      + members.name()
+                      + " (store, "
+                      + members.column(many.inverse())
+                      + ")");
+            });
+    return past;
+  }
+
+  private static Set<Relationship> followed(FetchPlan plan) {
+    Set<Relationship> followed = new LinkedHashSet<>();
+    plan.prefetch().forEach(followed::addAll);
+    Stream.of(
+            List.of(plan.selection().where()),
+            plan.selection().sortValues(),
+            Projection.values(plan.properties()))
+        .flatMap(List::stream)
+        .flatMap(Terms::within)
+        .forEach(
+            term -> {
+              if (term instanceof Expression.Path path) {
+                followed.addAll(path.hops());
+              } else if (term instanceof Expression.Aggregate aggregate) {
+                followed.add(aggregate.many());
+              }
+            });
+    return followed;
+  }
+}

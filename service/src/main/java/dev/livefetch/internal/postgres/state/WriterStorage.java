@@ -1,0 +1,213 @@
+package dev.livefetch.internal.postgres.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.postgres.system.StoredOutcomes;
+import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.InstanceSource;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Outcome;
+import dev.livefetch.internal.writer.Storage;
+import dev.livefetch.internal.writer.StoreHead;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.JdbiException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one writer reads, over a connection of its own. A transaction lasts until {@link
+ * #release()}.
+ */
+public final class WriterStorage implements Storage {
+  private final Handle handle;
+  private final Layout layout;
+  private final int partition;
+  private final int viewsRevision;
+  private final Limits limits;
+  private @Nullable Deadline deadline;
+  private @Nullable RuntimeException failure;
+  private volatile boolean reading;
+
+  public WriterStorage(Handle handle, Catalog catalog, int partition, Limits limits) {
+    this.handle = handle;
+    this.layout = catalog.layout();
+    this.partition = partition;
+    this.viewsRevision = catalog.viewsRevision();
+    this.limits = limits;
+  }
+
+  /** Whether the writer is waiting for PostgreSQL. Any thread may ask. */
+  public boolean isReading() {
+    return reading;
+  }
+
+  @Override
+  public void release() {
+    if (handle.isInTransaction()) {
+      handle.commit();
+    }
+  }
+
+  @Override
+  public Map<String, StoreHead> claim(Set<String> stores) {
+    StoredStores stored = new StoredStores(handle);
+    Map<String, StoreHead> heads = read(() -> stored.heads(List.copyOf(stores)));
+    List<String> unseen = stores.stream().filter(store -> !heads.containsKey(store)).toList();
+    if (!unseen.isEmpty()) {
+      stored.claim(unseen, partition, viewsRevision);
+      heads.putAll(stored.heads(unseen));
+      release();
+    }
+    return heads;
+  }
+
+  @Override
+  public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
+    return read(
+        () ->
+            new StoredOutcomes(handle)
+                .find(keys.stream().sorted(Comparator.comparing(Outcome.Key::id)).toList()));
+  }
+
+  @Override
+  public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
+    run(() -> new StoredGraph(handle, layout).objects(keys, found));
+  }
+
+  @Override
+  public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
+    run(() -> new StoredGraph(handle, layout).members(groups, found));
+  }
+
+  @Override
+  public void select(String store, Selection selection, Consumer<StoredObject> found) {
+    limited(
+        rows -> {
+          rows.select(
+              List.of(store),
+              selection,
+              List.of(),
+              true,
+              row -> {
+                found.accept(requireNonNull(row.object()));
+                return true;
+              });
+          return 0;
+        });
+  }
+
+  @Override
+  public long count(String store, Selection selection) {
+    return limited(rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
+  }
+
+  @Override
+  public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
+    return read(() -> new StoredInstances(handle).versions(List.copyOf(instances)));
+  }
+
+  /** An instance must load however long it takes. */
+  @Override
+  public void rows(
+      View view,
+      List<InstanceKey> instances,
+      long limit,
+      BiConsumer<InstanceKey, InstanceSource.Row> found) {
+    run(
+        () ->
+            Database.withoutTimeOut(
+                handle,
+                () ->
+                    new ObjectQueries(handle, layout, Deadline.NONE)
+                        .instances(
+                            view,
+                            instances,
+                            limit,
+                            view.windowed(),
+                            (instance, row) ->
+                                found.accept(
+                                    instance,
+                                    new InstanceSource.Row(
+                                        row.id(), row.values(), row.object())))));
+  }
+
+  @Override
+  public void beginMutation() {
+    deadline = null;
+  }
+
+  @Override
+  public void rethrowFailure() {
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  /**
+   * A query that a producer wrote and that runs too long is that producer's fault, and no outage.
+   */
+  private long limited(ToLongFunction<ObjectQueries> query) {
+    Deadline current = deadline != null ? deadline : new Deadline(limits);
+    deadline = current;
+    current.accept(0);
+    return read(
+        () -> {
+          try {
+            return query.applyAsLong(new ObjectQueries(handle, layout, current));
+          } catch (JdbiException e) {
+            RejectedException fault = Statements.refusal(e, limits);
+            if (fault == null) {
+              throw e;
+            }
+            handle.rollback();
+            throw fault;
+          }
+        });
+  }
+
+  private void run(Runnable work) {
+    read(
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+
+  private <T> T read(Supplier<T> work) {
+    rethrowFailure();
+    reading = true;
+    try {
+      if (!handle.isInTransaction()) {
+        handle.begin();
+      }
+      return work.get();
+    } catch (RuntimeException e) {
+      failure = e instanceof RejectedException ? null : e;
+      throw e;
+    } finally {
+      reading = false;
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package dev.livefetch.internal.postgres.system;
+
+import dev.livefetch.internal.writer.Output;
+import java.util.ArrayList;
+import java.util.List;
+import org.jdbi.v3.core.Handle;
+
+/**
+ * Appends any number of records to an outbox in bounded memory, inside the caller's transaction.
+ */
+public final class OutboxWriter {
+  private static final int ROW_BYTES = 2 << 20;
+
+  private final Outbox outbox;
+  private final List<Output.Bundle> waiting = new ArrayList<>();
+  private long bytes;
+
+  public OutboxWriter(Handle handle, int partition) {
+    this.outbox = new Outbox(handle, partition);
+  }
+
+  public void add(Output.Bundle bundle) {
+    waiting.add(bundle);
+    bytes += Outbox.Entry.bytes(bundle);
+    if (bytes > ROW_BYTES) {
+      flush();
+    }
+  }
+
+  public void flush() {
+    if (!waiting.isEmpty()) {
+      outbox.append(waiting);
+      waiting.clear();
+      bytes = 0;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package dev.livefetch.internal.postgres.system;
+
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.postgres.Database;
+import org.flywaydb.core.Flyway;
+import org.jdbi.v3.core.Handle;
+
+/** The version of livefetch's own tables. Each format is one Flyway migration. */
+public final class StorageFormat {
+  public static final int CURRENT = 1;
+
+  private StorageFormat() {}
+
+  /** Returns 0 for a database that this deployment has never used. Refuses a newer format. */
+  public static int read(Handle handle) {
+    if (handle
+        .createQuery("SELECT to_regclass('_deployment') IS NULL")
+        .mapTo(Boolean.class)
+        .one()) {
+      return 0;
+    }
+    int format = handle.createQuery("SELECT format FROM _deployment").mapTo(Integer.class).one();
+    if (format > CURRENT) {
+      throw new SetupException(
+          "the database has storage format "
+              + format
+              + ", but this livefetch reads only up to format "
+              + CURRENT
+              + ". Run a newer livefetch.");
+    }
+    return format;
+  }
+
+  public static void upgrade(Handle handle, Database database) {
+    String encoding = handle.createQuery("SHOW server_encoding").mapTo(String.class).one();
+    if (!encoding.equals("UTF8")) {
+      throw new SetupException(
+          "the database's encoding is " + encoding + ", but livefetch needs UTF8");
+    }
+    if (read(handle) < CURRENT) {
+      Flyway.configure(StorageFormat.class.getClassLoader())
+          .dataSource(database.dataSource(Database.Use.MAINTENANCE))
+          .schemas(database.schema())
+          .table("_migrations")
+          .locations("classpath:dev/livefetch/storage")
+          .baselineOnMigrate(true)
+          .baselineVersion("0")
+          .load()
+          .migrate();
+    }
+  }
+}

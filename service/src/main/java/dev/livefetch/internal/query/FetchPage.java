@@ -1,0 +1,214 @@
+package dev.livefetch.internal.query;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.state.ObjectQueries;
+import dev.livefetch.internal.postgres.state.PastState;
+import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.state.StoredGraph;
+import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.request.FetchPlan.Shape;
+import dev.livefetch.internal.request.Projection;
+import dev.livefetch.internal.writer.StoreHead;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Answers one page of one fetch request, inside the caller's repeatable read. */
+public final class FetchPage {
+  private final FetchPlan plan;
+  private final Selection selection;
+  private final Limits limits;
+  private final Spool reply;
+  private final ObjectQueries rows;
+  private final Prefetch prefetch;
+  private final Map<String, Long> seqs = new LinkedHashMap<>();
+  private Cursor cursor;
+  private int written;
+  private boolean more;
+
+  public FetchPage(Handle handle, Catalog catalog, FetchPlan plan, Limits limits, Spool reply) {
+    this.plan = plan;
+    this.selection = plan.selection();
+    this.limits = limits;
+    this.reply = reply;
+    this.cursor = plan.after() == null ? Cursor.START : Cursor.decode(plan.after(), selection);
+    Deadline deadline = new Deadline(limits);
+    Map<String, StoreHead> heads = new StoredStores(handle).heads(plan.stores());
+    boolean past = false;
+    for (String store : plan.stores()) {
+      long now = heads.containsKey(store) ? heads.get(store).seq() : 0;
+      long seq =
+          plan.asOf() == null ? now : new EventPages(handle, catalog).seqAt(store, plan.asOf());
+      seqs.put(store, seq);
+      past |= seq < now;
+    }
+    Layout layout =
+        past
+            ? PastState.build(
+                handle,
+                catalog,
+                plan,
+                seqs.entrySet().stream()
+                    .map(point -> new Replay.Point(point.getKey(), point.getValue()))
+                    .toList(),
+                deadline)
+            : catalog.layout();
+    this.rows = new ObjectQueries(handle, layout, deadline);
+    this.prefetch =
+        new Prefetch(new StoredGraph(handle, layout), plan.prefetch(), limits, deadline);
+  }
+
+  public void run() {
+    reply.json().beginObject();
+    if (plan.shape() == Shape.COUNT) {
+      reply.json().field("count", rows.count(plan.stores(), selection));
+    } else {
+      reply.json().name(plan.shape().text()).beginArray();
+      if (plan.groups() == null) {
+        objects();
+      } else {
+        groups(plan.groups());
+      }
+      reply.json().endArray();
+      included();
+    }
+    reply
+        .json()
+        .field("seq", Collections.max(seqs.values()))
+        .optional("seqs", plan.namesStores() ? seqs : null)
+        .optional("next", more ? cursor.encode(selection) : null)
+        .endObject();
+  }
+
+  private void objects() {
+    List<Expression> columns =
+        Stream.concat(
+                selection.sortValues().stream(), Projection.values(plan.properties()).stream())
+            .toList();
+    long offset = cursor.last() == null ? skipped() : 0;
+    for (Cursor.Branch branch : cursor.branches(plan.stores(), selection.sort())) {
+      if (!more && wanted() > 0) {
+        rows.select(
+            branch.stores(),
+            selection
+                .withWhere(selection.where().and(branch.condition()))
+                .withWindow(offset, wanted()),
+            columns,
+            plan.shape() == Shape.OBJECTS || !plan.prefetch().isEmpty(),
+            row -> {
+              List<@Nullable Object> place =
+                  new ArrayList<>(Arrays.asList(row.values()).subList(0, selection.sort().size()));
+              Collections.addAll(place, row.id(), row.store());
+              return take(place, json -> write(row, json));
+            });
+      }
+    }
+  }
+
+  private void groups(List<Expression> keys) {
+    if (wanted() > 0) {
+      rows.groups(
+          plan.stores(),
+          selection.withWindow(skipped(), wanted()),
+          keys,
+          Projection.values(plan.properties()),
+          values ->
+              take(
+                  null,
+                  json ->
+                      Projection.write(plan.properties(), values, 0, json.beginObject())
+                          .endObject()));
+    }
+  }
+
+  private long skipped() {
+    long skipped = selection.offset() + cursor.returned();
+    return skipped < 0 ? Long.MAX_VALUE : skipped;
+  }
+
+  /** One more than fits, to learn whether more remains, unless the limit comes first. */
+  private long wanted() {
+    return Math.min(
+        plan.batchSize() - written + 1,
+        selection.limit() == 0 ? Long.MAX_VALUE : selection.limit() - cursor.returned());
+  }
+
+  private boolean take(@Nullable List<@Nullable Object> place, Consumer<JsonOutput> row) {
+    more =
+        written == plan.batchSize() || (written > 0 && reply.size() > limits.get(Limit.PAGE_BYTES));
+    if (!more) {
+      row.accept(reply.json());
+      written++;
+      cursor = new Cursor(cursor.returned() + 1, place);
+    }
+    return !more;
+  }
+
+  private void write(ObjectQueries.Row row, JsonOutput json) {
+    if (row.object() != null) {
+      prefetch.add(row.object());
+    }
+    if (plan.shape() == Shape.IDS && !plan.namesStores()) {
+      json.value(row.id());
+      return;
+    }
+    // A property that is itself named "store" takes the key in a flat dictionary.
+    boolean shadowed =
+        plan.shape() == Shape.DICTIONARIES
+            && plan.properties().stream().anyMatch(property -> property.name().equals("store"));
+    json.beginObject()
+        .optional(shadowed ? "@store" : "store", plan.namesStores() ? row.store() : null);
+    switch (plan.shape()) {
+      case OBJECTS ->
+          Projection.writeObject(
+              requireNonNull(row.object()),
+              plan.properties(),
+              row.values(),
+              selection.sort().size(),
+              json);
+      case DICTIONARIES ->
+          Projection.write(plan.properties(), row.values(), selection.sort().size(), json);
+      default -> json.field("id", row.id());
+    }
+    json.endObject();
+  }
+
+  private void included() {
+    if (!plan.prefetch().isEmpty()) {
+      long start = reply.size();
+      reply.json().name("included").beginArray();
+      prefetch.load(
+          object -> {
+            limits.check(
+                Limit.PAGE_BYTES,
+                reply.size() - start,
+                "\"included\", which a lower \"batchSize\" would shrink,");
+            object
+                .writeFields(
+                    reply
+                        .json()
+                        .beginObject()
+                        .optional("store", plan.namesStores() ? object.store() : null))
+                .endObject();
+          });
+      reply.json().endArray();
+    }
+  }
+}

@@ -1,0 +1,96 @@
+package dev.livefetch.internal.query;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.state.ObjectQueries;
+import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.view.ChangeSetParts;
+import dev.livefetch.internal.view.IndexPathCounter;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import java.util.List;
+import java.util.Optional;
+import org.jdbi.v3.core.Handle;
+import org.jspecify.annotations.Nullable;
+
+/** Which state of an instance a snapshot shows. */
+public record Snapshot(long epoch, long version, long seq) {
+  /** Returns null while the store's writer has not yet started the view's epoch. */
+  static @Nullable Snapshot find(Handle handle, Catalog catalog, InstanceKey instance) {
+    Optional<Snapshot> store =
+        handle
+            .select("SELECT seq, views_revision FROM _stores WHERE store = ?", instance.store())
+            .map(
+                (row, context) ->
+                    new Snapshot(
+                        instance.view().epoch(),
+                        row.getInt(2) < catalog.revisionOf(instance.view()) ? -1 : 0,
+                        row.getLong(1)))
+            .findOne();
+    Snapshot head = store.orElse(new Snapshot(instance.view().epoch(), 0, 0));
+    return head.version < 0
+        ? null
+        : new Snapshot(
+            head.epoch,
+            new StoredInstances(handle).versions(List.of(instance)).getOrDefault(instance, 0L),
+            head.seq);
+  }
+
+  /** The id of the server-sent event that leaves a follower in this state. */
+  public String eventId() {
+    return epoch + "-" + version;
+  }
+
+  /** Writes the snapshot's JSON, however large, inside the repeatable read that found it. */
+  void write(Handle handle, Catalog catalog, InstanceKey instance, Spool reply) {
+    View view = instance.view();
+    reply
+        .json()
+        .beginObject()
+        .field("view", view.name())
+        .field("store", instance.store())
+        .name("variables")
+        .encoded(instance.variablesJson().getBytes(UTF_8))
+        .field("epoch", epoch)
+        .field("version", version)
+        .field("seq", seq)
+        .name("sections")
+        .beginArray();
+    IndexPathCounter paths = new IndexPathCounter(view);
+    if (!view.sectioned()) {
+      openSection(null, reply);
+    }
+    Database.withoutTimeOut(
+        handle,
+        () ->
+            new ObjectQueries(handle, catalog.layout(), Deadline.NONE)
+                .instances(
+                    view,
+                    List.of(instance),
+                    IndexPathCounter.rowsNeeded(view),
+                    true,
+                    (same, row) -> {
+                      if (paths.advance(row.values())) {
+                        if (view.sectioned() && paths.row() == 0) {
+                          if (paths.section() > 0) {
+                            reply.json().endArray().endObject();
+                          }
+                          openSection(paths.sectionName(), reply);
+                        }
+                        view.writeForm(requireNonNull(row.object()), row.values(), reply.json());
+                      }
+                    }));
+    if (!view.sectioned() || paths.count() > 0) {
+      reply.json().endArray().endObject();
+    }
+    reply.json().endArray().field("count", paths.count()).endObject();
+  }
+
+  private static void openSection(@Nullable Object name, Spool reply) {
+    ChangeSetParts.writeSectionName(name, reply.json().beginObject()).name("objects").beginArray();
+  }
+}
