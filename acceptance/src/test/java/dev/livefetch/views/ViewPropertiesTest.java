@@ -14,6 +14,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
@@ -142,7 +143,7 @@ class ViewPropertiesTest {
               new StoredGraph(engine.sql(), engine.catalog().layout()),
               () -> 1 << 30,
               Limits.DEFAULT);
-      Evaluator evaluator = new Evaluator(graph, steps -> {});
+      Evaluator evaluator = new Evaluator(graph, WorkMeter.NONE);
       Map<String, List<Object>> allIds =
           Stream.of("Item", "Group", "Tag")
               .collect(

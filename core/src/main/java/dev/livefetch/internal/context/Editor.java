@@ -10,7 +10,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.graph.WorkBudget;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -108,7 +108,7 @@ public final class Editor {
     return query(selection)
         .objects(
             object -> {
-              work.accept(WorkBudget.WRITE_STEPS);
+              work.charge(WorkBudget.WRITE_STEPS);
               limits().check(Limit.CHANGED_OBJECTS, ++read[0], "the number of objects that match");
               read[1] += object.weight();
               limits().check(Limit.CHANGED_BYTES, read[1], "the size of the objects that match");
@@ -278,7 +278,7 @@ public final class Editor {
   }
 
   private LayeredQuery query(Selection selection) {
-    work.accept(WorkBudget.QUERY_STEPS);
+    work.charge(WorkBudget.QUERY_STEPS);
     return new LayeredQuery(environment.committed(), layer, store, selection, evaluator());
   }
 

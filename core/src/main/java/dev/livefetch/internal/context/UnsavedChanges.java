@@ -8,7 +8,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.graph.WorkBudget;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
@@ -69,7 +69,7 @@ public final class UnsavedChanges {
    * Stores the next state, or null to delete, and gives it the version that its net effect earns.
    */
   void write(ObjectKey key, @Nullable StoredObject current, @Nullable StoredObject next) {
-    work.accept(WorkBudget.WRITE_STEPS);
+    work.charge(WorkBudget.WRITE_STEPS);
     Change earlier = layer.change(key);
     StoredObject stamped =
         next == null ? null : stamp(earlier == null ? current : earlier.before(), next);
@@ -86,7 +86,7 @@ public final class UnsavedChanges {
   }
 
   void setLink(Group.Link link, boolean linked) {
-    work.accept(WorkBudget.WRITE_STEPS);
+    work.charge(WorkBudget.WRITE_STEPS);
     writes++;
     layer.setLink(link, linked);
     onUndo(() -> layer.setLink(link, !linked));

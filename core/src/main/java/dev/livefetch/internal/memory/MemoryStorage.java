@@ -8,6 +8,8 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
@@ -38,7 +40,7 @@ public final class MemoryStorage implements Storage, Graph {
   private final Map<String, StoreHead> heads = new HashMap<>();
   private final Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
   private final Map<InstanceKey, Long> versions = new HashMap<>();
-  private final Evaluator evaluator = new Evaluator(this, steps -> {});
+  private final Evaluator evaluator = new Evaluator(this, WorkMeter.NONE);
 
   public void commit(Batch batch) {
     batch
@@ -146,7 +148,7 @@ public final class MemoryStorage implements Storage, Graph {
                 object ->
                     instance
                         .view()
-                        .instancesOf(object, evaluator, count -> {})
+                        .instancesOf(object, evaluator, CountLimit.NONE)
                         .contains(instance.values()))
             .toList(),
         evaluator);

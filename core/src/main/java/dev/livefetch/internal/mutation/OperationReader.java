@@ -11,7 +11,7 @@ import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.graph.WorkBudget;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.KeyPaths.Scope;
 import dev.livefetch.internal.predicate.Syntax.Operator;
@@ -10,7 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
-import java.util.function.LongConsumer;
 
 /** Turns syntax into a condition, checking every name and type. */
 public final class Binder {
@@ -37,9 +37,8 @@ public final class Binder {
     this.expansion = expansion;
   }
 
-  /** The meter is told of the work, and stops it by throwing. */
   public static Condition bind(
-      Syntax syntax, Entity entity, Variables variables, Limits limits, LongConsumer meter) {
+      Syntax syntax, Entity entity, Variables variables, Limits limits, WorkMeter meter) {
     return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits, new Expansion(meter))
         .condition(syntax);
   }

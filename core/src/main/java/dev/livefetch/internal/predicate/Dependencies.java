@@ -8,6 +8,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
@@ -19,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
 /**
@@ -55,13 +55,13 @@ public final class Dependencies {
   }
 
   /**
-   * The objects that the layer's changes may affect, deleted ones included. {@code check} sees
+   * The objects that the layer's changes may affect, deleted ones included. {@code limit} sees
    * their number grow, and can throw.
    *
    * <p>The walk needs only the graph after the changes: up to the first read that differs, an
    * evaluation follows the same objects before and after.
    */
-  public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after, LongConsumer check) {
+  public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after, CountLimit limit) {
     Set<ObjectKey> affected = new LinkedHashSet<>();
     for (Change change : changes.changes()) {
       if (change.key().root() == entity.root()
@@ -75,7 +75,7 @@ public final class Dependencies {
           if (relationship.many()) {
             changes.changedSides(store, relationship).forEach(side -> affected.add(side.owner()));
           }
-          Set<ObjectKey> related = branch.affectedBy(changes, store, after, check);
+          Set<ObjectKey> related = branch.affectedBy(changes, store, after, limit);
           after.preload(related);
           after.preload(
               relationship.inverse().many()
@@ -89,7 +89,7 @@ public final class Dependencies {
               after
                   .related(object, relationship.inverse())
                   .forEach(id -> affected.add(new ObjectKey(key.store(), entity.root(), id)));
-              check.accept(affected.size());
+              limit.check(affected.size());
             }
           }
         });

@@ -6,6 +6,7 @@ import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
@@ -17,7 +18,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The meaning of predicates and key paths in Java. SQL must give the same. Not thread-safe. */
@@ -34,17 +34,16 @@ public final class Evaluator {
   }
 
   private final Graph graph;
-  private final LongConsumer meter;
+  private final WorkMeter meter;
   private final Shortcuts shortcuts;
 
-  /** The meter is told of costly work before it is done, and stops it by throwing. */
-  public Evaluator(Graph graph, LongConsumer meter, Shortcuts shortcuts) {
+  public Evaluator(Graph graph, WorkMeter meter, Shortcuts shortcuts) {
     this.graph = graph;
     this.meter = meter;
     this.shortcuts = shortcuts;
   }
 
-  public Evaluator(Graph graph, LongConsumer meter) {
+  public Evaluator(Graph graph, WorkMeter meter) {
     this(graph, meter, (aggregate, members) -> null);
   }
 
@@ -104,7 +103,7 @@ public final class Evaluator {
   }
 
   private boolean test(Condition condition, StoredObject[] scopes) {
-    meter.accept(1);
+    meter.charge(1);
     if (condition instanceof Condition.All all) {
       return !anyIs(false, all.parts(), scopes);
     } else if (condition instanceof Condition.Any any) {
@@ -128,7 +127,7 @@ public final class Evaluator {
       if (!(value(matches.text(), scopes) instanceof String text)) {
         return false;
       }
-      meter.accept(matches.regex().cost(text));
+      meter.charge(matches.regex().cost(text));
       return matches.regex().matches(text);
     }
     return value(((Condition.Exists) condition).count(), scopes) instanceof Long count && count > 0;
@@ -145,7 +144,7 @@ public final class Evaluator {
 
   private boolean finds(Condition.Search search, String text, String pattern) {
     boolean anchored = search == Condition.Search.PREFIX || search == Condition.Search.SUFFIX;
-    meter.accept(anchored ? 0 : (long) text.length() * pattern.length() / 8);
+    meter.charge(anchored ? 0 : (long) text.length() * pattern.length() / 8);
     return switch (search) {
       case PREFIX -> text.startsWith(pattern);
       case SUFFIX -> text.endsWith(pattern);
@@ -167,7 +166,7 @@ public final class Evaluator {
       Accumulator known = shortcuts.accumulate(aggregate, side);
       return (known != null ? known : accumulate(aggregate, side, scopes)).result();
     } else if (expression instanceof Expression.Arithmetic arithmetic) {
-      meter.accept(ARITHMETIC_STEPS);
+      meter.charge(ARITHMETIC_STEPS);
       return value(arithmetic.left(), scopes) instanceof BigDecimal left
               && value(arithmetic.right(), scopes) instanceof BigDecimal right
           ? Decimals.calculate(arithmetic.sign(), left, right)
@@ -179,7 +178,7 @@ public final class Evaluator {
       if (!(value(folded.text(), scopes) instanceof String text)) {
         return null;
       }
-      meter.accept(text.length());
+      meter.charge(text.length());
       return folded.folding().fold(text);
     }
     throw new IllegalArgumentException(expression + " has no value for one object");
@@ -220,7 +219,7 @@ public final class Evaluator {
       graph.scan(
           side,
           id -> {
-            meter.accept(1);
+            meter.charge(1);
             accumulator.add(id);
           });
       return accumulator;
@@ -245,7 +244,7 @@ public final class Evaluator {
     List<ObjectKey> chunk = new ArrayList<>();
     Runnable visit =
         () -> {
-          meter.accept((long) MEMBER_STEPS * chunk.size());
+          meter.charge((long) MEMBER_STEPS * chunk.size());
           graph.visit(
               chunk,
               member -> {

@@ -1,7 +1,7 @@
 package dev.livefetch.internal.predicate;
 
+import dev.livefetch.internal.limit.WorkMeter;
 import java.util.Collection;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +12,10 @@ final class Expansion {
   private static final int STEPS_PER_TERM = 100;
   private static final int CHARACTERS_PER_TERM = 16;
 
-  private final LongConsumer meter;
+  private final WorkMeter meter;
   private long terms;
 
-  Expansion(LongConsumer meter) {
+  Expansion(WorkMeter meter) {
     this.meter = meter;
   }
 
@@ -25,7 +25,7 @@ final class Expansion {
 
   void add(long more) {
     terms += more;
-    meter.accept(more * STEPS_PER_TERM);
+    meter.charge(more * STEPS_PER_TERM);
   }
 
   void addValue(@Nullable Object value) {

@@ -7,6 +7,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
@@ -23,7 +24,6 @@ import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -47,7 +47,7 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
         : Faults.at(field, () -> Parser.parse(text, limits));
   }
 
-  public Condition condition(String field, Syntax syntax, Variables variables, LongConsumer meter) {
+  public Condition condition(String field, Syntax syntax, Variables variables, WorkMeter meter) {
     return Faults.at(field, () -> Binder.bind(syntax, entity, variables, limits, meter));
   }
 

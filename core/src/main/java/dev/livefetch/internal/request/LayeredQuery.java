@@ -6,6 +6,7 @@ import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -47,7 +48,7 @@ public final class LayeredQuery {
     Set<ObjectKey> affected = new LinkedHashSet<>();
     for (Graph graph = top; graph instanceof Layer layer; graph = layer.parent()) {
       layers.add(layer);
-      affected.addAll(dependencies.affectedBy(layer, store, top, count -> {}));
+      affected.addAll(dependencies.affectedBy(layer, store, top, CountLimit.NONE));
     }
     top.visit(
         List.copyOf(affected),

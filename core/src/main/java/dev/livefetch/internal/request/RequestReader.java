@@ -7,7 +7,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.WorkBudget;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;

@@ -7,6 +7,8 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.limit.CountLimit;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Accumulator;
 import dev.livefetch.internal.predicate.Dependencies;
@@ -26,7 +28,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -97,18 +98,18 @@ final class AggregateCache {
     final Evaluator after;
     private final Layer changes;
     private final String store;
-    private final LongConsumer checkCount;
+    private final CountLimit rowLimit;
     private final Map<CachedAggregate, Map<Group.Side, Set<String>>> touched = new HashMap<>();
     private final Map<Key, Accumulator> updated = new HashMap<>();
 
-    Delta(Layer changes, String store, LongConsumer meter, LongConsumer checkCount) {
-      this.checkCount = checkCount;
+    Delta(Layer changes, String store, WorkMeter meter, CountLimit rowLimit) {
+      this.rowLimit = rowLimit;
       this.changes = changes;
       this.store = store;
       this.before =
           new Evaluator(
               changes.parent(),
-              steps -> {},
+              WorkMeter.NONE,
               (aggregate, side) -> lookUp(aggregate, side, this::accumulatorBefore));
       this.after =
           new Evaluator(
@@ -201,7 +202,7 @@ final class AggregateCache {
                             new HashSet<>(
                                 requireNonNull(changes.groupChanges().get(side)).keySet())));
             changes.visit(
-                List.copyOf(cached.dependencies.affectedBy(changes, store, changes, checkCount)),
+                List.copyOf(cached.dependencies.affectedBy(changes, store, changes, rowLimit)),
                 member -> {
                   if (member.entity().isA(many.target())) {
                     changes

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
@@ -19,7 +20,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -140,10 +140,9 @@ public final class View {
 
   /**
    * The values of the variables for each instance that a matching object is in. Each count is shown
-   * to {@code check} first.
+   * to {@code limit} first.
    */
-  public Set<List<Object>> instancesOf(
-      StoredObject object, Evaluator evaluator, LongConsumer check) {
+  public Set<List<Object>> instancesOf(StoredObject object, Evaluator evaluator, CountLimit limit) {
     Set<List<Object>> combinations = Set.of(List.of());
     for (int variable = 0; variable < variables.size(); variable++) {
       Set<Object> choices = null;
@@ -154,7 +153,7 @@ public final class View {
           choices = solutions;
         }
       }
-      check.accept((long) combinations.size() * requireNonNull(choices).size());
+      limit.check((long) combinations.size() * requireNonNull(choices).size());
       Set<List<Object>> longer = new LinkedHashSet<>();
       for (List<Object> start : combinations) {
         choices.forEach(

@@ -7,6 +7,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.ArrayList;
@@ -14,7 +15,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,7 +69,7 @@ public final class ViewMaintainer {
   }
 
   /** Either throws a rejection, or the caller must go on to hand the changes to their parent. */
-  public ViewDelta deltaOf(Layer changes, String store, LongConsumer meter) {
+  public ViewDelta deltaOf(Layer changes, String store, WorkMeter meter) {
     ViewDelta viewDelta = new ViewDelta(changes, store, limits, json);
     AggregateCache.Delta delta = aggregates.new Delta(changes, store, meter, viewDelta::checkCount);
     views.forEach(view -> viewDelta.add(view, delta));

@@ -3,7 +3,7 @@ package dev.livefetch.internal.view;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.WorkBudget;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.predicate.Condition;

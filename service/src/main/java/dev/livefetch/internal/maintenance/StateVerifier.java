@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import org.jdbi.v3.core.Handle;
 
 /**
@@ -114,10 +113,10 @@ public final class StateVerifier {
   private void eachPair(Handle handle, Catalog catalog, Consumer<Pair> action) {
     Layout replayed = catalog.layout().temporary();
     Replay replay = new Replay(handle, catalog);
-    BiConsumer<Pair, Consumer<LongConsumer>> run =
+    BiConsumer<Pair, Consumer<Runnable>> run =
         (pair, fill) -> {
           long[] rows = {0};
-          fill.accept(more -> observer.progress(pair.subject(), rows[0] += more));
+          fill.accept(() -> observer.progress(pair.subject(), ++rows[0]));
           Statements.run(handle, "ANALYZE " + pair.replayed());
           action.accept(pair);
           Statements.run(handle, "TRUNCATE " + pair.replayed());

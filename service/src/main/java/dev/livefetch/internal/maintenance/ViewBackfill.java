@@ -11,8 +11,9 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.CountLimit;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
@@ -164,7 +165,7 @@ public final class ViewBackfill {
           new Evaluator(
               new CachedGraph(
                   new StoredGraph(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
-              Deadline.NONE);
+              WorkMeter.NONE);
       rows()
           .select(
               List.of(store),
@@ -172,7 +173,7 @@ public final class ViewBackfill {
               List.of(),
               true,
               row -> {
-                view.instancesOf(requireNonNull(row.object()), evaluator, Deadline.NONE)
+                view.instancesOf(requireNonNull(row.object()), evaluator, CountLimit.NONE)
                     .forEach(values -> found.add(new InstanceKey(view, store, values)));
                 if (found.size() >= INSTANCES_AT_ONCE) {
                   flush.run();
@@ -241,7 +242,7 @@ public final class ViewBackfill {
   }
 
   private ObjectQueries rows() {
-    return new ObjectQueries(handle, catalog.layout(), Deadline.NONE);
+    return new ObjectQueries(handle, catalog.layout(), WorkMeter.NONE);
   }
 
   /** The change set that opens one instance's epoch. */

@@ -2,15 +2,14 @@ package dev.livefetch.internal.postgres;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.limit.WorkMeter;
 import java.util.concurrent.TimeUnit;
-import java.util.function.LongConsumer;
 
 /**
  * Stops a read that has run for longer than a fetch may. PostgreSQL's own time-out covers each
  * single statement.
  */
-public final class Deadline implements LongConsumer {
-  public static final LongConsumer NONE = steps -> {};
+public final class Deadline implements WorkMeter {
 
   private final Limits limits;
   private final long endNanos;
@@ -22,7 +21,7 @@ public final class Deadline implements LongConsumer {
 
   /** Takes the cost of the next step, which cannot be interrupted. */
   @Override
-  public void accept(long steps) {
+  public void charge(long steps) {
     limits.check(Limit.WORK_STEPS, steps, "the work of matching one value");
     if (System.nanoTime() - endNanos > 0) {
       throw limits.exceeded(Limit.FETCH_SECONDS, "the time that the fetch takes");

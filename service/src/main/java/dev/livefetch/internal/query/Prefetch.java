@@ -6,6 +6,7 @@ import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Relationship;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -14,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 
 /**
  * Finds the objects that a page's rows lead to, with at most two queries for each relationship on a
@@ -33,11 +33,10 @@ final class Prefetch {
 
   private final GraphLoader loader;
   private final Limits limits;
-  private final LongConsumer deadline;
+  private final WorkMeter deadline;
   private final Hop root = new Hop();
 
-  Prefetch(
-      GraphLoader loader, List<List<Relationship>> paths, Limits limits, LongConsumer deadline) {
+  Prefetch(GraphLoader loader, List<List<Relationship>> paths, Limits limits, WorkMeter deadline) {
     this.deadline = deadline;
     this.loader = loader;
     this.limits = limits;
@@ -61,7 +60,7 @@ final class Prefetch {
   private void load(Hop from, Set<ObjectKey> seen, Consumer<StoredObject> each) {
     from.next.forEach(
         (relationship, hop) -> {
-          deadline.accept(0);
+          deadline.charge(0);
           loader.members(
               hop.sides,
               (side, id) -> {

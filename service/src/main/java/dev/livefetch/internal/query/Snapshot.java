@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.system.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
@@ -67,7 +67,7 @@ public record Snapshot(long epoch, long version, long seq) {
     Database.withoutTimeOut(
         handle,
         () ->
-            new ObjectQueries(handle, catalog.layout(), Deadline.NONE)
+            new ObjectQueries(handle, catalog.layout(), WorkMeter.NONE)
                 .instances(
                     view,
                     List.of(instance),

@@ -9,6 +9,7 @@ import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Grouping;
@@ -33,7 +34,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
-import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -66,10 +66,10 @@ public final class ObjectQueries {
 
   private final Handle handle;
   private final Layout layout;
-  private final LongConsumer meter;
+  private final WorkMeter meter;
   private final Graph graph;
 
-  public ObjectQueries(Handle handle, Layout layout, LongConsumer meter) {
+  public ObjectQueries(Handle handle, Layout layout, WorkMeter meter) {
     this.handle = handle;
     this.layout = layout;
     this.meter = meter;
@@ -98,11 +98,11 @@ public final class ObjectQueries {
             + (stores.size() > 1 ? ", t0.store" : "")
             + (where.java() == null ? window(selection) : "");
     long[] matched = {0};
-    meter.accept(0);
+    meter.charge(0);
     Statements.stream(
         sql.parameters().bind(handle.createQuery(query)),
         result -> {
-          meter.accept(1);
+          meter.charge(1);
           Row row = read(result, 1, selection.entity(), columns, whole);
           if (where.java() == null) {
             return each.test(row);

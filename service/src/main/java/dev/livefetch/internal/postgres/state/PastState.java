@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.state;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Statements;
@@ -13,7 +14,6 @@ import dev.livefetch.internal.request.Projection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 
@@ -25,11 +25,7 @@ public final class PastState {
   private PastState() {}
 
   public static Layout build(
-      Handle handle,
-      Catalog catalog,
-      FetchPlan plan,
-      List<Replay.Point> points,
-      LongConsumer meter) {
+      Handle handle, Catalog catalog, FetchPlan plan, List<Replay.Point> points, WorkMeter meter) {
     Layout past = catalog.layout().temporary();
     Replay replay = new Replay(handle, catalog);
     Set<Relationship> followed = followed(plan);
@@ -41,7 +37,7 @@ public final class PastState {
             .toList();
     for (Entity root : roots) {
       past.create(handle, past.table(root));
-      points.forEach(point -> replay.fill(past.table(root), point, meter));
+      points.forEach(point -> replay.fill(past.table(root), point, () -> meter.charge(1)));
       Statements.run(handle, "ANALYZE " + past.table(root).name());
     }
     followed.stream()
@@ -51,7 +47,7 @@ public final class PastState {
         .forEach(
             owner -> {
               past.create(handle, owner);
-              points.forEach(point -> replay.fill(past, owner, point, meter));
+              points.forEach(point -> replay.fill(past, owner, point, () -> meter.charge(1)));
               Statements.run(
                   handle,
                   "CREATE INDEX ON "

@@ -12,7 +12,6 @@ import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
@@ -53,14 +52,14 @@ public record Replay(Handle handle, Catalog catalog) {
         });
   }
 
-  /** Fills a table of the temporary layout. Each row is counted to {@code progress}. */
-  public void fill(Table table, @Nullable Point point, LongConsumer progress) {
+  /** Fills a table of the temporary layout. */
+  public void fill(Table table, @Nullable Point point, Runnable onRow) {
     Copy copy = new Copy(handle, table.name(), String.join(", ", table.columns()));
     latest(
         table.root().name(),
         point,
         event -> {
-          progress.accept(1);
+          onRow.run();
           StoredObject object = event.object(catalog);
           if (object != null) {
             copy.row(table.row(object));
@@ -69,14 +68,13 @@ public record Replay(Handle handle, Catalog catalog) {
     copy.flush();
   }
 
-  public void fill(
-      Layout temporary, Relationship owner, @Nullable Point point, LongConsumer progress) {
+  public void fill(Layout temporary, Relationship owner, @Nullable Point point, Runnable onRow) {
     Copy copy = new Copy(handle, temporary.links(owner).table(), "store, \"from\", \"to\"");
     latest(
         owner.toString(),
         point,
         logged -> {
-          progress.accept(1);
+          onRow.run();
           Event link = requireNonNull(logged.current(catalog));
           copy.row(logged.store(), link.id(), link.target());
           if (owner.inverse() == owner && !link.id().equals(link.target())) {

@@ -8,6 +8,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.Statements;
@@ -140,7 +141,7 @@ public final class WriterStorage implements Storage {
             Database.withoutTimeOut(
                 handle,
                 () ->
-                    new ObjectQueries(handle, layout, Deadline.NONE)
+                    new ObjectQueries(handle, layout, WorkMeter.NONE)
                         .instances(
                             view,
                             instances,
@@ -171,7 +172,7 @@ public final class WriterStorage implements Storage {
   private long limited(ToLongFunction<ObjectQueries> query) {
     Deadline current = deadline != null ? deadline : new Deadline(limits);
     deadline = current;
-    current.accept(0);
+    current.charge(0);
     return read(
         () -> {
           try {

@@ -1,11 +1,10 @@
-package dev.livefetch.internal.graph;
+package dev.livefetch.internal.limit;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import java.util.function.LongConsumer;
 
 /** Counts what one mutation costs, and stops it at the limit. */
-public final class WorkBudget implements LongConsumer {
+public final class WorkBudget implements WorkMeter {
   public static final int WRITE_STEPS = 100;
   public static final int QUERY_STEPS = 4000;
 
@@ -17,7 +16,7 @@ public final class WorkBudget implements LongConsumer {
   }
 
   @Override
-  public void accept(long more) {
+  public void charge(long more) {
     steps += more;
     limits.check(Limit.WORK_STEPS, steps, "the work of reading, matching and writing");
   }
