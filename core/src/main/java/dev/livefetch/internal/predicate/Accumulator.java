@@ -48,7 +48,7 @@ public final class Accumulator {
     return switch (reduction) {
       case COUNT -> count;
       case SUM -> Values.canonical(sum);
-      case AVG -> Decimals.calculate('/', sum, BigDecimal.valueOf(count));
+      case AVG -> Decimals.calculate(ArithmeticOperator.DIVIDE, sum, BigDecimal.valueOf(count));
       case MIN, MAX -> extreme == null ? null : Values.canonical(extreme);
     };
   }

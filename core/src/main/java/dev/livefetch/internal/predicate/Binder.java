@@ -149,7 +149,7 @@ public final class Binder {
     } else if (syntax instanceof Syntax.Calculation calculation) {
       return new Operand.Typed(
           new Expression.Arithmetic(
-              calculation.sign(), number(calculation.left()), number(calculation.right())),
+              calculation.operator(), number(calculation.left()), number(calculation.right())),
           column);
     }
     throw Syntax.fault(column, "expected a value, found a condition");

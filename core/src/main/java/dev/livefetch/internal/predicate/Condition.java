@@ -5,7 +5,20 @@ import java.util.List;
 import java.util.Set;
 
 /** A checked predicate. It is true or false of every object, never unknown. */
-public sealed interface Condition {
+public sealed interface Condition extends Term {
+  enum Kind {
+    ALL,
+    ANY,
+    NOT,
+    COMPARE,
+    ONE_OF,
+    TEXT,
+    MATCHES,
+    EXISTS
+  }
+
+  Kind kind();
+
   static Condition always() {
     return new All(List.of());
   }
@@ -15,21 +28,11 @@ public sealed interface Condition {
   }
 
   enum Relation {
-    EQUAL("="),
-    LESS("<"),
-    AT_MOST("<="),
-    GREATER(">"),
-    AT_LEAST(">=");
-
-    private final String sign;
-
-    Relation(String sign) {
-      this.sign = sign;
-    }
-
-    public String sign() {
-      return sign;
-    }
+    EQUAL,
+    LESS,
+    AT_MOST,
+    GREATER,
+    AT_LEAST;
 
     boolean holds(int order) {
       return switch (this) {
@@ -49,24 +52,94 @@ public sealed interface Condition {
     WILDCARDS
   }
 
-  record All(List<Condition> parts) implements Condition {}
+  record All(List<Condition> parts) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.ALL;
+    }
+  }
 
-  record Any(List<Condition> parts) implements Condition {}
+  record Any(List<Condition> parts) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.ANY;
+    }
+  }
 
-  record Not(Condition part) implements Condition {}
+  record Not(Condition part) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.NOT;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(part);
+    }
+  }
 
   /** Nil equals nil, and is in no other relation to anything. */
-  record Compare(Relation relation, Expression left, Expression right) implements Condition {}
+  record Compare(Relation relation, Expression left, Expression right) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.COMPARE;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(left, right);
+    }
+  }
 
   /** The values are canonical, of the expression's type, and never nil. */
-  record OneOf(Expression value, Set<Object> values) implements Condition {}
+  record OneOf(Expression value, Set<Object> values) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.ONE_OF;
+    }
 
-  record Text(Search search, Expression text, Expression pattern) implements Condition {}
+    @Override
+    public List<Term> parts() {
+      return List.of(value);
+    }
+  }
 
-  record Matches(Expression text, Regex regex) implements Condition {}
+  record Text(Search search, Expression text, Expression pattern) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.TEXT;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(text, pattern);
+    }
+  }
+
+  record Matches(Expression text, Regex regex) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.MATCHES;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(text);
+    }
+  }
 
   /** True when the count is above zero. */
-  record Exists(Expression.Aggregate count) implements Condition {}
+  record Exists(Expression.Aggregate count) implements Condition {
+    @Override
+    public Kind kind() {
+      return Kind.EXISTS;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(count);
+    }
+  }
 
   default List<Condition> conjuncts() {
     return this instanceof All all

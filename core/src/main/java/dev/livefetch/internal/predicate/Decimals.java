@@ -22,16 +22,17 @@ public final class Decimals {
         : Values.decimal(number);
   }
 
-  static @Nullable Object calculate(char sign, BigDecimal left, BigDecimal right) {
-    if (sign == '/' && right.signum() == 0) {
+  static @Nullable Object calculate(
+      ArithmeticOperator operator, BigDecimal left, BigDecimal right) {
+    if (operator == ArithmeticOperator.DIVIDE && right.signum() == 0) {
       return null;
     }
     return Values.canonical(
-        switch (sign) {
-          case '+' -> left.add(right);
-          case '-' -> left.subtract(right);
-          case '*' -> left.multiply(right);
-          default -> left.divide(right, QUOTIENT_SCALE, RoundingMode.HALF_UP);
+        switch (operator) {
+          case ADD -> left.add(right);
+          case SUBTRACT -> left.subtract(right);
+          case MULTIPLY -> left.multiply(right);
+          case DIVIDE -> left.divide(right, QUOTIENT_SCALE, RoundingMode.HALF_UP);
         });
   }
 }

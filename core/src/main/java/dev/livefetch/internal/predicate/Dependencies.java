@@ -36,12 +36,9 @@ public final class Dependencies {
     this.entity = entity;
   }
 
-  /**
-   * For terms whose object under test is in {@code scope}. With {@code whole}, all of it is read.
-   */
-  public static Dependencies of(Entity entity, int scope, boolean whole, List<?> terms) {
+  /** What the terms read of the object in {@code scope}, and of those that it leads to. */
+  public static Dependencies of(Entity entity, int scope, List<? extends Term> terms) {
     Dependencies root = new Dependencies(entity);
-    root.everything = whole;
     terms.forEach(term -> add(term, Map.of(scope, root)));
     return root;
   }
@@ -50,8 +47,15 @@ public final class Dependencies {
     return of(
         selection.entity(),
         0,
-        false,
-        Stream.concat(Stream.of(selection.where()), selection.sortValues().stream()).toList());
+        Stream.<Term>concat(Stream.of(selection.where()), selection.sortValues().stream())
+            .toList());
+  }
+
+  /** What the terms read, and every property of the object under test. */
+  public static Dependencies ofWholeObjects(Entity entity, List<? extends Term> terms) {
+    Dependencies root = of(entity, 0, terms);
+    root.everything = true;
+    return root;
   }
 
   /**
@@ -111,21 +115,35 @@ public final class Dependencies {
             .anyMatch(property -> !Objects.equals(before.get(property), after.get(property)));
   }
 
-  private static void add(Object term, Map<Integer, Dependencies> scopes) {
-    if (term instanceof Expression.Path path) {
-      reach(path, scopes);
-    } else if (term instanceof Expression.Aggregate aggregate) {
-      Dependencies owner = reach(aggregate.owner(), scopes);
-      if (aggregate.owner().property() instanceof Relationship last) {
-        owner = owner.branch(last);
+  /** A condition reads nothing but through its parts. */
+  private static void add(Term term, Map<Integer, Dependencies> scopes) {
+    Map<Integer, Dependencies> inner =
+        term instanceof Expression expression ? addOwnReads(expression, scopes) : scopes;
+    term.parts().forEach(part -> add(part, inner));
+  }
+
+  /** Notes what the expression itself reads, and returns the scopes that its parts see. */
+  private static Map<Integer, Dependencies> addOwnReads(
+      Expression expression, Map<Integer, Dependencies> scopes) {
+    return switch (expression.kind()) {
+      case PATH -> {
+        reach((Expression.Path) expression, scopes);
+        yield scopes;
       }
-      Map<Integer, Dependencies> inner = new HashMap<>(scopes);
-      inner.put(aggregate.scope(), owner.branch(aggregate.many()));
-      add(aggregate.filter(), inner);
-      add(aggregate.element(), inner);
-    } else {
-      Terms.partsOf(term).forEach(part -> add(part, scopes));
+      case AGGREGATE -> enter((Expression.Aggregate) expression, scopes);
+      case CONSTANT, PARAMETER, GROUP_TOTAL, ARITHMETIC, AS_DECIMAL, FOLDED -> scopes;
+    };
+  }
+
+  private static Map<Integer, Dependencies> enter(
+      Expression.Aggregate aggregate, Map<Integer, Dependencies> scopes) {
+    Dependencies owner = reach(aggregate.owner(), scopes);
+    if (aggregate.owner().property() instanceof Relationship last) {
+      owner = owner.branch(last);
     }
+    Map<Integer, Dependencies> inner = new HashMap<>(scopes);
+    inner.put(aggregate.scope(), owner.branch(aggregate.many()));
+    return inner;
   }
 
   private static Dependencies reach(Expression.Path path, Map<Integer, Dependencies> scopes) {

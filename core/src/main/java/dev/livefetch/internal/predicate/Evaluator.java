@@ -104,33 +104,44 @@ public final class Evaluator {
 
   private boolean test(Condition condition, StoredObject[] scopes) {
     meter.charge(1);
-    if (condition instanceof Condition.All all) {
-      return !anyIs(false, all.parts(), scopes);
-    } else if (condition instanceof Condition.Any any) {
-      return anyIs(true, any.parts(), scopes);
-    } else if (condition instanceof Condition.Not not) {
-      return !test(not.part(), scopes);
-    } else if (condition instanceof Condition.Compare compare) {
-      Object left = value(compare.left(), scopes);
-      Object right = value(compare.right(), scopes);
-      return left == null || right == null
-          ? left == null && right == null && compare.relation() == Condition.Relation.EQUAL
-          : compare.relation().holds(Values.compare(left, right));
-    } else if (condition instanceof Condition.OneOf oneOf) {
-      Object value = value(oneOf.value(), scopes);
-      return value != null && oneOf.values().contains(Values.canonical(value));
-    } else if (condition instanceof Condition.Text search) {
-      return value(search.text(), scopes) instanceof String text
-          && value(search.pattern(), scopes) instanceof String pattern
-          && finds(search.search(), text, pattern);
-    } else if (condition instanceof Condition.Matches matches) {
-      if (!(value(matches.text(), scopes) instanceof String text)) {
-        return false;
-      }
-      meter.charge(matches.regex().cost(text));
-      return matches.regex().matches(text);
+    return switch (condition.kind()) {
+      case ALL -> !anyIs(false, ((Condition.All) condition).parts(), scopes);
+      case ANY -> anyIs(true, ((Condition.Any) condition).parts(), scopes);
+      case NOT -> !test(((Condition.Not) condition).part(), scopes);
+      case COMPARE -> compare((Condition.Compare) condition, scopes);
+      case ONE_OF -> oneOf((Condition.OneOf) condition, scopes);
+      case TEXT -> search((Condition.Text) condition, scopes);
+      case MATCHES -> matches((Condition.Matches) condition, scopes);
+      case EXISTS ->
+          value(((Condition.Exists) condition).count(), scopes) instanceof Long count && count > 0;
+    };
+  }
+
+  private boolean compare(Condition.Compare compare, StoredObject[] scopes) {
+    Object left = value(compare.left(), scopes);
+    Object right = value(compare.right(), scopes);
+    return left == null || right == null
+        ? left == null && right == null && compare.relation() == Condition.Relation.EQUAL
+        : compare.relation().holds(Values.compare(left, right));
+  }
+
+  private boolean oneOf(Condition.OneOf oneOf, StoredObject[] scopes) {
+    Object value = value(oneOf.value(), scopes);
+    return value != null && oneOf.values().contains(Values.canonical(value));
+  }
+
+  private boolean search(Condition.Text search, StoredObject[] scopes) {
+    return value(search.text(), scopes) instanceof String text
+        && value(search.pattern(), scopes) instanceof String pattern
+        && finds(search.search(), text, pattern);
+  }
+
+  private boolean matches(Condition.Matches matches, StoredObject[] scopes) {
+    if (!(value(matches.text(), scopes) instanceof String text)) {
+      return false;
     }
-    return value(((Condition.Exists) condition).count(), scopes) instanceof Long count && count > 0;
+    meter.charge(matches.regex().cost(text));
+    return matches.regex().matches(text);
   }
 
   private boolean anyIs(boolean wanted, List<Condition> parts, StoredObject[] scopes) {
@@ -154,37 +165,50 @@ public final class Evaluator {
   }
 
   private @Nullable Object value(Expression expression, StoredObject[] scopes) {
-    if (expression instanceof Expression.Path path) {
-      return read(path, scopes[path.scope()]);
-    } else if (expression instanceof Expression.Constant constant) {
-      return constant.value();
-    } else if (expression instanceof Aggregate aggregate) {
-      Group.Side side = side(aggregate, scopes);
-      if (side == null) {
-        return null;
-      }
-      Accumulator known = shortcuts.accumulate(aggregate, side);
-      return (known != null ? known : accumulate(aggregate, side, scopes)).result();
-    } else if (expression instanceof Expression.Arithmetic arithmetic) {
-      meter.charge(ARITHMETIC_STEPS);
-      return value(arithmetic.left(), scopes) instanceof BigDecimal left
-              && value(arithmetic.right(), scopes) instanceof BigDecimal right
-          ? Decimals.calculate(arithmetic.sign(), left, right)
-          : null;
-    } else if (expression instanceof Expression.AsDecimal decimal) {
-      Object number = value(decimal.number(), scopes);
-      return number == null ? null : Decimals.of(number);
-    } else if (expression instanceof Expression.Folded folded) {
-      if (!(value(folded.text(), scopes) instanceof String text)) {
-        return null;
-      }
-      meter.charge(text.length());
-      return folded.folding().fold(text);
-    }
-    throw new IllegalArgumentException(expression + " has no value for one object");
+    return switch (expression.kind()) {
+      case CONSTANT -> ((Expression.Constant) expression).value();
+      case PATH -> read((Expression.Path) expression, scopes);
+      case AGGREGATE -> aggregate((Aggregate) expression, scopes);
+      case ARITHMETIC -> calculate((Expression.Arithmetic) expression, scopes);
+      case AS_DECIMAL -> asDecimal((Expression.AsDecimal) expression, scopes);
+      case FOLDED -> fold((Expression.Folded) expression, scopes);
+      case PARAMETER, GROUP_TOTAL ->
+          throw new IllegalArgumentException(expression + " has no value for one object");
+    };
   }
 
-  private @Nullable Object read(Expression.Path path, StoredObject start) {
+  private @Nullable Object aggregate(Aggregate aggregate, StoredObject[] scopes) {
+    Group.Side side = side(aggregate, scopes);
+    if (side == null) {
+      return null;
+    }
+    Accumulator known = shortcuts.accumulate(aggregate, side);
+    return (known != null ? known : accumulate(aggregate, side, scopes)).result();
+  }
+
+  private @Nullable Object calculate(Expression.Arithmetic arithmetic, StoredObject[] scopes) {
+    meter.charge(ARITHMETIC_STEPS);
+    return value(arithmetic.left(), scopes) instanceof BigDecimal left
+            && value(arithmetic.right(), scopes) instanceof BigDecimal right
+        ? Decimals.calculate(arithmetic.operator(), left, right)
+        : null;
+  }
+
+  private @Nullable Object asDecimal(Expression.AsDecimal decimal, StoredObject[] scopes) {
+    Object number = value(decimal.number(), scopes);
+    return number == null ? null : Decimals.of(number);
+  }
+
+  private @Nullable Object fold(Expression.Folded folded, StoredObject[] scopes) {
+    if (!(value(folded.text(), scopes) instanceof String text)) {
+      return null;
+    }
+    meter.charge(text.length());
+    return folded.folding().fold(text);
+  }
+
+  private @Nullable Object read(Expression.Path path, StoredObject[] scopes) {
+    StoredObject start = scopes[path.scope()];
     StoredObject object = start;
     for (Relationship hop : path.hops()) {
       object =
@@ -207,7 +231,7 @@ public final class Evaluator {
 
   private Group.@Nullable Side side(Aggregate aggregate, StoredObject[] scopes) {
     StoredObject start = scopes[aggregate.owner().scope()];
-    return read(aggregate.owner(), start) instanceof String owner
+    return read(aggregate.owner(), scopes) instanceof String owner
         ? new Group.Side(start.store(), aggregate.many(), owner)
         : null;
   }

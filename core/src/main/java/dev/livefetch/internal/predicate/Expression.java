@@ -1,5 +1,7 @@
 package dev.livefetch.internal.predicate;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.ValueType;
@@ -10,8 +12,21 @@ import org.jspecify.annotations.Nullable;
  * A typed value of an object. A scope numbers the objects in reach: 0 is the object under test, and
  * each enclosing {@link Aggregate} adds its member.
  */
-public sealed interface Expression {
-  Path ID = new Path(0, List.of(), null, Builtin.ID);
+public sealed interface Expression extends Term {
+  Path ID = Path.of(0, List.of(), Builtin.ID);
+
+  enum Kind {
+    CONSTANT,
+    PARAMETER,
+    PATH,
+    AGGREGATE,
+    GROUP_TOTAL,
+    ARITHMETIC,
+    AS_DECIMAL,
+    FOLDED
+  }
+
+  Kind kind();
 
   ValueType type();
 
@@ -29,16 +44,38 @@ public sealed interface Expression {
     MAX;
 
     ValueType resultType(Expression element) {
-      return this == COUNT
-          ? ValueType.INTEGER
-          : this == MIN || this == MAX ? element.type() : ValueType.DECIMAL;
+      return switch (this) {
+        case COUNT -> ValueType.INTEGER;
+        case SUM, AVG -> ValueType.DECIMAL;
+        case MIN, MAX -> element.type();
+      };
     }
   }
 
-  record Constant(@Nullable Object value, ValueType type) implements Expression {}
+  record Constant(@Nullable Object value, ValueType type) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.CONSTANT;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of();
+    }
+  }
 
   /** A variable that has no value yet. */
-  record Parameter(String name, ValueType type) implements Expression {}
+  record Parameter(String name, ValueType type) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.PARAMETER;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of();
+    }
+  }
 
   /**
    * Follows to-one relationships, then reads a stored property or, if there is none, a built-in.
@@ -46,19 +83,33 @@ public sealed interface Expression {
   record Path(
       int scope, List<Relationship> hops, @Nullable Property property, @Nullable Builtin builtin)
       implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.PATH;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of();
+    }
+
     public static Path of(Property property) {
-      return new Path(0, List.of(), property, null);
+      return of(0, List.of(), property);
+    }
+
+    static Path of(int scope, List<Relationship> hops, Property property) {
+      return new Path(scope, hops, property, /* builtin= */ null);
+    }
+
+    static Path of(int scope, List<Relationship> hops, Builtin builtin) {
+      return new Path(scope, hops, /* property= */ null, builtin);
     }
 
     /** The id of the object that the hops lead to, read without visiting that object. */
     public static Path idOf(int scope, List<Relationship> hops) {
       return hops.isEmpty()
-          ? new Path(scope, hops, null, Builtin.ID)
-          : new Path(
-              scope,
-              List.copyOf(hops.subList(0, hops.size() - 1)),
-              hops.get(hops.size() - 1),
-              null);
+          ? of(scope, hops, Builtin.ID)
+          : of(scope, List.copyOf(hops.subList(0, hops.size() - 1)), hops.get(hops.size() - 1));
     }
 
     public boolean isId() {
@@ -67,9 +118,13 @@ public sealed interface Expression {
 
     @Override
     public ValueType type() {
-      return property != null
-          ? property.type()
-          : builtin == Builtin.VERSION ? ValueType.INTEGER : ValueType.STRING;
+      if (property != null) {
+        return property.type();
+      }
+      return switch (requireNonNull(builtin)) {
+        case ID, ENTITY -> ValueType.STRING;
+        case VERSION -> ValueType.INTEGER;
+      };
     }
   }
 
@@ -88,6 +143,16 @@ public sealed interface Expression {
       Expression element)
       implements Expression {
     @Override
+    public Kind kind() {
+      return Kind.AGGREGATE;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(owner, filter, element);
+    }
+
+    @Override
     public ValueType type() {
       return reduction.resultType(element);
     }
@@ -96,12 +161,33 @@ public sealed interface Expression {
   /** Reduces the rows of one group of a fetch. Only the database computes it. */
   record GroupTotal(Reduction reduction, Expression element) implements Expression {
     @Override
+    public Kind kind() {
+      return Kind.GROUP_TOTAL;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(element);
+    }
+
+    @Override
     public ValueType type() {
       return reduction.resultType(element);
     }
   }
 
-  record Arithmetic(char sign, Expression left, Expression right) implements Expression {
+  record Arithmetic(ArithmeticOperator operator, Expression left, Expression right)
+      implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.ARITHMETIC;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(left, right);
+    }
+
     @Override
     public ValueType type() {
       return ValueType.DECIMAL;
@@ -111,12 +197,32 @@ public sealed interface Expression {
   /** A number as a decimal, as {@link Decimals#of} gives it. */
   record AsDecimal(Expression number) implements Expression {
     @Override
+    public Kind kind() {
+      return Kind.AS_DECIMAL;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(number);
+    }
+
+    @Override
     public ValueType type() {
       return ValueType.DECIMAL;
     }
   }
 
   record Folded(Folding folding, Expression text) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.FOLDED;
+    }
+
+    @Override
+    public List<Term> parts() {
+      return List.of(text);
+    }
+
     public static Expression of(Folding folding, Expression text) {
       if (folding == Folding.NONE) {
         return text;

@@ -51,9 +51,10 @@ public enum Folding {
       return ignoresCase() ? text.toLowerCase(Locale.ROOT) : text;
     }
     return switch (this) {
+      case NONE -> text;
       case C -> UCharacter.foldCase(text, true);
       case D -> withoutMarks(text);
-      default -> withoutMarks(UCharacter.foldCase(withoutMarks(text), true));
+      case CD -> withoutMarks(UCharacter.foldCase(withoutMarks(text), true));
     };
   }
 

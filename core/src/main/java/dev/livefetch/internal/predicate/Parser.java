@@ -124,7 +124,9 @@ public final class Parser {
             sign.column(),
             "a predicate can multiply and divide at most " + MAX_PRODUCTS + " times");
       }
-      left = new Syntax.Calculation(sign.text().charAt(0), left, operand.get(), sign.column());
+      left =
+          new Syntax.Calculation(
+              ArithmeticOperator.withSign(sign.text()), left, operand.get(), sign.column());
     }
     depth = outerDepth;
     return left;
@@ -138,7 +140,11 @@ public final class Parser {
     Syntax operand = nested(this::signed);
     return operand instanceof Syntax.Literal literal && literal.value() instanceof BigDecimal number
         ? new Syntax.Literal(number.negate(), column)
-        : new Syntax.Calculation('-', new Syntax.Literal(BigDecimal.ZERO, column), operand, column);
+        : new Syntax.Calculation(
+            ArithmeticOperator.SUBTRACT,
+            new Syntax.Literal(BigDecimal.ZERO, column),
+            operand,
+            column);
   }
 
   private Syntax operand() {

@@ -46,7 +46,8 @@ public sealed interface Syntax {
   /** The number of members that pass the test. */
   record Subquery(KeyPath members, String variable, Syntax test, int column) implements Syntax {}
 
-  record Calculation(char sign, Syntax left, Syntax right, int column) implements Syntax {}
+  record Calculation(ArithmeticOperator operator, Syntax left, Syntax right, int column)
+      implements Syntax {}
 
   record Comparison(
       @Nullable Quantifier quantifier,

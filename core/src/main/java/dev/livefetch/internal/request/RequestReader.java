@@ -14,7 +14,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
-import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.FetchPlan.Shape;
 import dev.livefetch.internal.text.Suggestion;
@@ -212,7 +212,7 @@ public final class RequestReader {
     boolean totals =
         Stream.concat(
                 Projection.values(properties).stream(), sort.stream().map(Selection.SortKey::value))
-            .flatMap(Terms::within)
+            .flatMap(Term::flatten)
             .anyMatch(Expression.GroupTotal.class::isInstance);
     boolean byKeys = totals || !fields.strings("groupBy").isEmpty();
     if (!byKeys && !fields.flag("distinct", false)) {

@@ -15,7 +15,7 @@ import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
-import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -49,7 +49,6 @@ final class AggregateCache {
           Dependencies.of(
               aggregate.many().target(),
               aggregate.scope(),
-              false,
               List.of(aggregate.filter(), aggregate.element()));
     }
   }
@@ -64,7 +63,7 @@ final class AggregateCache {
   AggregateCache(Collection<View> views) {
     views.stream()
         .flatMap(view -> view.terms().stream())
-        .flatMap(Terms::within)
+        .flatMap(Term::flatten)
         .forEach(
             term -> {
               if (term instanceof Aggregate aggregate && isSelfContained(aggregate)) {
@@ -83,7 +82,7 @@ final class AggregateCache {
   }
 
   private static boolean isSelfContained(Aggregate aggregate) {
-    return Stream.concat(Terms.within(aggregate.filter()), Terms.within(aggregate.element()))
+    return Stream.concat(aggregate.filter().flatten(), aggregate.element().flatten())
         .noneMatch(
             term ->
                 term instanceof Expression.Parameter

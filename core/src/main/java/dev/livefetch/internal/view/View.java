@@ -12,6 +12,7 @@ import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.request.Projection;
 import dev.livefetch.internal.request.SortOrder;
 import dev.livefetch.internal.value.Values;
@@ -60,7 +61,10 @@ public final class View {
     this.columns =
         Stream.concat(selection.sortValues().stream(), Projection.values(properties).stream())
             .toList();
-    this.dependencies = Dependencies.of(selection.entity(), 0, properties.isEmpty(), terms());
+    this.dependencies =
+        properties.isEmpty()
+            ? Dependencies.ofWholeObjects(selection.entity(), terms())
+            : Dependencies.of(selection.entity(), 0, terms());
   }
 
   public String name() {
@@ -193,8 +197,8 @@ public final class View {
   }
 
   /** Its predicate and its columns. */
-  public List<?> terms() {
-    return Stream.concat(Stream.of(instanceSelection().where()), columns.stream()).toList();
+  public List<Term> terms() {
+    return Stream.<Term>concat(Stream.of(instanceSelection().where()), columns.stream()).toList();
   }
 
   @Override

@@ -10,7 +10,6 @@ import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Syntax;
-import dev.livefetch.internal.predicate.Terms;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
 import dev.livefetch.internal.request.Sectioning;
@@ -63,7 +62,8 @@ public final class ViewReader {
               work);
       Expression.Parameter parameter =
           (Expression.Parameter)
-              Terms.within(condition)
+              condition
+                  .flatten()
                   .filter(Expression.Parameter.class::isInstance)
                   .findFirst()
                   .orElseThrow();

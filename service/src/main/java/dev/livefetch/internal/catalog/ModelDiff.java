@@ -8,7 +8,7 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression;
-import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
 import java.util.Collection;
@@ -181,7 +181,7 @@ public final class ModelDiff {
                             && (!pair.getKey().name().equals(pair.getValue().name())
                                 || (view.publishesWholeObjects()
                                     && reshapes(pair.getKey(), pair.getValue())))));
-    return reshaped || view.terms().stream().flatMap(Terms::within).anyMatch(this::altersTerm);
+    return reshaped || view.terms().stream().flatMap(Term::flatten).anyMatch(this::altersTerm);
   }
 
   private boolean wasShown(Entity source, View view) {
@@ -196,7 +196,7 @@ public final class ModelDiff {
             .anyMatch(property -> sourceIn(source, property) == null || !isUnchanged(property));
   }
 
-  private boolean altersTerm(Object term) {
+  private boolean altersTerm(Term term) {
     if (term instanceof Expression.Path path) {
       return (path.builtin() == Expression.Builtin.ENTITY
               && entities.entrySet().stream()

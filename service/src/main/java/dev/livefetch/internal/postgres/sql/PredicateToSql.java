@@ -10,7 +10,6 @@ import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
-import dev.livefetch.internal.predicate.Terms;
 import dev.livefetch.internal.predicate.Wildcards;
 import dev.livefetch.internal.value.ValueType;
 import java.util.HashMap;
@@ -76,7 +75,8 @@ public final class PredicateToSql {
 
   /** Whether SQL gives exactly Java's answer. PostgreSQL's regular expressions are not RE2. */
   public static boolean translates(Condition condition) {
-    return Terms.within(condition)
+    return condition
+        .flatten()
         .noneMatch(
             term ->
                 term instanceof Condition.Matches
@@ -162,9 +162,12 @@ public final class PredicateToSql {
     } else if (expression instanceof Expression.Arithmetic arithmetic) {
       String left = expression(arithmetic.left());
       String right = expression(arithmetic.right());
-      return arithmetic.sign() == '/'
-          ? quotient(left, right)
-          : "(" + left + " " + arithmetic.sign() + " " + right + ")";
+      return switch (arithmetic.operator()) {
+        case ADD -> "(" + left + " + " + right + ")";
+        case SUBTRACT -> "(" + left + " - " + right + ")";
+        case MULTIPLY -> "(" + left + " * " + right + ")";
+        case DIVIDE -> quotient(left, right);
+      };
     } else if (expression instanceof Expression.AsDecimal decimal) {
       return "CAST(" + expression(decimal.number()) + " AS numeric)";
     }
@@ -185,7 +188,7 @@ public final class PredicateToSql {
                         && !(side instanceof Expression.Constant
                             || side instanceof Expression.Parameter));
     return expression(compare.left())
-        + (equal && bothOpen ? " IS NOT DISTINCT FROM " : " " + compare.relation().sign() + " ")
+        + (equal && bothOpen ? " IS NOT DISTINCT FROM " : " " + sign(compare.relation()) + " ")
         + expression(compare.right());
   }
 
@@ -277,5 +280,15 @@ public final class PredicateToSql {
 
   private Scope scope(int number) {
     return requireNonNull(scopes.get(number));
+  }
+
+  private static String sign(Condition.Relation relation) {
+    return switch (relation) {
+      case EQUAL -> "=";
+      case LESS -> "<";
+      case AT_MOST -> "<=";
+      case GREATER -> ">";
+      case AT_LEAST -> ">=";
+    };
   }
 }

@@ -8,7 +8,7 @@ import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.predicate.Expression;
-import dev.livefetch.internal.predicate.Terms;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.Projection;
 import java.util.LinkedHashSet;
@@ -74,12 +74,12 @@ public final class PastState {
   private static Set<Relationship> followed(FetchPlan plan) {
     Set<Relationship> followed = new LinkedHashSet<>();
     plan.prefetch().forEach(followed::addAll);
-    Stream.of(
+    Stream.<List<? extends Term>>of(
             List.of(plan.selection().where()),
             plan.selection().sortValues(),
             Projection.values(plan.properties()))
         .flatMap(List::stream)
-        .flatMap(Terms::within)
+        .flatMap(Term::flatten)
         .forEach(
             term -> {
               if (term instanceof Expression.Path path) {
