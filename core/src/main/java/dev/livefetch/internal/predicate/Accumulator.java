@@ -6,17 +6,19 @@ import org.jspecify.annotations.Nullable;
 
 /** The running result of an aggregate, to which elements can be added and from which taken. */
 public final class Accumulator {
+  private final Expression.Aggregate aggregate;
   private final Expression.Reduction reduction;
   private long count;
   private BigDecimal sum = BigDecimal.ZERO;
   private @Nullable Object extreme;
 
-  public Accumulator(Expression.Reduction reduction) {
-    this.reduction = reduction;
+  public Accumulator(Expression.Aggregate aggregate) {
+    this.aggregate = aggregate;
+    this.reduction = aggregate.reduction();
   }
 
   public Accumulator copy() {
-    Accumulator copy = new Accumulator(reduction);
+    Accumulator copy = new Accumulator(aggregate);
     copy.count = count;
     copy.sum = sum;
     copy.extreme = extreme;
@@ -29,7 +31,7 @@ public final class Accumulator {
       sum = sum.add(Decimals.of(element));
     } else if (reduction != Expression.Reduction.COUNT
         && (extreme == null
-            || Integer.signum(Values.compare(element, extreme))
+            || Integer.signum(Values.compare(aggregate.element().type(), element, extreme))
                 == (reduction == Expression.Reduction.MIN ? -1 : 1))) {
       extreme = element;
     }

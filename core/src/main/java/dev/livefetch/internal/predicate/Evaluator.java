@@ -122,7 +122,7 @@ public final class Evaluator {
     Object right = value(compare.right(), scopes);
     return left == null || right == null
         ? left == null && right == null && compare.relation() == Condition.Relation.EQUAL
-        : compare.relation().holds(Values.compare(left, right));
+        : compare.relation().holds(Values.compare(compare.left().type(), left, right));
   }
 
   private boolean oneOf(Condition.OneOf oneOf, StoredObject[] scopes) {
@@ -237,7 +237,7 @@ public final class Evaluator {
   }
 
   private Accumulator accumulate(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
-    Accumulator accumulator = new Accumulator(aggregate.reduction());
+    Accumulator accumulator = new Accumulator(aggregate);
     if (aggregate.reduction() == Expression.Reduction.COUNT
         && aggregate.filter().equals(Condition.always())) {
       graph.scan(

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.value.ValueType;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -35,7 +36,7 @@ public final class SortOrder {
       int start = size;
       put(values[i] == null ? 0 : 1);
       if (values[i] != null) {
-        value(values[i]);
+        value(sort.get(i).value().type(), values[i]);
       }
       if (sort.get(i).descending()) {
         invert(start);
@@ -50,36 +51,39 @@ public final class SortOrder {
 
   /** The id's length comes last, so that the id can be read back. */
   public byte[] finish(String id) {
-    int length = text(id);
+    int start = size;
+    text(id);
+    int length = size - start - 1;
     put(length >> 8);
     put(length);
     return prefix();
   }
 
-  private void value(Object value) {
-    if (value instanceof String text) {
-      text(text);
-    } else if (value instanceof Long number) {
-      signed(number);
-    } else if (value instanceof BigDecimal decimal) {
-      decimal(decimal.stripTrailingZeros());
-    } else if (value instanceof Double number) {
-      long bits = Double.doubleToLongBits(number);
-      signed(bits < 0 ? bits ^ Long.MAX_VALUE : bits);
-    } else if (value instanceof Instant time) {
-      signed(time.getEpochSecond() * 1_000_000 + time.getNano() / 1000);
-    } else if (value instanceof LocalDate date) {
-      signed(date.toEpochDay());
-    } else if (value instanceof Boolean flag) {
-      put(flag ? 1 : 0);
-    } else if (value instanceof Bytes binary) {
-      text(HexFormat.of().formatHex(binary.toArray()));
-    } else {
-      text(((UUID) value).toString());
-    }
+  /** Returns this, since only a switch that gives a value must cover every type. */
+  private SortOrder value(ValueType type, Object value) {
+    return switch (type) {
+      case STRING, UUID -> text(value.toString());
+      case INTEGER -> signed((Long) value);
+      case DECIMAL -> decimal(((BigDecimal) value).stripTrailingZeros());
+      case DOUBLE -> signed(orderedBits((Double) value));
+      case BOOLEAN -> put((Boolean) value ? 1 : 0);
+      case TIMESTAMP -> signed(epochMicros((Instant) value));
+      case DATE -> signed(((LocalDate) value).toEpochDay());
+      case BINARY -> text(HexFormat.of().formatHex(((Bytes) value).toArray()));
+      case JSON -> throw new IllegalArgumentException("JSON has no order");
+    };
   }
 
-  private void decimal(BigDecimal decimal) {
+  private static long orderedBits(double number) {
+    long bits = Double.doubleToLongBits(number);
+    return bits < 0 ? bits ^ Long.MAX_VALUE : bits;
+  }
+
+  private static long epochMicros(Instant time) {
+    return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
+  }
+
+  private SortOrder decimal(BigDecimal decimal) {
     put(decimal.signum() + 1);
     int start = size;
     signed((long) decimal.precision() - decimal.scale());
@@ -87,31 +91,33 @@ public final class SortOrder {
     if (decimal.signum() < 0) {
       invert(start);
     }
+    return this;
   }
 
   /** Text holds no NUL, so one ends it. */
-  private int text(String text) {
+  private SortOrder text(String text) {
     byte[] encoded = text.getBytes(UTF_8);
     if (size + encoded.length > bytes.length) {
       bytes = Arrays.copyOf(bytes, size + encoded.length + 64);
     }
     System.arraycopy(encoded, 0, bytes, size, encoded.length);
     size += encoded.length;
-    put(0);
-    return encoded.length;
+    return put(0);
   }
 
-  private void signed(long number) {
+  private SortOrder signed(long number) {
     for (int shift = 56; shift >= 0; shift -= 8) {
       put((int) ((number ^ Long.MIN_VALUE) >>> shift));
     }
+    return this;
   }
 
-  private void put(int octet) {
+  private SortOrder put(int octet) {
     if (size == bytes.length) {
       bytes = Arrays.copyOf(bytes, size + 64);
     }
     bytes[size++] = (byte) octet;
+    return this;
   }
 
   private void invert(int start) {

@@ -142,7 +142,7 @@ final class AggregateCache {
         Change owner = changes.change(key.side().owner());
         accumulator =
             owner != null && owner.before() == null
-                ? new Accumulator(key.cached().aggregate.reduction())
+                ? new Accumulator(key.cached().aggregate)
                 : before.accumulate(key.cached().aggregate, key.side());
         known.put(key, accumulator);
       }

@@ -63,11 +63,11 @@ final class AttributeReader {
       return new Attribute(
           owner,
           setting.name(),
-          true,
-          null,
+          /* optional= */ true,
+          /* renamedFrom= */ null,
           ValueType.STRING,
-          null,
-          new Bounds(null, null, null, null, null, List.of()));
+          /* defaultValue= */ null,
+          Bounds.none(ValueType.STRING));
     }
     return new AttributeReader(setting, subject, type).attribute(owner);
   }
@@ -94,14 +94,18 @@ final class AttributeReader {
     Object max = applies("max", ORDERED) ? value(setting.get("max"), type) : null;
     Long minLength = length("minLength");
     Long maxLength = length("maxLength");
-    checkOrder("min", min, "max", max);
-    checkOrder("minLength", minLength, "maxLength", maxLength);
-    return new Bounds(min, max, minLength, maxLength, pattern(), choices());
+    checkOrder(type, "min", min, "max", max);
+    checkOrder(ValueType.INTEGER, "minLength", minLength, "maxLength", maxLength);
+    return new Bounds(type, min, max, minLength, maxLength, pattern(), choices());
   }
 
   private void checkOrder(
-      String lowName, @Nullable Object low, String highName, @Nullable Object high) {
-    if (low != null && high != null && Values.compare(low, high) > 0) {
+      ValueType boundType,
+      String lowName,
+      @Nullable Object low,
+      String highName,
+      @Nullable Object high) {
+    if (low != null && high != null && Values.compare(boundType, low, high) > 0) {
       setting
           .get(lowName)
           .fault(subject + " has a " + lowName + " above its " + highName + ", so no value fits");

@@ -6,18 +6,30 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.value.Regex;
+import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What an attribute's values must keep to. Lengths count code points, or bytes of a binary. */
 public record Bounds(
+    ValueType type,
     @Nullable Object min,
     @Nullable Object max,
     @Nullable Long minLength,
     @Nullable Long maxLength,
     @Nullable Regex pattern,
     List<Object> oneOf) {
+  static Bounds none(ValueType type) {
+    return new Bounds(
+        type,
+        /* min= */ null,
+        /* max= */ null,
+        /* minLength= */ null,
+        /* maxLength= */ null,
+        /* pattern= */ null,
+        List.of());
+  }
 
   /** Says how the value breaks the bounds, continuing a sentence, or returns null. */
   public @Nullable String breach(Object value) {
@@ -26,9 +38,9 @@ public record Bounds(
   }
 
   private @Nullable String brokenRule(Object value) {
-    if (min != null && Values.compare(value, min) < 0) {
+    if (min != null && Values.compare(type, value, min) < 0) {
       return "be at least " + min;
-    } else if (max != null && Values.compare(value, max) > 0) {
+    } else if (max != null && Values.compare(type, value, max) > 0) {
       return "be at most " + max;
     } else if (minLength != null && length(value) < minLength) {
       return "have a length of at least " + minLength;

@@ -30,27 +30,23 @@ public final class Values {
     return value;
   }
 
-  /** Orders two values of one type, or an integer and a decimal. */
-  public static int compare(Object left, Object right) {
-    if (left instanceof Long a && right instanceof Long b) {
-      return a.compareTo(b);
-    } else if (left instanceof String a) {
-      return Unicode.compare(a, (String) right);
-    } else if (left instanceof Double a) {
-      return a.compareTo((Double) right);
-    } else if (left instanceof Number) {
-      return decimal(left).compareTo(decimal(right));
-    } else if (left instanceof Instant a) {
-      return a.compareTo((Instant) right);
-    } else if (left instanceof LocalDate a) {
-      return a.compareTo((LocalDate) right);
-    } else if (left instanceof Boolean a) {
-      return a.compareTo((Boolean) right);
-    } else if (left instanceof UUID) {
+  /** Orders two values of the type. An integer and a decimal can stand for each other. */
+  public static int compare(ValueType type, Object left, Object right) {
+    return switch (type) {
+      case STRING -> Unicode.compare((String) left, (String) right);
+      case INTEGER, DECIMAL ->
+          left instanceof Long a && right instanceof Long b
+              ? a.compareTo(b)
+              : decimal(left).compareTo(decimal(right));
+      case DOUBLE -> ((Double) left).compareTo((Double) right);
+      case BOOLEAN -> ((Boolean) left).compareTo((Boolean) right);
+      case TIMESTAMP -> ((Instant) left).compareTo((Instant) right);
+      case DATE -> ((LocalDate) left).compareTo((LocalDate) right);
       // UUID.compareTo compares signed halves; PostgreSQL compares bytes, like the text.
-      return left.toString().compareTo(right.toString());
-    }
-    return ((Bytes) left).compareTo((Bytes) right);
+      case UUID -> left.toString().compareTo(right.toString());
+      case BINARY -> ((Bytes) left).compareTo((Bytes) right);
+      case JSON -> throw new IllegalArgumentException("JSON has no order");
+    };
   }
 
   /** Returns the exact value of an integer, a decimal or a double. */
