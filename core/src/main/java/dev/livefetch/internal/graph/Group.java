@@ -12,8 +12,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Names a set of ids. */
 public sealed interface Group extends GraphKey {
+  enum Kind {
+    SIDE,
+    UNIQUE_VALUES,
+    LINK
+  }
+
+  Kind kind();
+
   /** The objects that one object's relationship leads to. */
   record Side(String store, Relationship relationship, String id) implements Group {
+    @Override
+    public Kind kind() {
+      return Kind.SIDE;
+    }
+
     public ObjectKey owner() {
       return new ObjectKey(store, relationship.owner().root(), id);
     }
@@ -21,6 +34,11 @@ public sealed interface Group extends GraphKey {
 
   /** The objects that have these canonical values in a uniqueness constraint. */
   record UniqueValues(String store, Index index, List<Object> values) implements Group {
+    @Override
+    public Kind kind() {
+      return Kind.UNIQUE_VALUES;
+    }
+
     /** Returns null if a value is nil, since nil never clashes. */
     public static @Nullable UniqueValues of(
         String store, Index index, Function<Property, @Nullable Object> valueOf) {
@@ -38,6 +56,11 @@ public sealed interface Group extends GraphKey {
 
   /** One many-to-many link, under the side that owns it. Holds {@code to} while the link exists. */
   record Link(String store, Relationship relationship, String from, String to) implements Group {
+    @Override
+    public Kind kind() {
+      return Kind.LINK;
+    }
+
     /** Takes either side. A relationship that is its own inverse has the lower id first. */
     public static Link of(String store, Relationship side, String owner, String member) {
       boolean owns =

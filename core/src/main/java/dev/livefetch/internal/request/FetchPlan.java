@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param groups what rows are grouped by, for {@code groupBy}, {@code distinct} or bare totals;
  *     null if each row is one object
  * @param namesStores whether each row says which store it is from
- * @param asOf a seq as a Long, an Instant, or null for now
+ * @param asOf null for now
  */
 public record FetchPlan(
     Selection selection,
@@ -26,7 +26,7 @@ public record FetchPlan(
     List<String> stores,
     boolean namesStores,
     long minSeq,
-    @Nullable Object asOf) {
+    @Nullable AsOf asOf) {
   public enum Shape {
     OBJECTS,
     IDS,

@@ -19,8 +19,6 @@ import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.FetchPlan.Shape;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
-import dev.livefetch.internal.value.Numbers;
-import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -82,23 +80,6 @@ public final class RequestReader {
     reader.plan(
         variable ->
             reader.fields.map("variables").getOrDefault(variable.name(), Variables.UNBOUND));
-  }
-
-  /** Reads a seq, as a Long, or a timestamp. */
-  public static Object asOf(Object input) {
-    try {
-      Object point =
-          (Numbers.exact(input) != null ? ValueType.INTEGER : ValueType.TIMESTAMP)
-              .convert(input, Limits.DEFAULT);
-      if (!(point instanceof Long seq && seq < 0)) {
-        return point;
-      }
-    } catch (ValueType.Mismatch e) {
-      // Refused below, in words that name both forms.
-    }
-    throw Code.INVALID_REQUEST.at(
-        "asOf",
-        "\"asOf\" must be a seq or a timestamp such as 2024-03-31T10:00:00Z, got " + quote(input));
   }
 
   private static Fields fields(@Nullable Object request) {
@@ -175,7 +156,7 @@ public final class RequestReader {
         stores(),
         fields.has("stores"),
         fields.count("minSeq", 0),
-        fields.has("asOf") ? asOf(fields.required("asOf")) : null);
+        fields.has("asOf") ? AsOf.read(fields.required("asOf")) : null);
   }
 
   private Shape shape() {

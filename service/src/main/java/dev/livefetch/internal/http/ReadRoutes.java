@@ -17,6 +17,7 @@ import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Spool;
+import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
@@ -95,7 +96,7 @@ final class ReadRoutes {
             id,
             asOf == null
                 ? null
-                : RequestReader.asOf(
+                : AsOf.read(
                     asOf.replaceFirst("(:\\d\\d(?:\\.\\d+)?) (\\d\\d:?\\d\\d)$", "$1+$2"))));
   }
 

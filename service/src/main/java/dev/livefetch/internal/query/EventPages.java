@@ -12,6 +12,7 @@ import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
 import java.util.Optional;
@@ -56,19 +57,22 @@ public record EventPages(Handle handle, Catalog catalog) {
         .orElse(null);
   }
 
-  /**
-   * Turns a seq or a time into a seq. Time never goes back within a store, so a binary search finds
-   * it.
-   */
-  public long seqAt(String store, Object asOf) {
+  public long seqAt(String store, AsOf asOf) {
     long head = new StoredStores(handle).seq(store);
-    if (asOf instanceof Long seq) {
-      if (seq > head) {
-        throw Code.INVALID_REQUEST.at(
-            "asOf", "the store " + quote(store) + " has only reached seq " + head + ", not " + seq);
-      }
-      return seq;
+    return asOf.match(
+        seq -> requireReached(store, seq, head), time -> lastSeqUpTo(store, time, head));
+  }
+
+  private static long requireReached(String store, long seq, long head) {
+    if (seq > head) {
+      throw Code.INVALID_REQUEST.at(
+          "asOf", "the store " + quote(store) + " has only reached seq " + head + ", not " + seq);
     }
+    return seq;
+  }
+
+  /** Time never goes back within a store, so a binary search finds it. */
+  private long lastSeqUpTo(String store, Instant moment, long head) {
     long low = 0;
     for (long high = head; low < high; ) {
       long middle = (low + high + 1) >>> 1;
@@ -78,7 +82,7 @@ public record EventPages(Handle handle, Catalog catalog) {
                   "SELECT time FROM _events WHERE store = ? AND seq = ? AND n = 0", store, middle)
               .map((row, context) -> SqlValues.instant(row, 1))
               .one();
-      if (time.isAfter((Instant) asOf)) {
+      if (time.isAfter(moment)) {
         high = middle - 1;
       } else {
         low = middle;

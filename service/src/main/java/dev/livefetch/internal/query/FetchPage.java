@@ -175,19 +175,21 @@ public final class FetchPage {
             && plan.properties().stream().anyMatch(property -> property.name().equals("store"));
     json.beginObject()
         .optional(shadowed ? "@store" : "store", plan.namesStores() ? row.store() : null);
-    switch (plan.shape()) {
-      case OBJECTS ->
-          Projection.writeObject(
-              requireNonNull(row.object()),
-              plan.properties(),
-              row.values(),
-              selection.sort().size(),
-              json);
-      case DICTIONARIES ->
-          Projection.write(plan.properties(), row.values(), selection.sort().size(), json);
-      default -> json.field("id", row.id());
-    }
-    json.endObject();
+    JsonOutput open =
+        switch (plan.shape()) {
+          case OBJECTS ->
+              Projection.writeObject(
+                  requireNonNull(row.object()),
+                  plan.properties(),
+                  row.values(),
+                  selection.sort().size(),
+                  json);
+          case DICTIONARIES ->
+              Projection.write(plan.properties(), row.values(), selection.sort().size(), json);
+          case IDS -> json.field("id", row.id());
+          case COUNT -> throw new IllegalStateException("a count has no rows");
+        };
+    open.endObject();
   }
 
   private void included() {

@@ -20,6 +20,7 @@ import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.StoredOutcomes;
 import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.writer.Outcome;
@@ -88,7 +89,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
         (handle, catalog, reply) -> new FetchPage(handle, catalog, plan, limits, reply).run());
   }
 
-  public byte[] object(String store, Entity entity, String id, @Nullable Object asOf) {
+  public byte[] object(String store, Entity entity, String id, @Nullable AsOf asOf) {
     StoredObject object =
         read((handle, catalog) -> {
               EventPages log = new EventPages(handle, catalog);

@@ -55,7 +55,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
   @Override
   public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
     groups.stream()
-        .collect(Collectors.groupingBy(StoredGraph::kind))
+        .collect(Collectors.groupingBy(StoredGraph::source))
         .values()
         .forEach(
             wanted ->
@@ -67,14 +67,15 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
                     }));
   }
 
-  private static List<Object> kind(Group group) {
+  /** Equal for the groups that one query can load. */
+  private static List<Object> source(Group group) {
     return List.of(
-        group.getClass(),
-        group instanceof Group.Side side
-            ? side.relationship()
-            : group instanceof Group.Link link
-                ? link.relationship()
-                : ((Group.UniqueValues) group).index());
+        group.kind(),
+        switch (group.kind()) {
+          case SIDE -> ((Group.Side) group).relationship();
+          case LINK -> ((Group.Link) group).relationship();
+          case UNIQUE_VALUES -> ((Group.UniqueValues) group).index();
+        });
   }
 
   private Query query(List<Group> alike) {
