@@ -312,7 +312,8 @@ class FetchTest {
       {"where": "price < $max"}                       | invalid-predicate | column 9: "variables" has no value for "max"
       {"where": "price < 1e99999999"}                 | too-large         | decimal-digits
       {"sort": ["nmae"]}                              | unknown-property  | Did you mean "name"?
-      {"sort": ["price[cd]"]}                         | invalid-request   | need a string
+      {"sort": ["@x has no property y"]}              | invalid-request   | there is no operator
+          {"sort": ["price[cd]"]}                         | invalid-request   | need a string
       {"limit": -1}                                   | invalid-request   | "limit" must be a whole number
       {"limt": 1}                                     | invalid-request   | Did you mean "limit"?
       {"after": "abc"}                                | invalid-request   | "after" must be the "next"

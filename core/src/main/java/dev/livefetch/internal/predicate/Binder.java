@@ -1,5 +1,8 @@
 package dev.livefetch.internal.predicate;
 
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
@@ -39,8 +42,22 @@ public final class Binder {
 
   public static Condition bind(
       Syntax syntax, Entity entity, Variables variables, Limits limits, WorkMeter meter) {
-    return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits, new Expansion(meter))
-        .condition(syntax);
+    try {
+      return new Binder(new Scope(0, entity), Map.of(), 1, variables, limits, new Expansion(meter))
+          .condition(syntax);
+    } catch (RejectedException e) {
+      Rejection fault = e.rejection();
+      // In a sort or a projection a wrong name has its own code, but not in a predicate.
+      throw Code.UNKNOWN_PROPERTY.describes(fault)
+          ? new RejectedException(
+              new Rejection(
+                  Code.INVALID_PREDICATE.text(),
+                  fault.message(),
+                  fault.op(),
+                  fault.path(),
+                  fault.column()))
+          : e;
+    }
   }
 
   private Condition condition(Syntax syntax) {

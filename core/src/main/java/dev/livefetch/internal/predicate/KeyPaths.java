@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
@@ -31,7 +32,11 @@ public final class KeyPaths {
   record Scope(int number, Entity entity) {}
 
   /** Where the to-one steps of a path end: at a value, or at a to-many with steps to go. */
-  private record Stop(Path path, @Nullable Relationship many, List<Step> rest, int column) {}
+  private record Stop(Path path, @Nullable Relationship many, List<Step> rest, int column) {
+    static Stop atValue(Path path) {
+      return new Stop(path, /* many= */ null, List.of(), /* column= */ 1);
+    }
+  }
 
   private KeyPaths() {}
 
@@ -186,15 +191,16 @@ public final class KeyPaths {
             rest.get(0).column(),
             entity + "." + step.name() + " is no relationship, so nothing can follow it");
       } else if (!step.name().equals("id")) {
-        Expression.Builtin builtin =
+        return Stop.atValue(
             property != null
-                ? null
-                : Expression.Builtin.valueOf(step.name().toUpperCase(Locale.ROOT));
-        return new Stop(
-            new Path(from.number(), hops, property, builtin), null, rest, step.column());
+                ? Path.of(from.number(), hops, property)
+                : Path.of(
+                    from.number(),
+                    hops,
+                    Expression.Builtin.valueOf(step.name().toUpperCase(Locale.ROOT))));
       }
     }
-    return new Stop(Path.idOf(from.number(), hops), null, List.of(), 1);
+    return Stop.atValue(Path.idOf(from.number(), hops));
   }
 
   private static Property property(Entity entity, Step step) {
@@ -204,7 +210,7 @@ public final class KeyPaths {
     try {
       return entity.property(step.name());
     } catch (RejectedException unknown) {
-      throw Syntax.fault(step.column(), unknown.rejection().message());
+      throw Syntax.fault(Code.UNKNOWN_PROPERTY, step.column(), unknown.rejection().message());
     }
   }
 

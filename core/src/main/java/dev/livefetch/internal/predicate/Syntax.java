@@ -70,8 +70,16 @@ public sealed interface Syntax {
   }
 
   static RejectedException fault(int column, String cause) {
+    return fault(Code.INVALID_PREDICATE, column, cause);
+  }
+
+  static RejectedException fault(Code code, int column, String cause) {
     return new RejectedException(
         new Rejection(
-            Code.INVALID_PREDICATE.text(), "column " + column + ": " + cause, null, null, column));
+            code.text(),
+            "column " + column + ": " + cause,
+            /* op= */ null,
+            /* path= */ null,
+            column));
   }
 }

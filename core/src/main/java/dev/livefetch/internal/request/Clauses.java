@@ -128,14 +128,12 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
     } catch (RejectedException e) {
       Rejection fault = e.rejection();
       Code code =
-          fault.message().contains(" has no property ")
-              ? Code.UNKNOWN_PROPERTY
-              : Code.INVALID_REQUEST;
+          Code.UNKNOWN_PROPERTY.describes(fault) ? Code.UNKNOWN_PROPERTY : Code.INVALID_REQUEST;
       throw new RejectedException(
           new Rejection(
               code.text(),
               quote(field) + " names " + quote(text) + ", " + fault.message(),
-              null,
+              /* op= */ null,
               field,
               fault.column()));
     }
