@@ -38,6 +38,7 @@ final class BackendOptions {
 
   Settings settings(Model model, ServiceOptions service) {
     requireServers();
+    service.configureLogs();
     Settings settings =
         service.settings(
             model,

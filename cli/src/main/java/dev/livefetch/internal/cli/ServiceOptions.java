@@ -131,7 +131,6 @@ final class ServiceOptions {
               + host
               + " would let anyone read and write every store. Configure --token or --jwt-secret, or pass --insecure.");
     }
-    configureLogs();
     return new Settings(
         model,
         kafka,

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.predicate;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
@@ -140,17 +142,17 @@ public final class Binder {
 
   private Operand operand(Syntax syntax) {
     int column = syntax.column();
-    expansion.addValue(
-        syntax instanceof Syntax.Variable used && !members.containsKey(used.name())
-            ? variables.valueOf(used)
-            : null);
+    if (syntax instanceof Syntax.Variable variable && !members.containsKey(variable.name())) {
+      Object value = variables.valueOf(variable);
+      expansion.addValue(value);
+      return new Operand.Given(value, variable.name(), column);
+    }
+    expansion.add(1);
     if (syntax instanceof Syntax.Literal literal) {
       return new Operand.Given(literal.value(), null, column);
     } else if (syntax instanceof Syntax.Variable variable) {
-      Scope member = members.get(variable.name());
-      return member == null
-          ? new Operand.Given(variables.valueOf(variable), variable.name(), column)
-          : new Operand.Typed(Expression.Path.idOf(member.number(), List.of()), column);
+      Scope member = requireNonNull(members.get(variable.name()));
+      return new Operand.Typed(Expression.Path.idOf(member.number(), List.of()), column);
     } else if (syntax instanceof Syntax.Items list) {
       return new Operand.Given(list.items().stream().map(this::operand).toList(), null, column);
     } else if (syntax instanceof Syntax.KeyPath path) {

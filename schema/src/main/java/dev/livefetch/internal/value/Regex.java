@@ -18,6 +18,13 @@ public final class Regex {
 
   private static final int LAST_UNFOLDABLE = 0x1c88;
 
+  private static final java.util.regex.Pattern IGNORE_CASE_FLAG =
+      java.util.regex.Pattern.compile("\\(\\?[msU]*i");
+  private static final java.util.regex.Pattern CHARACTER =
+      java.util.regex.Pattern.compile("(?s)\\\\x\\{0*(\\p{XDigit}{1,6})}|\\\\?(.)");
+  private static final java.util.regex.Pattern REPEAT =
+      java.util.regex.Pattern.compile("\\{(\\d{1,4})(?:,(\\d{0,4}))?}");
+
   private final Pattern pattern;
 
   private Regex(Pattern pattern) {
@@ -29,7 +36,7 @@ public final class Regex {
     if (expandedSize(source) > MAX_PROGRAM_SIZE) {
       throw new IllegalArgumentException("is too large once its repeats are written out");
     }
-    if ((ignoreCase || source.matches("(?s).*\\(\\?[msU]*i.*")) && namesUnfoldable(source)) {
+    if ((ignoreCase || IGNORE_CASE_FLAG.matcher(source).find()) && namesUnfoldable(source)) {
       throw new IllegalArgumentException(
           "cannot ignore the case of U+1C80 to U+1C88. Leave them out, also of ranges.");
     }
@@ -97,7 +104,7 @@ public final class Regex {
   /** Errs on the side of yes: any hyphen after the first bracket is taken for a range. */
   private static boolean namesUnfoldable(String source) {
     int[] points =
-        java.util.regex.Pattern.compile("(?s)\\\\x\\{0*(\\p{XDigit}{1,6})}|\\\\?(.)")
+        CHARACTER
             .matcher(source)
             .results()
             .mapToInt(
@@ -126,8 +133,7 @@ public final class Regex {
   }
 
   private static long expandedSize(String source) {
-    java.util.regex.Matcher repeat =
-        java.util.regex.Pattern.compile("\\{(\\d{1,4})(?:,(\\d{0,4}))?}").matcher(source);
+    java.util.regex.Matcher repeat = REPEAT.matcher(source);
     Deque<Long> enclosing = new ArrayDeque<>();
     long size = 0;
     long last = 0;

@@ -126,10 +126,7 @@ final class ReadRoutes {
     new Exchange(request, settings).grant().require(Grant.Right.READ);
     Model model = settings.model();
     Map<String, Declaration> views = new LinkedHashMap<>();
-    reads
-        .read((handle, catalog) -> catalog)
-        .views()
-        .forEach((name, view) -> views.put(name, view.declaration()));
+    reads.catalog().views().forEach((name, view) -> views.put(name, view.declaration()));
     return Exchange.json(
         JsonOutput.bytes(
             ModelJson.of(new Model(model.name(), model.entities(), model.requests(), views))));

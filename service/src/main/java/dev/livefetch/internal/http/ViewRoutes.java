@@ -62,7 +62,8 @@ final class ViewRoutes {
     new Exchange(request, settings).grant().require(Grant.Right.READ);
     return Exchange.json(
         JsonOutput.bytes(
-            Map.of("views", catalog().views().values().stream().map(this::describe).toList())));
+            Map.of(
+                "views", reads.catalog().views().values().stream().map(this::describe).toList())));
   }
 
   @Get("/{name}")
@@ -76,7 +77,7 @@ final class ViewRoutes {
     Exchange exchange = new Exchange(request, settings);
     ViewStream stream = new ViewStream(reads, instance(exchange, name), exchange.expiry());
     return Exchange.stream(
-            stream.open(catalog(), outputTopics, request.getHeaders().get("Last-Event-ID")),
+            stream.open(reads.catalog(), outputTopics, request.getHeaders().get("Last-Event-ID")),
             MediaType.TEXT_EVENT_STREAM)
         .header("Cache-Control", "no-store")
         .header("X-Accel-Buffering", "no");
@@ -94,20 +95,15 @@ final class ViewRoutes {
     ViewReader.read(settings.model(), declaration, 0, settings.limits());
     topics.ensure(settings.model(), List.of(name));
     deployment.putView(name, declaration);
-    return Exchange.json(JsonOutput.bytes(describe(catalog().view(name))));
+    return Exchange.json(JsonOutput.bytes(describe(reads.catalog().view(name))));
   }
 
   @Delete("/{name}")
   HttpResponse<?> drop(HttpRequest<?> request, String name) {
     new Exchange(request, settings).grant().requireEverywhere(Grant.Right.ADMIN);
-    deployment.putView(catalog().view(name).name(), null);
-    catalog();
+    deployment.putView(reads.catalog().view(name).name(), null);
+    reads.catalog();
     return HttpResponse.status(HttpStatus.NO_CONTENT);
-  }
-
-  /** Looking also tells this instance's writers of a change at once. */
-  private Catalog catalog() {
-    return reads.read((handle, catalog) -> catalog);
   }
 
   private Function<Catalog, InstanceKey> instance(Exchange exchange, String name) {

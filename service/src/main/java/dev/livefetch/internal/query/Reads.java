@@ -51,6 +51,11 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
     }
   }
 
+  /** The catalog as it is now. Looking also tells this process's writers of a change at once. */
+  public Catalog catalog() {
+    return read((handle, catalog) -> catalog);
+  }
+
   public Spool reply(Answer work) {
     return Spool.of(
         reply ->
