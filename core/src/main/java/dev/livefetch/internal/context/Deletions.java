@@ -43,7 +43,9 @@ final class Deletions {
     return brokenReferences;
   }
 
-  /** The objects that were deleted or untied. Later operations may have written them back. */
+  /**
+   * The objects that were deleted or lost a reference. Later operations may have written them back.
+   */
   Set<ObjectKey> touched() {
     return touched;
   }
@@ -83,7 +85,7 @@ final class Deletions {
     // Every reference is read before any object goes, so the order of deleting does not matter.
     List<BrokenReference> references = new ArrayList<>();
     deleted.values().forEach(object -> cutReferences(object, deleted.keySet(), references));
-    deleted.forEach((key, object) -> unsaved.write(key, object, null));
+    deleted.values().forEach(unsaved::delete);
     layer.preload(references.stream().map(BrokenReference::survivor).toList());
     references.forEach(this::nullify);
     touched.addAll(deleted.keySet());
@@ -101,7 +103,7 @@ final class Deletions {
           Group.Link link = Group.Link.of(object.store(), relationship, object.id(), other.id());
           // A link from an object to itself is met from both sides, and cut once.
           if (!other.equals(object.key()) || !layer.members(link).isEmpty()) {
-            unsaved.setLink(link, false);
+            unsaved.unlink(link);
           }
         }
         if (matters && !deleted.contains(other)) {
@@ -118,7 +120,7 @@ final class Deletions {
       return;
     }
     if (!inverse.many()) {
-      unsaved.write(survivor.key(), survivor, survivor.with(inverse, null));
+      unsaved.update(survivor, survivor.with(inverse, null));
     }
     if (!inverse.optional() || broken.relationship().onDelete() == Relationship.DeleteRule.DENY) {
       brokenReferences.add(broken);

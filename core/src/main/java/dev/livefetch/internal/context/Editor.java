@@ -21,10 +21,10 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and changes the objects of one store, keeping both sides of each relationship in step. */
@@ -40,7 +40,6 @@ public final class Editor {
   private final Layer layer;
   private final Deletions deletions;
   private final Map<ObjectKey, List<PendingLink>> pendingLinks = new LinkedHashMap<>();
-  private final Map<Group.Link, Validation.Linked> linked = new HashMap<>();
 
   public Editor(
       ContextEnvironment environment, Graph parent, String store, Instant time, WorkBudget work) {
@@ -135,7 +134,7 @@ public final class Editor {
       initial[property.slot()] =
           property instanceof Attribute attribute ? attribute.defaultValue() : null;
     }
-    unsaved.write(key, null, new StoredObject(key, entity, 1, initial));
+    unsaved.insert(new StoredObject(key, entity, 1, initial));
     Map<Property, @Nullable Object> pending = new LinkedHashMap<>(pendingValues(key, entity));
     // In two steps, so that a given value unpairs the partner that was waiting.
     if (!pending.isEmpty()) {
@@ -150,10 +149,7 @@ public final class Editor {
     values.forEach(
         (property, value) ->
             next[property.slot()] = isOneToOne(property) ? next[property.slot()] : value);
-    unsaved.write(
-        object.key(),
-        object,
-        new StoredObject(object.key(), object.entity(), object.version(), next));
+    unsaved.update(object, new StoredObject(object.key(), object.entity(), object.version(), next));
     values.forEach(
         (property, value) -> {
           if (isOneToOne(property)) {
@@ -163,27 +159,52 @@ public final class Editor {
     return get(object.entity(), object.id());
   }
 
-  /** Adds a member to a to-many, or takes one away. Doing either twice changes nothing. */
-  public void link(String owner, Relationship many, String id, boolean joins) {
+  /** Adds a member to a to-many. The member need not exist yet. Doing it twice changes nothing. */
+  void link(String owner, Relationship many, String id) {
     if (many.manyToMany()) {
       Group.Link link = Group.Link.of(store, many, owner, id);
-      if (layer.members(link).isEmpty() == joins) {
-        unsaved.setLink(link, joins);
-        linked.put(link, new Validation.Linked(many, unsaved.operation()));
+      if (layer.members(link).isEmpty()) {
+        unsaved.link(link, many);
+      }
+      return;
+    }
+    StoredObject member = find(many.target(), id);
+    if (member != null) {
+      unsaved.update(member, member.with(many.inverse(), owner));
+      return;
+    }
+    ObjectKey key = key(many.target(), id);
+    List<PendingLink> next = pendingLinksWithout(key, pending -> pending.many() == many);
+    next.add(new PendingLink(many, owner, unsaved.operation()));
+    setPendingLinks(key, next);
+  }
+
+  /** Takes a member from a to-many, if it is one. */
+  void unlink(String owner, Relationship many, String id) {
+    if (many.manyToMany()) {
+      Group.Link link = Group.Link.of(store, many, owner, id);
+      if (!layer.members(link).isEmpty()) {
+        unsaved.unlink(link);
       }
       return;
     }
     StoredObject member = find(many.target(), id);
     if (member == null) {
       ObjectKey key = key(many.target(), id);
-      List<PendingLink> next = new ArrayList<>(pendingLinks.getOrDefault(key, List.of()));
-      next.removeIf(pending -> pending.many() == many && (joins || pending.owner().equals(owner)));
-      if (joins) {
-        next.add(new PendingLink(many, owner, unsaved.operation()));
-      }
-      setPendingLinks(key, next);
-    } else if (joins || owner.equals(member.get(many.inverse()))) {
-      unsaved.write(member.key(), member, member.with(many.inverse(), joins ? owner : null));
+      setPendingLinks(
+          key,
+          pendingLinksWithout(
+              key, pending -> pending.many() == many && pending.owner().equals(owner)));
+    } else if (owner.equals(member.get(many.inverse()))) {
+      unsaved.update(member, member.with(many.inverse(), null));
+    }
+  }
+
+  public void link(String owner, Relationship many, String id, boolean joins) {
+    if (joins) {
+      link(owner, many, id);
+    } else {
+      unlink(owner, many, id);
     }
   }
 
@@ -193,7 +214,7 @@ public final class Editor {
 
   /** Throws the first rule that the changes break. */
   public void validate() {
-    new Validation(unsaved, deletions, limits()).check(pendingLinks, linked);
+    new Validation(unsaved, deletions, limits()).check(pendingLinks);
   }
 
   public Editor child() {
@@ -210,7 +231,17 @@ public final class Editor {
         .layer
         .changes()
         .forEach(change -> unsaved.write(change.key(), change.before(), change.after()));
-    child.layer.links().forEach(unsaved::setLink);
+    child
+        .layer
+        .links()
+        .forEach(
+            (link, made) -> {
+              if (made) {
+                unsaved.link(link, link.relationship());
+              } else {
+                unsaved.unlink(link);
+              }
+            });
   }
 
   /** The to-ones that earlier operations gave an object by naming it before it existed. */
@@ -227,9 +258,15 @@ public final class Editor {
           .filter(pending -> entity.isA(pending.many().target()))
           .forEach(pending -> values.put(pending.many().inverse(), pending.owner()));
       setPendingLinks(
-          key, waiting.stream().filter(pending -> !entity.isA(pending.many().target())).toList());
+          key, pendingLinksWithout(key, pending -> entity.isA(pending.many().target())));
     }
     return values;
+  }
+
+  private List<PendingLink> pendingLinksWithout(ObjectKey member, Predicate<PendingLink> dropped) {
+    List<PendingLink> rest = new ArrayList<>(pendingLinks.getOrDefault(member, List.of()));
+    rest.removeIf(dropped);
+    return rest;
   }
 
   private void setPendingLinks(ObjectKey member, List<PendingLink> next) {
@@ -273,7 +310,7 @@ public final class Editor {
   private void set(Relationship side, String id, @Nullable String value) {
     StoredObject object = find(side.owner(), id);
     if (object != null) {
-      unsaved.write(object.key(), object, object.with(side, value));
+      unsaved.update(object, object.with(side, value));
     }
   }
 

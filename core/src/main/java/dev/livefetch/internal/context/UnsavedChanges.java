@@ -1,5 +1,7 @@
 package dev.livefetch.internal.context;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Change;
@@ -10,27 +12,35 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The unsaved changes of one context: a layer that keeps versions right, within limits, with undo.
+ * It also records which operation wrote each value and link, even where the net effect is nil.
  */
 public final class UnsavedChanges {
-  private record Place(ObjectKey key, @Nullable Property property) {}
+  /** The side that a link was made from, and by which operation. */
+  record LinkOrigin(Relationship side, int operation) {}
+
+  private static final int UNWRITTEN = Integer.MIN_VALUE;
 
   private final Layer layer;
   private final Limits limits;
   private final WorkBudget work;
   private final List<Runnable> undo = new ArrayList<>();
 
-  /** The operation that last wrote each place. The first operation is the default, and not kept. */
-  private final Map<Place, Integer> writers = new HashMap<>();
+  /** For each written object that exists, the operation that last wrote each slot. */
+  private final Map<ObjectKey, int[]> writers = new LinkedHashMap<>();
 
+  private final Map<Group.Link, LinkOrigin> madeLinks = new LinkedHashMap<>();
   private int operation = -1;
   private int savepoints;
   private long bytes;
@@ -46,6 +56,7 @@ public final class UnsavedChanges {
     return layer;
   }
 
+  /** Rises with every write. */
   public long writes() {
     return writes;
   }
@@ -58,11 +69,38 @@ public final class UnsavedChanges {
     return operation;
   }
 
-  /** The operation that wrote the property, or else the one that inserted the object. */
+  /** The objects that were written and still exist. */
+  Set<ObjectKey> writtenObjects() {
+    return writers.keySet();
+  }
+
+  /** The links that were made and still exist. */
+  Map<Group.Link, LinkOrigin> madeLinks() {
+    return madeLinks;
+  }
+
+  /** Takes one of {@link #writtenObjects()}. An insert writes every property. */
+  boolean wrote(ObjectKey key, Property property) {
+    return requireNonNull(writers.get(key))[property.slot()] != UNWRITTEN;
+  }
+
+  /** The operation that last wrote the property, or else the first. */
   int writerOf(ObjectKey key, @Nullable Property property) {
-    return writers.getOrDefault(
-        new Place(key, property),
-        writers.getOrDefault(new Place(key, null), Math.min(operation, 0)));
+    return property != null && wrote(key, property)
+        ? requireNonNull(writers.get(key))[property.slot()]
+        : Math.min(operation, 0);
+  }
+
+  void insert(StoredObject object) {
+    write(object.key(), /* current= */ null, object);
+  }
+
+  void update(StoredObject current, StoredObject next) {
+    write(current.key(), current, next);
+  }
+
+  void delete(StoredObject current) {
+    write(current.key(), current, /* next= */ null);
   }
 
   /**
@@ -75,9 +113,7 @@ public final class UnsavedChanges {
         next == null ? null : stamp(earlier == null ? current : earlier.before(), next);
     put(key, current, stamped);
     onUndo(() -> put(key, stamped, current));
-    if (operation > 0 && next != null) {
-      noteWriter(current, next);
-    }
+    replace(writers, key, next == null ? null : writersAfter(current, next));
     limits.check(
         Limit.CHANGED_OBJECTS,
         layer.changes().size(),
@@ -85,11 +121,14 @@ public final class UnsavedChanges {
     limits.check(Limit.CHANGED_BYTES, bytes, "the size of the objects that the mutation changes");
   }
 
-  void setLink(Group.Link link, boolean linked) {
-    work.charge(WorkBudget.WRITE_STEPS);
-    writes++;
-    layer.setLink(link, linked);
-    onUndo(() -> layer.setLink(link, !linked));
+  /** Makes a link that does not exist. */
+  void link(Group.Link link, Relationship side) {
+    setLink(link, new LinkOrigin(side, operation));
+  }
+
+  /** Cuts a link that exists. */
+  void unlink(Group.Link link) {
+    setLink(link, /* origin= */ null);
   }
 
   void onUndo(Runnable step) {
@@ -116,6 +155,21 @@ public final class UnsavedChanges {
     undo.clear();
   }
 
+  private void setLink(Group.Link link, @Nullable LinkOrigin origin) {
+    work.charge(WorkBudget.WRITE_STEPS);
+    writes++;
+    layer.setLink(link, origin != null);
+    onUndo(() -> layer.setLink(link, origin == null));
+    replace(madeLinks, link, origin);
+  }
+
+  /** Puts the value, or removes the key for null, so that it can be undone. */
+  private <K, V> void replace(Map<K, V> map, K key, @Nullable V value) {
+    V earlier = map.get(key);
+    map.compute(key, (same, old) -> value);
+    onUndo(() -> map.compute(key, (same, old) -> earlier));
+  }
+
   private void put(ObjectKey key, @Nullable StoredObject current, @Nullable StoredObject next) {
     writes++;
     bytes -= weight(layer.change(key));
@@ -123,16 +177,24 @@ public final class UnsavedChanges {
     bytes += weight(layer.change(key));
   }
 
-  private void noteWriter(@Nullable StoredObject current, StoredObject next) {
+  /** Returns null for an object that nothing has changed yet. */
+  private int @Nullable [] writersAfter(@Nullable StoredObject current, StoredObject next) {
+    int[] slots = new int[next.values().length];
     if (current == null || current.entity() != next.entity()) {
-      writers.put(new Place(next.key(), null), operation);
-      return;
+      Arrays.fill(slots, operation);
+      return slots;
     }
-    for (Property property : next.entity().stored()) {
-      if (!Values.same(current.get(property), next.get(property))) {
-        writers.put(new Place(next.key(), property), operation);
+    int[] earlier = writers.get(next.key());
+    boolean written = earlier != null;
+    for (int slot = 0; slot < slots.length; slot++) {
+      if (Values.same(current.values()[slot], next.values()[slot])) {
+        slots[slot] = earlier == null ? UNWRITTEN : earlier[slot];
+      } else {
+        slots[slot] = operation;
+        written = true;
       }
     }
+    return written ? slots : null;
   }
 
   private static long weight(@Nullable Change change) {

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.context.UnsavedChanges.LinkOrigin;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
@@ -31,8 +31,6 @@ import java.util.Optional;
 
 /** The checks at the end of a mutation. They refuse everything that PostgreSQL could. */
 final class Validation {
-  /** The side that a link was made from, and by which operation. */
-  record Linked(Relationship side, int operation) {}
 
   /** JSON spends at most this many bytes on one byte of text, as in {@code \\u0001}. */
   private static final int JSON_GROWTH = 6;
@@ -51,58 +49,30 @@ final class Validation {
     this.limits = limits;
   }
 
-  void check(
-      Map<ObjectKey, List<Editor.PendingLink>> pendingLinks, Map<Group.Link, Linked> linked) {
+  /**
+   * Checks what was written, and not only the net changes. A reference that a delete cut and a
+   * later operation wrote back is no net change, yet it dangles.
+   */
+  void check(Map<ObjectKey, List<Editor.PendingLink>> pendingLinks) {
     deletions.brokenReferences().forEach(this::checkBrokenReference);
     pendingLinks.forEach(
-        (member, links) ->
-            links.forEach(
-                pending ->
-                    checkMember(
-                        member, pending.many(), new Linked(pending.many(), pending.operation()))));
+        (member, links) -> {
+          if (!links.isEmpty()) {
+            Editor.PendingLink pending = links.get(0);
+            throw danglingLink(
+                member, pending.many(), new LinkOrigin(pending.many(), pending.operation()));
+          }
+        });
     if (layer.groupChanges().size() > 2) {
       layer.preload(needs());
     }
-    for (Change change : layer.changes()) {
-      if (change.after() != null) {
-        checkObject(change, change.after());
-      }
-    }
-    Map<Group.Link, Boolean> links = layer.links();
-    links.forEach(
-        (link, made) -> {
-          if (made) {
-            checkLink(
-                link,
-                linked.getOrDefault(link, new Linked(link.relationship(), unsaved.operation())));
-          }
-        });
-    // A tie that a delete cut and a later operation made again is no net change, yet it dangles.
-    deletions.touched().forEach(this::checkTies);
-    linked.forEach(
-        (link, origin) -> {
-          if (!deletions.touched().isEmpty()
-              && !links.containsKey(link)
-              && !layer.members(link).isEmpty()) {
-            checkLink(link, origin);
-          }
-        });
+    unsaved.writtenObjects().forEach(key -> checkObject(requireNonNull(layer.object(key))));
+    unsaved.madeLinks().forEach(this::checkLink);
   }
 
-  private void checkLink(Group.Link link, Linked origin) {
+  private void checkLink(Group.Link link, LinkOrigin origin) {
     checkEnd(link.forward().owner(), link.relationship().inverse(), origin);
     checkEnd(link.backward().owner(), link.relationship(), origin);
-  }
-
-  private void checkTies(ObjectKey key) {
-    StoredObject object = layer.object(key);
-    for (Property property : object == null ? List.<Property>of() : object.entity().stored()) {
-      if (property instanceof Relationship toOne
-          && requireNonNull(object).get(toOne) instanceof String id
-          && deletions.touched().contains(new ObjectKey(key.store(), toOne.target().root(), id))) {
-        checkValue(requireNonNull(object), toOne);
-      }
-    }
   }
 
   private List<GraphKey> needs() {
@@ -144,27 +114,28 @@ final class Validation {
                     + ". Delete or move that too, or set \"onDelete\"."));
   }
 
-  private void checkEnd(ObjectKey member, Relationship many, Linked origin) {
+  private void checkEnd(ObjectKey member, Relationship many, LinkOrigin origin) {
     if (!exists(member, many.target())) {
-      checkMember(member, many, origin);
+      throw danglingLink(member, many, origin);
     }
   }
 
-  private static void checkMember(ObjectKey missing, Relationship many, Linked origin) {
-    throw blame(
+  private static RejectedException danglingLink(
+      ObjectKey missing, Relationship many, LinkOrigin origin) {
+    return blame(
         origin.operation(),
         Code.DANGLING_REFERENCE.at("link." + origin.side().name(), dangling(many, missing.id())));
   }
 
-  private void checkObject(Change change, StoredObject object) {
+  private void checkObject(StoredObject object) {
     for (Property property : object.entity().stored()) {
-      if (change.wrote(property)) {
+      if (unsaved.wrote(object.key(), property)) {
         checkValue(object, property);
       }
     }
     for (Index index : object.entity().indexes()) {
       index.properties().stream()
-          .filter(change::wrote)
+          .filter(property -> unsaved.wrote(object.key(), property))
           .findFirst()
           .ifPresent(written -> checkIndex(object, index, written));
     }

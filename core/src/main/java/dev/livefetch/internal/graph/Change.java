@@ -2,8 +2,6 @@ package dev.livefetch.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.model.Property;
-import dev.livefetch.internal.value.Values;
 import org.jspecify.annotations.Nullable;
 
 /** The net effect on one object. Null stands for an object that does not exist. */
@@ -11,13 +9,5 @@ public record Change(ObjectKey key, @Nullable StoredObject before, @Nullable Sto
   /** The state after the change, or the last one of a deleted object. */
   public StoredObject latest() {
     return after != null ? after : requireNonNull(before);
-  }
-
-  /** Whether the object has a value for the property now that it did not have before. */
-  public boolean wrote(Property property) {
-    return after != null
-        && (before == null
-            || before.entity() != after.entity()
-            || !Values.same(before.get(property), after.get(property)));
   }
 }
