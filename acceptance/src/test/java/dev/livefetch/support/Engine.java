@@ -18,6 +18,7 @@ import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.state.WriterStorage;
+import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.FetchPage;
 import dev.livefetch.internal.query.Reads;
@@ -129,7 +130,7 @@ public final class Engine implements Fetcher, AutoCloseable {
             InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),
             new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
             queue);
-    decoder = new MutationDecoder(loaded, limits, Map.of());
+    decoder = new MutationDecoder(loaded, limits, new PredicateCache(limits), Map.of());
   }
 
   /**

@@ -1,45 +1,39 @@
 package dev.livefetch.operation;
 
-import static dev.livefetch.internal.confinement.ConfinedContext.edit;
-
 import dev.livefetch.data.DataObject;
+import dev.livefetch.data.Key;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Inputs;
-import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.context.Edits;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.model.Entity;
-import dev.livefetch.internal.model.Property;
-import dev.livefetch.internal.value.Ids;
 import java.time.Instant;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The operations that read and write single objects. An object is a {@link DataObject}, or a record
+ * The operations that read and write whole objects. An object is a {@link DataObject}, or a record
  * named after its entity whose components are named after properties, {@code id} or {@code
- * version}.
+ * version}. {@link ObjectRequest} changes single properties, under conditions, and {@link
+ * FetchRequest} works on many objects.
  */
 public final class Operations {
   private Operations() {}
 
-  /** Fails with {@code not-found} if the object is missing. */
+  /** Reads an object as a record. Fails with {@code not-found} if it is missing. */
   public static <T> ResultOperation<T, Rejection> find(Class<T> type, String id) {
-    ObjectMapping<T> mapping = ObjectMapping.of(type);
-    return find(mapping.entity(), id).map(mapping::read);
+    return ObjectRequest.of(type, id).find();
   }
 
+  /** Reads an object of the named entity. Fails with {@code not-found} if it is missing. */
   public static ResultOperation<DataObject, Rejection> find(String entity, String id) {
-    return edit(editor -> existing(editor, entity, id).toDataObject());
+    return ObjectRequest.of(entity, id).find();
   }
 
   /** Inserts an object with a generated id and the model's defaults. */
   public static <T> ResultOperation<T, Rejection> insert(Class<T> type) {
-    ObjectMapping<T> mapping = ObjectMapping.of(type);
-    return insert(mapping.entity(), Map.of()).map(mapping::read);
+    return ObjectRequest.of(type, "").insert();
   }
 
   /** Inserts an object with a generated id. */
@@ -49,96 +43,90 @@ public final class Operations {
   }
 
   /**
-   * Generates an id if the object's is null or empty. A required attribute left null gets its
-   * default.
+   * Inserts the object. Generates an id if the object's is null or empty. A required attribute left
+   * null gets its default.
    */
   public static <T> ResultOperation<T, Rejection> insert(T object) {
     ObjectMapping<T> mapping = ObjectMapping.ofInstance(object);
     DataObject given = mapping.write(object);
-    return edit(
-        editor -> {
-          Entity entity = editor.model().entity(given.entity());
-          Map<Property, @Nullable Object> values = values(editor, entity, given);
-          values
-              .entrySet()
-              .removeIf(value -> value.getValue() == null && !value.getKey().optional());
-          return mapping.read(
-              editor
-                  .insert(
-                      entity,
-                      given.id().isEmpty() ? null : Ids.id(given.id(), "the id", editor.limits()),
-                      values)
-                  .toDataObject());
-        });
+    return Editing.edit(
+            editor -> withoutRequiredNulls(editor.model().entity(given.entity()), given.values()))
+        .flatMap(
+            values ->
+                ObjectRequest.of(mapping, given.entity(), given.id())
+                    .insert(Operations.<T>assignments(values)));
   }
 
   /** Writes every property that the object has, and gives the object as it then is. */
   public static <T> ResultOperation<T, Rejection> update(T object) {
     ObjectMapping<T> mapping = ObjectMapping.ofInstance(object);
     DataObject given = mapping.write(object);
-    return edit(
-        editor -> {
-          StoredObject current = existing(editor, given.entity(), given.id());
-          return mapping.read(
-              editor.update(current, values(editor, current.entity(), given)).toDataObject());
-        });
+    return find(given.entity(), given.id())
+        .flatMap(
+            stored ->
+                ObjectRequest.of(mapping, stored.entity(), stored.id())
+                    .update(Operations.<T>assignments(given.values())));
+  }
+
+  /**
+   * Writes every property that the object has, and inserts it if it is missing. Gives the object as
+   * it then is.
+   */
+  public static <T> ResultOperation<T, Rejection> upsert(T object) {
+    ObjectMapping<T> mapping = ObjectMapping.ofInstance(object);
+    DataObject given = mapping.write(object);
+    return ObjectRequest.of(mapping, given.entity(), given.id())
+        .upsert(Operations.<T>assignments(given.values()));
   }
 
   /** Deletes the object by the model's delete rules, and gives it back. */
   public static <T> ResultOperation<T, Rejection> delete(T object) {
-    return onStored(object, (editor, stored) -> editor.delete(List.of(stored)));
+    DataObject given = ObjectMapping.ofInstance(object).write(object);
+    return ObjectRequest.of(given.entity(), given.id()).delete().map(deleted -> object);
   }
 
-  /** Adds the object with that id to a to-many relationship of the owner. */
+  /**
+   * Adds the object with that id to a to-many relationship of the owner, and gives the owner back.
+   */
   public static <T> ResultOperation<T, Rejection> link(T owner, String relationship, String id) {
-    return setLink(owner, relationship, id, true);
+    return relink(owner, new Key.Edit<>(Edits.Field.LINK.text(), relationship, id));
   }
 
+  /**
+   * Takes the object with that id from a to-many relationship of the owner, and gives the owner
+   * back.
+   */
   public static <T> ResultOperation<T, Rejection> unlink(T owner, String relationship, String id) {
-    return setLink(owner, relationship, id, false);
+    return relink(owner, new Key.Edit<>(Edits.Field.UNLINK.text(), relationship, id));
   }
 
   /** The mutation's time, as its events will carry it. */
   public static ResultOperation<Instant, Rejection> now() {
-    return edit(Editor::time);
+    return Editing.edit(Editor::time);
   }
 
-  private static <T> ResultOperation<T, Rejection> setLink(
-      T owner, String relationship, String id, boolean joins) {
-    return onStored(
-        owner,
-        (editor, stored) ->
-            editor.link(
-                stored.id(),
-                Inputs.toMany(stored.entity(), relationship),
-                Ids.id(id, "the id", editor.limits()),
-                joins));
+  /** The stored object can be of a descendant, whose own relationships then count too. */
+  private static <T> ResultOperation<T, Rejection> relink(T owner, Key.Edit<DataObject> edit) {
+    DataObject given = ObjectMapping.ofInstance(owner).write(owner);
+    return find(given.entity(), given.id())
+        .flatMap(stored -> ObjectRequest.of(stored.entity(), stored.id()).update(edit))
+        .map(updated -> owner);
   }
 
-  private static <T> ResultOperation<T, Rejection> onStored(
-      T object, BiConsumer<Editor, StoredObject> action) {
-    DataObject given = ObjectMapping.ofInstance(object).write(object);
-    return edit(
-        editor -> {
-          action.accept(editor, existing(editor, given.entity(), given.id()));
-          return object;
-        });
+  private static Map<String, @Nullable Object> withoutRequiredNulls(
+      Entity entity, Map<String, @Nullable Object> values) {
+    Map<String, @Nullable Object> kept = new LinkedHashMap<>(values);
+    kept.entrySet()
+        .removeIf(value -> value.getValue() == null && !entity.property(value.getKey()).optional());
+    return kept;
   }
 
-  private static StoredObject existing(Editor editor, String entity, String id) {
-    return editor.get(editor.model().entity(entity), Ids.id(id, "the id", editor.limits()));
-  }
-
-  private static Map<Property, @Nullable Object> values(
-      Editor editor, Entity entity, DataObject given) {
-    Map<Property, @Nullable Object> values = new LinkedHashMap<>();
-    given
-        .values()
-        .forEach(
-            (name, input) -> {
-              Property property = Inputs.stored(entity, name);
-              values.put(property, Inputs.convert(property, input, editor.limits()));
-            });
-    return values;
+  private static <T> Key.Edit<T>[] assignments(Map<String, @Nullable Object> values) {
+    return Edits.toArray(
+        values.entrySet().stream()
+            .map(
+                value ->
+                    new Key.Edit<T>(Edits.Field.VALUES.text(), value.getKey(), value.getValue()))
+            .toList());
   }
 }

@@ -1,6 +1,6 @@
 package dev.livefetch.operation;
 
-import dev.livefetch.internal.confinement.ConfinedContext;
+import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Savepoint;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -97,7 +97,7 @@ public final class ResultOperation<T, E> {
   /** On an error, undoes this operation's unsaved writes and goes on with the alternative. */
   public <F> ResultOperation<T, F> recover(Function<? super E, ResultOperation<T, F>> alternative) {
     return new ResultOperation<>(
-        DataOperation.<Savepoint>of(context -> ((ConfinedContext) context).editor().savepoint())
+        DataOperation.<Savepoint>of(context -> ((EditingContext) context).editor().savepoint())
             .flatMap(
                 savepoint ->
                     operation.flatMap(

@@ -11,6 +11,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
+import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
@@ -82,6 +83,7 @@ public final class MemoryService implements AutoCloseable {
         new MutationDecoder(
             model,
             Limits.DEFAULT,
+            environment.predicates(),
             commands.stream().collect(Collectors.toMap(Command::name, command -> command)));
     writer =
         new Writer(
@@ -168,10 +170,10 @@ public final class MemoryService implements AutoCloseable {
             throw Code.VERSION_CONFLICT.because(
                 "the store has changed since this context began its changes");
           }
-          run(ConfinedContext.edit(
-                  editor -> {
-                    editor.absorb(changes);
-                    return true;
+          run(ResultOperation.<Boolean, Rejection>of(
+                  context -> {
+                    ((EditingContext) context).editor().absorb(changes);
+                    return Result.success(true);
                   }))
               .orElseThrow(RejectedException::new);
         });

@@ -1,7 +1,7 @@
 package dev.livefetch.internal.confinement;
 
-import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.operation.ObjectContext;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * The only {@link ObjectContext}. Apart from {@code ended} and {@code commands}, its queue's thread
  * owns every field.
  */
-public final class ConfinedContext implements ObjectContext {
+public final class ConfinedContext implements ObjectContext, EditingContext {
   private final ContextQueue queue;
   private final @Nullable ConfinedContext parent;
   private final Supplier<Editor> begin;
@@ -49,18 +49,6 @@ public final class ConfinedContext implements ObjectContext {
     this.handOver = changes -> parent.current().absorb(changes);
   }
 
-  /** Describes work on a context's editor. A rejection becomes the operation's error. */
-  public static <T> ResultOperation<T, Rejection> edit(Function<Editor, T> work) {
-    return ResultOperation.of(
-        context -> {
-          try {
-            return Result.success(work.apply(((ConfinedContext) context).editor()));
-          } catch (RejectedException e) {
-            return Result.failure(e.rejection());
-          }
-        });
-  }
-
   /** Runs a user's operation, in which a save validates but hands nothing over. */
   public static <T> ResultOperation<T, Rejection> command(
       Supplier<ResultOperation<T, Rejection>> command) {
@@ -80,6 +68,7 @@ public final class ConfinedContext implements ObjectContext {
     return commands > 0;
   }
 
+  @Override
   public Editor editor() {
     checkNotEnded();
     if (!queue.isCurrent() || running == 0) {

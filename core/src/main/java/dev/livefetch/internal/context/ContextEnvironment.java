@@ -2,9 +2,19 @@ package dev.livefetch.internal.context;
 
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.request.Selector;
 import java.util.function.Supplier;
 
 /** What a context needs from outside. */
 public record ContextEnvironment(
-    Model model, Limits limits, Selector committed, Supplier<String> newIds) {}
+    Model model,
+    Limits limits,
+    Selector committed,
+    Supplier<String> newIds,
+    PredicateCache predicates) {
+  public ContextEnvironment(
+      Model model, Limits limits, Selector committed, Supplier<String> newIds) {
+    this(model, limits, committed, newIds, new PredicateCache(limits));
+  }
+}

@@ -2,22 +2,29 @@ package dev.livefetch.internal.context;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
+import dev.livefetch.data.Filter;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkBudget;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Binder;
+import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.LayeredQuery;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -40,6 +47,7 @@ public final class Editor {
   private final Layer layer;
   private final Deletions deletions;
   private final Map<ObjectKey, List<PendingLink>> pendingLinks = new LinkedHashMap<>();
+  private WorkMeter bindingMeter = WorkMeter.NONE;
 
   public Editor(
       ContextEnvironment environment, Graph parent, String store, Instant time, WorkBudget work) {
@@ -72,13 +80,18 @@ public final class Editor {
     return layer;
   }
 
-  public Evaluator evaluator() {
+  private Evaluator evaluator() {
     return new Evaluator(layer, work);
   }
 
-  /** Faults that are found at the end are blamed on the operation that wrote the value. */
-  public void beginOperation(int index) {
+  /**
+   * Faults that are found at the end are blamed on the operation that wrote the value.
+   *
+   * @param bindingMeter is also charged for binding this operation's predicates
+   */
+  public void beginOperation(int index, WorkMeter bindingMeter) {
     unsaved.beginOperation(index);
+    this.bindingMeter = bindingMeter;
   }
 
   public int operation() {
@@ -102,6 +115,40 @@ public final class Editor {
     return object;
   }
 
+  /** The object as it is now, or as it last was if these changes delete it. */
+  public StoredObject latest(StoredObject object) {
+    Change change = layer.change(object.key());
+    return change == null ? object : change.latest();
+  }
+
+  /** The version that the object had before these changes, or 0 if they inserted it. */
+  public long savedVersion(StoredObject object) {
+    Change change = layer.change(object.key());
+    StoredObject saved = change == null ? object : change.before();
+    return saved == null ? 0 : saved.version();
+  }
+
+  /** Checks a filter against the entity. A fault names {@code field}. */
+  public Condition bind(Entity entity, String field, Filter<?> filter) {
+    WorkBudget budget = new WorkBudget(limits());
+    return Faults.at(
+        field,
+        () ->
+            Binder.bind(
+                environment.predicates().parse(filter.predicate()),
+                entity,
+                Variables.of(filter.variables()),
+                limits(),
+                steps -> {
+                  budget.charge(steps);
+                  bindingMeter.charge(steps);
+                }));
+  }
+
+  public boolean matches(Condition condition, StoredObject object) {
+    return evaluator().test(condition, object);
+  }
+
   public List<StoredObject> select(Selection selection) {
     long[] read = new long[2];
     return query(selection)
@@ -118,8 +165,7 @@ public final class Editor {
     return query(selection).count();
   }
 
-  public StoredObject insert(
-      Entity entity, @Nullable String id, Map<Property, @Nullable Object> values) {
+  StoredObject insert(Entity entity, @Nullable String id, Map<Property, @Nullable Object> values) {
     if (entity.isAbstract()) {
       throw Code.INVALID_REQUEST.at(
           "entity", entity + " is abstract. Insert one of its descendants.");
@@ -144,7 +190,7 @@ public final class Editor {
   }
 
   /** Takes the object's current state, and returns its next. */
-  public StoredObject update(StoredObject object, Map<Property, @Nullable Object> values) {
+  StoredObject update(StoredObject object, Map<Property, @Nullable Object> values) {
     @Nullable Object[] next = object.values().clone();
     values.forEach(
         (property, value) ->
@@ -197,14 +243,6 @@ public final class Editor {
               key, pending -> pending.many() == many && pending.owner().equals(owner)));
     } else if (owner.equals(member.get(many.inverse()))) {
       unsaved.update(member, member.with(many.inverse(), null));
-    }
-  }
-
-  public void link(String owner, Relationship many, String id, boolean joins) {
-    if (joins) {
-      link(owner, many, id);
-    } else {
-      unlink(owner, many, id);
     }
   }
 

@@ -3,7 +3,6 @@ package dev.livefetch.internal.mutation;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
-import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -13,21 +12,18 @@ import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
-import dev.livefetch.operation.ResultOperation;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code call} operation. */
 final class Calls {
   private Calls() {}
 
-  static Function<NamedObjects, ResultOperation<Object, Rejection>> read(
-      Fields fields, Map<String, Command> commands, References references) {
+  static Step.Action read(Fields fields, Map<String, Command> commands, References references) {
     String name = fields.string("command");
     Command command = commands.get(name);
     if (command == null) {

@@ -5,11 +5,9 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.predicate.Parser;
-import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;
@@ -22,16 +20,15 @@ import java.util.Map;
  * Not thread-safe.
  */
 public final class MutationDecoder {
-  private static final int PARSED_BYTES = 4 << 20;
-  private static final int SYNTAX_BYTES_PER_CHARACTER = 64;
 
   private final Model model;
   private final Limits limits;
   private final Map<String, Command> commands;
-  private final LruCache<String, Syntax> parsed =
-      new LruCache<>((text, syntax) -> (long) SYNTAX_BYTES_PER_CHARACTER * text.length());
+  private final PredicateCache predicates;
 
-  public MutationDecoder(Model model, Limits limits, Map<String, Command> commands) {
+  public MutationDecoder(
+      Model model, Limits limits, PredicateCache predicates, Map<String, Command> commands) {
+    this.predicates = predicates;
     this.model = model;
     this.limits = limits;
     this.commands = commands;
@@ -41,7 +38,7 @@ public final class MutationDecoder {
     Envelope envelope = Envelope.read(received.value(), limits);
     Rejection fault = envelope.fault();
     OperationReader reader =
-        new OperationReader(model, limits, commands, envelope.store(), this::parse);
+        new OperationReader(model, limits, predicates, commands, envelope.store());
     List<Step> steps = new ArrayList<>();
     for (int index = 0; fault == null && index < envelope.operations().size(); index++) {
       try {
@@ -76,15 +73,5 @@ public final class MutationDecoder {
             Code.MALFORMED
                 .because("the record could not be read. The service's log has the cause.")
                 .rejection()));
-  }
-
-  private Syntax parse(String text) {
-    Syntax syntax = parsed.get(text);
-    if (syntax == null) {
-      syntax = Parser.parse(text, limits);
-      parsed.put(text, syntax);
-      parsed.trim(PARSED_BYTES);
-    }
-    return syntax;
   }
 }

@@ -1,11 +1,12 @@
 package dev.livefetch.internal.mutation;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.context.Editor;
-import dev.livefetch.internal.context.Inputs;
+import dev.livefetch.internal.context.Edits;
 import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -13,53 +14,71 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The objects that {@code as} has named so far in one run of a mutation. */
+/** The objects that {@code as} has named so far in one run of a mutation. It only reads. */
 final class NamedObjects {
   /** A {@code $ref}. */
   record Reference(String name, String property) {}
 
   private final Editor editor;
-  private final Map<String, StoredObject> objects = new HashMap<>();
+  private final Map<String, DataObject> objects = new HashMap<>();
 
   NamedObjects(Editor editor) {
     this.editor = editor;
   }
 
-  Editor editor() {
-    return editor;
+  /** Returns the object. */
+  DataObject bind(String name, DataObject object) {
+    objects.put(name, object);
+    return object;
   }
 
-  void bind(String name, Object value) {
-    objects.put(name, (StoredObject) value);
-  }
-
-  /** The object as it is now, or as it was before the mutation if it has been deleted. */
-  StoredObject latest(StoredObject object) {
-    Change change = editor.layer().change(object.key());
-    if (change != null) {
-      return change.latest();
-    }
-    return requireNonNullElse(editor.layer().object(object.key()), object);
+  /** An operation's result. The version is the one at the end, since only the net effect counts. */
+  Map<String, Object> identity(DataObject object) {
+    ObjectKey key = keyOf(object);
+    Change change = editor.layer().change(key);
+    StoredObject latest = change != null ? change.latest() : editor.layer().object(key);
+    Map<String, Object> json = new LinkedHashMap<>(4);
+    json.put("entity", latest == null ? object.entity() : latest.entity().name());
+    json.put("id", object.id());
+    json.put("version", latest == null ? object.version() : latest.version());
+    return json;
   }
 
   /** Replaces references in a value, a list or a map. */
   @Nullable Object resolve(@Nullable Object input) {
     if (input instanceof Reference reference) {
-      StoredObject named = requireNonNull(objects.get(reference.name()));
-      StoredObject object = requireNonNullElse(editor.layer().object(named.key()), named);
-      return switch (reference.property()) {
-        case "id" -> object.id();
-        case "version" -> object.version();
-        case "entity" -> object.entity().name();
-        default -> object.get(Inputs.stored(object.entity(), reference.property()));
-      };
+      return valueOf(reference);
     } else if (input instanceof List<?> items) {
       return items.stream().map(this::resolve).toList();
     } else if (input instanceof Map<?, ?> fields) {
-      Map<Object, @Nullable Object> resolved = new LinkedHashMap<>();
-      fields.forEach((name, value) -> resolved.put(name, resolve(value)));
-      return resolved;
+      return resolveAll(fields);
     }
     return input;
+  }
+
+  Map<String, @Nullable Object> resolveAll(Map<?, ?> fields) {
+    Map<String, @Nullable Object> resolved = new LinkedHashMap<>();
+    fields.forEach((name, value) -> resolved.put((String) name, resolve(value)));
+    return resolved;
+  }
+
+  /** Reads the object as it is now, or as it was when it was named if it has been deleted since. */
+  private @Nullable Object valueOf(Reference reference) {
+    DataObject named = requireNonNull(objects.get(reference.name()));
+    StoredObject current = editor.layer().object(keyOf(named));
+    DataObject object = current == null ? named : current.toDataObject();
+    return switch (reference.property()) {
+      case "id" -> object.id();
+      case "version" -> object.version();
+      case "entity" -> object.entity();
+      default ->
+          object.get(
+              Edits.stored(editor.model().entity(object.entity()), reference.property()).name());
+    };
+  }
+
+  private ObjectKey keyOf(DataObject object) {
+    return new ObjectKey(
+        editor.store(), editor.model().entity(object.entity()).root(), object.id());
   }
 }

@@ -2,7 +2,7 @@ package dev.livefetch.internal.mutation;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.internal.context.Inputs;
+import dev.livefetch.internal.context.Edits;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.text.Suggestion;
@@ -53,7 +53,7 @@ final class References {
     }
     String property = parts.length == 1 ? "id" : parts[1];
     if (!Entity.BUILT_IN_NAMES.contains(property)) {
-      Inputs.stored(entity, property);
+      Edits.stored(entity, property);
     }
     return new NamedObjects.Reference(parts[0], property);
   }

@@ -1,66 +1,65 @@
 package dev.livefetch.internal.mutation;
 
-import static dev.livefetch.internal.confinement.ConfinedContext.edit;
-
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.EditingContext;
+import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Faults;
-import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.operation.Result;
 import dev.livefetch.operation.ResultOperation;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One wire operation.
+ * One operation of a mutation.
  *
  * @param name its {@code as}
- * @param action gives a {@link StoredObject}, or else the JSON of its result
+ * @param bindingMeter is charged for binding its predicates
  */
-record Step(
-    int index,
-    @Nullable String name,
-    Function<NamedObjects, ResultOperation<Object, Rejection>> action) {
-  static ResultOperation<byte[], Rejection> sequence(List<Step> steps) {
-    return edit(NamedObjects::new)
-        .flatMap(
-            names ->
-                ResultOperation.<Step, Object, Rejection>traverse(
-                        steps, step -> step.operation(names))
-                    .map(values -> results(values, names)));
+record Step(int index, @Nullable String name, WorkMeter bindingMeter, Action action) {
+  interface Action {
+    /**
+     * Makes the operation for one run. Its value is a {@link DataObject}, or else the JSON of its
+     * result.
+     *
+     * @throws RejectedException if a {@code $ref} cannot be resolved
+     */
+    ResultOperation<?, Rejection> operation(NamedObjects names);
   }
 
-  private ResultOperation<Object, Rejection> operation(NamedObjects names) {
-    names.editor().beginOperation(index);
-    return action
-        .apply(names)
-        .mapError(fault -> Faults.inOperation(index, fault))
-        .map(
-            value -> {
-              if (name != null) {
-                names.bind(name, value);
-              }
-              return value;
+  /** Runs the steps in order, and gives the JSON of their results. */
+  static ResultOperation<byte[], Rejection> sequence(List<Step> steps) {
+    return ResultOperation.<Editor, Rejection>of(
+            context -> Result.success(((EditingContext) context).editor()))
+        .flatMap(
+            editor -> {
+              NamedObjects names = new NamedObjects(editor);
+              return ResultOperation.<Step, Object, Rejection>traverse(
+                      steps, step -> step.operation(editor, names))
+                  .map(values -> results(values, names));
             });
   }
 
-  /** Versions are those at the end, since only the net effect counts. */
+  private ResultOperation<?, Rejection> operation(Editor editor, NamedObjects names) {
+    editor.beginOperation(index, bindingMeter);
+    ResultOperation<?, Rejection> operation;
+    try {
+      operation = action.operation(names);
+    } catch (RejectedException e) {
+      operation = ResultOperation.failure(e.rejection());
+    }
+    ResultOperation<?, Rejection> placed =
+        operation.mapError(fault -> Faults.inOperation(index, fault));
+    return name == null ? placed : placed.map(value -> names.bind(name, (DataObject) value));
+  }
+
   private static byte[] results(List<Object> values, NamedObjects names) {
     return JsonOutput.bytes(
         values.stream()
-            .map(
-                value ->
-                    value instanceof StoredObject object ? identity(names.latest(object)) : value)
+            .map(value -> value instanceof DataObject object ? names.identity(object) : value)
             .toList());
-  }
-
-  static Map<String, @Nullable Object> identity(StoredObject object) {
-    Map<String, @Nullable Object> json = new LinkedHashMap<>(4);
-    json.put("entity", object.entity().name());
-    json.put("id", object.id());
-    json.put("version", object.version());
-    return json;
   }
 }

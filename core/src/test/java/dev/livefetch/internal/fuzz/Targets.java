@@ -17,6 +17,7 @@ import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.writer.Batch;
@@ -133,7 +134,8 @@ public final class Targets {
 
   private static void apply(byte[] record) {
     MemoryStorage storage = new MemoryStorage();
-    MutationDecoder decoder = new MutationDecoder(MODEL, Limits.DEFAULT, Map.of());
+    MutationDecoder decoder =
+        new MutationDecoder(MODEL, Limits.DEFAULT, new PredicateCache(Limits.DEFAULT), Map.of());
     AtomicLong ids = new AtomicLong();
     Writer writer =
         new Writer(

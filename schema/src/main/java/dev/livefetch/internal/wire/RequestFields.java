@@ -39,6 +39,10 @@ public final class RequestFields {
     return new RequestFields(fields, filter, Stream.concat(sort.stream(), Stream.of(key)).toList());
   }
 
+  public @Nullable Filter<?> filter() {
+    return filter;
+  }
+
   public Map<String, Object> toMap() {
     Map<String, Object> all = new LinkedHashMap<>(fields);
     all.put("sort", sort);

@@ -17,6 +17,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.postgres.system.Outbox;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Writer;
@@ -125,16 +126,17 @@ final class Session implements AutoCloseable {
 
     Committer committer =
         own(new Committer(writes, catalog, row, start.offset(), publisher, meters));
+    PredicateCache predicates = new PredicateCache(limits);
     MutationConsumer consumer =
         own(
             new MutationConsumer(
                 dependencies,
                 start,
-                new MutationDecoder(catalog.model(), limits, dependencies.commands()),
+                new MutationDecoder(catalog.model(), limits, predicates, dependencies.commands()),
                 owner::screen,
                 meters));
     owner.serving(committer::offset);
-    serve(catalog, limits, budgets, consumer, committer, publisher);
+    serve(catalog, limits, predicates, budgets, consumer, committer, publisher);
   }
 
   /**
@@ -144,6 +146,7 @@ final class Session implements AutoCloseable {
   private void serve(
       Catalog catalog,
       Limits limits,
+      PredicateCache predicates,
       Writer.Budgets budgets,
       MutationConsumer consumer,
       Committer committer,
@@ -157,7 +160,7 @@ final class Session implements AutoCloseable {
         new Writer(
             partition,
             new ContextEnvironment(
-                catalog.model(), limits, storage, () -> UUID.randomUUID().toString()),
+                catalog.model(), limits, storage, () -> UUID.randomUUID().toString(), predicates),
             List.copyOf(catalog.views().values()),
             storage,
             InstantSource.system(),
