@@ -100,6 +100,16 @@ public final class Operations {
     return relink(owner, new Key.Edit<>(Edits.Field.UNLINK.text(), relationship, id));
   }
 
+  /**
+   * Runs the operation and then saves the context, as {@link ObjectContext#save()} does. Invalid
+   * changes give a rejection as the error, so {@code trySave(insert(user)).recover(fallback)}
+   * undoes an insert that breaks a unique constraint and goes on. All the context's unsaved changes
+   * are checked, not only this operation's.
+   */
+  public static <T> ResultOperation<T, Rejection> trySave(ResultOperation<T, Rejection> operation) {
+    return operation.trySave(rejection -> rejection);
+  }
+
   /** The mutation's time, as its events will carry it. */
   public static ResultOperation<Instant, Rejection> now() {
     return Editing.edit(Editor::time);

@@ -1,5 +1,7 @@
 package dev.livefetch.operation;
 
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Savepoint;
 import java.util.ArrayList;
@@ -111,10 +113,31 @@ public final class ResultOperation<T, E> {
 
   /**
    * On success, calls {@link ObjectContext#save()}, which throws if the changes are invalid. Keeps
-   * the value.
+   * the value. The exception passes {@link #recover} and {@link #mapError} by, so to handle it use
+   * {@link #trySave}.
    */
   public ResultOperation<T, E> save() {
     return flatMap(value -> lift(DataOperation.just(value).save()));
+  }
+
+  /**
+   * As {@link #save()}, but invalid changes give an error that {@link #recover} and {@link
+   * #mapError} see. For errors that are rejections already, {@link Operations#trySave} is shorter.
+   *
+   * @param toError makes the error from the first rule that the changes break
+   */
+  public ResultOperation<T, E> trySave(Function<? super Rejection, ? extends E> toError) {
+    return flatMap(
+        value ->
+            of(
+                context -> {
+                  try {
+                    context.save();
+                    return Result.success(value);
+                  } catch (RejectedException e) {
+                    return Result.failure(toError.apply(e.rejection()));
+                  }
+                }));
   }
 
   public DataOperation<Result<T, E>> toDataOperation() {

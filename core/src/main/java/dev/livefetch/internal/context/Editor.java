@@ -263,8 +263,21 @@ public final class Editor {
     return unsaved;
   }
 
-  /** Takes over changes that were made on top of this editor's present state. */
+  /**
+   * Takes over changes that were made on top of this editor's present state: all of them, or none.
+   */
   public void absorb(Editor child) {
+    Savepoint savepoint = savepoint();
+    boolean whole = false;
+    try {
+      copyChanges(child);
+      whole = true;
+    } finally {
+      savepoint.close(whole);
+    }
+  }
+
+  private void copyChanges(Editor child) {
     child
         .layer
         .changes()
