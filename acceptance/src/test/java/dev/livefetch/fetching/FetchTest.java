@@ -18,7 +18,7 @@ import dev.livefetch.internal.query.FetchPage;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
-import dev.livefetch.support.Engine;
+import dev.livefetch.support.PostgresEngine;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -55,11 +55,11 @@ class FetchTest {
         cheaper-than: {entity: Product, where: "price < $max", sort: [price]}
       """;
 
-  private static Engine engine;
+  private static PostgresEngine engine;
 
   @BeforeAll
   static void stock() throws IOException {
-    engine = new Engine(MODEL);
+    engine = new PostgresEngine(MODEL);
     engine.apply(
         insert("Category", "cheese", "title", "Cheese"),
         insert("Category", "empty", "title", "Empty"));
@@ -329,7 +329,7 @@ class FetchTest {
 
   @Test
   void everyPageOfAnIndexedRequestReadsOnlyItsOwnRows() {
-    try (Engine large = new Engine(MODEL)) {
+    try (PostgresEngine large = new PostgresEngine(MODEL)) {
       large.sendBatch(
           IntStream.range(0, 4)
               .mapToObj(

@@ -14,6 +14,7 @@ import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;
+import dev.livefetch.support.PostgresEngine;
 import dev.livefetch.support.Servers;
 import java.util.Arrays;
 import java.util.List;
@@ -202,13 +203,13 @@ class OneMeaningTest {
   @Test
   void aTimestampIsCutAndKeepsItsOrderThroughARestart() {
     String model = ENTITIES + "views: {v: {entity: Thing, sort: [at]}}";
-    Engine before = new Engine(model);
+    PostgresEngine before = new PostgresEngine(model);
     before.apply(
         insert("Thing", "b", "at", "2024-01-01T00:00:59.9999996Z"),
         insert("Thing", "a", "at", "2024-01-01T00:01:00Z"));
     Follower follower = new Follower(false);
     before.take(Output.Kind.CHANGES).forEach(follower::accept);
-    try (Engine after = before.restart(model, false)) {
+    try (PostgresEngine after = before.restart(model, false)) {
       after.apply(update("Thing", "b", "size", 1));
       after.take(Output.Kind.CHANGES).forEach(follower::accept);
       assertThat(values(after.objects(map("entity", "Thing", "sort", "at")), "at"))
@@ -225,7 +226,7 @@ class OneMeaningTest {
             .filter(point -> point < 0xD800 || point > 0xDFFF)
             .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
             .toString();
-    try (Engine engine = new Engine(ENTITIES)) {
+    try (PostgresEngine engine = new PostgresEngine(ENTITIES)) {
       engine.apply(insert("Thing", "all", "name", text));
       for (String options : List.of("[c]", "[d]", "[cd]")) {
         assertThat(
@@ -263,10 +264,9 @@ class OneMeaningTest {
         .forEach(
             request ->
                 views.put("v" + views.size(), with(Fields.of(request).all(), "entity", "Thing")));
-    try (Engine engine =
-        new Engine(
-            ENTITIES + "views: " + JsonOutput.text(views),
-            Engine.Options.standard().withUrl(englishUrl))) {
+    try (PostgresEngine engine =
+        new PostgresEngine(
+            ENTITIES + "views: " + JsonOutput.text(views), Engine.Options.standard(), englishUrl)) {
       engine.apply(objects.toArray());
       List<Fields> changeSets = engine.take(Output.Kind.CHANGES);
       Map<String, List<String>> found = new TreeMap<>();

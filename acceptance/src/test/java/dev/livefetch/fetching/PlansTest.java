@@ -1,5 +1,6 @@
 package dev.livefetch.fetching;
 
+import static dev.livefetch.support.Json.insert;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.catalog.Catalog;
@@ -7,7 +8,8 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.state.StoredGraph;
-import dev.livefetch.support.Site;
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.support.PostgresEngine;
 import java.util.ArrayList;
 import java.util.List;
 import org.jdbi.v3.core.Handle;
@@ -16,17 +18,19 @@ import org.junit.jupiter.api.Test;
 class PlansTest {
   @Test
   void anObjectIsFoundByItsKeyEvenWhenStatisticsSayThatStoresAreTiny() {
-    try (Site site =
-        new Site(
+    try (PostgresEngine engine =
+        new PostgresEngine(
             "entities: {Card: {attributes: {rank: integer}}}\nviews: {low: {entity: Card, sort: [rank], limit: 3}}")) {
-      Catalog catalog = site.deployment().install(false);
+      Catalog catalog = engine.catalog();
       String insert =
           "INSERT INTO \"Card\" SELECT %s, n, 'Card', 1, n FROM generate_series(1, %d) AS n";
-      site.sql(
-          insert.formatted("n", 500)
-              + "; ANALYZE \"Card\"; "
-              + insert.formatted("'large'", 20_000));
-      try (Handle handle = site.deployment().database().open(Database.Use.WRITER)) {
+      engine
+          .sql()
+          .execute(
+              insert.formatted("n", 500)
+                  + "; ANALYZE \"Card\"; "
+                  + insert.formatted("'large'", 20_000));
+      try (Handle handle = engine.deployment().database().open(Database.Use.WRITER)) {
         handle.useTransaction(
             transaction -> {
               List<StoredObject> found = new ArrayList<>();
@@ -44,6 +48,23 @@ class PlansTest {
                   .containsExactly(true);
             });
       }
+    }
+  }
+
+  @Test
+  void aViewIndexesAColumnWhoseNameLooksLikeTheTablesAlias() {
+    try (PostgresEngine engine =
+        new PostgresEngine(
+            """
+        entities:
+          Slot: {}
+          Slot0: {parent: Slot, attributes: {rank: integer}}
+          Slot1: {parent: Slot, attributes: {rank: string}}
+        views:
+          low: {entity: Slot0, sort: [rank], limit: 1}
+        """)) {
+      engine.apply(insert("Slot0", "a", "rank", 1));
+      assertThat(engine.take(Output.Kind.CHANGES)).hasSize(1);
     }
   }
 }

@@ -14,7 +14,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.view.View;
-import dev.livefetch.support.Engine;
+import dev.livefetch.support.PostgresEngine;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -45,7 +45,7 @@ class MigrationTest {
         tags: {entity: Tag}
       """;
 
-  private Engine engine = new Engine(MODEL);
+  private PostgresEngine engine = new PostgresEngine(MODEL);
   private String model = MODEL;
 
   @BeforeEach
@@ -63,7 +63,7 @@ class MigrationTest {
 
   @AfterEach
   void verifyAndClose() {
-    try (Engine last = engine) {
+    try (PostgresEngine last = engine) {
       assertThat(last.verify()).isEmpty();
     }
   }

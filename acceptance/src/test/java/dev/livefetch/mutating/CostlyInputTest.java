@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.support.Engine;
+import dev.livefetch.support.MemoryEngine;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -37,7 +38,7 @@ class CostlyInputTest {
     for (int i = 0; i < 28; i++) {
       nested = "SUBQUERY(children, $x, " + nested + ").@count BETWEEN {0, 9}";
     }
-    try (Engine engine = new Engine(MODEL)) {
+    try (Engine engine = new MemoryEngine(MODEL)) {
       assertThat(
               List.of(
                   "{\"op\":\"insert\",\"entity\":\"Node\",\"values\":{\"rank\":100e2147483647}}",
@@ -66,7 +67,8 @@ class CostlyInputTest {
   @ParameterizedTest
   @CsvSource({"CHANGED_ROWS, 10", "CHANGED_BYTES, 4000"})
   void aChangeThatReachesTooManyRowsIsRejectedByTheLimitsName(Limit limit, int value) {
-    try (Engine engine = new Engine(MODEL, Engine.Options.standard().withLimit(limit, value))) {
+    try (Engine engine =
+        new MemoryEngine(MODEL, Engine.Options.standard().withLimit(limit, value))) {
       engine.apply(insert("Node", "root"), insert("Node", "first", "parent", "root"));
       engine.apply(update("Node", "root", "name", "within"));
       IntStream.range(0, 40).forEach(n -> engine.apply(insert("Node", n, "parent", "root")));

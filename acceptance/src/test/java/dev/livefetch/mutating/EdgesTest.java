@@ -1,16 +1,8 @@
 package dev.livefetch.mutating;
 
 import static dev.livefetch.support.Json.bytes;
-import static dev.livefetch.support.Json.delete;
-import static dev.livefetch.support.Json.ids;
-import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.ops;
-import static dev.livefetch.support.Json.outcome;
-import static dev.livefetch.support.Json.ref;
-import static dev.livefetch.support.Json.update;
-import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.data.DataObject;
@@ -19,12 +11,10 @@ import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.writer.Output;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.Operations;
 import dev.livefetch.operation.ResultOperation;
-import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
@@ -34,73 +24,13 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
 
-/** Combinations that are easy to get wrong, each on a model of its own. */
+/** Trouble with the database, as the service and the command report it. */
 class EdgesTest {
   private static final String MODEL =
       """
       entities:
         Card: {attributes: {rank: integer}}
-      requests:
-        high: {entity: Card, where: rank > 5}
       """;
-
-  @Test
-  void aReferenceToADeletedObjectSeesWhatWasWrittenBeforeTheDelete() {
-    try (Engine engine = new Engine(MODEL)) {
-      engine.apply(insert("Card", "a", "rank", 1));
-      engine.apply(
-          update("Card", "a", "rank", 9),
-          with(delete("Card", "a"), "as", "gone"),
-          insert("Card", "b", "rank", ref("gone.rank")));
-      assertThat(engine.valuesOf("Card", "b")).containsEntry("rank", 9L);
-    }
-  }
-
-  @Test
-  void aNullFieldLeavesAStoredRequestAsItIs() {
-    try (Engine engine = new Engine(MODEL)) {
-      engine.apply(insert("Card", "a", "rank", 1), insert("Card", "b", "rank", 9));
-      assertThat(ids(engine.objects(map("request", "high", "where", null)))).containsExactly("b");
-    }
-  }
-
-  @Test
-  void aRecordThatIsNotReadToItsEndUsesUpNoId() {
-    try (Engine engine = new Engine(MODEL)) {
-      assertThat(
-              outcome(
-                  engine.send(
-                      "{\"id\":\"m\",\"ops\":[],\"meta\":{\"a\":"
-                          + "[".repeat(70)
-                          + "]".repeat(70)
-                          + "},\"store\":\"s\"}")))
-          .isEqualTo("too-large");
-      assertThat(
-              engine
-                  .send(map("specversion", "1.0", "id", "event", "data", "x".repeat(2 << 20)))
-                  .string("id"))
-          .isNotEqualTo("event");
-      assertThat(outcome(engine.send(with(ops(insert("Card", "a", "rank", 1)), "id", "m"))))
-          .isEqualTo("applied");
-    }
-  }
-
-  @Test
-  void aViewIndexesAColumnWhoseNameLooksLikeTheTablesAlias() {
-    try (Engine engine =
-        new Engine(
-            """
-        entities:
-          Slot: {}
-          Slot0: {parent: Slot, attributes: {rank: integer}}
-          Slot1: {parent: Slot, attributes: {rank: string}}
-        views:
-          low: {entity: Slot0, sort: [rank], limit: 1}
-        """)) {
-      engine.apply(insert("Slot0", "a", "rank", 1));
-      assertThat(engine.take(Output.Kind.CHANGES)).hasSize(1);
-    }
-  }
 
   @Test
   void aLockThatOutlastsEveryTimeOutRejectsNothing() {

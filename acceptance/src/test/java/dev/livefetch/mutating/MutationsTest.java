@@ -17,6 +17,7 @@ import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
+import dev.livefetch.support.MemoryEngine;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.LinkedHashMap;
@@ -46,7 +47,7 @@ class MutationsTest {
         Secret: {publish: false}
       """;
 
-  private final Engine engine = new Engine(MODEL);
+  private final Engine engine = start(MODEL);
 
   @AfterEach
   void close() {
@@ -346,5 +347,10 @@ class MutationsTest {
         });
     assertThat(engine.take(Output.Kind.OBJECT)).isEmpty();
     assertThat(engine.count("Secret", "TRUEPREDICATE")).isZero();
+  }
+
+  /** The service's tests run the same cases on PostgreSQL. */
+  Engine start(String model) {
+    return new MemoryEngine(model);
   }
 }

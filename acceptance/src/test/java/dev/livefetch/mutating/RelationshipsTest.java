@@ -15,6 +15,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
+import dev.livefetch.support.MemoryEngine;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -48,7 +49,7 @@ class RelationshipsTest {
           relationships: {holder: Person}
       """;
 
-  private final Engine engine = new Engine(MODEL);
+  private final Engine engine = start(MODEL);
 
   @AfterEach
   void verifyAndClose() {
@@ -219,5 +220,10 @@ class RelationshipsTest {
         .map(Json::outcome)
         .containsExactly(
             "precondition-failed", "applied", "applied", "precondition-failed", "applied");
+  }
+
+  /** The service's tests run the same cases on PostgreSQL. */
+  Engine start(String model) {
+    return new MemoryEngine(model);
   }
 }

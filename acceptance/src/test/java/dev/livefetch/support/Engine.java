@@ -2,154 +2,99 @@ package dev.livefetch.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
-import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
-import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.state.BatchWriter;
-import dev.livefetch.internal.postgres.state.WriterStorage;
-import dev.livefetch.internal.predicate.PredicateCache;
-import dev.livefetch.internal.query.EventPages;
-import dev.livefetch.internal.query.FetchPage;
-import dev.livefetch.internal.query.Reads;
-import dev.livefetch.internal.query.Spool;
-import dev.livefetch.internal.request.FetchPlan;
-import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.Writer;
-import java.io.ByteArrayOutputStream;
+import dev.livefetch.operation.Command;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntSupplier;
-import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.statement.SqlLogger;
-import org.jdbi.v3.core.statement.StatementContext;
 
 /**
- * The real writer on the real PostgreSQL, with no Kafka and no HTTP, so that a test chooses each
- * batch. Time and ids are fixed.
+ * The real writer with no Kafka and no HTTP, so that a test chooses each batch. Time and ids are
+ * fixed. A subclass gives it its storage.
  */
-public final class Engine implements Fetcher, AutoCloseable {
-  private final Deployment deployment;
-  private final Catalog catalog;
-  private final Limits limits;
-  private final Handle reading;
-  private final Handle writing;
-  private final Handle fetching;
-  private final Writer writer;
-  private final MutationDecoder decoder;
-  private final ContextQueue queue = new ContextQueue("writer");
-  private final ExecutorService committer = Executors.newSingleThreadExecutor();
-  private final List<Output> outputs = new ArrayList<>();
-  private final AtomicInteger queries = new AtomicInteger();
-  private final AtomicLong ids = new AtomicLong();
-  private long offset;
-
+public abstract class Engine implements Fetcher, AutoCloseable {
   /** How to start. */
-  public record Options(
-      String name,
-      String jdbcUrl,
-      Limits limits,
-      long budgetBytes,
-      boolean allowDrop,
-      long firstOffset) {
+  public record Options(Limits limits, long budgetBytes, Map<String, Command> commands) {
     public static Options standard() {
-      return new Options(Servers.newName(), Servers.jdbcUrl(), Limits.DEFAULT, 256 << 20, false, 0);
+      return new Options(Limits.DEFAULT, 256 << 20, Map.of());
     }
 
     public Options withBudget(long bytes) {
-      return new Options(name, jdbcUrl, limits, bytes, allowDrop, firstOffset);
+      return new Options(limits, bytes, commands);
     }
 
     public Options withLimit(Limit limit, int value) {
-      return new Options(
-          name, jdbcUrl, limits.with(limit, value), budgetBytes, allowDrop, firstOffset);
+      return new Options(limits.with(limit, value), budgetBytes, commands);
     }
 
-    public Options withUrl(String url) {
-      return new Options(name, url, limits, budgetBytes, allowDrop, firstOffset);
+    public Options withCommand(Command command) {
+      return new Options(limits, budgetBytes, Map.of(command.name(), command));
     }
   }
 
-  private final Options options;
-
-  public Engine(String model) {
-    this(model, Options.standard());
-  }
+  protected final Model model;
+  protected final Options options;
+  protected long offset;
+  private final ContextQueue queue = new ContextQueue("writer");
+  private final List<Output> outputs = new ArrayList<>();
+  private final AtomicLong ids = new AtomicLong();
+  private Writer writer;
+  private MutationDecoder decoder;
 
   /** Takes a model's text without its name. */
-  public Engine(String model, Options options) {
+  protected Engine(String name, String model, Options options) {
+    this.model = ModelLoader.load("model.yaml", "name: " + name + "\n" + model, options.limits());
     this.options = options;
-    this.limits = options.limits();
-    this.offset = options.firstOffset();
-    Model loaded = ModelLoader.load("model.yaml", "name: " + options.name() + "\n" + model, limits);
-    Database database = new Database(options.jdbcUrl(), null, null, loaded.name(), limits);
-    deployment = new Deployment(database, loaded);
-    catalog = deployment.install(options.allowDrop());
-    reading = database.open(Database.Use.WRITER);
-    reading.setSqlLogger(
-        new SqlLogger() {
-          @Override
-          public void logBeforeExecution(StatementContext context) {
-            queries.incrementAndGet();
-          }
-        });
-    writing = database.open(Database.Use.WRITER);
-    fetching = database.open(Database.Use.READER);
-    WriterStorage storage = new WriterStorage(reading, catalog, 0, limits);
+  }
+
+  /** A subclass's constructor ends with this. */
+  protected final void start(Storage storage, List<View> views) {
+    ContextEnvironment environment =
+        new ContextEnvironment(
+            model, options.limits(), storage, () -> "generated-" + ids.incrementAndGet());
+    decoder =
+        new MutationDecoder(model, options.limits(), environment.predicates(), options.commands());
     writer =
         new Writer(
             0,
-            new ContextEnvironment(
-                loaded, limits, storage, () -> "generated-" + ids.incrementAndGet()),
-            List.copyOf(catalog.views().values()),
+            environment,
+            views,
             storage,
             InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),
             new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
             queue);
-    decoder = new MutationDecoder(loaded, limits, new PredicateCache(limits), Map.of());
   }
 
-  /**
-   * Starts another writer on the same data, with nothing in memory. This one stays open if the
-   * model is refused.
-   */
-  public Engine restart(String model, boolean allowDrop) {
-    Engine next =
-        new Engine(
-            model,
-            new Options(
-                options.name(),
-                options.jdbcUrl(),
-                limits,
-                options.budgetBytes(),
-                allowDrop,
-                offset));
-    close();
-    return next;
+  /** Begins to store the batch, and completes its {@code committed} once storage holds it. */
+  protected abstract void commit(Batch batch);
+
+  /** Returns once storage holds the batch. */
+  protected abstract void awaitCommit(Batch batch);
+
+  /** How state differs from the log. */
+  public abstract List<String> verify();
+
+  public Model model() {
+    return model;
   }
 
   /** Applies one mutation, and returns its result. */
@@ -184,28 +129,17 @@ public final class Engine implements Fetcher, AutoCloseable {
                             null)))
             .toList();
     int start = outputs.size();
-    CompletableFuture<?> committed = CompletableFuture.completedFuture(null);
+    Batch batch = null;
     for (int at = 0; at < decoded.size(); ) {
       List<Mutation> offered = decoded.subList(at, Math.min(decoded.size(), at + sizes.getAsInt()));
-      Batch batch = queue.call(() -> writer.apply(offered));
-      committed =
-          CompletableFuture.runAsync(
-                  () ->
-                      writing.useTransaction(
-                          handle -> new BatchWriter(handle, catalog).write(batch)),
-                  committer)
-              .whenComplete(
-                  (done, failure) -> {
-                    if (failure == null) {
-                      batch.committed().complete(null);
-                    } else {
-                      batch.committed().completeExceptionally(failure);
-                    }
-                  });
+      batch = queue.call(() -> writer.apply(offered));
+      commit(batch);
       batch.bundles().forEach(bundle -> outputs.addAll(bundle.outputs()));
       at += batch.taken().size();
     }
-    ContextQueue.join(committed);
+    if (batch != null) {
+      awaitCommit(batch);
+    }
     return outputs.subList(start, outputs.size()).stream()
         .filter(output -> output.kind() == Output.Kind.RESULT)
         .map(output -> Json.parse(output.value()))
@@ -229,65 +163,14 @@ public final class Engine implements Fetcher, AutoCloseable {
         .toList();
   }
 
-  /** How many statements the writer has run to read, since the last call. */
-  public int takeQueryCount() {
-    return queries.getAndSet(0);
-  }
-
-  @Override
-  public Fields fetch(Map<String, ?> request) {
-    FetchPlan plan =
-        RequestReader.read(catalog.model(), JsonInput.parse(JsonOutput.text(request)), limits);
-    return read((handle, same, reply) -> new FetchPage(handle, catalog, plan, limits, reply).run());
-  }
-
-  public Fields read(Reads.Answer answer) {
-    fetching.begin();
-    try (Spool reply = Spool.of(spool -> answer.accept(fetching, catalog, spool))) {
-      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-      for (byte[] chunk = reply.next(); chunk != null; chunk = reply.next()) {
-        bytes.writeBytes(chunk);
-      }
-      return Json.parse(bytes.toByteArray());
-    } finally {
-      fetching.rollback();
-    }
-  }
-
   public Map<String, Object> valuesOf(String entity, String id) {
     List<Fields> found =
         objects(Json.map("entity", entity, "where", "id == $id", "variables", Map.of("id", id)));
     return found.isEmpty() ? null : found.get(0).map("values");
   }
 
-  public List<Fields> history(String entity, String id) {
-    return read((handle, same, reply) ->
-            new EventPages(handle, catalog)
-                .history(
-                    "default",
-                    catalog.model().entity(entity),
-                    id,
-                    new EventPages.Page("0", 1000, 1 << 24, reply)))
-        .objects("events");
-  }
-
-  public List<String> verify() {
-    return Differences.of(deployment, StateVerifier::verify);
-  }
-
-  public Catalog catalog() {
-    return catalog;
-  }
-
-  /** A connection with the deployment's schema as its search path. */
-  public Handle sql() {
-    return fetching;
-  }
-
   @Override
   public void close() {
     queue.close();
-    committer.shutdown();
-    Stream.of(reading, writing, fetching).forEach(Handle::close);
   }
 }

@@ -2,9 +2,6 @@ package dev.livefetch.views;
 
 import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.insert;
-import static dev.livefetch.support.Json.map;
-import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.update;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -12,18 +9,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
+import dev.livefetch.support.MemoryEngine;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class ChangeSetsTest {
-  private static final String ENTITIES =
+  static final String ENTITIES =
       """
       entities:
         Task:
@@ -170,65 +166,8 @@ class ChangeSetsTest {
         .isEqualTo(IntStream.range(1, 100).mapToObj(id -> "insert " + id + " [0, 0]").toList());
   }
 
-  @Test
-  void oneMoreChildOfAHundredThousandReadsNoneOfTheOthers() {
-    engine =
-        new Engine(
-            ENTITIES
-                + "views: {v: {entity: Project, properties: [tasks.@count, tasks.@sum.rank]}}");
-    engine.apply(insert("Project", "p"));
-    engine.sendBatch(
-        IntStream.range(0, 20)
-            .mapToObj(
-                chunk ->
-                    ops(
-                        IntStream.range(0, 5000)
-                            .mapToObj(
-                                n -> op("insert", "Task", "values", map("project", "p", "rank", 2)))
-                            .toArray()))
-            .toList());
-    // With the children gone behind its back, a writer that counted them again would say 1.
-    engine.sql().execute("DELETE FROM \"Task\"");
-    engine.takeOutputs();
-    engine.takeQueryCount();
-    engine.apply(op("insert", "Task", "values", map("project", "p", "rank", 5)));
-    assertThat(engine.takeQueryCount()).as("only the look for an earlier outcome").isEqualTo(1);
-    assertThat(
-            engine
-                .take(Output.Kind.CHANGES)
-                .get(0)
-                .objects("changes")
-                .get(0)
-                .object("object")
-                .map("values"))
-        .isEqualTo(map("tasks.@count", 100_001L, "tasks.@sum.rank", 200_005L));
-  }
-
-  @Test
-  void aBatchOverManyInstancesTakesAFewQueries() {
-    ranked("where: kind == $kind, sort: [rank], limit: 3");
-    IntFunction<List<Map<String, Object>>> round =
-        rank ->
-            IntStream.range(0, 500)
-                .mapToObj(n -> insert("Task", rank + "-" + n, "kind", "k" + n, "rank", rank))
-                .toList();
-    engine.sendBatch(round.apply(2));
-    engine =
-        engine.restart(
-            ENTITIES + "views: {v: {entity: Task, where: kind == $kind, sort: [rank], limit: 3}}",
-            false);
-    engine.sendBatch(round.apply(1));
-    assertThat(engine.takeQueryCount()).isLessThan(8);
-    assertThat(engine.take(Output.Kind.CHANGES))
-        .hasSize(500)
-        .allSatisfy(
-            set ->
-                assertThat(List.of(set.count("version"), set.count("count")))
-                    .containsExactly(2L, 2L));
-  }
-
   private void ranked(String view, int... ranks) {
-    engine = new Engine(ENTITIES + "views: {v: {entity: Task, " + view + "}}");
+    engine = start(ENTITIES + "views: {v: {entity: Task, " + view + "}}");
     changes(Arrays.stream(ranks).mapToObj(rank -> insert("Task", rank, "rank", rank)).toArray());
   }
 
@@ -264,5 +203,10 @@ class ChangeSetsTest {
         .filter(Objects::nonNull)
         .map(String::valueOf)
         .collect(joining(" "));
+  }
+
+  /** The service's tests run the same cases on PostgreSQL. */
+  Engine start(String model) {
+    return new MemoryEngine(model);
   }
 }

@@ -7,23 +7,12 @@ import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.CachedGraph;
-import dev.livefetch.internal.graph.Graph;
-import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.limit.WorkMeter;
-import dev.livefetch.internal.postgres.state.StoredGraph;
-import dev.livefetch.internal.predicate.Evaluator;
-import dev.livefetch.internal.predicate.Selection;
-import dev.livefetch.internal.request.LayeredQuery;
-import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;
+import dev.livefetch.support.MemoryEngine;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -38,7 +27,6 @@ import java.util.function.IntSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -55,7 +43,7 @@ class ViewPropertiesTest {
 
   @ParameterizedTest
   @MethodSource("seeds")
-  void listsRebuiltFromChangeSetsEqualPostgresWhateverTheBatchesAndTheBudget(long seed) {
+  void listsRebuiltFromChangeSetsEqualAFetchWhateverTheBatchesAndTheBudget(long seed) {
     RandomGraphs random = new RandomGraphs(seed);
     Map<String, Map<String, Object>> views = new TreeMap<>();
     IntStream.range(0, VIEWS).forEach(n -> views.put("v" + n, random.view()));
@@ -64,7 +52,7 @@ class ViewPropertiesTest {
         IntStream.range(0, MUTATIONS).mapToObj(random::mutation).toList();
 
     List<Output> oneByOne = new ArrayList<>();
-    try (Engine engine = new Engine(model)) {
+    try (Engine engine = start(model, Engine.Options.standard())) {
       Map<InstanceId, Follower> followers = new HashMap<>();
       int applied = 0;
       for (Map<String, Object> mutation : mutations) {
@@ -132,62 +120,6 @@ class ViewPropertiesTest {
         .isEqualTo(expected);
   }
 
-  @ParameterizedTest
-  @MethodSource("seeds")
-  void javaAndSqlAgreeOnEveryPredicateAndSort(long seed) {
-    RandomGraphs random = new RandomGraphs(-seed);
-    try (Engine engine = new Engine(RandomGraphs.ENTITIES)) {
-      engine.sendBatch(IntStream.range(0, 120).mapToObj(random::mutation).toList());
-      Graph graph =
-          new CachedGraph(
-              new StoredGraph(engine.sql(), engine.catalog().layout()),
-              () -> 1 << 30,
-              Limits.DEFAULT);
-      Evaluator evaluator = new Evaluator(graph, WorkMeter.NONE);
-      Map<String, List<Object>> allIds =
-          Stream.of("Item", "Group", "Tag")
-              .collect(
-                  Collectors.toMap(
-                      entity -> entity,
-                      entity -> engine.rows(map("entity", entity, "result", "ids"))));
-      int partial = 0;
-      for (int i = 0; i < 200; i++) {
-        String entity = random.entity();
-        Map<String, Object> request =
-            map(
-                "entity",
-                entity,
-                "where",
-                random.predicate(entity, "", 2),
-                "sort",
-                random.sort(entity),
-                "result",
-                "ids",
-                "batchSize",
-                random.between(5, 60));
-        Selection selection =
-            RequestReader.read(
-                    engine.catalog().model(),
-                    JsonInput.parse(JsonOutput.text(request)),
-                    Limits.DEFAULT)
-                .selection();
-        List<StoredObject> matches =
-            allIds.get(entity).stream()
-                .map(id -> graph.object(new ObjectKey("default", selection.entity(), (String) id)))
-                .filter(object -> evaluator.selects(selection, object))
-                .toList();
-        assertThat(engine.rows(request))
-            .as("seed %d, %s", seed, request)
-            .isEqualTo(
-                LayeredQuery.window(selection, matches, evaluator).stream()
-                    .map(StoredObject::id)
-                    .toList());
-        partial += matches.isEmpty() || matches.size() == allIds.get(entity).size() ? 0 : 1;
-      }
-      assertThat(partial).as("predicates that tell objects apart").isGreaterThan(40);
-    }
-  }
-
   /**
    * Some instances that have had change sets, or all at the end, and one that may have had none.
    */
@@ -233,9 +165,9 @@ class ViewPropertiesTest {
     return chosen;
   }
 
-  private static Map<String, List<String>> run(
+  private Map<String, List<String>> run(
       String model, List<Map<String, Object>> mutations, long budgetBytes, IntSupplier sizes) {
-    try (Engine engine = new Engine(model, Engine.Options.standard().withBudget(budgetBytes))) {
+    try (Engine engine = start(model, Engine.Options.standard().withBudget(budgetBytes))) {
       engine.sendInBatches(mutations, sizes);
       assertThat(engine.verify()).isEmpty();
       return byKey(engine.takeOutputs());
@@ -250,5 +182,10 @@ class ViewPropertiesTest {
                 output -> output.topic().split("\\.", 2)[1] + " " + text.apply(output.key()),
                 TreeMap::new,
                 Collectors.mapping(output -> text.apply(output.value()), Collectors.toList())));
+  }
+
+  /** The service's tests run the same cases on PostgreSQL. */
+  Engine start(String model, Engine.Options options) {
+    return new MemoryEngine(model, options);
   }
 }

@@ -1,0 +1,191 @@
+package dev.livefetch.support;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.memory.MemoryStorage;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.request.Projection;
+import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Event;
+import dev.livefetch.internal.writer.Outcome;
+import dev.livefetch.internal.writer.Storage;
+import dev.livefetch.internal.writer.StoreHead;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** The real writer over memory. It needs no server. */
+public final class MemoryEngine extends Engine {
+  private final MemoryStorage state = new MemoryStorage();
+  private final Evaluator evaluator = new Evaluator(state, WorkMeter.NONE);
+
+  /** The latest published form of each object that the log says exists. */
+  private final Map<ObjectKey, String> logged = new HashMap<>();
+
+  private final Set<String> stores = new TreeSet<>();
+  private Batch uncommitted;
+
+  public MemoryEngine(String model) {
+    this(model, Options.standard());
+  }
+
+  public MemoryEngine(String text, Options options) {
+    super("memory", text, options);
+    start(
+        new LateStorage(),
+        model.views().values().stream()
+            .map(view -> ViewReader.read(model, view, 1, options.limits()))
+            .toList());
+  }
+
+  /** Answers in one page, with objects, ids or a count. */
+  @Override
+  public Fields fetch(Map<String, ?> request) {
+    FetchPlan plan =
+        RequestReader.read(model, JsonInput.parse(JsonOutput.text(request)), options.limits());
+    List<StoredObject> found = new ArrayList<>();
+    state.select(plan.stores().get(0), plan.selection(), found::add);
+    Object rows =
+        switch (plan.shape()) {
+          case OBJECTS ->
+              found.stream()
+                  .map(object -> new JsonOutput.Encoded(form(object, plan.properties())))
+                  .toList();
+          case IDS -> found.stream().map(StoredObject::id).toList();
+          case COUNT -> found.size();
+          case DICTIONARIES ->
+              throw new UnsupportedOperationException("only PostgreSQL makes dictionaries");
+        };
+    return Fields.parse(JsonOutput.text(Map.of(plan.shape().text(), rows)));
+  }
+
+  /** Compares objects, and not links. */
+  @Override
+  public List<String> verify() {
+    Map<ObjectKey, String> stored = new HashMap<>();
+    for (String store : stores) {
+      for (Entity root : model.roots()) {
+        state.select(
+            store,
+            RequestReader.read(model, Map.of("entity", root.name()), options.limits()).selection(),
+            object -> stored.put(object.key(), new String(form(object, List.of()), UTF_8)));
+      }
+    }
+    return Stream.concat(stored.keySet().stream(), logged.keySet().stream())
+        .distinct()
+        .filter(key -> !Objects.equals(stored.get(key), logged.get(key)))
+        .map(key -> stored.get(key) + " is logged as " + logged.get(key))
+        .toList();
+  }
+
+  @Override
+  protected void commit(Batch batch) {
+    uncommitted = batch;
+    for (Event.Commit commit : batch.commits()) {
+      stores.add(commit.store());
+      for (Event event : commit.events()) {
+        if (event.object() != null) {
+          logged.compute(
+              new ObjectKey(commit.store(), model.entity(event.subject()), event.id()),
+              (key, old) ->
+                  event.type() == Event.Type.DELETE ? null : new String(event.object(), UTF_8));
+        }
+      }
+    }
+  }
+
+  @Override
+  protected void awaitCommit(Batch batch) {
+    finishCommit();
+  }
+
+  private void finishCommit() {
+    if (uncommitted != null) {
+      state.commit(uncommitted);
+      uncommitted = null;
+    }
+  }
+
+  private byte[] form(StoredObject object, List<Projection> properties) {
+    return Projection.writeObject(
+            object,
+            properties,
+            evaluator.values(Projection.values(properties), object),
+            0,
+            new JsonOutput().beginObject())
+        .endObject()
+        .take();
+  }
+
+  /** Takes a batch in only when the writer is about to wait for it, as a slow database would. */
+  private final class LateStorage implements Storage {
+    @Override
+    public void release() {
+      finishCommit();
+    }
+
+    @Override
+    public Map<String, StoreHead> claim(Set<String> names) {
+      return state.claim(names);
+    }
+
+    @Override
+    public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
+      return state.outcomes(keys);
+    }
+
+    @Override
+    public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
+      state.objects(keys, found);
+    }
+
+    @Override
+    public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
+      state.members(groups, found);
+    }
+
+    @Override
+    public void select(String store, Selection selection, Consumer<StoredObject> found) {
+      state.select(store, selection, found);
+    }
+
+    @Override
+    public long count(String store, Selection selection) {
+      return state.count(store, selection);
+    }
+
+    @Override
+    public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
+      return state.versions(instances);
+    }
+
+    @Override
+    public void rows(
+        View view, List<InstanceKey> instances, long limit, BiConsumer<InstanceKey, Row> found) {
+      state.rows(view, instances, limit, found);
+    }
+  }
+}

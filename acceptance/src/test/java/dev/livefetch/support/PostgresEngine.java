@@ -1,0 +1,168 @@
+package dev.livefetch.support;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.maintenance.StateVerifier;
+import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.state.BatchWriter;
+import dev.livefetch.internal.postgres.state.WriterStorage;
+import dev.livefetch.internal.query.EventPages;
+import dev.livefetch.internal.query.FetchPage;
+import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.query.Spool;
+import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.writer.Batch;
+import java.io.ByteArrayOutputStream;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.statement.SqlLogger;
+import org.jdbi.v3.core.statement.StatementContext;
+
+/** The real writer on the real PostgreSQL. */
+public final class PostgresEngine extends Engine {
+  private final String jdbcUrl;
+  private final Deployment deployment;
+  private final Catalog catalog;
+  private final Handle reading;
+  private final Handle writing;
+  private final Handle fetching;
+  private final ExecutorService committer = Executors.newSingleThreadExecutor();
+  private final AtomicInteger queries = new AtomicInteger();
+
+  public PostgresEngine(String model) {
+    this(model, Options.standard());
+  }
+
+  public PostgresEngine(String model, Options options) {
+    this(model, options, Servers.jdbcUrl());
+  }
+
+  public PostgresEngine(String model, Options options, String jdbcUrl) {
+    this(Servers.newName(), model, options, jdbcUrl, /* allowDrop= */ false);
+  }
+
+  private PostgresEngine(
+      String name, String text, Options options, String jdbcUrl, boolean allowDrop) {
+    super(name, text, options);
+    this.jdbcUrl = jdbcUrl;
+    Database database = new Database(jdbcUrl, null, null, name, options.limits());
+    deployment = new Deployment(database, model);
+    catalog = deployment.install(allowDrop);
+    reading = database.open(Database.Use.WRITER);
+    reading.setSqlLogger(
+        new SqlLogger() {
+          @Override
+          public void logBeforeExecution(StatementContext context) {
+            queries.incrementAndGet();
+          }
+        });
+    writing = database.open(Database.Use.WRITER);
+    fetching = database.open(Database.Use.READER);
+    start(
+        new WriterStorage(reading, catalog, 0, options.limits()),
+        List.copyOf(catalog.views().values()));
+  }
+
+  /**
+   * Starts another writer on the same data, with nothing in memory. This one stays open if the
+   * model is refused.
+   */
+  public PostgresEngine restart(String text, boolean allowDrop) {
+    PostgresEngine next = new PostgresEngine(model.name(), text, options, jdbcUrl, allowDrop);
+    next.offset = offset;
+    close();
+    return next;
+  }
+
+  @Override
+  protected void commit(Batch batch) {
+    committer.execute(
+        () -> {
+          try {
+            writing.useTransaction(handle -> new BatchWriter(handle, catalog).write(batch));
+            batch.committed().complete(null);
+          } catch (RuntimeException e) {
+            batch.committed().completeExceptionally(e);
+          }
+        });
+  }
+
+  @Override
+  protected void awaitCommit(Batch batch) {
+    ContextQueue.join(batch.committed());
+  }
+
+  public Deployment deployment() {
+    return deployment;
+  }
+
+  /** How many statements the writer has run to read, since the last call. */
+  public int takeQueryCount() {
+    return queries.getAndSet(0);
+  }
+
+  @Override
+  public Fields fetch(Map<String, ?> request) {
+    FetchPlan plan =
+        RequestReader.read(
+            catalog.model(), JsonInput.parse(JsonOutput.text(request)), options.limits());
+    return read(
+        (handle, same, reply) ->
+            new FetchPage(handle, catalog, plan, options.limits(), reply).run());
+  }
+
+  public Fields read(Reads.Answer answer) {
+    fetching.begin();
+    try (Spool reply = Spool.of(spool -> answer.accept(fetching, catalog, spool))) {
+      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+      for (byte[] chunk = reply.next(); chunk != null; chunk = reply.next()) {
+        bytes.writeBytes(chunk);
+      }
+      return Json.parse(bytes.toByteArray());
+    } finally {
+      fetching.rollback();
+    }
+  }
+
+  public List<Fields> history(String entity, String id) {
+    return read((handle, same, reply) ->
+            new EventPages(handle, catalog)
+                .history(
+                    "default",
+                    catalog.model().entity(entity),
+                    id,
+                    new EventPages.Page("0", 1000, 1 << 24, reply)))
+        .objects("events");
+  }
+
+  @Override
+  public List<String> verify() {
+    return Differences.of(deployment, StateVerifier::verify);
+  }
+
+  public Catalog catalog() {
+    return catalog;
+  }
+
+  /** A connection with the deployment's schema as its search path. */
+  public Handle sql() {
+    return fetching;
+  }
+
+  @Override
+  public void close() {
+    super.close();
+    committer.shutdown();
+    Stream.of(reading, writing, fetching).forEach(Handle::close);
+  }
+}

@@ -1,0 +1,11 @@
+package dev.livefetch.views;
+
+import dev.livefetch.support.Engine;
+import dev.livefetch.support.PostgresEngine;
+
+class ChangeSetsOnPostgresTest extends ChangeSetsTest {
+  @Override
+  Engine start(String model) {
+    return new PostgresEngine(model);
+  }
+}

@@ -1,0 +1,86 @@
+package dev.livefetch.views;
+
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.ops;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.support.PostgresEngine;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** What keeping a view costs in queries. */
+class ViewQueriesTest {
+  private static final String ENTITIES = ChangeSetsTest.ENTITIES;
+  private PostgresEngine engine;
+
+  @AfterEach
+  void close() {
+    engine.close();
+  }
+
+  @Test
+  void oneMoreChildOfAHundredThousandReadsNoneOfTheOthers() {
+    engine =
+        new PostgresEngine(
+            ENTITIES
+                + "views: {v: {entity: Project, properties: [tasks.@count, tasks.@sum.rank]}}");
+    engine.apply(insert("Project", "p"));
+    engine.sendBatch(
+        IntStream.range(0, 20)
+            .mapToObj(
+                chunk ->
+                    ops(
+                        IntStream.range(0, 5000)
+                            .mapToObj(
+                                n -> op("insert", "Task", "values", map("project", "p", "rank", 2)))
+                            .toArray()))
+            .toList());
+    // With the children gone behind its back, a writer that counted them again would say 1.
+    engine.sql().execute("DELETE FROM \"Task\"");
+    engine.takeOutputs();
+    engine.takeQueryCount();
+    engine.apply(op("insert", "Task", "values", map("project", "p", "rank", 5)));
+    assertThat(engine.takeQueryCount()).as("only the look for an earlier outcome").isEqualTo(1);
+    assertThat(
+            engine
+                .take(Output.Kind.CHANGES)
+                .get(0)
+                .objects("changes")
+                .get(0)
+                .object("object")
+                .map("values"))
+        .isEqualTo(map("tasks.@count", 100_001L, "tasks.@sum.rank", 200_005L));
+  }
+
+  @Test
+  void aBatchOverManyInstancesTakesAFewQueries() {
+    engine =
+        new PostgresEngine(
+            ENTITIES + "views: {v: {entity: Task, where: kind == $kind, sort: [rank], limit: 3}}");
+    IntFunction<List<Map<String, Object>>> round =
+        rank ->
+            IntStream.range(0, 500)
+                .mapToObj(n -> insert("Task", rank + "-" + n, "kind", "k" + n, "rank", rank))
+                .toList();
+    engine.sendBatch(round.apply(2));
+    engine =
+        engine.restart(
+            ENTITIES + "views: {v: {entity: Task, where: kind == $kind, sort: [rank], limit: 3}}",
+            false);
+    engine.sendBatch(round.apply(1));
+    assertThat(engine.takeQueryCount()).isLessThan(8);
+    assertThat(engine.take(Output.Kind.CHANGES))
+        .hasSize(500)
+        .allSatisfy(
+            set ->
+                assertThat(List.of(set.count("version"), set.count("count")))
+                    .containsExactly(2L, 2L));
+  }
+}
