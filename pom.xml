@@ -44,6 +44,12 @@
       </dependency>
       <dependency>
         <groupId>dev.livefetch</groupId>
+        <artifactId>livefetch-core</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+      </dependency>
+      <dependency>
+        <groupId>dev.livefetch</groupId>
         <artifactId>livefetch-service</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -206,6 +212,13 @@
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
+          <configuration>
+            <!-- Tests are short, so the optimising compiler would only take a core from them. -->
+            <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=200m</argLine>
+            <systemPropertyVariables>
+              <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
+            </systemPropertyVariables>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>

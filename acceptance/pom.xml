@@ -18,6 +18,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.livefetch</groupId>
+      <artifactId>livefetch-core</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
@@ -91,16 +97,6 @@
         <artifactId>maven-install-plugin</artifactId>
         <configuration>
           <skip>true</skip>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- Tests are short, so the optimising compiler would only take a core from them. -->
-          <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=200m</argLine>
-          <systemPropertyVariables>
-            <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
-          </systemPropertyVariables>
         </configuration>
       </plugin>
     </plugins>

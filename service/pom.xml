@@ -76,6 +76,22 @@
       <version>3.49.5</version>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.livefetch</groupId>
+      <artifactId>livefetch-core</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.livefetch</groupId>
+      <artifactId>livefetch-embedded</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

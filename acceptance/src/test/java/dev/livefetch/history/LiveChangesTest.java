@@ -8,14 +8,10 @@ import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.upsert;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
-import dev.livefetch.support.Differences;
 import dev.livefetch.support.Follower;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
@@ -24,7 +20,6 @@ import dev.livefetch.support.TopicReader;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
@@ -223,31 +218,6 @@ class LiveChangesTest {
         .containsExactlyInAnyOrderElementsOf(current);
     assertThat(site.followers("first", false).get("a").epoch()).isEqualTo(1);
     site.assertCurrent(api, "first");
-  }
-
-  @Test
-  void anInterruptedRebuildLeavesEverythingAsItWas() {
-    Api api = site.start();
-    api.apply(insert("Task", "t", "rank", 1, "kind", "k"));
-    site.sql("UPDATE \"Task\" SET rank = 7");
-    StateVerifier.Observer interrupting =
-        new StateVerifier.Observer() {
-          @Override
-          public void progress(String subject, long rows) {}
-
-          @Override
-          public void difference(String description) {
-            throw new CancellationException();
-          }
-        };
-    assertThatThrownBy(
-            () -> new StateVerifier(site.deployment(), interrupting).rebuild(false, Limits.DEFAULT))
-        .isInstanceOf(CancellationException.class);
-    api.apply(insert("Task", "u", "rank", 2, "kind", "k"));
-    assertThat(Differences.of(site.deployment(), StateVerifier::verify))
-        .singleElement()
-        .asString()
-        .contains("rank is \"7\", but the log says \"1\"");
   }
 
   private List<Map<String, Object>> changes(int count) {

@@ -1,4 +1,4 @@
-package dev.livefetch.views;
+package dev.livefetch.internal.view;
 
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;

@@ -1,4 +1,4 @@
-package dev.livefetch.history;
+package dev.livefetch.internal.deployment;
 
 import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.insert;

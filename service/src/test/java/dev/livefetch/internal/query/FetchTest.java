@@ -1,4 +1,4 @@
-package dev.livefetch.fetching;
+package dev.livefetch.internal.query;
 
 import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.insert;
@@ -14,7 +14,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.query.FetchPage;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;

@@ -1,4 +1,4 @@
-package dev.livefetch.mutating;
+package dev.livefetch.internal.mutation;
 
 import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.insert;

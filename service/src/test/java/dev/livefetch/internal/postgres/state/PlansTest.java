@@ -1,4 +1,4 @@
-package dev.livefetch.fetching;
+package dev.livefetch.internal.postgres.state;
 
 import static dev.livefetch.support.Json.insert;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -7,7 +7,6 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.PostgresEngine;
 import java.util.ArrayList;

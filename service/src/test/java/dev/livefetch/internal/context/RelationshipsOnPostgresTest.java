@@ -1,9 +1,9 @@
-package dev.livefetch.views;
+package dev.livefetch.internal.context;
 
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 
-class ChangeSetsOnPostgresTest extends ChangeSetsTest {
+class RelationshipsOnPostgresTest extends RelationshipsTest {
   @Override
   Engine start(String model) {
     return new PostgresEngine(model);

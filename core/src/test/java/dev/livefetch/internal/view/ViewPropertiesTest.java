@@ -1,4 +1,4 @@
-package dev.livefetch.views;
+package dev.livefetch.internal.view;
 
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.outcome;

@@ -1,4 +1,4 @@
-package dev.livefetch.fetching;
+package dev.livefetch.internal.postgres.sql;
 
 import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.insert;
@@ -15,7 +15,7 @@ import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;
 import dev.livefetch.support.PostgresEngine;
-import dev.livefetch.support.Servers;
+import dev.livefetch.support.TestPostgres;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -56,11 +56,11 @@ class OneMeaningTest {
 
   @BeforeAll
   static void createEnglishDatabase() {
-    try (Handle sql = Servers.sql()) {
+    try (Handle sql = TestPostgres.sql()) {
       sql.execute(
           "CREATE DATABASE english LOCALE_PROVIDER icu ICU_LOCALE 'en-US' TEMPLATE template0");
     }
-    englishUrl = Servers.jdbcUrl().replace("/postgres?", "/english?");
+    englishUrl = TestPostgres.jdbcUrl().replace("/postgres?", "/english?");
     try (Handle sql = Jdbi.open(englishUrl)) {
       assertThat(sql.select("SELECT 'a' < 'B'").mapTo(Boolean.class).one()).isTrue();
     }

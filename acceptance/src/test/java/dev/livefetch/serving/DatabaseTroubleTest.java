@@ -1,4 +1,4 @@
-package dev.livefetch.mutating;
+package dev.livefetch.serving;
 
 import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.map;
@@ -25,7 +25,7 @@ import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
 
 /** Trouble with the database, as the service and the command report it. */
-class EdgesTest {
+class DatabaseTroubleTest {
   private static final String MODEL =
       """
       entities:

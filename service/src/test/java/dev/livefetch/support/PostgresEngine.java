@@ -44,11 +44,11 @@ public final class PostgresEngine extends Engine {
   }
 
   public PostgresEngine(String model, Options options) {
-    this(model, options, Servers.jdbcUrl());
+    this(model, options, TestPostgres.jdbcUrl());
   }
 
   public PostgresEngine(String model, Options options, String jdbcUrl) {
-    this(Servers.newName(), model, options, jdbcUrl, /* allowDrop= */ false);
+    this(TestPostgres.newName(), model, options, jdbcUrl, /* allowDrop= */ false);
   }
 
   private PostgresEngine(

@@ -1,9 +1,9 @@
-package dev.livefetch.mutating;
+package dev.livefetch.internal.mutation;
 
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 
-class RelationshipsOnPostgresTest extends RelationshipsTest {
+class MutationsOnPostgresTest extends MutationsTest {
   @Override
   Engine start(String model) {
     return new PostgresEngine(model);

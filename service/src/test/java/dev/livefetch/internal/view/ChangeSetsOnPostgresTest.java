@@ -1,9 +1,9 @@
-package dev.livefetch.mutating;
+package dev.livefetch.internal.view;
 
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 
-class MutationsOnPostgresTest extends MutationsTest {
+class ChangeSetsOnPostgresTest extends ChangeSetsTest {
   @Override
   Engine start(String model) {
     return new PostgresEngine(model);
