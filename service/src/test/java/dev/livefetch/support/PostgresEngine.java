@@ -51,6 +51,12 @@ public final class PostgresEngine extends Engine {
     this(TestPostgres.newName(), model, options, jdbcUrl, /* allowDrop= */ false);
   }
 
+  /** For a test that depends on the model's name, which no other test may use. */
+  public static PostgresEngine named(String name, String model) {
+    return new PostgresEngine(
+        name, model, Options.standard(), TestPostgres.jdbcUrl(), /* allowDrop= */ false);
+  }
+
   private PostgresEngine(
       String name, String text, Options options, String jdbcUrl, boolean allowDrop) {
     super(name, text, options);
