@@ -2,7 +2,7 @@ package dev.livefetch.internal.codegen;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.mutation.Fingerprint;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -49,6 +49,6 @@ public final class GeneratedFiles {
 
   /** Line endings and spacing do not count, since version control and editors change them. */
   private static String firstLine(String source) {
-    return MARK + Identifiers.hash(source.replaceAll("\\s+", ""));
+    return MARK + Fingerprint.shortHex(source.replaceAll("\\s+", ""));
   }
 }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Fingerprint {
   private static final int BYTES = 16;
+  private static final int SHORT_LENGTH = 12;
 
   private Fingerprint() {}
 
@@ -32,6 +33,11 @@ public final class Fingerprint {
 
   public static String hex(@Nullable Object json) {
     return HexFormat.of().formatHex(of(json));
+  }
+
+  /** Twelve digits, for use in names. */
+  public static String shortHex(String text) {
+    return hex(text).substring(0, SHORT_LENGTH);
   }
 
   /** Stored outcomes hold these hashes, so this form must never change. */

@@ -1,7 +1,10 @@
 package dev.livefetch.internal.predicate;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.Arrays;
 import java.util.PrimitiveIterator;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** The patterns of {@code LIKE}. A backslash at the very end stands for itself. */
@@ -34,14 +37,18 @@ public final class Wildcards {
     return Arrays.stream(wanted, next, wanted.length).allMatch(point -> point == ANY_RUN);
   }
 
-  /** The same pattern for SQL's {@code LIKE}. */
-  public static String toSql(String pattern) {
-    StringBuilder sql = new StringBuilder();
-    for (int point : parse(pattern)) {
-      sql.append(point == '%' || point == '_' || point == '\\' ? "\\" : "")
-          .appendCodePoint(point == ANY_RUN ? '%' : point == ANY_ONE ? '_' : point);
-    }
-    return sql.toString();
+  /** Writes the same pattern in another syntax, given its two wildcards and how it escapes. */
+  public static String respell(
+      String pattern, String anyRun, String anyOne, UnaryOperator<String> escape) {
+    return Arrays.stream(parse(pattern))
+        .mapToObj(
+            point ->
+                switch (point) {
+                  case ANY_RUN -> anyRun;
+                  case ANY_ONE -> anyOne;
+                  default -> escape.apply(Character.toString(point));
+                })
+        .collect(joining());
   }
 
   private static int[] parse(String pattern) {
@@ -49,9 +56,12 @@ public final class Wildcards {
     for (PrimitiveIterator.OfInt points = pattern.codePoints().iterator(); points.hasNext(); ) {
       int point = points.nextInt();
       parsed.add(
-          point == '\\' && points.hasNext()
-              ? points.nextInt()
-              : point == '*' ? ANY_RUN : point == '?' ? ANY_ONE : point);
+          switch (point) {
+            case '\\' -> points.hasNext() ? points.nextInt() : point;
+            case '*' -> ANY_RUN;
+            case '?' -> ANY_ONE;
+            default -> point;
+          });
     }
     return parsed.build().toArray();
   }

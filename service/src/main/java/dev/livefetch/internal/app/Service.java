@@ -10,12 +10,12 @@ import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.pipeline.Membership;
 import dev.livefetch.internal.pipeline.MemoryBudget;
 import dev.livefetch.internal.pipeline.PartitionDependencies;
 import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.postgres.Statements;
-import dev.livefetch.internal.postgres.sql.Identifiers;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.wire.TopicNames;
 import io.micrometer.core.instrument.Gauge;
@@ -200,7 +200,7 @@ public final class Service implements AutoCloseable {
               ? UUID.randomUUID()
               : List.of(
                   addresses, settings.http(), requireNonNullElse(System.getenv("HOSTNAME"), ""));
-      return given != null ? given : "livefetch-" + Identifiers.hash(place.toString());
+      return given != null ? given : "livefetch-" + Fingerprint.shortHex(place.toString());
     } catch (SocketException e) {
       return given != null ? given : "livefetch-" + UUID.randomUUID();
     }

@@ -7,9 +7,9 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
-import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
+import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -112,8 +112,9 @@ public final class EventUpcaster {
 
   private static @Nullable Object widen(Object value, String type) {
     ValueType wider = ValueType.valueOf(type.toUpperCase(Locale.ROOT));
-    return wider == ValueType.STRING
-        ? SqlValues.text(value)
-        : wider.convert(value instanceof LocalDate date ? date.toString() : value, Limits.WIDEST);
+    if (wider == ValueType.STRING) {
+      return value instanceof BigDecimal decimal ? decimal.toPlainString() : value.toString();
+    }
+    return wider.convert(value instanceof LocalDate date ? date.toString() : value, Limits.WIDEST);
   }
 }

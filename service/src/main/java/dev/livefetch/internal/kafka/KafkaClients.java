@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.wire.TopicNames;
 import java.time.Duration;
 import java.util.HashMap;
@@ -201,7 +201,7 @@ public final class KafkaClients implements AutoCloseable {
             + "-"
             + role
             + "-"
-            + Identifiers.hash(UUID.randomUUID().toString()));
+            + Fingerprint.shortHex(UUID.randomUUID().toString()));
     config.putAll(fixed);
     return config;
   }

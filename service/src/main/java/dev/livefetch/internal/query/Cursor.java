@@ -7,7 +7,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
@@ -130,6 +130,6 @@ record Cursor(long returned, @Nullable List<@Nullable Object> last) {
   }
 
   private static String signature(Selection selection) {
-    return Identifiers.hash(selection.entity() + " " + selection.sort());
+    return Fingerprint.shortHex(selection.entity() + " " + selection.sort());
   }
 }

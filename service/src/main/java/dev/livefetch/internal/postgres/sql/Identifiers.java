@@ -6,7 +6,6 @@ import dev.livefetch.internal.text.Unicode;
 /** The only way that a name from a model enters SQL. */
 public final class Identifiers {
   private static final int MAX_BYTES = 63;
-  private static final int HASH_LENGTH = 12;
 
   private Identifiers() {}
 
@@ -19,14 +18,11 @@ public final class Identifiers {
     if (Unicode.utf8Size(name) <= MAX_BYTES) {
       return name;
     }
+    String end = "~" + Fingerprint.shortHex(name);
     String start = name;
-    while (Unicode.utf8Size(start) + 1 + HASH_LENGTH > MAX_BYTES) {
+    while (Unicode.utf8Size(start) + end.length() > MAX_BYTES) {
       start = start.substring(0, start.offsetByCodePoints(start.length(), -1));
     }
-    return start + "~" + hash(name);
-  }
-
-  public static String hash(String text) {
-    return Fingerprint.hex(text).substring(0, HASH_LENGTH);
+    return start + end;
   }
 }

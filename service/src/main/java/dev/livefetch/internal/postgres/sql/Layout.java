@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
@@ -95,7 +96,7 @@ public final class Layout {
   }
 
   private static void create(Handle handle, String table, String columns, String key) {
-    String keyName = "_key_" + Identifiers.hash(UUID.randomUUID().toString());
+    String keyName = "_key_" + Fingerprint.shortHex(UUID.randomUUID().toString());
     Statements.run(
         handle,
         "CREATE TABLE IF NOT EXISTS "

@@ -200,7 +200,8 @@ public final class PredicateToSql {
       String literal = pattern.replaceAll("[\\\\%_]", "\\\\$0");
       String like =
           search.search() == Condition.Search.WILDCARDS
-              ? Wildcards.toSql(pattern)
+              ? Wildcards.respell(
+                  pattern, "%", "_", point -> point.replaceAll("[\\\\%_]", "\\\\$0"))
               : search.search() == Condition.Search.PREFIX ? literal + "%" : "%" + literal;
       return text + " LIKE " + parameters.value(like, ValueType.STRING);
     }

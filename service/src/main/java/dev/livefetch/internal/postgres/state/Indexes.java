@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Statements;
-import dev.livefetch.internal.postgres.sql.Identifiers;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
@@ -147,12 +147,12 @@ public final class Indexes {
 
   private void index(String table, List<String> columns, String filter) {
     String definition = " ON " + table + " (store, " + String.join(", ", columns) + ")" + filter;
-    String name = INDEX + Identifiers.hash(definition);
+    String name = INDEX + Fingerprint.shortHex(definition);
     wanted.put(name, "CREATE INDEX " + quoted(name) + definition);
   }
 
   private static String hash(String definition, List<Property> properties) {
-    return Identifiers.hash(definition + properties);
+    return Fingerprint.shortHex(definition + properties);
   }
 
   private static Map<String, String> existing(Handle handle) {

@@ -10,8 +10,8 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Statements;
-import dev.livefetch.internal.postgres.sql.Identifiers;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Parameters;
 import dev.livefetch.internal.postgres.sql.SqlValues;
@@ -313,7 +313,7 @@ public final class Migration {
   }
 
   private static String parkedName(String name) {
-    return "\"~" + Identifiers.hash(name) + "\"";
+    return "\"~" + Fingerprint.shortHex(name) + "\"";
   }
 
   private void free(String sql) {
