@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.EventUpcaster;
+import dev.livefetch.internal.catalog.MigrationSteps;
 import dev.livefetch.internal.catalog.ModelDiff;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.error.SetupException;
@@ -59,7 +60,7 @@ public record Deployment(Database database, Model model) {
             if (diff != null) {
               migrate(handle, diff, allowDrop);
             }
-            Map<StoredViews.Row, String> views =
+            Map<ViewDefinitions.Row, String> views =
                 views(handle).plan(view -> diff != null && diff.alters(view));
             views(handle).save(views.keySet());
             FoldFunctions.ensure(handle);
@@ -75,7 +76,7 @@ public record Deployment(Database database, Model model) {
       if (StorageFormat.read(handle) == 0) {
         return new Plan(
             Stream.concat(
-                    new Migration(new ModelDiff(nothing(), model)).steps().stream(),
+                    MigrationSteps.of(new ModelDiff(nothing(), model)).stream(),
                     model.views().keySet().stream().map(name -> "add the view " + name))
                 .toList(),
             List.of());
@@ -87,7 +88,7 @@ public record Deployment(Database database, Model model) {
       return diff == null
           ? new Plan(views.toList(), List.of())
           : new Plan(
-              Stream.concat(new Migration(diff).steps().stream(), views).toList(),
+              Stream.concat(MigrationSteps.of(diff).stream(), views).toList(),
               MigrationChecks.find(handle, diff, allowDrop));
     }
   }
@@ -138,7 +139,7 @@ public record Deployment(Database database, Model model) {
     }
     Map<String, View> views = new LinkedHashMap<>();
     Map<String, Integer> revisions = new HashMap<>();
-    for (StoredViews.Row row : views(handle).rows().values()) {
+    for (ViewDefinitions.Row row : views(handle).rows().values()) {
       if (row.definition() != null) {
         views.put(row.name(), views(handle).view(row.name(), row.definition(), row.epoch()));
         revisions.put(row.name(), row.revision());
@@ -197,13 +198,13 @@ public record Deployment(Database database, Model model) {
           "the model has changed in a way that is refused. Nothing was changed.\n  "
               + String.join("\n  ", refusals));
     }
-    Migration migration = new Migration(diff);
+
     if (!diff.old.entities().isEmpty()) {
-      migration.steps().forEach(step -> LOG.info("Migrating: {}", step));
+      MigrationSteps.of(diff).forEach(step -> LOG.info("Migrating: {}", step));
     }
     // A table with checks pending cannot be altered.
     handle.execute("SET CONSTRAINTS ALL IMMEDIATE");
-    migration.run(handle);
+    new Migration(diff).run(handle);
     handle.execute(
         "WITH raised AS (UPDATE _deployment SET model_revision = model_revision + 1 RETURNING model_revision) INSERT INTO _models SELECT model_revision, CAST(? AS json), CAST(? AS json) FROM raised",
         JsonOutput.text(ModelJson.entitiesOf(model)),
@@ -231,8 +232,8 @@ public record Deployment(Database database, Model model) {
     return new Model(model.name(), Map.of(), Map.of(), Map.of());
   }
 
-  private StoredViews views(Handle handle) {
-    return new StoredViews(handle, model);
+  private ViewDefinitions views(Handle handle) {
+    return new ViewDefinitions(handle, model);
   }
 
   private static void lock(Handle handle) {

@@ -3,7 +3,7 @@ package dev.livefetch.internal.kafka;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.metrics.PartitionMeters;
-import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Output;
@@ -46,7 +46,7 @@ public final class OutboxPublisher implements AutoCloseable {
   private final Thread thread;
 
   // Guarded by this.
-  private final List<Outbox.Entry> waiting = new ArrayList<>();
+  private final List<OutboxEntry> waiting = new ArrayList<>();
   private long waitingBytes;
   private long publishedSeq;
   private @Nullable RuntimeException failure;
@@ -79,7 +79,7 @@ public final class OutboxPublisher implements AutoCloseable {
   }
 
   /** Takes a row that is durable in PostgreSQL. */
-  public void submit(Outbox.Entry entry) throws InterruptedException {
+  public void submit(OutboxEntry entry) throws InterruptedException {
     long bytes = entry.bytes();
     synchronized (this) {
       while (failure == null && waitingBytes > maxWaitingBytes.getAsLong()) {
@@ -122,7 +122,7 @@ public final class OutboxPublisher implements AutoCloseable {
   private void run() {
     try {
       while (true) {
-        List<Outbox.Entry> entries = take();
+        List<OutboxEntry> entries = take();
         long started = System.nanoTime();
         long seq = entries.get(entries.size() - 1).seq();
         producer.beginTransaction();
@@ -141,12 +141,12 @@ public final class OutboxPublisher implements AutoCloseable {
     }
   }
 
-  private synchronized List<Outbox.Entry> take() throws InterruptedException {
+  private synchronized List<OutboxEntry> take() throws InterruptedException {
     while (waiting.isEmpty()) {
       check();
       wait();
     }
-    List<Outbox.Entry> entries = List.copyOf(waiting);
+    List<OutboxEntry> entries = List.copyOf(waiting);
     waiting.clear();
     waitingBytes = 0;
     notifyAll();

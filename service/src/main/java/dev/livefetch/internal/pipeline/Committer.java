@@ -4,6 +4,7 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.kafka.OutboxPublisher;
 import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.system.Outbox;
 import dev.livefetch.internal.postgres.system.PartitionRow;
@@ -69,7 +70,7 @@ final class Committer implements AutoCloseable {
           owner.fence(handle, nextOffset);
           new BatchWriter(handle, catalog).write(batch);
           prune();
-          Outbox.Entry entry = new Outbox(handle, owner.partition()).append(batch.bundles());
+          OutboxEntry entry = new Outbox(handle, owner.partition()).append(batch.bundles());
           handle.commit();
           offset = nextOffset;
           outboxSeq = entry.seq();

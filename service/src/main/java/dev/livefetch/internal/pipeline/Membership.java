@@ -1,7 +1,7 @@
 package dev.livefetch.internal.pipeline;
 
+import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
-import dev.livefetch.internal.postgres.system.PartitionRow;
 import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
 import java.util.Collection;
@@ -188,7 +188,7 @@ public final class Membership implements AutoCloseable {
         consumer -> {
           try {
             if (!consumer.assignment().contains(topicPartition(partition))) {
-              throw new PartitionRow.Fenced(partition);
+              throw new FencedException(partition);
             }
             consumer.commitSync(
                 Map.of(topicPartition(partition), new OffsetAndMetadata(offset)), TIMEOUT);

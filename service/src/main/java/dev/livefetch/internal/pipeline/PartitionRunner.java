@@ -2,6 +2,7 @@ package dev.livefetch.internal.pipeline;
 
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
@@ -9,7 +10,6 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
-import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -161,7 +161,7 @@ final class PartitionRunner implements Session.Owner {
     boolean expected =
         failure instanceof JdbiException
             || failure instanceof KafkaException
-            || failure instanceof PartitionRow.Fenced;
+            || failure instanceof FencedException;
     if (next.equals(status) || mustStop()) {
       LOG.debug("Partition {} failed", partition, failure);
     } else if (stopped) {

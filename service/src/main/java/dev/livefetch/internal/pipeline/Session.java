@@ -3,6 +3,7 @@ package dev.livefetch.internal.pipeline;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
+import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
@@ -236,7 +237,7 @@ final class Session implements AutoCloseable {
       publisher.submit(
           new Outbox(handle, partition)
               .read(seq)
-              .orElseThrow(() -> new PartitionRow.Fenced(partition))
+              .orElseThrow(() -> new FencedException(partition))
               .within(partitions));
     }
     publisher.awaitPublished(row.outboxSeq());

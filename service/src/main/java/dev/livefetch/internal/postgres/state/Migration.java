@@ -1,13 +1,10 @@
 package dev.livefetch.internal.postgres.state;
 
-import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.ModelDiff;
-import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
-import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.mutation.Fingerprint;
@@ -18,23 +15,17 @@ import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.value.ValueType;
-import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.function.Consumer;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The statements that turn an old model's tables into a new one's, and a line for each in words.
- */
+/** The statements that turn an old model's tables into a new one's. */
 public final class Migration {
   private final ModelDiff diff;
   private final Layout before;
   private final Layout after;
-  private final List<String> steps = new ArrayList<>();
 
   /** Old names are freed first and new ones taken second, so that two things can swap names. */
   private final List<Consumer<Handle>> freeing = new ArrayList<>();
@@ -46,7 +37,7 @@ public final class Migration {
     this.diff = diff;
     this.before = Layout.of(diff.old);
     this.after = Layout.of(diff.next);
-    describeEntities();
+
     before.tables().forEach(this::oldTable);
     diff.old.linkOwners().forEach(this::oldLinks);
     for (Table table : after.tables()) {
@@ -65,83 +56,12 @@ public final class Migration {
     }
   }
 
-  public List<String> steps() {
-    return steps;
-  }
-
   public void run(Handle handle) {
     if (renames) {
       Indexes.dropAll(handle);
     }
     freeing.forEach(step -> step.accept(handle));
     taking.forEach(step -> step.accept(handle));
-  }
-
-  private void describeEntities() {
-    diff.old.entities().values().stream()
-        .filter(entity -> !diff.entities.containsKey(entity))
-        .forEach(entity -> steps.add("drop the entity " + entity));
-    diff.next.entities().values().stream()
-        .filter(entity -> !diff.entities.containsValue(entity))
-        .forEach(entity -> steps.add("add the entity " + entity));
-    Map<String, Object> oldJson = ModelJson.entitiesOf(diff.old);
-    Map<String, Object> newJson = ModelJson.entitiesOf(diff.next);
-    diff.entities.forEach(
-        (source, entity) -> {
-          if (!source.name().equals(entity.name())) {
-            steps.add("rename the entity " + source + " to " + entity);
-          }
-          Fields was = Fields.of(oldJson).object("entities").object(source.name());
-          Fields is = Fields.of(newJson).object("entities").object(entity.name());
-          for (String option : List.of("parent", "abstract", "publish", "unique", "indexes")) {
-            if (!Objects.equals(was.get(option), is.get(option))) {
-              steps.add(
-                  "change "
-                      + quote(option)
-                      + " of "
-                      + entity
-                      + " to "
-                      + (is.has(option) ? JsonOutput.text(is.get(option)) : "its default"));
-            }
-          }
-          source.declared().stream()
-              .filter(property -> !diff.properties.containsKey(property))
-              .forEach(property -> steps.add("drop " + property));
-          entity.declared().stream()
-              .filter(property -> !diff.properties.containsValue(property))
-              .forEach(property -> steps.add("add " + property));
-        });
-    diff.properties.forEach(
-        (earlier, property) -> {
-          if (!earlier.name().equals(property.name())
-              || diff.entities.get(earlier.owner()) != property.owner()) {
-            steps.add("rename " + earlier + " to " + property);
-          }
-          if (earlier.type() != property.type()) {
-            steps.add(
-                "widen "
-                    + property
-                    + " from "
-                    + earlier.type().text()
-                    + " to "
-                    + property.type().text());
-          } else if (!JsonOutput.text(options(oldJson, earlier))
-              .equals(JsonOutput.text(options(newJson, property)))) {
-            steps.add(
-                "change the options of "
-                    + property
-                    + " to "
-                    + JsonOutput.text(options(newJson, property)));
-          }
-        });
-  }
-
-  private static Object options(Map<String, Object> model, Property property) {
-    return Fields.of(model)
-        .object("entities")
-        .object(property.owner().name())
-        .object(property instanceof Attribute ? "attributes" : "relationships")
-        .required(property.name());
   }
 
   private void oldTable(Table old) {

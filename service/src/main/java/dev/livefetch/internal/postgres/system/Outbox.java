@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.outbox.OutboxCodec;
+import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.writer.Output;
 import java.util.List;
 import java.util.Optional;
@@ -8,46 +9,9 @@ import org.jdbi.v3.core.Handle;
 
 /** One partition's outbox. Its rows are numbered from 1, with no gaps. */
 public record Outbox(Handle handle, int partition) {
-  /** One row: the records of a batch. */
-  public record Entry(long seq, List<Output.Bundle> bundles) {
-    /**
-     * A recreated topic may lack the partition that a record was forwarded to. Its stores are now
-     * on 0.
-     */
-    public Entry within(int partitions) {
-      bundles.forEach(
-          bundle ->
-              bundle
-                  .outputs()
-                  .replaceAll(
-                      output ->
-                          output.partition() < partitions
-                              ? output
-                              : new Output(
-                                  output.kind(),
-                                  output.topic(),
-                                  0,
-                                  output.key(),
-                                  output.value(),
-                                  output.headers())));
-      return this;
-    }
-
-    public long bytes() {
-      return bundles.stream().mapToLong(Entry::bytes).sum();
-    }
-
-    public static long bytes(Output.Bundle bundle) {
-      long bytes = 200;
-      for (Output output : bundle.outputs()) {
-        bytes += 100 + output.size();
-      }
-      return bytes;
-    }
-  }
 
   /** The caller's transaction must have fenced other writers out. */
-  public Entry append(List<Output.Bundle> bundles) {
+  public OutboxEntry append(List<Output.Bundle> bundles) {
     long seq =
         handle
             .select(
@@ -57,15 +21,15 @@ public record Outbox(Handle handle, int partition) {
                 OutboxCodec.encode(bundles))
             .mapTo(Long.class)
             .one();
-    return new Entry(seq, bundles);
+    return new OutboxEntry(seq, bundles);
   }
 
-  public Optional<Entry> read(long seq) {
+  public Optional<OutboxEntry> read(long seq) {
     return handle
         .select("SELECT records FROM _outbox WHERE partition = ? AND seq = ?", partition, seq)
         .mapTo(byte[].class)
         .findOne()
-        .map(bytes -> new Entry(seq, OutboxCodec.decode(bytes)));
+        .map(bytes -> new OutboxEntry(seq, OutboxCodec.decode(bytes)));
   }
 
   /** The seq before the oldest row that is kept, or {@code last} if none is. */

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.postgres.system;
 
+import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.writer.Output;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +22,7 @@ public final class OutboxWriter {
 
   public void add(Output.Bundle bundle) {
     waiting.add(bundle);
-    bytes += Outbox.Entry.bytes(bundle);
+    bytes += OutboxEntry.bytes(bundle);
     if (bytes > ROW_BYTES) {
       flush();
     }

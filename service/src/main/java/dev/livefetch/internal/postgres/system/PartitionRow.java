@@ -1,5 +1,6 @@
 package dev.livefetch.internal.postgres.system;
 
+import dev.livefetch.internal.error.FencedException;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
@@ -23,15 +24,6 @@ public record PartitionRow(
     long outboxFloor) {
   private static final String COLUMNS =
       "partition, owner_epoch, topic_id, next_offset, outbox_seq, outbox_floor";
-
-  /** Another process, or a maintenance command, has taken the partition. */
-  public static final class Fenced extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
-    public Fenced(int partition) {
-      super("partition " + partition + " has a newer owner");
-    }
-  }
 
   public static List<PartitionRow> all(Handle handle) {
     return handle
@@ -76,7 +68,7 @@ public record PartitionRow(
             .bind("epoch", ownerEpoch)
             .execute()
         == 0) {
-      throw new Fenced(partition);
+      throw new FencedException(partition);
     }
   }
 
@@ -84,7 +76,7 @@ public record PartitionRow(
   public PartitionRow reread(Handle handle) {
     return find(handle, partition)
         .filter(row -> row.ownerEpoch == ownerEpoch)
-        .orElseThrow(() -> new Fenced(partition));
+        .orElseThrow(() -> new FencedException(partition));
   }
 
   private static PartitionRow read(ResultSet row) throws SQLException {

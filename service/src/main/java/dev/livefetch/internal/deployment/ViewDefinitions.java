@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * The definitions of views. A row outlives its view, so that a later view of that name gets a
  * higher epoch. The caller holds the lock on {@code _deployment} for any change.
  */
-record StoredViews(Handle handle, Model model) {
+record ViewDefinitions(Handle handle, Model model) {
   /** This row's epoch is a floor for new views, which a restored database may have forgotten. */
   private static final String ANY_OTHER = "*";
 
