@@ -117,7 +117,7 @@ class FaultRunTest {
   /** What a stall needs to be understood. */
   private String state(Site site) throws Exception {
     StringBuilder state = new StringBuilder();
-    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE)) {
+    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
       sql.createQuery("SELECT * FROM _partitions")
           .mapToMap()
           .forEach(row -> state.append(row).append('\n'));

@@ -64,7 +64,7 @@ class DatabaseTroubleTest {
                   null,
                   bytes(map("ops", List.of(), "store", "b")))));
       site.results(2);
-      try (Handle handle = site.deployment().database().open(Database.Use.MAINTENANCE)) {
+      try (Handle handle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
         handle.useTransaction(
             transaction -> {
               handle.execute("LOCK TABLE \"Card\"");

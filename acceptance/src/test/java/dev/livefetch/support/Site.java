@@ -114,17 +114,17 @@ public final class Site implements AutoCloseable {
 
   public Deployment deployment() {
     Model model = Unchecked.get(() -> TextFiles.model(modelFile(), Limits.DEFAULT));
-    return new Deployment(new Database(jdbcUrl, null, null, name, Limits.DEFAULT), model);
+    return new Deployment(new Database(jdbcUrl, model, Limits.DEFAULT));
   }
 
   public void sql(String statement) {
-    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE)) {
+    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE).handle()) {
       Statements.run(handle, statement);
     }
   }
 
   public long number(String query) {
-    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE)) {
+    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE).handle()) {
       return handle.createQuery(query).mapTo(Long.class).one();
     }
   }
@@ -149,7 +149,7 @@ public final class Site implements AutoCloseable {
                 new Settings(
                     model,
                     settings,
-                    new Database(jdbcUrl, null, null, name, limits),
+                    new Database(jdbcUrl, model, limits),
                     new InetSocketAddress("127.0.0.1", FreePorts.next()),
                     true,
                     limits,

@@ -7,6 +7,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.query.EventPages;
@@ -33,9 +34,9 @@ public final class PostgresEngine extends Engine {
   private final String jdbcUrl;
   private final Deployment deployment;
   private final Catalog catalog;
-  private final Handle reading;
-  private final Handle writing;
-  private final Handle fetching;
+  private final DatabaseConnection reading;
+  private final DatabaseConnection writing;
+  private final DatabaseConnection fetching;
   private final ExecutorService committer = Executors.newSingleThreadExecutor();
   private final AtomicInteger queries = new AtomicInteger();
 
@@ -61,17 +62,19 @@ public final class PostgresEngine extends Engine {
       String name, String text, Options options, String jdbcUrl, boolean allowDrop) {
     super(name, text, options);
     this.jdbcUrl = jdbcUrl;
-    Database database = new Database(jdbcUrl, null, null, name, options.limits());
-    deployment = new Deployment(database, model);
+    Database database = new Database(jdbcUrl, model, options.limits());
+    deployment = new Deployment(database);
     catalog = deployment.install(allowDrop);
     reading = database.open(Database.Use.WRITER);
-    reading.setSqlLogger(
-        new SqlLogger() {
-          @Override
-          public void logBeforeExecution(StatementContext context) {
-            queries.incrementAndGet();
-          }
-        });
+    reading
+        .handle()
+        .setSqlLogger(
+            new SqlLogger() {
+              @Override
+              public void logBeforeExecution(StatementContext context) {
+                queries.incrementAndGet();
+              }
+            });
     writing = database.open(Database.Use.WRITER);
     fetching = database.open(Database.Use.READER);
     start(
@@ -95,7 +98,7 @@ public final class PostgresEngine extends Engine {
     committer.execute(
         () -> {
           try {
-            writing.useTransaction(handle -> new BatchWriter(handle, catalog).write(batch));
+            writing.useTransaction(() -> new BatchWriter(writing, catalog).write(batch));
             batch.committed().complete(null);
           } catch (RuntimeException e) {
             batch.committed().completeExceptionally(e);
@@ -123,8 +126,8 @@ public final class PostgresEngine extends Engine {
         RequestReader.read(
             catalog.model(), JsonInput.parse(JsonOutput.text(request)), options.limits());
     return read(
-        (handle, same, reply) ->
-            new FetchPage(handle, catalog, plan, options.limits(), reply).run());
+        (connection, same, reply) ->
+            new FetchPage(connection, catalog, plan, options.limits(), reply).run());
   }
 
   public Fields read(Reads.Answer answer) {
@@ -141,8 +144,8 @@ public final class PostgresEngine extends Engine {
   }
 
   public List<Fields> history(String entity, String id) {
-    return read((handle, same, reply) ->
-            new EventPages(handle, catalog)
+    return read((connection, same, reply) ->
+            new EventPages(connection, catalog)
                 .history(
                     "default",
                     catalog.model().entity(entity),
@@ -162,6 +165,10 @@ public final class PostgresEngine extends Engine {
 
   /** A connection with the deployment's schema as its search path. */
   public Handle sql() {
+    return fetching.handle();
+  }
+
+  public DatabaseConnection connection() {
     return fetching;
   }
 
@@ -169,6 +176,6 @@ public final class PostgresEngine extends Engine {
   public void close() {
     super.close();
     committer.shutdown();
-    Stream.of(reading, writing, fetching).forEach(Handle::close);
+    Stream.of(reading, writing, fetching).forEach(DatabaseConnection::close);
   }
 }

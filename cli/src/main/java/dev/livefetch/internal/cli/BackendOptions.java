@@ -43,7 +43,7 @@ final class BackendOptions {
         service.settings(
             model,
             Map.of("bootstrap.servers", kafkaAddress()),
-            new Database(jdbcUrl(), null, null, model.name(), service.limitOptions.limits()));
+            new Database(jdbcUrl(), model, service.limitOptions.limits()));
     if (Set.copyOf(List.of(kafkaPort, postgresPort, settings.http().getPort())).size() < 3) {
       throw new IllegalArgumentException(
           "--http-port, --kafka-port and --postgres-port must differ");

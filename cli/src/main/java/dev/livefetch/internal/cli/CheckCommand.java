@@ -46,7 +46,7 @@ final class CheckCommand extends Subcommand {
       return 0;
     }
     Deployment.Plan plan =
-        new Deployment(checked(() -> database.database(model, limits)), model).plan(allowDrop);
+        new Deployment(checked(() -> database.database(model, limits))).plan(allowDrop);
     out()
         .println(
             plan.steps().isEmpty()

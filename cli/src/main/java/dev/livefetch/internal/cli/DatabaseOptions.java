@@ -3,6 +3,8 @@ package dev.livefetch.internal.cli;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.postgres.Database;
+import java.util.Optional;
+import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -28,6 +30,9 @@ final class DatabaseOptions {
       throw new IllegalArgumentException(
           "--db must be a JDBC URL such as jdbc:postgresql://localhost:5432/postgres?user=postgres");
     }
-    return new Database(url, user, password, model.name(), limits);
+    Properties credentials = new Properties();
+    Optional.ofNullable(user).ifPresent(given -> credentials.setProperty("user", given));
+    Optional.ofNullable(password).ifPresent(given -> credentials.setProperty("password", given));
+    return new Database(url, credentials, model, limits);
   }
 }

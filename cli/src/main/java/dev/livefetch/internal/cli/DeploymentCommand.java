@@ -32,7 +32,7 @@ abstract class DeploymentCommand extends Subcommand {
   Deployment deployment() throws IOException {
     service.configureLogs();
     Model model = TextFiles.model(modelFile, limits());
-    return new Deployment(checked(() -> database.database(model, limits())), model);
+    return new Deployment(checked(() -> database.database(model, limits())));
   }
 
   Map<String, String> kafkaSettings() {

@@ -6,6 +6,7 @@ import dev.livefetch.internal.pipeline.Membership;
 import dev.livefetch.internal.pipeline.PartitionDependencies;
 import dev.livefetch.internal.pipeline.PartitionStatus;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Executors;
@@ -13,7 +14,6 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +41,7 @@ public final class Health implements AutoCloseable {
   private volatile boolean closing;
 
   /** Has a connection of its own, so that busy readers do not make the process look down. */
-  private volatile @Nullable Handle handle;
+  private volatile @Nullable DatabaseConnection connection;
 
   private final class Probe {
     private final String server;
@@ -129,13 +129,15 @@ public final class Health implements AutoCloseable {
 
   private void lookAtDatabase() {
     try {
-      Handle open = handle != null ? handle : dependencies.database().open(Database.Use.READER);
-      handle = open;
-      open.useTransaction(
-          transaction -> {
-            open.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
-            dependencies.catalogs().at(open);
-          });
+      DatabaseConnection open =
+          connection != null ? connection : dependencies.database().open(Database.Use.READER);
+      connection = open;
+      open.beginSnapshot();
+      try {
+        dependencies.catalogs().at(open);
+      } finally {
+        open.rollback();
+      }
     } catch (JdbiException e) {
       disconnect();
       throw e;
@@ -143,10 +145,10 @@ public final class Health implements AutoCloseable {
   }
 
   private void disconnect() {
-    Handle open = handle;
-    handle = null;
+    DatabaseConnection open = connection;
+    connection = null;
     if (open != null) {
-      Database.cut(open);
+      open.abort();
     }
   }
 }

@@ -62,7 +62,7 @@ public final class Service implements AutoCloseable {
   public Service(Settings settings) {
     try {
       Ports.requireFree(settings.http(), "--http-port");
-      Deployment deployment = new Deployment(settings.database(), settings.model());
+      Deployment deployment = new Deployment(settings.database());
       CatalogCache catalogs =
           new CatalogCache(
               deployment,

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.view.View;
 import java.util.Map;
@@ -17,16 +16,13 @@ import java.util.Map;
  *     lower has not had its first change sets of that epoch yet.
  */
 public record Catalog(
-    Layout layout,
+    Model model,
     int modelRevision,
     Subjects subjects,
     EventUpcaster upcaster,
     int viewsRevision,
     Map<String, View> views,
     Map<String, Integer> viewRevisions) {
-  public Model model() {
-    return layout.model();
-  }
 
   public View view(String name) {
     View view = views.get(name);

@@ -7,6 +7,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
@@ -16,7 +17,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** Reads objects that the log holds in the form of an earlier model as objects of today's. */
@@ -34,11 +34,12 @@ public final class EventUpcaster {
     this.upgrades = upgrades;
   }
 
-  public static EventUpcaster load(Handle handle, Model model) {
+  public static EventUpcaster load(DatabaseConnection connection, Model model) {
     return new EventUpcaster(
         model,
         new TreeMap<>(
-            handle
+            connection
+                .handle()
                 .createQuery("SELECT revision, upgrade FROM _models")
                 .map((row, context) -> Map.entry(row.getInt(1), Fields.parse(row.getString(2))))
                 .collectToMap(Map.Entry::getKey, Map.Entry::getValue)));

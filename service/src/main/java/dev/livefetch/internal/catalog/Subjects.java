@@ -2,8 +2,8 @@ package dev.livefetch.internal.catalog;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import java.util.Map;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,9 +18,10 @@ public record Subjects(Map<String, Subject> byName) {
    */
   public record Subject(int number, String name, boolean reversed) {}
 
-  public static Subjects load(Handle handle) {
+  public static Subjects load(DatabaseConnection connection) {
     return new Subjects(
-        handle
+        connection
+            .handle()
             .createQuery("SELECT subject, name, reversed FROM _subjects WHERE name IS NOT NULL")
             .map((row, context) -> new Subject(row.getInt(1), row.getString(2), row.getBoolean(3)))
             .collectToMap(Subject::name, subject -> subject));

@@ -2,7 +2,7 @@ package dev.livefetch.internal.deployment;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.error.SetupException;
-import org.jdbi.v3.core.Handle;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,14 +35,14 @@ public final class CatalogCache {
    *
    * @throws SetupException if the database has moved on to another model
    */
-  public Catalog at(Handle handle) {
+  public Catalog at(DatabaseConnection connection) {
     Catalog known = current;
-    if (Deployment.Revisions.read(handle).equals(Deployment.Revisions.of(known))) {
+    if (Deployment.Revisions.read(connection).equals(Deployment.Revisions.of(known))) {
       outdated = null;
       return known;
     }
     try {
-      Catalog loaded = deployment.load(handle);
+      Catalog loaded = deployment.load(connection);
       outdated = null;
       synchronized (this) {
         // An older transaction may set it back for a moment. The next look repairs that.

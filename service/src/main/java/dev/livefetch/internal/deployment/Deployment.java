@@ -16,8 +16,8 @@ import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.FoldFunctions;
-import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
@@ -30,7 +30,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,69 +38,75 @@ import org.slf4j.LoggerFactory;
  * One model's place in a database. Every change to the stored model or views is one transaction
  * here.
  */
-public record Deployment(Database database, Model model) {
+public record Deployment(Database database) {
   private static final Logger LOG = LoggerFactory.getLogger(Deployment.class);
 
   /** What starting with the model would do, and why it would be refused. */
   public record Plan(List<String> steps, List<String> refusals) {}
 
+  public Model model() {
+    return database.model();
+  }
+
   /** Brings the database in line with the model, whole or not at all. */
   public Catalog install(boolean allowDrop) {
-    try (Handle handle = database.open(Database.Use.MAINTENANCE)) {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
       // Held until the connection closes, so that two processes can start on an empty database.
-      handle.execute(
-          "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model.name());
-      StorageFormat.upgrade(handle, database);
-      ModelDiff diff = diff(handle);
+      connection
+          .handle()
+          .execute(
+              "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model().name());
+      StorageFormat.upgrade(connection, database);
+      ModelDiff diff = diff(connection);
       return change(
-          handle,
+          connection,
           diff != null,
           () -> {
             if (diff != null) {
-              migrate(handle, diff, allowDrop);
+              migrate(connection, diff, allowDrop);
             }
             Map<ViewDefinitions.Row, String> views =
-                views(handle).plan(view -> diff != null && diff.alters(view));
-            views(handle).save(views.keySet());
-            FoldFunctions.ensure(handle);
+                views(connection).plan(view -> diff != null && diff.alters(view));
+            views(connection).save(views.keySet());
+            FoldFunctions.ensure(connection.handle());
           });
     }
   }
 
   /** Only reads. */
   public Plan plan(boolean allowDrop) {
-    try (Handle handle = database.open(Database.Use.MAINTENANCE)) {
-      handle.begin();
-      handle.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
-      if (StorageFormat.read(handle) == 0) {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
+      connection.beginSnapshot();
+      connection.forbidWrites();
+      if (StorageFormat.read(connection) == 0) {
         return new Plan(
             Stream.concat(
-                    MigrationSteps.of(new ModelDiff(nothing(), model)).stream(),
-                    model.views().keySet().stream().map(name -> "add the view " + name))
+                    MigrationSteps.of(new ModelDiff(nothing(), model())).stream(),
+                    model().views().keySet().stream().map(name -> "add the view " + name))
                 .toList(),
             List.of());
       }
-      ModelDiff diff = diff(handle);
+      ModelDiff diff = diff(connection);
       Stream<String> views =
-          views(handle).plan(view -> diff != null && diff.alters(view)).values().stream()
+          views(connection).plan(view -> diff != null && diff.alters(view)).values().stream()
               .filter(step -> !step.isEmpty());
       return diff == null
           ? new Plan(views.toList(), List.of())
           : new Plan(
               Stream.concat(MigrationSteps.of(diff).stream(), views).toList(),
-              MigrationChecks.find(handle, diff, allowDrop));
+              MigrationChecks.find(connection, diff, allowDrop));
     }
   }
 
   /** Defines a view, or drops it for null. */
   public void putView(String name, @Nullable Declaration declaration) {
-    try (Handle handle = database.open(Database.Use.MAINTENANCE)) {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
       change(
-          handle,
+          connection,
           false,
           () -> {
-            load(handle);
-            views(handle)
+            load(connection);
+            views(connection)
                 .put(name, declaration == null ? null : JsonOutput.text(declaration.fields()));
           });
     }
@@ -111,46 +116,46 @@ public record Deployment(Database database, Model model) {
    * Stops every writer until the caller's transaction ends, and makes each start again from
    * storage.
    */
-  public static void excludeWriters(Handle handle) {
-    lock(handle);
-    handle.execute("UPDATE _partitions SET owner_epoch = owner_epoch + 1");
+  public static void excludeWriters(DatabaseConnection connection) {
+    lock(connection);
+    connection.handle().execute("UPDATE _partitions SET owner_epoch = owner_epoch + 1");
   }
 
   /** Starts a new epoch of every view, above {@code floor}. The caller has excluded the writers. */
-  public void restartViews(Handle handle, long floor) {
-    views(handle).restartAll(floor);
+  public void restartViews(DatabaseConnection connection, long floor) {
+    views(connection).restartAll(floor);
   }
 
   /**
    * Reads what is deployed, which must be this model. The caller's transaction must hold it still.
    */
-  public Catalog load(Handle handle) {
-    if (StorageFormat.read(handle) == 0) {
+  public Catalog load(DatabaseConnection connection) {
+    if (StorageFormat.read(connection) == 0) {
       throw new SetupException(
           "the database holds no deployment named "
-              + quote(model.name())
+              + quote(model().name())
               + ". Start the service first.");
     }
-    if (diff(handle) != null) {
+    if (diff(connection) != null) {
       throw new SetupException(
           "this process's model is outdated: the database holds another model named "
-              + quote(model.name())
+              + quote(model().name())
               + ". Restart it with that model.");
     }
     Map<String, View> views = new LinkedHashMap<>();
     Map<String, Integer> revisions = new HashMap<>();
-    for (ViewDefinitions.Row row : views(handle).rows().values()) {
+    for (ViewDefinitions.Row row : views(connection).rows().values()) {
       if (row.definition() != null) {
-        views.put(row.name(), views(handle).view(row.name(), row.definition(), row.epoch()));
+        views.put(row.name(), views(connection).view(row.name(), row.definition(), row.epoch()));
         revisions.put(row.name(), row.revision());
       }
     }
-    Revisions now = Revisions.read(handle);
+    Revisions now = Revisions.read(connection);
     return new Catalog(
-        Layout.of(model),
+        model(),
         now.model(),
-        Subjects.load(handle),
-        EventUpcaster.load(handle, model),
+        Subjects.load(connection),
+        EventUpcaster.load(connection, model()),
         now.views(),
         views,
         revisions);
@@ -158,8 +163,9 @@ public record Deployment(Database database, Model model) {
 
   /** The counters that rise with each change of the model and of the views. */
   public record Revisions(int model, int views) {
-    public static Revisions read(Handle handle) {
-      return handle
+    public static Revisions read(DatabaseConnection connection) {
+      return connection
+          .handle()
           .createQuery("SELECT model_revision, views_revision FROM _deployment")
           .map((row, context) -> new Revisions(row.getInt(1), row.getInt(2)))
           .one();
@@ -173,26 +179,26 @@ public record Deployment(Database database, Model model) {
   /**
    * A table that is rewritten looks empty to an earlier snapshot, so a migration excludes readers.
    */
-  private Catalog change(Handle handle, boolean excludesReaders, Runnable work) {
-    return handle.inTransaction(
-        transaction -> {
+  private Catalog change(DatabaseConnection connection, boolean excludesReaders, Runnable work) {
+    return connection.inTransaction(
+        () -> {
           if (excludesReaders) {
-            handle.execute("LOCK TABLE _deployment");
+            connection.handle().execute("LOCK TABLE _deployment");
           }
-          lock(handle);
+          lock(connection);
           work.run();
-          Catalog catalog = load(handle);
-          Indexes indexes = new Indexes(catalog.layout(), catalog.views().values());
+          Catalog catalog = load(connection);
+          Indexes indexes = new Indexes(connection.layout(), catalog.views().values());
           // Dropping locks readers out until the commit, so it comes last.
-          indexes.createMissing(handle);
-          indexes.dropUnwanted(handle);
+          indexes.createMissing(connection);
+          indexes.dropUnwanted(connection);
           return catalog;
         });
   }
 
-  private void migrate(Handle handle, ModelDiff diff, boolean allowDrop) {
-    excludeWriters(handle);
-    List<String> refusals = MigrationChecks.find(handle, diff, allowDrop);
+  private void migrate(DatabaseConnection connection, ModelDiff diff, boolean allowDrop) {
+    excludeWriters(connection);
+    List<String> refusals = MigrationChecks.find(connection, diff, allowDrop);
     if (!refusals.isEmpty()) {
       throw new SetupException(
           "the model has changed in a way that is refused. Nothing was changed.\n  "
@@ -202,41 +208,43 @@ public record Deployment(Database database, Model model) {
     if (!diff.old.entities().isEmpty()) {
       MigrationSteps.of(diff).forEach(step -> LOG.info("Migrating: {}", step));
     }
-    // A table with checks pending cannot be altered.
-    handle.execute("SET CONSTRAINTS ALL IMMEDIATE");
-    new Migration(diff).run(handle);
-    handle.execute(
-        "WITH raised AS (UPDATE _deployment SET model_revision = model_revision + 1 RETURNING model_revision) INSERT INTO _models SELECT model_revision, CAST(? AS json), CAST(? AS json) FROM raised",
-        JsonOutput.text(ModelJson.entitiesOf(model)),
-        JsonOutput.text(diff.upgrade()));
+    connection.checkConstraintsNow();
+    new Migration(diff).run(connection);
+    connection
+        .handle()
+        .execute(
+            "WITH raised AS (UPDATE _deployment SET model_revision = model_revision + 1 RETURNING model_revision) INSERT INTO _models SELECT model_revision, CAST(? AS json), CAST(? AS json) FROM raised",
+            JsonOutput.text(ModelJson.entitiesOf(model())),
+            JsonOutput.text(diff.upgrade()));
   }
 
   /** Returns null if the stored model is this one. */
-  private @Nullable ModelDiff diff(Handle handle) {
+  private @Nullable ModelDiff diff(DatabaseConnection connection) {
     Optional<String> stored =
-        handle
+        connection
+            .handle()
             .createQuery("SELECT model FROM _models ORDER BY revision DESC LIMIT 1")
             .mapTo(String.class)
             .findOne();
     Function<String, String> fingerprint = json -> Fingerprint.hex(JsonInput.parse(json));
     if (stored
         .map(fingerprint)
-        .equals(Optional.of(JsonOutput.text(ModelJson.entitiesOf(model))).map(fingerprint))) {
+        .equals(Optional.of(JsonOutput.text(ModelJson.entitiesOf(model()))).map(fingerprint))) {
       return null;
     }
     return new ModelDiff(
-        stored.map(json -> ModelReader.read("the stored model", json)).orElse(nothing()), model);
+        stored.map(json -> ModelReader.read("the stored model", json)).orElse(nothing()), model());
   }
 
   private Model nothing() {
-    return new Model(model.name(), Map.of(), Map.of(), Map.of());
+    return new Model(model().name(), Map.of(), Map.of(), Map.of());
   }
 
-  private ViewDefinitions views(Handle handle) {
-    return new ViewDefinitions(handle, model);
+  private ViewDefinitions views(DatabaseConnection connection) {
+    return new ViewDefinitions(connection, model());
   }
 
-  private static void lock(Handle handle) {
-    handle.execute("SELECT FROM _deployment FOR UPDATE");
+  private static void lock(DatabaseConnection connection) {
+    connection.handle().execute("SELECT FROM _deployment FOR UPDATE");
   }
 }

@@ -9,6 +9,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.Collection;
@@ -18,14 +19,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Predicate;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The definitions of views. A row outlives its view, so that a later view of that name gets a
  * higher epoch. The caller holds the lock on {@code _deployment} for any change.
  */
-record ViewDefinitions(Handle handle, Model model) {
+record ViewDefinitions(DatabaseConnection connection, Model model) {
   /** This row's epoch is a floor for new views, which a restored database may have forgotten. */
   private static final String ANY_OTHER = "*";
 
@@ -45,7 +45,8 @@ record ViewDefinitions(Handle handle, Model model) {
 
   Map<String, Row> rows() {
     return new TreeMap<>(
-        handle
+        connection
+            .handle()
             .createQuery("SELECT name, definition, declared, epoch, revision FROM _views")
             .map(
                 (row, context) ->
@@ -132,13 +133,15 @@ record ViewDefinitions(Handle handle, Model model) {
       return;
     }
     int revision =
-        handle
+        connection
+            .handle()
             .createQuery(
                 "UPDATE _deployment SET views_revision = views_revision + 1 RETURNING views_revision")
             .mapTo(Integer.class)
             .one();
     for (Row row : rows) {
-      handle
+      connection
+          .handle()
           .createUpdate(
               """
           INSERT INTO _views VALUES (:name, CAST(:definition AS json), CAST(:declared AS json), :epoch, :revision)

@@ -83,8 +83,8 @@ final class ReadRoutes {
     if (path.size() == 4) {
       return Exchange.json(
           reads.reply(
-              (handle, catalog, reply) ->
-                  new EventPages(handle, catalog)
+              (connection, catalog, reply) ->
+                  new EventPages(connection, catalog)
                       .history(store, entity, id, page(exchange, reply))));
     }
     String asOf = exchange.parameters("asOf").optionalString("asOf");
@@ -106,8 +106,8 @@ final class ReadRoutes {
     String store = exchange.store(Grant.Right.READ);
     return Exchange.json(
         reads.reply(
-            (handle, catalog, reply) ->
-                new EventPages(handle, catalog).log(store, page(exchange, reply))));
+            (connection, catalog, reply) ->
+                new EventPages(connection, catalog).log(store, page(exchange, reply))));
   }
 
   @Get("/rejections")

@@ -2,6 +2,7 @@ package dev.livefetch.internal.maintenance;
 
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Progress;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.Outbox;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.util.LinkedHashMap;
@@ -9,7 +10,6 @@ import java.util.Map;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Whether PostgreSQL and Kafka agree about one partition. Where they do not, going on would skip or
@@ -24,7 +24,10 @@ public record PartitionConsistency(
     Progress progress,
     long prunedSeq) {
   public static PartitionConsistency of(
-      PartitionRow row, Handle handle, KafkaClients kafka, TopicDescription mutations) {
+      PartitionRow row,
+      DatabaseConnection connection,
+      KafkaClients kafka,
+      TopicDescription mutations) {
     TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
     boolean exists = row.partition() < mutations.partitions().size();
     return new PartitionConsistency(
@@ -34,7 +37,7 @@ public record PartitionConsistency(
         exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
         exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
         Progress.read(kafka, row.partition()),
-        new Outbox(handle, row.partition()).prunedUpTo(row.outboxSeq()));
+        new Outbox(connection, row.partition()).prunedUpTo(row.outboxSeq()));
   }
 
   public long publishedSeq() {

@@ -7,6 +7,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Replay;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.StoredStores;
@@ -20,14 +21,13 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Puts the latest event of every object and link into the outbox again. The caller has excluded the
  * writers.
  */
 final class Republisher {
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final Catalog catalog;
   private final Messages messages;
   private final StateVerifier.Observer observer;
@@ -37,8 +37,12 @@ final class Republisher {
   private int home;
   private long count;
 
-  Republisher(Handle handle, Catalog catalog, Limits limits, StateVerifier.Observer observer) {
-    this.handle = handle;
+  Republisher(
+      DatabaseConnection connection,
+      Catalog catalog,
+      Limits limits,
+      StateVerifier.Observer observer) {
+    this.connection = connection;
     this.catalog = catalog;
     this.messages = new Messages(catalog.model(), limits);
     this.observer = observer;
@@ -69,7 +73,7 @@ final class Republisher {
 
   private void send(
       String subject, BiFunction<Event, Event.Commit, Consumer<List<Output>>> records) {
-    new Replay(handle, catalog)
+    new Replay(connection, catalog)
         .latest(
             subject,
             null,
@@ -92,11 +96,11 @@ final class Republisher {
               if (!logged.store().equals(store)) {
                 store = logged.store();
                 home =
-                    requireNonNull(new StoredStores(handle).heads(List.of(store)).get(store))
+                    requireNonNull(new StoredStores(connection).heads(List.of(store)).get(store))
                         .home();
               }
               outboxes
-                  .computeIfAbsent(home, partition -> new OutboxWriter(handle, partition))
+                  .computeIfAbsent(home, partition -> new OutboxWriter(connection, partition))
                   .add(
                       new Output.Bundle(
                           cause + "-" + count, logged.time().toString(), null, outputs));

@@ -9,6 +9,7 @@ import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
@@ -19,7 +20,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Compares state with the log, and repairs it. The log is replayed into temporary tables, so memory
@@ -49,22 +49,22 @@ public final class StateVerifier {
 
   /** Reads one moment, and blocks no writer. Returns the number of differences. */
   public long verify() {
-    try (Handle handle = deployment.database().open(Database.Use.MAINTENANCE)) {
-      handle.begin();
-      handle.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
-      Catalog catalog = deployment.load(handle);
-      checkSeqs(handle);
+    try (DatabaseConnection connection = deployment.database().open(Database.Use.MAINTENANCE)) {
+      connection.beginSnapshot();
+      Catalog catalog = deployment.load(connection);
+      checkSeqs(connection);
       eachPair(
-          handle,
+          connection,
           catalog,
           pair -> {
-            if (handle
+            if (connection
+                .handle()
                 .select("SELECT to_regclass(?) IS NULL", pair.state())
                 .mapTo(Boolean.class)
                 .one()) {
               report("the table of " + pair.subject() + " is missing");
             } else {
-              compare(handle, pair);
+              compare(connection, pair);
             }
           });
       return differences;
@@ -76,68 +76,68 @@ public final class StateVerifier {
    * number of differences repaired.
    */
   public long rebuild(boolean republish, Limits limits) {
-    try (Handle handle = deployment.database().open(Database.Use.MAINTENANCE)) {
-      deployment.load(handle);
-      return handle.inTransaction(
-          transaction -> {
-            Deployment.excludeWriters(handle);
-            Catalog catalog = deployment.load(handle);
-            checkSeqs(handle);
+    try (DatabaseConnection connection = deployment.database().open(Database.Use.MAINTENANCE)) {
+      deployment.load(connection);
+      return connection.inTransaction(
+          () -> {
+            Deployment.excludeWriters(connection);
+            Catalog catalog = deployment.load(connection);
+            checkSeqs(connection);
             if (differences > 0) {
               throw new SetupException(
                   "the log itself is not whole, so state cannot be made from it. Restore the database from a backup.");
             }
-            Layout layout = catalog.layout();
-            layout.tables().forEach(table -> layout.create(handle, table));
-            layout.model().linkOwners().forEach(owner -> layout.create(handle, owner));
+            Layout layout = connection.layout();
+            layout.tables().forEach(table -> layout.create(connection.handle(), table));
+            layout.model().linkOwners().forEach(owner -> layout.create(connection.handle(), owner));
             eachPair(
-                handle,
+                connection,
                 catalog,
                 pair -> {
-                  compare(handle, pair);
-                  repair(handle, pair);
+                  compare(connection, pair);
+                  repair(connection, pair);
                 });
-            handle.execute("SET CONSTRAINTS ALL IMMEDIATE");
-            new Indexes(layout, catalog.views().values()).createMissing(handle);
+            connection.checkConstraintsNow();
+            new Indexes(layout, catalog.views().values()).createMissing(connection);
             if (differences > 0) {
-              deployment.restartViews(handle, 0);
+              deployment.restartViews(connection, 0);
             }
             if (republish) {
-              new Republisher(handle, catalog, limits, observer).run();
+              new Republisher(connection, catalog, limits, observer).run();
             }
             return differences;
           });
     }
   }
 
-  private void eachPair(Handle handle, Catalog catalog, Consumer<Pair> action) {
-    Layout replayed = catalog.layout().temporary();
-    Replay replay = new Replay(handle, catalog);
+  private void eachPair(DatabaseConnection connection, Catalog catalog, Consumer<Pair> action) {
+    Layout replayed = connection.layout().temporary();
+    Replay replay = new Replay(connection, catalog);
     BiConsumer<Pair, Consumer<Runnable>> run =
         (pair, fill) -> {
           long[] rows = {0};
           fill.accept(() -> observer.progress(pair.subject(), ++rows[0]));
-          Statements.run(handle, "ANALYZE " + pair.replayed());
+          Statements.run(connection.handle(), "ANALYZE " + pair.replayed());
           action.accept(pair);
-          Statements.run(handle, "TRUNCATE " + pair.replayed());
+          Statements.run(connection.handle(), "TRUNCATE " + pair.replayed());
         };
     for (Table table : replayed.tables()) {
-      replayed.create(handle, table);
+      replayed.create(connection.handle(), table);
       run.accept(
           new Pair(
               table.root().name(),
-              catalog.layout().table(table.root()).name(),
+              connection.layout().table(table.root()).name(),
               table.name(),
               table.columns(),
               2),
           progress -> replay.fill(table, null, progress));
     }
     for (Relationship owner : catalog.model().linkOwners()) {
-      replayed.create(handle, owner);
+      replayed.create(connection.handle(), owner);
       run.accept(
           new Pair(
               owner.toString(),
-              catalog.layout().links(owner).table(),
+              connection.layout().links(owner).table(),
               replayed.links(owner).table(),
               List.of("store", "\"from\"", "\"to\""),
               3),
@@ -145,10 +145,12 @@ public final class StateVerifier {
     }
   }
 
-  private void checkSeqs(Handle handle) {
+  private void checkSeqs(DatabaseConnection connection) {
     Statements.stream(
-        handle.createQuery(
-            """
+        connection
+            .handle()
+            .createQuery(
+                """
         SELECT store, coalesce(head.seq, 0), coalesce(logged.seqs, 0), coalesce(logged.last, 0) FROM _stores AS head
         FULL JOIN (SELECT store, count(*) AS seqs, max(seq) AS last FROM _events WHERE n = 0 GROUP BY store) AS logged USING (store)
         WHERE coalesce(head.seq, 0) <> coalesce(logged.seqs, 0) OR coalesce(head.seq, 0) <> coalesce(logged.last, 0)
@@ -167,7 +169,7 @@ public final class StateVerifier {
         });
   }
 
-  private void compare(Handle handle, Pair pair) {
+  private void compare(DatabaseConnection connection, Pair pair) {
     List<String> keys = pair.columns().subList(0, pair.keys());
     String sql =
         "SELECT "
@@ -188,7 +190,7 @@ public final class StateVerifier {
             + ")";
     int width = pair.columns().size();
     Statements.stream(
-        handle.createQuery(sql),
+        connection.handle().createQuery(sql),
         row -> {
           boolean inState = row.getString(1) != null;
           int first = inState ? 1 : 1 + width;
@@ -221,14 +223,14 @@ public final class StateVerifier {
         });
   }
 
-  private static void repair(Handle handle, Pair pair) {
+  private static void repair(DatabaseConnection connection, Pair pair) {
     String sameKey =
         pair.columns().subList(0, pair.keys()).stream()
             .map(key -> "s." + key + " = r." + key)
             .collect(joining(" AND "));
     String columns = String.join(", ", pair.columns());
     Statements.run(
-        handle,
+        connection.handle(),
         "DELETE FROM "
             + pair.state()
             + " AS s WHERE NOT EXISTS (SELECT FROM "
@@ -241,7 +243,7 @@ public final class StateVerifier {
             + texts("r", pair)
             + "))");
     Statements.run(
-        handle,
+        connection.handle(),
         "INSERT INTO "
             + pair.state()
             + " ("

@@ -13,7 +13,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
-import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
@@ -40,7 +40,6 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,7 +62,7 @@ public final class ViewBackfill {
 
   private record Known(String key, String variablesJson, boolean hadObjects) {}
 
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final Catalog catalog;
   private final PartitionRow owner;
   private final Limits limits;
@@ -74,22 +73,24 @@ public final class ViewBackfill {
   private long records;
   private String lastStore = "";
 
-  public ViewBackfill(Handle handle, Catalog catalog, PartitionRow owner, Limits limits) {
-    this.handle = handle;
+  public ViewBackfill(
+      DatabaseConnection connection, Catalog catalog, PartitionRow owner, Limits limits) {
+    this.connection = connection;
     this.catalog = catalog;
     this.owner = owner;
     this.limits = limits;
     this.messages = new Messages(catalog.model(), limits);
-    this.outbox = new OutboxWriter(handle, owner.partition());
+    this.outbox = new OutboxWriter(connection, owner.partition());
   }
 
   /** Fills the views of some stores in one transaction, and says whether there were any. */
   public boolean fillSome() {
-    return handle.inTransaction(
-        transaction -> {
-          owner.fence(handle, null);
+    return connection.inTransaction(
+        () -> {
+          owner.fence(connection, null);
           List<Stale> stores =
-              handle
+              connection
+                  .handle()
                   .select(
                       "SELECT store, seq, time, views_revision FROM _stores WHERE store > ? AND home = ? AND views_revision < ? ORDER BY store LIMIT ?",
                       lastStore,
@@ -106,16 +107,17 @@ public final class ViewBackfill {
                   .list();
           for (Stale store : stores) {
             lastStore = store.store();
-            Database.withoutTimeOut(
-                handle,
+            connection.withoutTimeout(
                 () ->
                     catalog.views().values().stream()
                         .filter(view -> catalog.revisionOf(view) > store.revision())
                         .forEach(view -> fill(view, store)));
-            handle.execute(
-                "UPDATE _stores SET views_revision = ? WHERE store = ?",
-                catalog.viewsRevision(),
-                store.store());
+            connection
+                .handle()
+                .execute(
+                    "UPDATE _stores SET views_revision = ? WHERE store = ?",
+                    catalog.viewsRevision(),
+                    store.store());
           }
           outbox.flush();
           return !stores.isEmpty();
@@ -126,10 +128,12 @@ public final class ViewBackfill {
    * The table of instances is the work list. Version 0 marks a candidate, which may turn out empty.
    */
   private void fill(View view, Stale store) {
-    handle.execute(
-        "UPDATE _instances SET version = 1 WHERE view = ? AND store = ?",
-        view.name(),
-        store.store());
+    connection
+        .handle()
+        .execute(
+            "UPDATE _instances SET version = 1 WHERE view = ? AND store = ?",
+            view.name(),
+            store.store());
     addCandidates(view, store.store());
     for (List<Known> page = page(view, store, "");
         !page.isEmpty();
@@ -145,17 +149,19 @@ public final class ViewBackfill {
       }
       open(view, store, instances);
     }
-    handle.execute(
-        "DELETE FROM _instances WHERE view = ? AND store = ? AND version = 0",
-        view.name(),
-        store.store());
+    connection
+        .handle()
+        .execute(
+            "DELETE FROM _instances WHERE view = ? AND store = ? AND version = 0",
+            view.name(),
+            store.store());
   }
 
   private void addCandidates(View view, String store) {
     Set<InstanceKey> found = new HashSet<>();
     Runnable flush =
         () -> {
-          new StoredInstances(handle).addMissing(found);
+          new StoredInstances(connection).addMissing(found);
           found.clear();
         };
     if (view.variables().isEmpty()) {
@@ -164,7 +170,9 @@ public final class ViewBackfill {
       Evaluator evaluator =
           new Evaluator(
               new CachedGraph(
-                  new StoredGraph(handle, catalog.layout()), () -> RELATED_BYTES, Limits.WIDEST),
+                  new StoredGraph(connection, connection.layout()),
+                  () -> RELATED_BYTES,
+                  Limits.WIDEST),
               WorkMeter.NONE);
       rows()
           .select(
@@ -185,7 +193,8 @@ public final class ViewBackfill {
   }
 
   private List<Known> page(View view, Stale store, String afterKey) {
-    return handle
+    return connection
+        .handle()
         .select(
             "SELECT key, variables, version FROM _instances WHERE view = ? AND store = ? AND key > ? ORDER BY key LIMIT ?",
             view.name(),
@@ -238,11 +247,11 @@ public final class ViewBackfill {
             finish.accept(instance, new FirstChangeSet(view, store, known));
           }
         });
-    new StoredInstances(handle).save(filled);
+    new StoredInstances(connection).save(filled);
   }
 
   private ObjectQueries rows() {
-    return new ObjectQueries(handle, catalog.layout(), WorkMeter.NONE);
+    return new ObjectQueries(connection, connection.layout(), WorkMeter.NONE);
   }
 
   /** The change set that opens one instance's epoch. */

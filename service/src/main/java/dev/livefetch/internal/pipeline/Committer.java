@@ -5,13 +5,13 @@ import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.kafka.OutboxPublisher;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.outbox.OutboxEntry;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.system.Outbox;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.writer.Batch;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class Committer implements AutoCloseable {
   private static final long PRUNE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final Catalog catalog;
   private final PartitionRow owner;
   private final OutboxPublisher publisher;
@@ -36,13 +36,13 @@ final class Committer implements AutoCloseable {
   private long prunedNanos = System.nanoTime();
 
   Committer(
-      Handle handle,
+      DatabaseConnection connection,
       Catalog catalog,
       PartitionRow owner,
       long offset,
       OutboxPublisher publisher,
       PartitionMeters meters) {
-    this.handle = handle;
+    this.connection = connection;
     this.catalog = catalog;
     this.owner = owner;
     this.offset = offset;
@@ -66,12 +66,12 @@ final class Committer implements AutoCloseable {
           long started = System.nanoTime();
           // A failure ends the session, which cuts the connection. A rollback would wait for an
           // open COPY.
-          handle.begin();
-          owner.fence(handle, nextOffset);
-          new BatchWriter(handle, catalog).write(batch);
+          connection.begin();
+          owner.fence(connection, nextOffset);
+          new BatchWriter(connection, catalog).write(batch);
           prune();
-          OutboxEntry entry = new Outbox(handle, owner.partition()).append(batch.bundles());
-          handle.commit();
+          OutboxEntry entry = new Outbox(connection, owner.partition()).append(batch.bundles());
+          connection.commit();
           offset = nextOffset;
           outboxSeq = entry.seq();
           meters.stage(PartitionMeters.Stage.COMMIT, started);
@@ -86,12 +86,12 @@ final class Committer implements AutoCloseable {
         new CompletableFuture<>(),
         () -> {
           if (nextOffset == offset && publisher.publishedSeq() == prunedSeq) {
-            owner.reread(handle);
+            owner.reread(connection);
             return;
           }
-          handle.useTransaction(
-              transaction -> {
-                owner.fence(handle, nextOffset);
+          connection.useTransaction(
+              () -> {
+                owner.fence(connection, nextOffset);
                 prune();
               });
           offset = nextOffset;
@@ -121,7 +121,7 @@ final class Committer implements AutoCloseable {
   private void prune() {
     long published = publisher.publishedSeq();
     if (published > prunedSeq && System.nanoTime() - prunedNanos > PRUNE_NANOS) {
-      new Outbox(handle, owner.partition()).prune(published);
+      new Outbox(connection, owner.partition()).prune(published);
       prunedSeq = published;
       prunedNanos = System.nanoTime();
     }

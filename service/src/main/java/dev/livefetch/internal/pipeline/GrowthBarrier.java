@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Progress;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,7 +17,6 @@ import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.TopicPartition;
-import org.jdbi.v3.core.Handle;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,23 +35,25 @@ final class GrowthBarrier {
   private static final Duration TIMEOUT = Duration.ofSeconds(45);
 
   private final KafkaClients kafka;
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final List<Integer> older;
   private final Map<Integer, Long> published = new HashMap<>();
   private final long endNanos;
 
   /** Uses the connection only between batches. */
-  GrowthBarrier(KafkaClients kafka, Handle handle, int partition) {
+  GrowthBarrier(KafkaClients kafka, DatabaseConnection connection, int partition) {
     this.kafka = kafka;
-    this.handle = handle;
+    this.connection = connection;
     this.older =
         new ArrayList<>(
-            handle
+            connection
+                .handle()
                 .select("SELECT partition FROM _partitions WHERE siblings <= ?", partition)
                 .mapTo(Integer.class)
                 .list());
     long ageSeconds =
-        handle
+        connection
+            .handle()
             .select(
                 "SELECT CAST(extract(epoch FROM now() - created_at) AS bigint) FROM _partitions WHERE partition = ?",
                 partition)
@@ -99,7 +101,7 @@ final class GrowthBarrier {
   }
 
   private PartitionRow row(int partition) {
-    return PartitionRow.find(handle, partition).orElseThrow();
+    return PartitionRow.find(connection, partition).orElseThrow();
   }
 
   private static boolean reaches(long goal, LongSupplier position, BooleanSupplier mustStop)

@@ -1,15 +1,18 @@
 package dev.livefetch.internal.pipeline;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import java.time.Duration;
 import org.apache.kafka.clients.admin.TopicDescription;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 
 /** Takes partitions over in PostgreSQL. */
-record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
+record PartitionClaimer(PartitionDependencies dependencies, DatabaseConnection connection) {
   private static final String LOCK_NOT_AVAILABLE = "55P03";
+
+  private static final Duration LOCK_WAIT = Duration.ofSeconds(2);
 
   record Claim(PartitionRow row, Catalog catalog) {}
 
@@ -22,13 +25,13 @@ record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
     while (true) {
       confirm(partition, owner);
       try {
-        return handle.inTransaction(
-            transaction -> {
-              handle.execute("SET LOCAL lock_timeout = '2s'");
+        return connection.inTransaction(
+            () -> {
+              connection.limitLockWait(LOCK_WAIT);
               // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
-              handle.execute("SELECT FROM _deployment FOR SHARE");
-              Catalog catalog = dependencies.catalogs().at(handle);
-              return new Claim(PartitionRow.claim(handle, partition, topic), catalog);
+              connection.handle().execute("SELECT FROM _deployment FOR SHARE");
+              Catalog catalog = dependencies.catalogs().at(connection);
+              return new Claim(PartitionRow.claim(connection, partition, topic), catalog);
             });
       } catch (JdbiException e) {
         if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {
@@ -45,16 +48,18 @@ record PartitionClaimer(PartitionDependencies dependencies, Handle handle) {
    * holds it. Ending that is safe at any point, like a crash.
    */
   private void evictFrozenOwner(int partition) {
-    handle.execute(
-        """
+    connection
+        .handle()
+        .execute(
+            """
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
         WHERE backend_xid = (SELECT xmax FROM _partitions WHERE partition = ?) AND application_name = 'livefetch writer' AND usename = current_user
         """,
-        partition);
+            partition);
   }
 
   private void confirm(int partition, Session.Owner owner) throws InterruptedException {
     owner.confirmAssignment(
-        PartitionRow.find(handle, partition).map(PartitionRow::nextOffset).orElse(0L));
+        PartitionRow.find(connection, partition).map(PartitionRow::nextOffset).orElse(0L));
   }
 }

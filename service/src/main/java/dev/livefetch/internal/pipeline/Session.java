@@ -15,6 +15,7 @@ import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.postgres.system.Outbox;
 import dev.livefetch.internal.postgres.system.PartitionRow;
@@ -34,7 +35,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
-import org.jdbi.v3.core.Handle;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -79,7 +79,7 @@ final class Session implements AutoCloseable {
   void run() throws InterruptedException {
     Writer.Budgets budgets = dependencies.memory().join();
     own(dependencies.memory()::leave);
-    Handle writes = connect();
+    DatabaseConnection writes = connect();
     PartitionClaimer.Claim claim =
         new PartitionClaimer(dependencies, writes).take(partition, owner);
     Catalog catalog = claim.catalog();
@@ -154,7 +154,7 @@ final class Session implements AutoCloseable {
       OutboxPublisher publisher)
       throws InterruptedException {
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
-    Handle reads = connect();
+    DatabaseConnection reads = connect();
     GrowthBarrier barrier = new GrowthBarrier(dependencies.kafka(), reads, partition);
     WriterStorage storage = new WriterStorage(reads, catalog, partition, limits);
     Writer writer =
@@ -230,12 +230,15 @@ final class Session implements AutoCloseable {
   }
 
   private PartitionRow publishOutbox(
-      Handle handle, PartitionRow claimed, OutboxPublisher publisher, int partitions)
+      DatabaseConnection connection,
+      PartitionRow claimed,
+      OutboxPublisher publisher,
+      int partitions)
       throws InterruptedException {
-    PartitionRow row = claimed.reread(handle);
+    PartitionRow row = claimed.reread(connection);
     for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
       publisher.submit(
-          new Outbox(handle, partition)
+          new Outbox(connection, partition)
               .read(seq)
               .orElseThrow(() -> new FencedException(partition))
               .within(partitions));
@@ -244,10 +247,10 @@ final class Session implements AutoCloseable {
     return row;
   }
 
-  private Handle connect() {
-    Handle handle = dependencies.database().open(Database.Use.WRITER);
-    own(() -> Database.cut(handle));
-    return handle;
+  private DatabaseConnection connect() {
+    DatabaseConnection connection = dependencies.database().open(Database.Use.WRITER);
+    own(() -> connection.abort());
+    return connection;
   }
 
   private <T extends AutoCloseable> T own(T resource) {

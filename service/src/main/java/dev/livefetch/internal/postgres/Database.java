@@ -5,23 +5,22 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.postgres.sql.Identifiers;
+import dev.livefetch.internal.postgres.sql.Layout;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.time.Duration;
 import java.util.Locale;
-import java.util.Optional;
+import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.ConcurrentHashMap;
 import javax.sql.DataSource;
-import org.jdbi.v3.core.ConnectionException;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Handles;
 import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.statement.SqlStatements;
 import org.jdbi.v3.core.statement.StatementExceptions;
 import org.jdbi.v3.core.statement.TemplateEngine;
-import org.jspecify.annotations.Nullable;
 import org.postgresql.Driver;
 import org.postgresql.ds.PGSimpleDataSource;
 
@@ -38,21 +37,33 @@ public final class Database {
 
   private final String url;
   private final Properties credentials;
-  private final String schema;
+  private final Layout layout;
   private final Limits limits;
+  private final Map<Use, Jdbi> jdbis = new ConcurrentHashMap<>();
 
-  public Database(
-      String url, @Nullable String user, @Nullable String password, String schema, Limits limits) {
+  /** The URL holds the user and the password, if any are needed. */
+  public Database(String url, Model model, Limits limits) {
+    this(url, new Properties(), model, limits);
+  }
+
+  /** The credentials are the driver's {@code user} and {@code password}. */
+  public Database(String url, Properties credentials, Model model, Limits limits) {
     this.url = url;
-    this.schema = schema;
+    this.credentials = credentials;
+    this.layout = Layout.of(model);
     this.limits = limits;
-    this.credentials = new Properties();
-    Optional.ofNullable(user).ifPresent(given -> credentials.setProperty("user", given));
-    Optional.ofNullable(password).ifPresent(given -> credentials.setProperty("password", given));
+  }
+
+  public Model model() {
+    return layout.model();
+  }
+
+  Layout layout() {
+    return layout;
   }
 
   public String schema() {
-    return schema;
+    return model().name();
   }
 
   /** The address alone, since the URL may hold a password. */
@@ -61,8 +72,9 @@ public final class Database {
   }
 
   /** Opens a connection of its own, which the caller closes. */
-  public Handle open(Use use) {
-    return configure(Jdbi.create(() -> connect(use))).open();
+  public DatabaseConnection open(Use use) {
+    Jdbi jdbi = jdbis.computeIfAbsent(use, unused -> configure(Jdbi.create(() -> connect(use))));
+    return new DatabaseConnection(jdbi.open(), layout);
   }
 
   public DataSource dataSource(Use use) {
@@ -74,32 +86,6 @@ public final class Database {
         return connect(use);
       }
     };
-  }
-
-  /**
-   * Closes the socket, which is safe while another thread uses the connection, and rolls its work
-   * back.
-   */
-  public static void cut(Handle handle) {
-    try {
-      handle.getConnection().abort(Runnable::run);
-    } catch (SQLException e) {
-      throw new ConnectionException(e);
-    }
-  }
-
-  /** Lifts the time-outs for work that must finish, inside a transaction. */
-  public static void withoutTimeOut(Handle handle, Runnable work) {
-    try {
-      Connection connection = handle.getConnection();
-      int socketMillis = connection.getNetworkTimeout();
-      handle.execute("SET LOCAL statement_timeout = 0");
-      connection.setNetworkTimeout(Runnable::run, (int) Duration.ofMinutes(30).toMillis());
-      work.run();
-      connection.setNetworkTimeout(Runnable::run, socketMillis);
-    } catch (SQLException e) {
-      throw new ConnectionException(e);
-    }
   }
 
   /** Failures carry no bound values, so none can reach a log. */
@@ -148,7 +134,7 @@ public final class Database {
             + "; SET application_name = 'livefetch "
             + use.name().toLowerCase(Locale.ROOT)
             + "'; SET search_path = "
-            + Identifiers.quoted(schema)
+            + Identifiers.quoted(schema())
             + ", pg_temp; SET TimeZone = 'UTC'; SET jit = off; SET plan_cache_mode = force_custom_plan;"
             + " SET default_transaction_isolation = 'read committed'; SET statement_timeout = "
             + statementMillis

@@ -2,9 +2,9 @@ package dev.livefetch.internal.postgres;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.livefetch.internal.postgres.sql.Layout;
 import java.time.Duration;
 import java.util.function.Function;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
 
 /** The connections that answer requests. Writers have their own, so no reader can starve one. */
@@ -13,6 +13,7 @@ public final class ReadPool implements AutoCloseable {
 
   private final HikariDataSource connections;
   private final Jdbi jdbi;
+  private final Layout layout;
 
   public ReadPool(Database database) {
     HikariConfig config = new HikariConfig();
@@ -22,20 +23,21 @@ public final class ReadPool implements AutoCloseable {
     config.setMinimumIdle(1);
     config.setConnectionTimeout(Duration.ofSeconds(10).toMillis());
     config.setInitializationFailTimeout(-1);
+    layout = database.layout();
     connections = new HikariDataSource(config);
     jdbi = Database.configure(Jdbi.create(connections));
   }
 
   /** Runs the work against one unchanging state, and then rolls back whatever it wrote. */
-  public <T> T read(Function<Handle, T> work) {
-    try (Handle handle = jdbi.open()) {
-      handle.begin();
+  public <T> T read(Function<DatabaseConnection, T> work) {
+    try (DatabaseConnection connection = new DatabaseConnection(jdbi.open(), layout)) {
+      connection.begin();
       // The lock waits for a migration, and comes before the snapshot.
       Statements.run(
-          handle,
+          connection.handle(),
           "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; LOCK TABLE _deployment IN ACCESS SHARE MODE");
-      T result = work.apply(handle);
-      handle.rollback();
+      T result = work.apply(connection);
+      connection.rollback();
       return result;
     }
   }

@@ -8,6 +8,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
@@ -19,12 +20,11 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
 
 /** Pages of the log and of one object's history, oldest first. */
-public record EventPages(Handle handle, Catalog catalog) {
+public record EventPages(DatabaseConnection connection, Catalog catalog) {
   /**
    * Which page, and where it goes.
    *
@@ -58,7 +58,7 @@ public record EventPages(Handle handle, Catalog catalog) {
   }
 
   public long seqAt(String store, AsOf asOf) {
-    long head = new StoredStores(handle).seq(store);
+    long head = new StoredStores(connection).seq(store);
     return asOf.match(
         seq -> requireReached(store, seq, head), time -> lastSeqUpTo(store, time, head));
   }
@@ -77,7 +77,8 @@ public record EventPages(Handle handle, Catalog catalog) {
     for (long high = head; low < high; ) {
       long middle = (low + high + 1) >>> 1;
       Instant time =
-          handle
+          connection
+              .handle()
               .select(
                   "SELECT time FROM _events WHERE store = ? AND seq = ? AND n = 0", store, middle)
               .map((row, context) -> SqlValues.instant(row, 1))
@@ -94,7 +95,8 @@ public record EventPages(Handle handle, Catalog catalog) {
   private Optional<LoggedEvent> latest(String store, Entity entity, String id, long seq) {
     // Ordering by the whole index key keeps the planner from walking the store's log backwards
     // instead.
-    return handle
+    return connection
+        .handle()
         .select(
             "SELECT * FROM (SELECT "
                 + LoggedEvent.COLUMNS
@@ -121,7 +123,8 @@ public record EventPages(Handle handle, Catalog catalog) {
           "\"after\" must be a seq or the \"next\" of an earlier page, got " + quote(after));
     }
     Query query =
-        handle
+        connection
+            .handle()
             .createQuery(
                 "SELECT "
                     + LoggedEvent.COLUMNS

@@ -6,6 +6,7 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
@@ -27,7 +28,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** Answers one page of one fetch request, inside the caller's repeatable read. */
@@ -43,36 +43,37 @@ public final class FetchPage {
   private int written;
   private boolean more;
 
-  public FetchPage(Handle handle, Catalog catalog, FetchPlan plan, Limits limits, Spool reply) {
+  public FetchPage(
+      DatabaseConnection connection, Catalog catalog, FetchPlan plan, Limits limits, Spool reply) {
     this.plan = plan;
     this.selection = plan.selection();
     this.limits = limits;
     this.reply = reply;
     this.cursor = plan.after() == null ? Cursor.START : Cursor.decode(plan.after(), selection);
     Deadline deadline = new Deadline(limits);
-    Map<String, StoreHead> heads = new StoredStores(handle).heads(plan.stores());
+    Map<String, StoreHead> heads = new StoredStores(connection).heads(plan.stores());
     boolean past = false;
     for (String store : plan.stores()) {
       long now = heads.containsKey(store) ? heads.get(store).seq() : 0;
       long seq =
-          plan.asOf() == null ? now : new EventPages(handle, catalog).seqAt(store, plan.asOf());
+          plan.asOf() == null ? now : new EventPages(connection, catalog).seqAt(store, plan.asOf());
       seqs.put(store, seq);
       past |= seq < now;
     }
     Layout layout =
         past
             ? PastState.build(
-                handle,
+                connection,
                 catalog,
                 plan,
                 seqs.entrySet().stream()
                     .map(point -> new Replay.Point(point.getKey(), point.getValue()))
                     .toList(),
                 deadline)
-            : catalog.layout();
-    this.rows = new ObjectQueries(handle, layout, deadline);
+            : connection.layout();
+    this.rows = new ObjectQueries(connection, layout, deadline);
     this.prefetch =
-        new Prefetch(new StoredGraph(handle, layout), plan.prefetch(), limits, deadline);
+        new Prefetch(new StoredGraph(connection, layout), plan.prefetch(), limits, deadline);
   }
 
   public void run() {

@@ -15,6 +15,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.StoredGraph;
@@ -34,7 +35,6 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
@@ -43,9 +43,9 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
   private static final long MAX_PAUSE_MILLIS = 100;
 
   /** Runs the work with the catalog of its own moment. */
-  public <T> T read(BiFunction<Handle, Catalog, T> work) {
+  public <T> T read(BiFunction<DatabaseConnection, Catalog, T> work) {
     try {
-      return pool.read(handle -> work.apply(handle, catalogs.at(handle)));
+      return pool.read(connection -> work.apply(connection, catalogs.at(connection)));
     } catch (JdbiException e) {
       throw requireNonNullElse(Statements.refusal(e, limits), e);
     }
@@ -53,22 +53,22 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
 
   /** The catalog as it is now. Looking also tells this process's writers of a change at once. */
   public Catalog catalog() {
-    return read((handle, catalog) -> catalog);
+    return read((connection, catalog) -> catalog);
   }
 
   public Spool reply(Answer work) {
     return Spool.of(
         reply ->
             read(
-                (handle, catalog) -> {
-                  work.accept(handle, catalog, reply);
+                (connection, catalog) -> {
+                  work.accept(connection, catalog, reply);
                   return reply;
                 }));
   }
 
   /** Writes a reply from one moment. */
   public interface Answer {
-    void accept(Handle handle, Catalog catalog, Spool reply);
+    void accept(DatabaseConnection connection, Catalog catalog, Spool reply);
   }
 
   public Spool fetch(FetchPlan plan) {
@@ -76,8 +76,9 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
       waitFor(
           () ->
               read(
-                  (handle, catalog) -> {
-                    Map<String, StoreHead> heads = new StoredStores(handle).heads(plan.stores());
+                  (connection, catalog) -> {
+                    Map<String, StoreHead> heads =
+                        new StoredStores(connection).heads(plan.stores());
                     return Optional.of(heads)
                         .filter(
                             found ->
@@ -91,16 +92,18 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
                   limits.exceeded(Limit.FETCH_SECONDS, "the wait for seq " + plan.minSeq())));
     }
     return reply(
-        (handle, catalog, reply) -> new FetchPage(handle, catalog, plan, limits, reply).run());
+        (connection, catalog, reply) ->
+            new FetchPage(connection, catalog, plan, limits, reply).run());
   }
 
   public byte[] object(String store, Entity entity, String id, @Nullable AsOf asOf) {
     StoredObject object =
-        read((handle, catalog) -> {
-              EventPages log = new EventPages(handle, catalog);
+        read((connection, catalog) -> {
+              EventPages log = new EventPages(connection, catalog);
               return Optional.ofNullable(
                   asOf == null
-                      ? new CachedGraph(new StoredGraph(handle, catalog.layout()), () -> 0, limits)
+                      ? new CachedGraph(
+                              new StoredGraph(connection, connection.layout()), () -> 0, limits)
                           .object(new ObjectKey(store, entity.root(), id))
                       : log.objectAt(store, entity, id, log.seqAt(store, asOf)));
             })
@@ -118,8 +121,8 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
   }
 
   public byte[] result(Outcome.Key key) {
-    return read((handle, catalog) ->
-            Optional.ofNullable(new StoredOutcomes(handle).find(List.of(key)).get(key)))
+    return read((connection, catalog) ->
+            Optional.ofNullable(new StoredOutcomes(connection).find(List.of(key)).get(key)))
         .orElseThrow(
             () ->
                 Code.NOT_FOUND.because(
@@ -137,13 +140,13 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
     return waitFor(
         () ->
             read(
-                (handle, catalog) -> {
+                (connection, catalog) -> {
                   InstanceKey instance = which.apply(catalog);
                   Optional<Snapshot> snapshot =
-                      Optional.ofNullable(Snapshot.find(handle, catalog, instance));
+                      Optional.ofNullable(Snapshot.find(connection, catalog, instance));
                   snapshot
                       .filter(wanted)
-                      .ifPresent(found -> found.write(handle, catalog, instance, reply));
+                      .ifPresent(found -> found.write(connection, catalog, instance, reply));
                   return snapshot;
                 }),
         () -> new UnavailableException("the view's new epoch has not started in this store yet"));

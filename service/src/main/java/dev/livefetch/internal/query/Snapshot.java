@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.limit.WorkMeter;
-import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.system.StoredInstances;
 import dev.livefetch.internal.view.ChangeSetParts;
@@ -14,15 +14,16 @@ import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import java.util.List;
 import java.util.Optional;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** Which state of an instance a snapshot shows. */
 public record Snapshot(long epoch, long version, long seq) {
   /** Returns null while the store's writer has not yet started the view's epoch. */
-  static @Nullable Snapshot find(Handle handle, Catalog catalog, InstanceKey instance) {
+  static @Nullable Snapshot find(
+      DatabaseConnection connection, Catalog catalog, InstanceKey instance) {
     Optional<Snapshot> store =
-        handle
+        connection
+            .handle()
             .select("SELECT seq, views_revision FROM _stores WHERE store = ?", instance.store())
             .map(
                 (row, context) ->
@@ -36,7 +37,7 @@ public record Snapshot(long epoch, long version, long seq) {
         ? null
         : new Snapshot(
             head.epoch,
-            new StoredInstances(handle).versions(List.of(instance)).getOrDefault(instance, 0L),
+            new StoredInstances(connection).versions(List.of(instance)).getOrDefault(instance, 0L),
             head.seq);
   }
 
@@ -46,7 +47,7 @@ public record Snapshot(long epoch, long version, long seq) {
   }
 
   /** Writes the snapshot's JSON, however large, inside the repeatable read that found it. */
-  void write(Handle handle, Catalog catalog, InstanceKey instance, Spool reply) {
+  void write(DatabaseConnection connection, Catalog catalog, InstanceKey instance, Spool reply) {
     View view = instance.view();
     reply
         .json()
@@ -64,10 +65,9 @@ public record Snapshot(long epoch, long version, long seq) {
     if (!view.sectioned()) {
       openSection(null, reply);
     }
-    Database.withoutTimeOut(
-        handle,
+    connection.withoutTimeout(
         () ->
-            new ObjectQueries(handle, catalog.layout(), WorkMeter.NONE)
+            new ObjectQueries(connection, connection.layout(), WorkMeter.NONE)
                 .instances(
                     view,
                     List.of(instance),

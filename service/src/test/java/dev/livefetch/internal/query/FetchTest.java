@@ -362,16 +362,17 @@ class FetchTest {
                 with(request, "entity", "Product", "batchSize", 10),
                 Limits.DEFAULT);
         large.read(
-            (handle, catalog, reply) -> {
+            (connection, catalog, reply) -> {
               LongSupplier rowsRead =
                   () ->
-                      handle
+                      connection
+                          .handle()
                           .select(
                               "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relid = to_regclass('\"Product\"')")
                           .mapTo(Long.class)
                           .one();
               long before = rowsRead.getAsLong();
-              new FetchPage(handle, catalog, plan, Limits.DEFAULT, reply).run();
+              new FetchPage(connection, catalog, plan, Limits.DEFAULT, reply).run();
               assertThat(rowsRead.getAsLong() - before).as("%s", request).isBetween(10L, 100L);
             });
       }

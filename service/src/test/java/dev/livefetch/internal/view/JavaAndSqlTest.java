@@ -35,7 +35,7 @@ class JavaAndSqlTest {
       engine.sendBatch(IntStream.range(0, 120).mapToObj(random::mutation).toList());
       Graph graph =
           new CachedGraph(
-              new StoredGraph(engine.sql(), engine.catalog().layout()),
+              new StoredGraph(engine.connection(), engine.connection().layout()),
               () -> 1 << 30,
               Limits.DEFAULT);
       Evaluator evaluator = new Evaluator(graph, WorkMeter.NONE);

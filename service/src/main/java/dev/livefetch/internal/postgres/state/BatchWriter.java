@@ -8,6 +8,7 @@ import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.postgres.system.StoredInstances;
@@ -20,31 +21,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Writes a batch inside the caller's transaction, with a handful of statements and each object
  * once.
  */
-public record BatchWriter(Handle handle, Catalog catalog) {
+public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
   public void write(Batch batch) {
-    new StoredOutcomes(handle).save(batch.outcomes());
+    new StoredOutcomes(connection).save(batch.outcomes());
     events(batch.commits());
     batch.changes().changes().stream()
         .collect(Collectors.groupingBy(change -> change.key().root()))
-        .forEach((root, changes) -> objects(catalog.layout().table(root), changes));
+        .forEach((root, changes) -> objects(connection.layout().table(root), changes));
     batch.changes().links().entrySet().stream()
         .collect(Collectors.groupingBy(link -> link.getKey().relationship()))
         .forEach(this::links);
-    new StoredStores(handle).save(batch.heads());
-    new StoredInstances(handle).save(batch.versions());
+    new StoredStores(connection).save(batch.heads());
+    new StoredInstances(connection).save(batch.versions());
   }
 
   /** A mutation's {@code meta} is kept once, in its first event. */
   private void events(List<Event.Commit> commits) {
     Copy copy =
         Copy.streaming(
-            handle,
+            connection.handle(),
             "_events",
             "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
     for (Event.Commit commit : commits) {
@@ -75,7 +75,7 @@ public record BatchWriter(Handle handle, Catalog catalog) {
     String columns = String.join(", ", table.columns());
     Unnest deleted = Unnest.ofText(2);
     Unnest updated = new Unnest(table.types());
-    Copy inserted = Copy.streaming(handle, table.name(), columns);
+    Copy inserted = Copy.streaming(connection.handle(), table.name(), columns);
     // Neighbours in the primary key share its pages.
     changes.sort(Comparator.comparing(change -> change.key().id()));
     for (Change change : changes) {
@@ -88,7 +88,7 @@ public record BatchWriter(Handle handle, Catalog catalog) {
       }
     }
     inserted.flush();
-    deleted.deleteFrom(handle, table.name(), "t.store = u.c0 AND t.id = u.c1");
+    deleted.deleteFrom(connection.handle(), table.name(), "t.store = u.c0 AND t.id = u.c1");
     if (!updated.isEmpty()) {
       // An upsert finds each row through the key, whatever the planner's statistics say.
       String assignments =
@@ -98,24 +98,26 @@ public record BatchWriter(Handle handle, Catalog catalog) {
               .collect(joining(", "));
       updated
           .bind(
-              handle.createUpdate(
-                  "INSERT INTO "
-                      + table.name()
-                      + " ("
-                      + columns
-                      + ") SELECT "
-                      + updated.columns()
-                      + " FROM "
-                      + updated.from()
-                      + " ON CONFLICT (store, id) DO UPDATE SET "
-                      + assignments))
+              connection
+                  .handle()
+                  .createUpdate(
+                      "INSERT INTO "
+                          + table.name()
+                          + " ("
+                          + columns
+                          + ") SELECT "
+                          + updated.columns()
+                          + " FROM "
+                          + updated.from()
+                          + " ON CONFLICT (store, id) DO UPDATE SET "
+                          + assignments))
           .execute();
     }
   }
 
   private void links(Relationship owner, List<Map.Entry<Group.Link, Boolean>> changes) {
-    String table = catalog.layout().links(owner).table();
-    Copy made = new Copy(handle, table, "store, \"from\", \"to\"");
+    String table = connection.layout().links(owner).table();
+    Copy made = new Copy(connection.handle(), table, "store, \"from\", \"to\"");
     Unnest cut = Unnest.ofText(3);
     for (Map.Entry<Group.Link, Boolean> change : changes) {
       Group.Link link = change.getKey();
@@ -129,6 +131,7 @@ public record BatchWriter(Handle handle, Catalog catalog) {
       }
     }
     made.flush();
-    cut.deleteFrom(handle, table, "t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
+    cut.deleteFrom(
+        connection.handle(), table, "t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
   }
 }

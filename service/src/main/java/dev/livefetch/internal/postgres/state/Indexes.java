@@ -7,6 +7,7 @@ import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
@@ -21,7 +22,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Brings the indexes of the state tables in line with the model and its views. An index is named
@@ -68,22 +68,22 @@ public final class Indexes {
     }
   }
 
-  public void dropUnwanted(Handle handle) {
-    drop(handle, name -> !wanted.containsKey(name));
+  public void dropUnwanted(DatabaseConnection connection) {
+    drop(connection, name -> !wanted.containsKey(name));
   }
 
   /** After a rename, an index's name no longer says what it holds. */
-  public static void dropAll(Handle handle) {
-    drop(handle, name -> true);
+  public static void dropAll(DatabaseConnection connection) {
+    drop(connection, name -> true);
   }
 
-  private static void drop(Handle handle, Predicate<String> unwanted) {
-    existing(handle)
+  private static void drop(DatabaseConnection connection, Predicate<String> unwanted) {
+    existing(connection)
         .forEach(
             (name, table) -> {
               if (unwanted.test(name)) {
                 Statements.run(
-                    handle,
+                    connection.handle(),
                     name.startsWith(UNIQUE)
                         ? "ALTER TABLE " + table + " DROP CONSTRAINT " + quoted(name)
                         : "DROP INDEX " + quoted(name));
@@ -91,12 +91,12 @@ public final class Indexes {
             });
   }
 
-  public void createMissing(Handle handle) {
-    Set<String> existing = existing(handle).keySet();
+  public void createMissing(DatabaseConnection connection) {
+    Set<String> existing = existing(connection).keySet();
     wanted.forEach(
         (name, sql) -> {
           if (!existing.contains(name)) {
-            Statements.run(handle, sql);
+            Statements.run(connection.handle(), sql);
           }
         });
   }
@@ -155,8 +155,9 @@ public final class Indexes {
     return Fingerprint.shortHex(definition + properties);
   }
 
-  private static Map<String, String> existing(Handle handle) {
-    return handle
+  private static Map<String, String> existing(DatabaseConnection connection) {
+    return connection
+        .handle()
         .createQuery(
             "SELECT indexname, format('%I.%I', schemaname, tablename) FROM pg_indexes WHERE schemaname = current_schema() AND (starts_with(indexname, :index) OR starts_with(indexname, :unique))")
         .bind("index", INDEX)

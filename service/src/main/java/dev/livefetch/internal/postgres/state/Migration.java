@@ -8,6 +8,7 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Parameters;
@@ -18,7 +19,6 @@ import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /** The statements that turn an old model's tables into a new one's. */
@@ -28,9 +28,9 @@ public final class Migration {
   private final Layout after;
 
   /** Old names are freed first and new ones taken second, so that two things can swap names. */
-  private final List<Consumer<Handle>> freeing = new ArrayList<>();
+  private final List<Consumer<DatabaseConnection>> freeing = new ArrayList<>();
 
-  private final List<Consumer<Handle>> taking = new ArrayList<>();
+  private final List<Consumer<DatabaseConnection>> taking = new ArrayList<>();
   private boolean renames;
 
   public Migration(ModelDiff diff) {
@@ -42,26 +42,26 @@ public final class Migration {
     diff.old.linkOwners().forEach(this::oldLinks);
     for (Table table : after.tables()) {
       if (!diff.entities.containsValue(table.root())) {
-        taking.add(handle -> after.create(handle, table));
-        taking.add(handle -> addSubject(handle, table.root().name()));
+        taking.add(connection -> after.create(connection.handle(), table));
+        taking.add(connection -> addSubject(connection, table.root().name()));
       }
     }
     for (Relationship owner : diff.next.linkOwners()) {
       if (diff.old.linkOwners().stream()
           .map(diff::successorOfLinks)
           .noneMatch(successor -> successor == owner || successor == owner.inverse())) {
-        taking.add(handle -> after.create(handle, owner));
-        taking.add(handle -> addSubject(handle, owner.toString()));
+        taking.add(connection -> after.create(connection.handle(), owner));
+        taking.add(connection -> addSubject(connection, owner.toString()));
       }
     }
   }
 
-  public void run(Handle handle) {
+  public void run(DatabaseConnection connection) {
     if (renames) {
-      Indexes.dropAll(handle);
+      Indexes.dropAll(connection);
     }
-    freeing.forEach(step -> step.accept(handle));
-    taking.forEach(step -> step.accept(handle));
+    freeing.forEach(step -> step.accept(connection));
+    taking.forEach(step -> step.accept(connection));
   }
 
   private void oldTable(Table old) {
@@ -82,8 +82,9 @@ public final class Migration {
 
       taking.add(
           0,
-          handle ->
-              Statements.run(handle, "ALTER TABLE " + parked + " RENAME TO " + table.bareName()));
+          connection ->
+              Statements.run(
+                  connection.handle(), "ALTER TABLE " + parked + " RENAME TO " + table.bareName()));
       renameSubject(old.root().name(), root.name(), false);
     }
     for (Property property : table.properties()) {
@@ -161,7 +162,7 @@ public final class Migration {
               + " WHERE entity = ANY ("
               + parameters.values(entities.stream().map(Entity::name).toList(), ValueType.STRING)
               + ")";
-      taking.add(handle -> parameters.bind(handle.createUpdate(sql)).execute());
+      taking.add(connection -> parameters.bind(connection.handle().createUpdate(sql)).execute());
     }
   }
 
@@ -174,15 +175,17 @@ public final class Migration {
     if (!names.isEmpty()) {
       renames = true;
       taking.add(
-          handle ->
+          connection ->
               names
                   .bind(
-                      handle.createUpdate(
-                          "UPDATE "
-                              + table.name()
-                              + " SET entity = u.c1 FROM "
-                              + names.from()
-                              + " WHERE entity = u.c0"))
+                      connection
+                          .handle()
+                          .createUpdate(
+                              "UPDATE "
+                                  + table.name()
+                                  + " SET entity = u.c1 FROM "
+                                  + names.from()
+                                  + " WHERE entity = u.c0"))
                   .execute());
     }
   }
@@ -197,7 +200,7 @@ public final class Migration {
       Relationship newOwner = side.ownsLinks() ? side : side.inverse();
       Layout.Links links = after.links(side);
       free("ALTER TABLE " + old + " RENAME TO " + parkedName(old));
-      taking.add(handle -> after.create(handle, newOwner));
+      taking.add(connection -> after.create(connection.handle(), newOwner));
       take(
           "INSERT INTO "
               + links.table()
@@ -214,10 +217,14 @@ public final class Migration {
 
   private void renameSubject(String from, @Nullable String to, boolean reverses) {
     freeing.add(
-        handle -> handle.execute("UPDATE _subjects SET name = ' ' || name WHERE name = ?", from));
+        connection ->
+            connection
+                .handle()
+                .execute("UPDATE _subjects SET name = ' ' || name WHERE name = ?", from));
     taking.add(
-        handle ->
-            handle
+        connection ->
+            connection
+                .handle()
                 .createUpdate(
                     "UPDATE _subjects SET name = :to, reversed = reversed <> :reverses WHERE name = ' ' || :from")
                 .bind("to", to)
@@ -226,10 +233,12 @@ public final class Migration {
                 .execute());
   }
 
-  private static void addSubject(Handle handle, String name) {
-    handle.execute(
-        "INSERT INTO _subjects (subject, name) SELECT coalesce(max(subject), 0) + 1, ? FROM _subjects",
-        name);
+  private static void addSubject(DatabaseConnection connection, String name) {
+    connection
+        .handle()
+        .execute(
+            "INSERT INTO _subjects (subject, name) SELECT coalesce(max(subject), 0) + 1, ? FROM _subjects",
+            name);
   }
 
   private static String parkedName(String name) {
@@ -237,10 +246,10 @@ public final class Migration {
   }
 
   private void free(String sql) {
-    freeing.add(handle -> Statements.run(handle, sql));
+    freeing.add(connection -> Statements.run(connection.handle(), sql));
   }
 
   private void take(String sql) {
-    taking.add(handle -> Statements.run(handle, sql));
+    taking.add(connection -> Statements.run(connection.handle(), sql));
   }
 }

@@ -14,6 +14,7 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Parameters;
@@ -31,7 +32,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
 
@@ -42,21 +42,22 @@ public final class MigrationChecks {
 
   private static final long MAX_EXACT_DOUBLE = 1L << 53;
 
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final ModelDiff diff;
   private final Layout layout;
   private final boolean allowDrop;
   private final List<String> found = new ArrayList<>();
 
-  private MigrationChecks(Handle handle, ModelDiff diff, boolean allowDrop) {
-    this.handle = handle;
+  private MigrationChecks(DatabaseConnection connection, ModelDiff diff, boolean allowDrop) {
+    this.connection = connection;
     this.diff = diff;
     this.layout = Layout.of(diff.old);
     this.allowDrop = allowDrop;
   }
 
-  public static List<String> find(Handle handle, ModelDiff diff, boolean allowDrop) {
-    MigrationChecks refusals = new MigrationChecks(handle, diff, allowDrop);
+  public static List<String> find(
+      DatabaseConnection connection, ModelDiff diff, boolean allowDrop) {
+    MigrationChecks refusals = new MigrationChecks(connection, diff, allowDrop);
     diff.old.entities().values().forEach(refusals::checkEntity);
     diff.old.linkOwners().stream()
         .filter(owner -> diff.successorOfLinks(owner) == null)
@@ -111,10 +112,12 @@ public final class MigrationChecks {
         diff.replaced.containsKey(owner) ? owner : owner.inverse(),
         "the links of " + owner,
         breach(
-            handle.createQuery(
-                "SELECT count(*) OVER (), store, \"from\" FROM "
-                    + layout.links(owner).table()
-                    + " ORDER BY 2, 3 LIMIT 1"),
+            connection
+                .handle()
+                .createQuery(
+                    "SELECT count(*) OVER (), store, \"from\" FROM "
+                        + layout.links(owner).table()
+                        + " ORDER BY 2, 3 LIMIT 1"),
             owner.owner()));
   }
 
@@ -154,7 +157,8 @@ public final class MigrationChecks {
     Map<String, Violation> violations = new LinkedHashMap<>();
     Table table = layout.table(source);
     Statements.stream(
-        handle
+        connection
+            .handle()
             .createQuery(
                 "SELECT "
                     + table.columnsOf("t")
@@ -305,7 +309,7 @@ public final class MigrationChecks {
             + ") AS counted WHERE holders > 1 ORDER BY 2, 3 LIMIT 1";
     refuse(
         index + " cannot be unique while objects share values",
-        breach(parameters.bind(handle.createQuery(sql)), sources.get(0)));
+        breach(parameters.bind(connection.handle().createQuery(sql)), sources.get(0)));
   }
 
   private Violation objects(List<Entity> entities, Condition condition) {
@@ -319,12 +323,14 @@ public final class MigrationChecks {
     return breach(
         sql.parameters()
             .bind(
-                handle.createQuery(
-                    "SELECT count(*) OVER (), store, id FROM "
-                        + sql.from()
-                        + " WHERE "
-                        + filter
-                        + " ORDER BY 2, 3 LIMIT 1")),
+                connection
+                    .handle()
+                    .createQuery(
+                        "SELECT count(*) OVER (), store, id FROM "
+                            + sql.from()
+                            + " WHERE "
+                            + filter
+                            + " ORDER BY 2, 3 LIMIT 1")),
         entities.get(0));
   }
 

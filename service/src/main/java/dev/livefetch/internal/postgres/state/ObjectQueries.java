@@ -11,6 +11,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Grouping;
 import dev.livefetch.internal.postgres.sql.Layout;
@@ -37,7 +38,6 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,17 +64,17 @@ public final class ObjectQueries {
     }
   }
 
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final Layout layout;
   private final WorkMeter meter;
   private final Graph graph;
 
-  public ObjectQueries(Handle handle, Layout layout, WorkMeter meter) {
-    this.handle = handle;
+  public ObjectQueries(DatabaseConnection connection, Layout layout, WorkMeter meter) {
+    this.connection = connection;
     this.layout = layout;
     this.meter = meter;
     this.graph =
-        new CachedGraph(new StoredGraph(handle, layout), () -> RELATED_BYTES, Limits.DEFAULT);
+        new CachedGraph(new StoredGraph(connection, layout), () -> RELATED_BYTES, Limits.DEFAULT);
   }
 
   /** Hands over the window's rows in order, for as long as {@code each} returns true. */
@@ -100,7 +100,7 @@ public final class ObjectQueries {
     long[] matched = {0};
     meter.charge(0);
     Statements.stream(
-        sql.parameters().bind(handle.createQuery(query)),
+        sql.parameters().bind(connection.handle().createQuery(query)),
         result -> {
           meter.charge(1);
           Row row = read(result, 1, selection.entity(), columns, whole);
@@ -131,13 +131,15 @@ public final class ObjectQueries {
             + sql.entityFilter(selection.subentities());
     return sql.parameters()
         .bind(
-            handle.createQuery(
-                "SELECT count(*) FROM (SELECT FROM "
-                    + sql.from()
-                    + " WHERE "
-                    + filter
-                    + window(selection)
-                    + ") AS matches"))
+            connection
+                .handle()
+                .createQuery(
+                    "SELECT count(*) FROM (SELECT FROM "
+                        + sql.from()
+                        + " WHERE "
+                        + filter
+                        + window(selection)
+                        + ") AS matches"))
         .mapTo(Long.class)
         .one();
   }
@@ -176,7 +178,7 @@ public final class ObjectQueries {
             + (order.isEmpty() ? "" : " ORDER BY " + order)
             + window(selection);
     Statements.stream(
-        sql.parameters().bind(handle.createQuery(query)),
+        sql.parameters().bind(connection.handle().createQuery(query)),
         result -> each.test(values(result, 1, columns)));
   }
 
@@ -219,7 +221,7 @@ public final class ObjectQueries {
         key -> lookup.add(Stream.concat(Stream.of(key.store()), key.values().stream()).toArray()));
     long[] matched = new long[instances.size()];
     Statements.stream(
-        sql.parameters().bind(lookup.lookUp(handle, query)),
+        sql.parameters().bind(lookup.lookUp(connection.handle(), query)),
         result -> {
           int instance = result.getInt(1) - 1;
           boolean open = limit == 0 || matched[instance] < limit;

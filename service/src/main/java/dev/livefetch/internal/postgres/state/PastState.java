@@ -4,6 +4,7 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
@@ -15,7 +16,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Temporary tables that hold what a fetch reads, as it was. The transaction's rollback removes
@@ -25,9 +25,13 @@ public final class PastState {
   private PastState() {}
 
   public static Layout build(
-      Handle handle, Catalog catalog, FetchPlan plan, List<Replay.Point> points, WorkMeter meter) {
-    Layout past = catalog.layout().temporary();
-    Replay replay = new Replay(handle, catalog);
+      DatabaseConnection connection,
+      Catalog catalog,
+      FetchPlan plan,
+      List<Replay.Point> points,
+      WorkMeter meter) {
+    Layout past = connection.layout().temporary();
+    Replay replay = new Replay(connection, catalog);
     Set<Relationship> followed = followed(plan);
     List<Entity> roots =
         Stream.concat(
@@ -36,9 +40,9 @@ public final class PastState {
             .distinct()
             .toList();
     for (Entity root : roots) {
-      past.create(handle, past.table(root));
+      past.create(connection.handle(), past.table(root));
       points.forEach(point -> replay.fill(past.table(root), point, () -> meter.charge(1)));
-      Statements.run(handle, "ANALYZE " + past.table(root).name());
+      Statements.run(connection.handle(), "ANALYZE " + past.table(root).name());
     }
     followed.stream()
         .filter(Relationship::manyToMany)
@@ -46,10 +50,10 @@ public final class PastState {
         .distinct()
         .forEach(
             owner -> {
-              past.create(handle, owner);
+              past.create(connection.handle(), owner);
               points.forEach(point -> replay.fill(past, owner, point, () -> meter.charge(1)));
               Statements.run(
-                  handle,
+                  connection.handle(),
                   "CREATE INDEX ON "
                       + past.links(owner).table()
                       + " (store, \"to\"); ANALYZE "
@@ -61,7 +65,7 @@ public final class PastState {
             many -> {
               Table members = past.table(many.target());
               Statements.run(
-                  handle,
+                  connection.handle(),
                   "CREATE INDEX ON "
                       + members.name()
                       + " (store, "

@@ -6,13 +6,13 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Makes state from the log alone. The latest event of an object holds all of it, so no user code
  * runs.
  */
-public record Replay(Handle handle, Catalog catalog) {
+public record Replay(DatabaseConnection connection, Catalog catalog) {
   /** One store up to a seq. */
   public record Point(String store, long seq) {}
 
@@ -32,7 +32,8 @@ public record Replay(Handle handle, Catalog catalog) {
     boolean links = !catalog.model().entities().containsKey(subject);
     String key = links ? "store, id, target" : "store, id";
     Query query =
-        handle
+        connection
+            .handle()
             .createQuery(
                 "SELECT * FROM (SELECT DISTINCT ON ("
                     + key
@@ -54,7 +55,7 @@ public record Replay(Handle handle, Catalog catalog) {
 
   /** Fills a table of the temporary layout. */
   public void fill(Table table, @Nullable Point point, Runnable onRow) {
-    Copy copy = new Copy(handle, table.name(), String.join(", ", table.columns()));
+    Copy copy = new Copy(connection.handle(), table.name(), String.join(", ", table.columns()));
     latest(
         table.root().name(),
         point,
@@ -69,7 +70,8 @@ public record Replay(Handle handle, Catalog catalog) {
   }
 
   public void fill(Layout temporary, Relationship owner, @Nullable Point point, Runnable onRow) {
-    Copy copy = new Copy(handle, temporary.links(owner).table(), "store, \"from\", \"to\"");
+    Copy copy =
+        new Copy(connection.handle(), temporary.links(owner).table(), "store, \"from\", \"to\"");
     latest(
         owner.toString(),
         point,

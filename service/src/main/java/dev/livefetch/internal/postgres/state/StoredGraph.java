@@ -9,6 +9,7 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.PredicateToSql;
@@ -23,11 +24,10 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.Query;
 
 /** Reads objects and groups by their keys, with one query for each table or kind of group. */
-public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
+public record StoredGraph(DatabaseConnection connection, Layout layout) implements GraphLoader {
   @Override
   public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
     boolean[] more = {true};
@@ -41,7 +41,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
               if (more[0]) {
                 Statements.stream(
                     lookup.lookUp(
-                        handle,
+                        connection.handle(),
                         "SELECT "
                             + table.columnsOf("t")
                             + " FROM "
@@ -88,7 +88,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
           .map(Group.Link.class::cast)
           .forEach(link -> lookup.add(link.store(), link.from(), link.to()));
       return lookup.lookUp(
-          handle,
+          connection.handle(),
           "SELECT t.\"to\" FROM "
               + layout.links(first.relationship()).table()
               + " AS t WHERE t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
@@ -102,7 +102,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
     Unnest lookup = Unnest.ofText(2);
     alike.stream().map(Group.Side.class::cast).forEach(side -> lookup.add(side.store(), side.id()));
     return lookup.lookUp(
-        handle,
+        connection.handle(),
         "SELECT t."
             + links.other()
             + " FROM "
@@ -134,7 +134,7 @@ public record StoredGraph(Handle handle, Layout layout) implements GraphLoader {
     return sql.parameters()
         .bind(
             lookup.lookUp(
-                handle,
+                connection.handle(),
                 "SELECT t0.id FROM "
                     + sql.from()
                     + " WHERE t0.store = u.c0 AND "

@@ -9,7 +9,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkMeter;
-import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
@@ -33,7 +33,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
-import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * #release()}.
  */
 public final class WriterStorage implements Storage {
-  private final Handle handle;
+  private final DatabaseConnection connection;
   private final Layout layout;
   private final int partition;
   private final int viewsRevision;
@@ -51,9 +50,10 @@ public final class WriterStorage implements Storage {
   private @Nullable RuntimeException failure;
   private volatile boolean reading;
 
-  public WriterStorage(Handle handle, Catalog catalog, int partition, Limits limits) {
-    this.handle = handle;
-    this.layout = catalog.layout();
+  public WriterStorage(
+      DatabaseConnection connection, Catalog catalog, int partition, Limits limits) {
+    this.connection = connection;
+    this.layout = connection.layout();
     this.partition = partition;
     this.viewsRevision = catalog.viewsRevision();
     this.limits = limits;
@@ -66,14 +66,14 @@ public final class WriterStorage implements Storage {
 
   @Override
   public void release() {
-    if (handle.isInTransaction()) {
-      handle.commit();
+    if (connection.isInTransaction()) {
+      connection.commit();
     }
   }
 
   @Override
   public Map<String, StoreHead> claim(Set<String> stores) {
-    StoredStores stored = new StoredStores(handle);
+    StoredStores stored = new StoredStores(connection);
     Map<String, StoreHead> heads = read(() -> stored.heads(List.copyOf(stores)));
     List<String> unseen = stores.stream().filter(store -> !heads.containsKey(store)).toList();
     if (!unseen.isEmpty()) {
@@ -88,18 +88,18 @@ public final class WriterStorage implements Storage {
   public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
     return read(
         () ->
-            new StoredOutcomes(handle)
+            new StoredOutcomes(connection)
                 .find(keys.stream().sorted(Comparator.comparing(Outcome.Key::id)).toList()));
   }
 
   @Override
   public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
-    run(() -> new StoredGraph(handle, layout).objects(keys, found));
+    run(() -> new StoredGraph(connection, layout).objects(keys, found));
   }
 
   @Override
   public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
-    run(() -> new StoredGraph(handle, layout).members(groups, found));
+    run(() -> new StoredGraph(connection, layout).members(groups, found));
   }
 
   @Override
@@ -126,7 +126,7 @@ public final class WriterStorage implements Storage {
 
   @Override
   public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
-    return read(() -> new StoredInstances(handle).versions(List.copyOf(instances)));
+    return read(() -> new StoredInstances(connection).versions(List.copyOf(instances)));
   }
 
   /** An instance must load however long it takes. */
@@ -138,10 +138,9 @@ public final class WriterStorage implements Storage {
       BiConsumer<InstanceKey, InstanceSource.Row> found) {
     run(
         () ->
-            Database.withoutTimeOut(
-                handle,
+            connection.withoutTimeout(
                 () ->
-                    new ObjectQueries(handle, layout, WorkMeter.NONE)
+                    new ObjectQueries(connection, layout, WorkMeter.NONE)
                         .instances(
                             view,
                             instances,
@@ -176,13 +175,13 @@ public final class WriterStorage implements Storage {
     return read(
         () -> {
           try {
-            return query.applyAsLong(new ObjectQueries(handle, layout, current));
+            return query.applyAsLong(new ObjectQueries(connection, layout, current));
           } catch (JdbiException e) {
             RejectedException fault = Statements.refusal(e, limits);
             if (fault == null) {
               throw e;
             }
-            handle.rollback();
+            connection.rollback();
             throw fault;
           }
         });
@@ -200,8 +199,8 @@ public final class WriterStorage implements Storage {
     rethrowFailure();
     reading = true;
     try {
-      if (!handle.isInTransaction()) {
-        handle.begin();
+      if (!connection.isInTransaction()) {
+        connection.begin();
       }
       return work.get();
     } catch (RuntimeException e) {

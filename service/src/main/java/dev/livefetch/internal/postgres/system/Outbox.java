@@ -2,18 +2,19 @@ package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.outbox.OutboxCodec;
 import dev.livefetch.internal.outbox.OutboxEntry;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.writer.Output;
 import java.util.List;
 import java.util.Optional;
-import org.jdbi.v3.core.Handle;
 
 /** One partition's outbox. Its rows are numbered from 1, with no gaps. */
-public record Outbox(Handle handle, int partition) {
+public record Outbox(DatabaseConnection connection, int partition) {
 
   /** The caller's transaction must have fenced other writers out. */
   public OutboxEntry append(List<Output.Bundle> bundles) {
     long seq =
-        handle
+        connection
+            .handle()
             .select(
                 "WITH next AS (UPDATE _partitions SET outbox_seq = outbox_seq + 1 WHERE partition = ? RETURNING partition, outbox_seq)"
                     + " INSERT INTO _outbox (partition, seq, records) SELECT partition, outbox_seq, ? FROM next RETURNING seq",
@@ -25,7 +26,8 @@ public record Outbox(Handle handle, int partition) {
   }
 
   public Optional<OutboxEntry> read(long seq) {
-    return handle
+    return connection
+        .handle()
         .select("SELECT records FROM _outbox WHERE partition = ? AND seq = ?", partition, seq)
         .mapTo(byte[].class)
         .findOne()
@@ -34,7 +36,8 @@ public record Outbox(Handle handle, int partition) {
 
   /** The seq before the oldest row that is kept, or {@code last} if none is. */
   public long prunedUpTo(long last) {
-    return handle
+    return connection
+        .handle()
         .select(
             "SELECT coalesce(min(seq) - 1, ?) FROM _outbox WHERE partition = ?", last, partition)
         .mapTo(Long.class)
@@ -42,6 +45,8 @@ public record Outbox(Handle handle, int partition) {
   }
 
   public void prune(long publishedSeq) {
-    handle.execute("DELETE FROM _outbox WHERE partition = ? AND seq <= ?", partition, publishedSeq);
+    connection
+        .handle()
+        .execute("DELETE FROM _outbox WHERE partition = ? AND seq <= ?", partition, publishedSeq);
   }
 }

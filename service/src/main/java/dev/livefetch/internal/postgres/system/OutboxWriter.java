@@ -1,10 +1,10 @@
 package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.outbox.OutboxEntry;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.writer.Output;
 import java.util.ArrayList;
 import java.util.List;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Appends any number of records to an outbox in bounded memory, inside the caller's transaction.
@@ -16,8 +16,8 @@ public final class OutboxWriter {
   private final List<Output.Bundle> waiting = new ArrayList<>();
   private long bytes;
 
-  public OutboxWriter(Handle handle, int partition) {
-    this.outbox = new Outbox(handle, partition);
+  public OutboxWriter(DatabaseConnection connection, int partition) {
+    this.outbox = new Outbox(connection, partition);
   }
 
   public void add(Output.Bundle bundle) {

@@ -2,8 +2,8 @@ package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import org.flywaydb.core.Flyway;
-import org.jdbi.v3.core.Handle;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
 public final class StorageFormat {
@@ -12,14 +12,20 @@ public final class StorageFormat {
   private StorageFormat() {}
 
   /** Returns 0 for a database that this deployment has never used. Refuses a newer format. */
-  public static int read(Handle handle) {
-    if (handle
+  public static int read(DatabaseConnection connection) {
+    if (connection
+        .handle()
         .createQuery("SELECT to_regclass('_deployment') IS NULL")
         .mapTo(Boolean.class)
         .one()) {
       return 0;
     }
-    int format = handle.createQuery("SELECT format FROM _deployment").mapTo(Integer.class).one();
+    int format =
+        connection
+            .handle()
+            .createQuery("SELECT format FROM _deployment")
+            .mapTo(Integer.class)
+            .one();
     if (format > CURRENT) {
       throw new SetupException(
           "the database has storage format "
@@ -31,13 +37,14 @@ public final class StorageFormat {
     return format;
   }
 
-  public static void upgrade(Handle handle, Database database) {
-    String encoding = handle.createQuery("SHOW server_encoding").mapTo(String.class).one();
+  public static void upgrade(DatabaseConnection connection, Database database) {
+    String encoding =
+        connection.handle().createQuery("SHOW server_encoding").mapTo(String.class).one();
     if (!encoding.equals("UTF8")) {
       throw new SetupException(
           "the database's encoding is " + encoding + ", but livefetch needs UTF8");
     }
-    if (read(handle) < CURRENT) {
+    if (read(connection) < CURRENT) {
       Flyway.configure(StorageFormat.class.getClassLoader())
           .dataSource(database.dataSource(Database.Use.MAINTENANCE))
           .schemas(database.schema())

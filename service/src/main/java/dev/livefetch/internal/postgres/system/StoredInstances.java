@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.value.ValueType;
@@ -10,10 +11,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.jdbi.v3.core.Handle;
 
 /** The version of each instance that has had a change set. */
-public record StoredInstances(Handle handle) {
+public record StoredInstances(DatabaseConnection connection) {
   private static final int MAX_KEY_LENGTH = 200;
 
   /** An index entry has a size limit, so long variables are keyed by their hash. */
@@ -31,7 +31,7 @@ public record StoredInstances(Handle handle) {
     Map<InstanceKey, Long> versions = new HashMap<>();
     Statements.stream(
         lookup.lookUp(
-            handle,
+            connection.handle(),
             "SELECT version FROM _instances WHERE view = u.c0 AND store = u.c1 AND key = u.c2"),
         row -> {
           versions.put(instances.get(row.getInt(1) - 1), row.getLong(2));
@@ -67,13 +67,15 @@ public record StoredInstances(Handle handle) {
         });
     if (!rows.isEmpty()) {
       rows.bind(
-              handle.createUpdate(
-                  "INSERT INTO _instances SELECT "
-                      + rows.columns()
-                      + " FROM "
-                      + rows.from()
-                      + " ON CONFLICT (view, store, key) DO "
-                      + onConflict))
+              connection
+                  .handle()
+                  .createUpdate(
+                      "INSERT INTO _instances SELECT "
+                          + rows.columns()
+                          + " FROM "
+                          + rows.from()
+                          + " ON CONFLICT (view, store, key) DO "
+                          + onConflict))
           .execute();
     }
   }

@@ -4,23 +4,23 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.writer.Outcome;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jdbi.v3.core.Handle;
 
 /** The first answer to each mutation. */
-public record StoredOutcomes(Handle handle) {
+public record StoredOutcomes(DatabaseConnection connection) {
   public Map<Outcome.Key, Outcome> find(List<Outcome.Key> keys) {
     Unnest lookup = Unnest.ofText(2);
     keys.forEach(key -> lookup.add(key.store(), key.id()));
     Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
     Statements.stream(
         lookup.lookUp(
-            handle,
+            connection.handle(),
             "SELECT hash, seq, applied, detail FROM _outcomes WHERE store = u.c0 AND id = u.c1"),
         row -> {
           outcomes.put(
@@ -36,7 +36,8 @@ public record StoredOutcomes(Handle handle) {
   }
 
   public void save(Map<Outcome.Key, Outcome> outcomes) {
-    Copy copy = Copy.streaming(handle, "_outcomes", "store, id, hash, seq, applied, detail");
+    Copy copy =
+        Copy.streaming(connection.handle(), "_outcomes", "store, id, hash, seq, applied, detail");
     outcomes.forEach(
         (key, outcome) ->
             copy.row(

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.postgres.system;
 
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Unnest;
@@ -9,17 +10,17 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jdbi.v3.core.Handle;
 
 /** The head of each store. */
-public record StoredStores(Handle handle) {
+public record StoredStores(DatabaseConnection connection) {
   /** Leaves out stores that no writer has seen. */
   public Map<String, StoreHead> heads(List<String> stores) {
     Unnest lookup = Unnest.ofText(1);
     stores.forEach(lookup::add);
     Map<String, StoreHead> heads = new HashMap<>();
     Statements.stream(
-        lookup.lookUp(handle, "SELECT home, seq, time FROM _stores WHERE store = u.c0"),
+        lookup.lookUp(
+            connection.handle(), "SELECT home, seq, time FROM _stores WHERE store = u.c0"),
         row -> {
           heads.put(
               stores.get(row.getInt(1) - 1),
@@ -39,10 +40,12 @@ public record StoredStores(Handle handle) {
     Unnest rows = Unnest.ofText(1);
     stores.forEach(rows::add);
     rows.bind(
-            handle.createUpdate(
-                "INSERT INTO _stores (store, home, views_revision) SELECT c0, :home, :revision FROM "
-                    + rows.from()
-                    + " ORDER BY c0 ON CONFLICT DO NOTHING"))
+            connection
+                .handle()
+                .createUpdate(
+                    "INSERT INTO _stores (store, home, views_revision) SELECT c0, :home, :revision FROM "
+                        + rows.from()
+                        + " ORDER BY c0 ON CONFLICT DO NOTHING"))
         .bind("home", partition)
         .bind("revision", viewsRevision)
         .execute();
@@ -54,10 +57,12 @@ public record StoredStores(Handle handle) {
     heads.forEach((store, head) -> rows.add(store, head.seq(), head.time()));
     if (!rows.isEmpty()) {
       rows.bind(
-              handle.createUpdate(
-                  "INSERT INTO _stores SELECT c0, 0, c1, c2, 0 FROM "
-                      + rows.from()
-                      + " ON CONFLICT (store) DO UPDATE SET seq = excluded.seq, time = excluded.time"))
+              connection
+                  .handle()
+                  .createUpdate(
+                      "INSERT INTO _stores SELECT c0, 0, c1, c2, 0 FROM "
+                          + rows.from()
+                          + " ON CONFLICT (store) DO UPDATE SET seq = excluded.seq, time = excluded.time"))
           .execute();
     }
   }

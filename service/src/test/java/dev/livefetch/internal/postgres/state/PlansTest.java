@@ -7,11 +7,11 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.PostgresEngine;
 import java.util.ArrayList;
 import java.util.List;
-import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
 
 class PlansTest {
@@ -29,17 +29,19 @@ class PlansTest {
               insert.formatted("n", 500)
                   + "; ANALYZE \"Card\"; "
                   + insert.formatted("'large'", 20_000));
-      try (Handle handle = engine.deployment().database().open(Database.Use.WRITER)) {
-        handle.useTransaction(
-            transaction -> {
+      try (DatabaseConnection connection =
+          engine.deployment().database().open(Database.Use.WRITER)) {
+        connection.useTransaction(
+            () -> {
               List<StoredObject> found = new ArrayList<>();
-              new StoredGraph(handle, catalog.layout())
+              new StoredGraph(connection, connection.layout())
                   .objects(
                       List.of(new ObjectKey("large", catalog.model().entity("Card"), "77")),
                       found::add);
               assertThat(found).hasSize(1);
               assertThat(
-                      handle
+                      connection
+                          .handle()
                           .select(
                               "SELECT indisprimary FROM pg_index WHERE indrelid = to_regclass('\"Card\"') AND pg_stat_get_xact_numscans(indexrelid) > 0")
                           .mapTo(Boolean.class)
