@@ -24,6 +24,10 @@ public record Catalog(
     Map<String, View> views,
     Map<String, Integer> viewRevisions) {
 
+  public Revisions revisions() {
+    return new Revisions(modelRevision, viewsRevision);
+  }
+
   public View view(String name) {
     View view = views.get(name);
     if (view == null) {

@@ -7,7 +7,6 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
-import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
@@ -27,22 +26,11 @@ public final class EventUpcaster {
   private final Model model;
 
   /** By the revision that each leads to. See {@link ModelDiff#upgrade()} for their form. */
-  private final NavigableMap<Integer, Fields> upgrades;
+  private final NavigableMap<Integer, Fields> upgrades = new TreeMap<>();
 
-  public EventUpcaster(Model model, NavigableMap<Integer, Fields> upgrades) {
+  public EventUpcaster(Model model, Map<Integer, String> upgradesJson) {
     this.model = model;
-    this.upgrades = upgrades;
-  }
-
-  public static EventUpcaster load(DatabaseConnection connection, Model model) {
-    return new EventUpcaster(
-        model,
-        new TreeMap<>(
-            connection
-                .handle()
-                .createQuery("SELECT revision, upgrade FROM _models")
-                .map((row, context) -> Map.entry(row.getInt(1), Fields.parse(row.getString(2))))
-                .collectToMap(Map.Entry::getKey, Map.Entry::getValue)));
+    upgradesJson.forEach((revision, json) -> upgrades.put(revision, Fields.parse(json)));
   }
 
   /** Returns null if the object's entity has been dropped. */

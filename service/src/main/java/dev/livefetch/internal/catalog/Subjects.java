@@ -2,8 +2,9 @@ package dev.livefetch.internal.catalog;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.postgres.DatabaseConnection;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,13 +19,8 @@ public record Subjects(Map<String, Subject> byName) {
    */
   public record Subject(int number, String name, boolean reversed) {}
 
-  public static Subjects load(DatabaseConnection connection) {
-    return new Subjects(
-        connection
-            .handle()
-            .createQuery("SELECT subject, name, reversed FROM _subjects WHERE name IS NOT NULL")
-            .map((row, context) -> new Subject(row.getInt(1), row.getString(2), row.getBoolean(3)))
-            .collectToMap(Subject::name, subject -> subject));
+  public static Subjects of(List<Subject> all) {
+    return new Subjects(all.stream().collect(Collectors.toMap(Subject::name, subject -> subject)));
   }
 
   public Subject named(String name) {

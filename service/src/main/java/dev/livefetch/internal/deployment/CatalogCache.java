@@ -3,6 +3,7 @@ package dev.livefetch.internal.deployment;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,7 +38,7 @@ public final class CatalogCache {
    */
   public Catalog at(DatabaseConnection connection) {
     Catalog known = current;
-    if (Deployment.Revisions.read(connection).equals(Deployment.Revisions.of(known))) {
+    if (connection.dao(DeploymentDao.class).revisions().equals(known.revisions())) {
       outdated = null;
       return known;
     }
@@ -46,10 +47,7 @@ public final class CatalogCache {
       outdated = null;
       synchronized (this) {
         // An older transaction may set it back for a moment. The next look repairs that.
-        current =
-            Deployment.Revisions.of(current).equals(Deployment.Revisions.of(loaded))
-                ? current
-                : loaded;
+        current = current.revisions().equals(loaded.revisions()) ? current : loaded;
         return current;
       }
     } catch (SetupException e) {

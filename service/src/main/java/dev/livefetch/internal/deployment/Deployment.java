@@ -6,6 +6,7 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.EventUpcaster;
 import dev.livefetch.internal.catalog.MigrationSteps;
 import dev.livefetch.internal.catalog.ModelDiff;
+import dev.livefetch.internal.catalog.Revisions;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.json.JsonInput;
@@ -21,7 +22,11 @@ import dev.livefetch.internal.postgres.sql.FoldFunctions;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.StorageFormat;
+import dev.livefetch.internal.postgres.system.SubjectsDao;
+import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.view.View;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -51,21 +56,17 @@ public record Deployment(Database database) {
   /** Brings the database in line with the model, whole or not at all. */
   public Catalog install(boolean allowDrop) {
     try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
-      // Held until the connection closes, so that two processes can start on an empty database.
-      connection
-          .handle()
-          .execute(
-              "SELECT pg_advisory_lock(hashtextextended(?, 0))", "livefetch " + model().name());
+      connection.dao(DeploymentDao.class).lockInstallation(model().name());
       StorageFormat.upgrade(connection, database);
       ModelDiff diff = diff(connection);
       return change(
           connection,
-          diff != null,
           () -> {
             if (diff != null) {
               migrate(connection, diff, allowDrop);
             }
-            Map<ViewDefinitions.Row, String> views =
+            connection.dao(DeploymentDao.class).lockForChange();
+            Map<ViewsDao.Row, String> views =
                 views(connection).plan(view -> diff != null && diff.alters(view));
             views(connection).save(views.keySet());
             FoldFunctions.ensure(connection.handle());
@@ -103,8 +104,8 @@ public record Deployment(Database database) {
     try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
       change(
           connection,
-          false,
           () -> {
+            connection.dao(DeploymentDao.class).lockForChange();
             load(connection);
             views(connection)
                 .put(name, declaration == null ? null : JsonOutput.text(declaration.fields()));
@@ -117,7 +118,7 @@ public record Deployment(Database database) {
    * storage.
    */
   public static void excludeWriters(DatabaseConnection connection) {
-    lock(connection);
+    connection.dao(DeploymentDao.class).lockForChange();
     connection.handle().execute("UPDATE _partitions SET owner_epoch = owner_epoch + 1");
   }
 
@@ -144,48 +145,27 @@ public record Deployment(Database database) {
     }
     Map<String, View> views = new LinkedHashMap<>();
     Map<String, Integer> revisions = new HashMap<>();
-    for (ViewDefinitions.Row row : views(connection).rows().values()) {
+    for (ViewsDao.Row row : views(connection).rows().values()) {
       if (row.definition() != null) {
         views.put(row.name(), views(connection).view(row.name(), row.definition(), row.epoch()));
         revisions.put(row.name(), row.revision());
       }
     }
-    Revisions now = Revisions.read(connection);
+    Revisions now = connection.dao(DeploymentDao.class).revisions();
     return new Catalog(
         model(),
         now.model(),
-        Subjects.load(connection),
-        EventUpcaster.load(connection, model()),
+        Subjects.of(connection.dao(SubjectsDao.class).all()),
+        new EventUpcaster(model(), connection.dao(ModelsDao.class).upgrades()),
         now.views(),
         views,
         revisions);
   }
 
-  /** The counters that rise with each change of the model and of the views. */
-  public record Revisions(int model, int views) {
-    public static Revisions read(DatabaseConnection connection) {
-      return connection
-          .handle()
-          .createQuery("SELECT model_revision, views_revision FROM _deployment")
-          .map((row, context) -> new Revisions(row.getInt(1), row.getInt(2)))
-          .one();
-    }
-
-    public static Revisions of(Catalog catalog) {
-      return new Revisions(catalog.modelRevision(), catalog.viewsRevision());
-    }
-  }
-
-  /**
-   * A table that is rewritten looks empty to an earlier snapshot, so a migration excludes readers.
-   */
-  private Catalog change(DatabaseConnection connection, boolean excludesReaders, Runnable work) {
+  /** Runs the work in one transaction, with the indexes that its outcome needs. */
+  private Catalog change(DatabaseConnection connection, Runnable work) {
     return connection.inTransaction(
         () -> {
-          if (excludesReaders) {
-            connection.handle().execute("LOCK TABLE _deployment");
-          }
-          lock(connection);
           work.run();
           Catalog catalog = load(connection);
           Indexes indexes = new Indexes(connection.layout(), catalog.views().values());
@@ -197,6 +177,7 @@ public record Deployment(Database database) {
   }
 
   private void migrate(DatabaseConnection connection, ModelDiff diff, boolean allowDrop) {
+    connection.dao(DeploymentDao.class).excludeReaders();
     excludeWriters(connection);
     List<String> refusals = MigrationChecks.find(connection, diff, allowDrop);
     if (!refusals.isEmpty()) {
@@ -211,21 +192,16 @@ public record Deployment(Database database) {
     connection.checkConstraintsNow();
     new Migration(diff).run(connection);
     connection
-        .handle()
-        .execute(
-            "WITH raised AS (UPDATE _deployment SET model_revision = model_revision + 1 RETURNING model_revision) INSERT INTO _models SELECT model_revision, CAST(? AS json), CAST(? AS json) FROM raised",
+        .dao(ModelsDao.class)
+        .add(
+            connection.dao(DeploymentDao.class).raiseModelRevision(),
             JsonOutput.text(ModelJson.entitiesOf(model())),
             JsonOutput.text(diff.upgrade()));
   }
 
   /** Returns null if the stored model is this one. */
   private @Nullable ModelDiff diff(DatabaseConnection connection) {
-    Optional<String> stored =
-        connection
-            .handle()
-            .createQuery("SELECT model FROM _models ORDER BY revision DESC LIMIT 1")
-            .mapTo(String.class)
-            .findOne();
+    Optional<String> stored = connection.dao(ModelsDao.class).latest();
     Function<String, String> fingerprint = json -> Fingerprint.hex(JsonInput.parse(json));
     if (stored
         .map(fingerprint)
@@ -242,9 +218,5 @@ public record Deployment(Database database) {
 
   private ViewDefinitions views(DatabaseConnection connection) {
     return new ViewDefinitions(connection, model());
-  }
-
-  private static void lock(DatabaseConnection connection) {
-    connection.handle().execute("SELECT FROM _deployment FOR UPDATE");
   }
 }

@@ -10,6 +10,9 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.postgres.system.ViewsDao;
+import dev.livefetch.internal.postgres.system.ViewsDao.Row;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.Collection;
@@ -22,41 +25,17 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The definitions of views. A row outlives its view, so that a later view of that name gets a
- * higher epoch. The caller holds the lock on {@code _deployment} for any change.
+ * Decides the definitions and epochs of views. The caller holds {@link DeploymentDao#lockForChange}
+ * for any change.
  */
 record ViewDefinitions(DatabaseConnection connection, Model model) {
   /** This row's epoch is a floor for new views, which a restored database may have forgotten. */
   private static final String ANY_OTHER = "*";
 
-  /**
-   * One row.
-   *
-   * @param definition null once the view is dropped
-   * @param declared what the model's file last said. Only a change of that overrides the HTTP
-   *     routes.
-   */
-  record Row(
-      String name,
-      @Nullable String definition,
-      @Nullable String declared,
-      long epoch,
-      int revision) {}
-
   Map<String, Row> rows() {
-    return new TreeMap<>(
-        connection
-            .handle()
-            .createQuery("SELECT name, definition, declared, epoch, revision FROM _views")
-            .map(
-                (row, context) ->
-                    new Row(
-                        row.getString(1),
-                        row.getString(2),
-                        row.getString(3),
-                        row.getLong(4),
-                        row.getInt(5)))
-            .collectToMap(Row::name, row -> row));
+    Map<String, Row> rows = new TreeMap<>();
+    connection.dao(ViewsDao.class).all().forEach(row -> rows.put(row.name(), row));
+    return rows;
   }
 
   View view(String name, String definition, long epoch) {
@@ -132,29 +111,8 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
     if (rows.isEmpty()) {
       return;
     }
-    int revision =
-        connection
-            .handle()
-            .createQuery(
-                "UPDATE _deployment SET views_revision = views_revision + 1 RETURNING views_revision")
-            .mapTo(Integer.class)
-            .one();
-    for (Row row : rows) {
-      connection
-          .handle()
-          .createUpdate(
-              """
-          INSERT INTO _views VALUES (:name, CAST(:definition AS json), CAST(:declared AS json), :epoch, :revision)
-          ON CONFLICT (name) DO UPDATE SET definition = excluded.definition, declared = excluded.declared, epoch = excluded.epoch,
-            revision = CASE WHEN _views.epoch = excluded.epoch THEN _views.revision ELSE excluded.revision END
-          """)
-          .bind("name", row.name())
-          .bind("definition", row.definition())
-          .bind("declared", row.declared())
-          .bind("epoch", row.epoch())
-          .bind("revision", revision)
-          .execute();
-    }
+    int revision = connection.dao(DeploymentDao.class).raiseViewsRevision();
+    rows.forEach(row -> connection.dao(ViewsDao.class).save(row, revision));
   }
 
   private static Row rowOf(String name, Map<String, Row> rows) {

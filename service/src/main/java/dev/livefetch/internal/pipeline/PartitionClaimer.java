@@ -3,6 +3,7 @@ package dev.livefetch.internal.pipeline;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.time.Duration;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -29,7 +30,7 @@ record PartitionClaimer(PartitionDependencies dependencies, DatabaseConnection c
             () -> {
               connection.limitLockWait(LOCK_WAIT);
               // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
-              connection.handle().execute("SELECT FROM _deployment FOR SHARE");
+              connection.dao(DeploymentDao.class).lockAgainstChange();
               Catalog catalog = dependencies.catalogs().at(connection);
               return new Claim(PartitionRow.claim(connection, partition, topic), catalog);
             });

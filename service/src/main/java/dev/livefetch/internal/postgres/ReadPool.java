@@ -28,14 +28,11 @@ public final class ReadPool implements AutoCloseable {
     jdbi = Database.configure(Jdbi.create(connections));
   }
 
-  /** Runs the work against one unchanging state, and then rolls back whatever it wrote. */
+  /** Runs the work in a transaction, and then rolls back whatever it wrote. */
   public <T> T read(Function<DatabaseConnection, T> work) {
     try (DatabaseConnection connection = new DatabaseConnection(jdbi.open(), layout)) {
       connection.begin();
-      // The lock waits for a migration, and comes before the snapshot.
-      Statements.run(
-          connection.handle(),
-          "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; LOCK TABLE _deployment IN ACCESS SHARE MODE");
+
       T result = work.apply(connection);
       connection.rollback();
       return result;

@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.StoredGraph;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.StoredOutcomes;
 import dev.livefetch.internal.postgres.system.StoredStores;
 import dev.livefetch.internal.request.AsOf;
@@ -45,7 +46,11 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
   /** Runs the work with the catalog of its own moment. */
   public <T> T read(BiFunction<DatabaseConnection, Catalog, T> work) {
     try {
-      return pool.read(connection -> work.apply(connection, catalogs.at(connection)));
+      return pool.read(
+          connection -> {
+            connection.dao(DeploymentDao.class).admitReader();
+            return work.apply(connection, catalogs.at(connection));
+          });
     } catch (JdbiException e) {
       throw requireNonNullElse(Statements.refusal(e, limits), e);
     }

@@ -15,6 +15,7 @@ import dev.livefetch.internal.postgres.sql.Parameters;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.system.SubjectsDao;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,7 +44,7 @@ public final class Migration {
     for (Table table : after.tables()) {
       if (!diff.entities.containsValue(table.root())) {
         taking.add(connection -> after.create(connection.handle(), table));
-        taking.add(connection -> addSubject(connection, table.root().name()));
+        taking.add(connection -> connection.dao(SubjectsDao.class).add(table.root().name()));
       }
     }
     for (Relationship owner : diff.next.linkOwners()) {
@@ -51,7 +52,7 @@ public final class Migration {
           .map(diff::successorOfLinks)
           .noneMatch(successor -> successor == owner || successor == owner.inverse())) {
         taking.add(connection -> after.create(connection.handle(), owner));
-        taking.add(connection -> addSubject(connection, owner.toString()));
+        taking.add(connection -> connection.dao(SubjectsDao.class).add(owner.toString()));
       }
     }
   }
@@ -68,7 +69,7 @@ public final class Migration {
     Entity root = diff.entities.get(old.root());
     if (root == null) {
       free("DROP TABLE " + old.name());
-      renameSubject(old.root().name(), null, false);
+      dropSubject(old.root().name());
       return;
     }
     Table table = after.table(root);
@@ -85,7 +86,7 @@ public final class Migration {
           connection ->
               Statements.run(
                   connection.handle(), "ALTER TABLE " + parked + " RENAME TO " + table.bareName()));
-      renameSubject(old.root().name(), root.name(), false);
+      renameSubject(old.root().name(), root.name());
     }
     for (Property property : table.properties()) {
       if (!diff.properties.containsValue(property)) {
@@ -195,7 +196,7 @@ public final class Migration {
     String old = before.links(owner).table();
     if (side == null) {
       free("DROP TABLE " + old);
-      renameSubject(owner.toString(), null, false);
+      dropSubject(owner.toString());
     } else if (!side.ownsLinks() || !side.toString().equals(owner.toString())) {
       Relationship newOwner = side.ownsLinks() ? side : side.inverse();
       Layout.Links links = after.links(side);
@@ -211,34 +212,20 @@ public final class Migration {
               + ") SELECT store, \"from\", \"to\" FROM "
               + parkedName(old));
       take("DROP TABLE " + parkedName(old));
-      renameSubject(owner.toString(), newOwner.toString(), !side.ownsLinks());
+      renameSubject(owner.toString(), newOwner.toString());
+      if (!side.ownsLinks()) {
+        taking.add(connection -> connection.dao(SubjectsDao.class).reverse(newOwner.toString()));
+      }
     }
   }
 
-  private void renameSubject(String from, @Nullable String to, boolean reverses) {
-    freeing.add(
-        connection ->
-            connection
-                .handle()
-                .execute("UPDATE _subjects SET name = ' ' || name WHERE name = ?", from));
-    taking.add(
-        connection ->
-            connection
-                .handle()
-                .createUpdate(
-                    "UPDATE _subjects SET name = :to, reversed = reversed <> :reverses WHERE name = ' ' || :from")
-                .bind("to", to)
-                .bind("reverses", reverses)
-                .bind("from", from)
-                .execute());
+  private void dropSubject(String name) {
+    freeing.add(connection -> connection.dao(SubjectsDao.class).drop(name));
   }
 
-  private static void addSubject(DatabaseConnection connection, String name) {
-    connection
-        .handle()
-        .execute(
-            "INSERT INTO _subjects (subject, name) SELECT coalesce(max(subject), 0) + 1, ? FROM _subjects",
-            name);
+  private void renameSubject(String from, String to) {
+    freeing.add(connection -> connection.dao(SubjectsDao.class).park(from));
+    taking.add(connection -> connection.dao(SubjectsDao.class).renameParked(from, to));
   }
 
   private static String parkedName(String name) {

@@ -24,13 +24,11 @@ import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.value.ValueType;
-import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
@@ -152,8 +150,7 @@ public final class MigrationChecks {
       return;
     }
     EventUpcaster upcaster =
-        new EventUpcaster(
-            diff.next, new TreeMap<>(Map.of(1, Fields.parse(JsonOutput.text(diff.upgrade())))));
+        new EventUpcaster(diff.next, Map.of(1, JsonOutput.text(diff.upgrade())));
     Map<String, Violation> violations = new LinkedHashMap<>();
     Table table = layout.table(source);
     Statements.stream(

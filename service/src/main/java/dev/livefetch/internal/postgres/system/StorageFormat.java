@@ -13,19 +13,11 @@ public final class StorageFormat {
 
   /** Returns 0 for a database that this deployment has never used. Refuses a newer format. */
   public static int read(DatabaseConnection connection) {
-    if (connection
-        .handle()
-        .createQuery("SELECT to_regclass('_deployment') IS NULL")
-        .mapTo(Boolean.class)
-        .one()) {
+    DeploymentDao deployment = connection.dao(DeploymentDao.class);
+    if (!deployment.exists()) {
       return 0;
     }
-    int format =
-        connection
-            .handle()
-            .createQuery("SELECT format FROM _deployment")
-            .mapTo(Integer.class)
-            .one();
+    int format = deployment.format();
     if (format > CURRENT) {
       throw new SetupException(
           "the database has storage format "
@@ -38,8 +30,7 @@ public final class StorageFormat {
   }
 
   public static void upgrade(DatabaseConnection connection, Database database) {
-    String encoding =
-        connection.handle().createQuery("SHOW server_encoding").mapTo(String.class).one();
+    String encoding = connection.dao(DeploymentDao.class).serverEncoding();
     if (!encoding.equals("UTF8")) {
       throw new SetupException(
           "the database's encoding is " + encoding + ", but livefetch needs UTF8");
