@@ -24,6 +24,7 @@ import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.postgres.system.SubjectsDao;
 import dev.livefetch.internal.postgres.system.ViewsDao;
@@ -119,7 +120,7 @@ public record Deployment(Database database) {
    */
   public static void excludeWriters(DatabaseConnection connection) {
     connection.dao(DeploymentDao.class).lockForChange();
-    connection.handle().execute("UPDATE _partitions SET owner_epoch = owner_epoch + 1");
+    connection.dao(PartitionsDao.class).raiseAllEpochs();
   }
 
   /** Starts a new epoch of every view, above {@code floor}. The caller has excluded the writers. */

@@ -3,7 +3,7 @@ package dev.livefetch.internal.maintenance;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Progress;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -37,7 +37,7 @@ public record PartitionConsistency(
         exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
         exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
         Progress.read(kafka, row.partition()),
-        new Outbox(connection, row.partition()).prunedUpTo(row.outboxSeq()));
+        connection.dao(OutboxDao.class).prunedUpTo(row));
   }
 
   public long publishedSeq() {

@@ -5,8 +5,9 @@ import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import java.util.List;
 import org.apache.kafka.clients.admin.TopicDescription;
 
@@ -51,10 +52,12 @@ public record Recovery(Deployment deployment, Topics topics) {
     topics.ensure(catalog.model(), catalog.views().keySet());
     TopicDescription mutations = topics.mutations();
     Deployment.excludeWriters(connection);
-    mutations
-        .partitions()
-        .forEach(partition -> PartitionRow.claim(connection, partition.partition(), mutations));
-    return PartitionRow.all(connection).stream()
+    PartitionsDao partitions = connection.dao(PartitionsDao.class);
+    int count = mutations.partitions().size();
+    for (int partition = 0; partition < count; partition++) {
+      partitions.claim(partition, mutations.topicId().toString(), count);
+    }
+    return partitions.all().stream()
         .map(row -> PartitionConsistency.of(row, connection, topics.kafka(), mutations))
         .toList();
   }
@@ -77,16 +80,11 @@ public record Recovery(Deployment deployment, Topics topics) {
 
   private static void repair(DatabaseConnection connection, PartitionConsistency consistency) {
     long published = Math.max(consistency.publishedSeq(), consistency.prunedSeq());
-    connection
-        .handle()
-        .execute(
-            "UPDATE _partitions SET topic_id = ?, next_offset = ?, outbox_seq = greatest(outbox_seq, ?), outbox_floor = ? WHERE partition = ?",
-            consistency.topicId(),
-            consistency.offset(),
-            published,
-            published,
-            consistency.row().partition());
-    new Outbox(connection, consistency.row().partition()).prune(published);
+    int partition = consistency.row().partition();
+    PartitionsDao partitions = connection.dao(PartitionsDao.class);
+    partitions.resumeAt(partition, consistency.topicId(), consistency.offset());
+    partitions.markPublished(partition, published);
+    connection.dao(OutboxDao.class).prune(partition, published);
   }
 
   /**
@@ -94,18 +92,14 @@ public record Recovery(Deployment deployment, Topics topics) {
    * partition 0.
    */
   private static void moveToPartitionZero(DatabaseConnection connection, int partitions) {
-    for (PartitionRow row : PartitionRow.all(connection)) {
-      Outbox outbox = new Outbox(connection, row.partition());
+    OutboxDao outbox = connection.dao(OutboxDao.class);
+    for (PartitionRow row : connection.dao(PartitionsDao.class).all()) {
       if (row.partition() >= partitions) {
-        for (long seq = outbox.prunedUpTo(row.outboxSeq()) + 1; seq <= row.outboxSeq(); seq++) {
-          new Outbox(connection, 0).append(outbox.read(seq).orElseThrow().bundles());
+        for (long seq = outbox.prunedUpTo(row) + 1; seq <= row.outboxSeq(); seq++) {
+          outbox.append(0, outbox.find(row.partition(), seq).orElseThrow().bundles());
         }
-        outbox.prune(row.outboxSeq());
-        connection
-            .handle()
-            .execute(
-                "UPDATE _partitions SET outbox_floor = outbox_seq WHERE partition = ?",
-                row.partition());
+        outbox.prune(row.partition(), row.outboxSeq());
+        connection.dao(PartitionsDao.class).markPublished(row.partition(), row.outboxSeq());
       }
     }
     connection.handle().execute("UPDATE _stores SET home = 0 WHERE home >= ?", partitions);

@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoredInstances;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.view.ChangeSetParts;
@@ -87,7 +88,7 @@ public final class ViewBackfill {
   public boolean fillSome() {
     return connection.inTransaction(
         () -> {
-          owner.fence(connection, null);
+          connection.dao(PartitionsDao.class).fence(owner, requireNonNull(owner.nextOffset()));
           List<Stale> stores =
               connection
                   .handle()

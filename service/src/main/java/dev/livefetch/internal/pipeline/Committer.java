@@ -7,8 +7,9 @@ import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.BatchWriter;
-import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.writer.Batch;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -22,6 +23,8 @@ final class Committer implements AutoCloseable {
   private static final long PRUNE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   private final DatabaseConnection connection;
+  private final PartitionsDao partitions;
+  private final OutboxDao outbox;
   private final Catalog catalog;
   private final PartitionRow owner;
   private final OutboxPublisher publisher;
@@ -43,6 +46,8 @@ final class Committer implements AutoCloseable {
       OutboxPublisher publisher,
       PartitionMeters meters) {
     this.connection = connection;
+    this.partitions = connection.dao(PartitionsDao.class);
+    this.outbox = connection.dao(OutboxDao.class);
     this.catalog = catalog;
     this.owner = owner;
     this.offset = offset;
@@ -67,10 +72,10 @@ final class Committer implements AutoCloseable {
           // A failure ends the session, which cuts the connection. A rollback would wait for an
           // open COPY.
           connection.begin();
-          owner.fence(connection, nextOffset);
+          partitions.fence(owner, nextOffset);
           new BatchWriter(connection, catalog).write(batch);
           prune();
-          OutboxEntry entry = new Outbox(connection, owner.partition()).append(batch.bundles());
+          OutboxEntry entry = outbox.append(owner.partition(), batch.bundles());
           connection.commit();
           offset = nextOffset;
           outboxSeq = entry.seq();
@@ -86,12 +91,12 @@ final class Committer implements AutoCloseable {
         new CompletableFuture<>(),
         () -> {
           if (nextOffset == offset && publisher.publishedSeq() == prunedSeq) {
-            owner.reread(connection);
+            partitions.reread(owner);
             return;
           }
           connection.useTransaction(
               () -> {
-                owner.fence(connection, nextOffset);
+                partitions.fence(owner, nextOffset);
                 prune();
               });
           offset = nextOffset;
@@ -121,7 +126,7 @@ final class Committer implements AutoCloseable {
   private void prune() {
     long published = publisher.publishedSeq();
     if (published > prunedSeq && System.nanoTime() - prunedNanos > PRUNE_NANOS) {
-      new Outbox(connection, owner.partition()).prune(published);
+      outbox.prune(owner.partition(), published);
       prunedSeq = published;
       prunedNanos = System.nanoTime();
     }

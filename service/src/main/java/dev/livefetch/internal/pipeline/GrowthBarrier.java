@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Progress;
-import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -35,30 +35,17 @@ final class GrowthBarrier {
   private static final Duration TIMEOUT = Duration.ofSeconds(45);
 
   private final KafkaClients kafka;
-  private final DatabaseConnection connection;
+  private final PartitionsDao partitions;
   private final List<Integer> older;
   private final Map<Integer, Long> published = new HashMap<>();
   private final long endNanos;
 
-  /** Uses the connection only between batches. */
-  GrowthBarrier(KafkaClients kafka, DatabaseConnection connection, int partition) {
+  /** Uses the DAO's connection only between batches. */
+  GrowthBarrier(KafkaClients kafka, PartitionsDao partitions, int partition) {
     this.kafka = kafka;
-    this.connection = connection;
-    this.older =
-        new ArrayList<>(
-            connection
-                .handle()
-                .select("SELECT partition FROM _partitions WHERE siblings <= ?", partition)
-                .mapTo(Integer.class)
-                .list());
-    long ageSeconds =
-        connection
-            .handle()
-            .select(
-                "SELECT CAST(extract(epoch FROM now() - created_at) AS bigint) FROM _partitions WHERE partition = ?",
-                partition)
-            .mapTo(Long.class)
-            .one();
+    this.partitions = partitions;
+    this.older = new ArrayList<>(partitions.olderThan(partition));
+    long ageSeconds = partitions.ageSeconds(partition);
     this.endNanos = System.nanoTime() + WINDOW.minusSeconds(ageSeconds).toNanos();
   }
 
@@ -101,7 +88,7 @@ final class GrowthBarrier {
   }
 
   private PartitionRow row(int partition) {
-    return PartitionRow.find(connection, partition).orElseThrow();
+    return partitions.find(partition).orElseThrow();
   }
 
   private static boolean reaches(long goal, LongSupplier position, BooleanSupplier mustStop)

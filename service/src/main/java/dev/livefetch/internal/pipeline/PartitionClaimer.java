@@ -5,6 +5,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import java.time.Duration;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.jdbi.v3.core.JdbiException;
@@ -32,35 +33,26 @@ record PartitionClaimer(PartitionDependencies dependencies, DatabaseConnection c
               // Waits for a migration or a rebuild, and keeps one from starting meanwhile.
               connection.dao(DeploymentDao.class).lockAgainstChange();
               Catalog catalog = dependencies.catalogs().at(connection);
-              return new Claim(PartitionRow.claim(connection, partition, topic), catalog);
+              return new Claim(
+                  partitions()
+                      .claim(partition, topic.topicId().toString(), topic.partitions().size()),
+                  catalog);
             });
       } catch (JdbiException e) {
         if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {
           throw e;
         }
         confirm(partition, owner);
-        evictFrozenOwner(partition);
+        partitions().disconnectHolder(partition);
       }
     }
   }
 
-  /**
-   * A paused owner can hold the partition's row for ever. The row's xmax is the transaction that
-   * holds it. Ending that is safe at any point, like a crash.
-   */
-  private void evictFrozenOwner(int partition) {
-    connection
-        .handle()
-        .execute(
-            """
-        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE backend_xid = (SELECT xmax FROM _partitions WHERE partition = ?) AND application_name = 'livefetch writer' AND usename = current_user
-        """,
-            partition);
+  private void confirm(int partition, Session.Owner owner) throws InterruptedException {
+    owner.confirmAssignment(partitions().find(partition).map(PartitionRow::nextOffset).orElse(0L));
   }
 
-  private void confirm(int partition, Session.Owner owner) throws InterruptedException {
-    owner.confirmAssignment(
-        PartitionRow.find(connection, partition).map(PartitionRow::nextOffset).orElse(0L));
+  private PartitionsDao partitions() {
+    return connection.dao(PartitionsDao.class);
   }
 }

@@ -17,8 +17,9 @@ import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.WriterStorage;
-import dev.livefetch.internal.postgres.system.Outbox;
+import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
+import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -82,6 +83,7 @@ final class Session implements AutoCloseable {
     DatabaseConnection writes = connect();
     PartitionClaimer.Claim claim =
         new PartitionClaimer(dependencies, writes).take(partition, owner);
+    PartitionsDao rows = writes.dao(PartitionsDao.class);
     Catalog catalog = claim.catalog();
     Limits limits = dependencies.topics().ensure(catalog.model(), catalog.views().keySet());
 
@@ -93,18 +95,18 @@ final class Session implements AutoCloseable {
     // hold.
     PartitionConsistency start =
         PartitionConsistency.of(
-            claim.row().reread(writes),
+            rows.reread(claim.row()),
             writes,
             dependencies.kafka(),
             dependencies.topics().mutations());
     if (!start.faults().isEmpty()) {
-      claim.row().reread(writes);
+      rows.reread(claim.row());
       throw new SetupException(
           String.join(", and ", start.faults().keySet()) + ". Run \"livefetch recover\".");
     }
     if (start.row().nextOffset() == null) {
       // From here on, records that retention takes unread are noticed.
-      claim.row().fence(writes, start.offset());
+      rows.fence(claim.row(), start.offset());
     }
     long epoch =
         Math.max(
@@ -120,7 +122,7 @@ final class Session implements AutoCloseable {
                 budgets.batchBytes(),
                 meters));
     PartitionRow row;
-    ViewBackfill backfill = new ViewBackfill(writes, catalog, claim.row(), limits);
+    ViewBackfill backfill = new ViewBackfill(writes, catalog, rows.reread(claim.row()), limits);
     do {
       row = publishOutbox(writes, claim.row(), publisher, partitions);
     } while (!owner.mustStop() && backfill.fillSome());
@@ -155,7 +157,8 @@ final class Session implements AutoCloseable {
       throws InterruptedException {
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
     DatabaseConnection reads = connect();
-    GrowthBarrier barrier = new GrowthBarrier(dependencies.kafka(), reads, partition);
+    GrowthBarrier barrier =
+        new GrowthBarrier(dependencies.kafka(), reads.dao(PartitionsDao.class), partition);
     WriterStorage storage = new WriterStorage(reads, catalog, partition, limits);
     Writer writer =
         new Writer(
@@ -235,11 +238,12 @@ final class Session implements AutoCloseable {
       OutboxPublisher publisher,
       int partitions)
       throws InterruptedException {
-    PartitionRow row = claimed.reread(connection);
+    PartitionRow row = connection.dao(PartitionsDao.class).reread(claimed);
     for (long seq = publisher.publishedSeq() + 1; seq <= row.outboxSeq(); seq++) {
       publisher.submit(
-          new Outbox(connection, partition)
-              .read(seq)
+          connection
+              .dao(OutboxDao.class)
+              .find(partition, seq)
               .orElseThrow(() -> new FencedException(partition))
               .within(partitions));
     }

@@ -12,12 +12,14 @@ import java.util.List;
 public final class OutboxWriter {
   private static final int ROW_BYTES = 2 << 20;
 
-  private final Outbox outbox;
+  private final OutboxDao outbox;
+  private final int partition;
   private final List<Output.Bundle> waiting = new ArrayList<>();
   private long bytes;
 
   public OutboxWriter(DatabaseConnection connection, int partition) {
-    this.outbox = new Outbox(connection, partition);
+    this.outbox = connection.dao(OutboxDao.class);
+    this.partition = partition;
   }
 
   public void add(Output.Bundle bundle) {
@@ -30,7 +32,7 @@ public final class OutboxWriter {
 
   public void flush() {
     if (!waiting.isEmpty()) {
-      outbox.append(waiting);
+      outbox.append(partition, waiting);
       waiting.clear();
       bytes = 0;
     }
