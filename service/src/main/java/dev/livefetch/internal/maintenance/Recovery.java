@@ -8,6 +8,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import java.util.List;
 import org.apache.kafka.clients.admin.TopicDescription;
 
@@ -102,6 +103,6 @@ public record Recovery(Deployment deployment, Topics topics) {
         connection.dao(PartitionsDao.class).markPublished(row.partition(), row.outboxSeq());
       }
     }
-    connection.handle().execute("UPDATE _stores SET home = 0 WHERE home >= ?", partitions);
+    connection.dao(StoresDao.class).moveToPartitionZero(partitions);
   }
 }

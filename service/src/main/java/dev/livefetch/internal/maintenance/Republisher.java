@@ -10,7 +10,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Replay;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.Event;
 import dev.livefetch.internal.writer.Messages;
 import dev.livefetch.internal.writer.Output;
@@ -95,9 +95,7 @@ final class Republisher {
               }
               if (!logged.store().equals(store)) {
                 store = logged.store();
-                home =
-                    requireNonNull(new StoredStores(connection).heads(List.of(store)).get(store))
-                        .home();
+                home = connection.dao(StoresDao.class).find(store).orElseThrow().home();
               }
               outboxes
                   .computeIfAbsent(home, partition -> new OutboxWriter(connection, partition))

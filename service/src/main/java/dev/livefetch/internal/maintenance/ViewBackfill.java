@@ -14,13 +14,13 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
+import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
-import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
@@ -30,7 +30,6 @@ import dev.livefetch.internal.view.ViewMaintainer;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Messages;
 import dev.livefetch.internal.writer.Output;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -59,10 +58,6 @@ public final class ViewBackfill {
    */
   private static final int HELD_PARTS = 8;
 
-  private record Stale(String store, long seq, Instant time, int revision) {}
-
-  private record Known(String key, String variablesJson, boolean hadObjects) {}
-
   private final DatabaseConnection connection;
   private final Catalog catalog;
   private final PartitionRow owner;
@@ -89,58 +84,35 @@ public final class ViewBackfill {
     return connection.inTransaction(
         () -> {
           connection.dao(PartitionsDao.class).fence(owner, requireNonNull(owner.nextOffset()));
-          List<Stale> stores =
+          List<StoresDao.Row> stores =
               connection
-                  .handle()
-                  .select(
-                      "SELECT store, seq, time, views_revision FROM _stores WHERE store > ? AND home = ? AND views_revision < ? ORDER BY store LIMIT ?",
-                      lastStore,
-                      owner.partition(),
-                      catalog.viewsRevision(),
-                      STORES_AT_ONCE)
-                  .map(
-                      (row, context) ->
-                          new Stale(
-                              row.getString(1),
-                              row.getLong(2),
-                              SqlValues.instant(row, 3),
-                              row.getInt(4)))
-                  .list();
-          for (Stale store : stores) {
+                  .dao(StoresDao.class)
+                  .behind(owner.partition(), catalog.viewsRevision(), lastStore, STORES_AT_ONCE);
+          for (StoresDao.Row store : stores) {
             lastStore = store.store();
             connection.withoutTimeout(
                 () ->
                     catalog.views().values().stream()
-                        .filter(view -> catalog.revisionOf(view) > store.revision())
+                        .filter(view -> catalog.revisionOf(view) > store.viewsRevision())
                         .forEach(view -> fill(view, store)));
             connection
-                .handle()
-                .execute(
-                    "UPDATE _stores SET views_revision = ? WHERE store = ?",
-                    catalog.viewsRevision(),
-                    store.store());
+                .dao(StoresDao.class)
+                .setViewsRevision(store.store(), catalog.viewsRevision());
           }
           outbox.flush();
           return !stores.isEmpty();
         });
   }
 
-  /**
-   * The table of instances is the work list. Version 0 marks a candidate, which may turn out empty.
-   */
-  private void fill(View view, Stale store) {
-    connection
-        .handle()
-        .execute(
-            "UPDATE _instances SET version = 1 WHERE view = ? AND store = ?",
-            view.name(),
-            store.store());
+  /** The table of instances is the work list. */
+  private void fill(View view, StoresDao.Row store) {
+    connection.dao(InstancesDao.class).restart(view.name(), store.store());
     addCandidates(view, store.store());
-    for (List<Known> page = page(view, store, "");
+    for (List<InstancesDao.Row> page = page(view, store, "");
         !page.isEmpty();
         page = page(view, store, page.get(page.size() - 1).key())) {
-      Map<InstanceKey, Known> instances = new LinkedHashMap<>();
-      for (Known known : page) {
+      Map<InstanceKey, InstancesDao.Row> instances = new LinkedHashMap<>();
+      for (InstancesDao.Row known : page) {
         InstanceKey instance = instanceOf(view, store.store(), known);
         if (instance == null) {
           new FirstChangeSet(view, store, known).finish(null);
@@ -150,19 +122,14 @@ public final class ViewBackfill {
       }
       open(view, store, instances);
     }
-    connection
-        .handle()
-        .execute(
-            "DELETE FROM _instances WHERE view = ? AND store = ? AND version = 0",
-            view.name(),
-            store.store());
+    connection.dao(InstancesDao.class).deleteCandidates(view.name(), store.store());
   }
 
   private void addCandidates(View view, String store) {
     Set<InstanceKey> found = new HashSet<>();
     Runnable flush =
         () -> {
-          new StoredInstances(connection).addMissing(found);
+          connection.dao(InstancesDao.class).addCandidates(found);
           found.clear();
         };
     if (view.variables().isEmpty()) {
@@ -193,21 +160,14 @@ public final class ViewBackfill {
     flush.run();
   }
 
-  private List<Known> page(View view, Stale store, String afterKey) {
+  private List<InstancesDao.Row> page(View view, StoresDao.Row store, String afterKey) {
     return connection
-        .handle()
-        .select(
-            "SELECT key, variables, version FROM _instances WHERE view = ? AND store = ? AND key > ? ORDER BY key LIMIT ?",
-            view.name(),
-            store.store(),
-            afterKey,
-            INSTANCES_AT_ONCE)
-        .map((row, context) -> new Known(row.getString(1), row.getString(2), row.getLong(3) > 0))
-        .list();
+        .dao(InstancesDao.class)
+        .page(view.name(), store.store(), afterKey, INSTANCES_AT_ONCE);
   }
 
   /** Returns null for an instance of an earlier definition whose variables were others. */
-  private static @Nullable InstanceKey instanceOf(View view, String store, Known known) {
+  private static @Nullable InstanceKey instanceOf(View view, String store, InstancesDao.Row known) {
     try {
       InstanceKey instance =
           InstanceKey.of(view, store, JsonInput.parseObject(known.variablesJson()), Limits.WIDEST);
@@ -218,7 +178,7 @@ public final class ViewBackfill {
   }
 
   /** The rows come instance by instance, so only one change set is under way at a time. */
-  private void open(View view, Stale store, Map<InstanceKey, Known> instances) {
+  private void open(View view, StoresDao.Row store, Map<InstanceKey, InstancesDao.Row> instances) {
     Map<InstanceKey, Long> filled = new HashMap<>();
     Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
     BiConsumer<InstanceKey, FirstChangeSet> finish =
@@ -248,7 +208,7 @@ public final class ViewBackfill {
             finish.accept(instance, new FirstChangeSet(view, store, known));
           }
         });
-    new StoredInstances(connection).save(filled);
+    connection.dao(InstancesDao.class).save(filled);
   }
 
   private ObjectQueries rows() {
@@ -258,8 +218,8 @@ public final class ViewBackfill {
   /** The change set that opens one instance's epoch. */
   private final class FirstChangeSet {
     private final View view;
-    private final Stale store;
-    private final Known known;
+    private final StoresDao.Row store;
+    private final InstancesDao.Row known;
     private final IndexPathCounter paths;
     private final ChangeSetParts parts =
         new ChangeSetParts(ViewMaintainer.partBytes(limits), this::take);
@@ -267,7 +227,7 @@ public final class ViewBackfill {
     private @Nullable FirstChangeSet counted;
     private int partCount;
 
-    FirstChangeSet(View view, Stale store, Known known) {
+    FirstChangeSet(View view, StoresDao.Row store, InstancesDao.Row known) {
       this.view = view;
       this.store = store;
       this.known = known;
@@ -291,7 +251,7 @@ public final class ViewBackfill {
 
     /** Returns whether there was anything to send. */
     boolean finish(@Nullable InstanceKey instance) {
-      if (paths.count() == 0 && !known.hadObjects()) {
+      if (paths.count() == 0 && known.isCandidate()) {
         return false;
       }
       parts.endPart();

@@ -92,6 +92,7 @@ public final class Database {
   /** Failures carry no bound values, so none can reach a log. */
   static Jdbi configure(Jdbi jdbi) {
     jdbi.installPlugin(new SqlObjectPlugin());
+    jdbi.registerArgument(new TextArrays());
     jdbi.setTemplateEngine(TemplateEngine.NOP);
     jdbi.getConfig(SqlStatements.class).setUnusedBindingAllowed(true);
     jdbi.getConfig(StatementExceptions.class)

@@ -12,7 +12,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
@@ -58,7 +58,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
   }
 
   public long seqAt(String store, AsOf asOf) {
-    long head = new StoredStores(connection).seq(store);
+    long head = connection.dao(StoresDao.class).seq(store);
     return asOf.match(
         seq -> requireReached(store, seq, head), time -> lastSeqUpTo(store, time, head));
   }

@@ -13,7 +13,7 @@ import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.PastState;
 import dev.livefetch.internal.postgres.state.Replay;
 import dev.livefetch.internal.postgres.state.StoredGraph;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.FetchPlan;
@@ -51,7 +51,7 @@ public final class FetchPage {
     this.reply = reply;
     this.cursor = plan.after() == null ? Cursor.START : Cursor.decode(plan.after(), selection);
     Deadline deadline = new Deadline(limits);
-    Map<String, StoreHead> heads = new StoredStores(connection).heads(plan.stores());
+    Map<String, StoreHead> heads = connection.dao(StoresDao.class).heads(plan.stores());
     boolean past = false;
     for (String store : plan.stores()) {
       long now = heads.containsKey(store) ? heads.get(store).seq() : 0;

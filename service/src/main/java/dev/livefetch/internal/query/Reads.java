@@ -20,8 +20,8 @@ import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
-import dev.livefetch.internal.postgres.system.StoredOutcomes;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.OutcomesDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.view.InstanceKey;
@@ -83,7 +83,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
               read(
                   (connection, catalog) -> {
                     Map<String, StoreHead> heads =
-                        new StoredStores(connection).heads(plan.stores());
+                        connection.dao(StoresDao.class).heads(plan.stores());
                     return Optional.of(heads)
                         .filter(
                             found ->
@@ -127,7 +127,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
 
   public byte[] result(Outcome.Key key) {
     return read((connection, catalog) ->
-            Optional.ofNullable(new StoredOutcomes(connection).find(List.of(key)).get(key)))
+            Optional.ofNullable(connection.dao(OutcomesDao.class).find(List.of(key)).get(key)))
         .orElseThrow(
             () ->
                 Code.NOT_FOUND.because(

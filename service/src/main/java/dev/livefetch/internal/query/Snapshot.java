@@ -7,7 +7,8 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
-import dev.livefetch.internal.postgres.system.StoredInstances;
+import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
@@ -21,24 +22,13 @@ public record Snapshot(long epoch, long version, long seq) {
   /** Returns null while the store's writer has not yet started the view's epoch. */
   static @Nullable Snapshot find(
       DatabaseConnection connection, Catalog catalog, InstanceKey instance) {
-    Optional<Snapshot> store =
-        connection
-            .handle()
-            .select("SELECT seq, views_revision FROM _stores WHERE store = ?", instance.store())
-            .map(
-                (row, context) ->
-                    new Snapshot(
-                        instance.view().epoch(),
-                        row.getInt(2) < catalog.revisionOf(instance.view()) ? -1 : 0,
-                        row.getLong(1)))
-            .findOne();
-    Snapshot head = store.orElse(new Snapshot(instance.view().epoch(), 0, 0));
-    return head.version < 0
-        ? null
-        : new Snapshot(
-            head.epoch,
-            new StoredInstances(connection).versions(List.of(instance)).getOrDefault(instance, 0L),
-            head.seq);
+    Optional<StoresDao.Row> store = connection.dao(StoresDao.class).find(instance.store());
+    if (store.isPresent() && store.get().viewsRevision() < catalog.revisionOf(instance.view())) {
+      return null;
+    }
+    long version =
+        connection.dao(InstancesDao.class).versions(List.of(instance)).getOrDefault(instance, 0L);
+    return new Snapshot(instance.view().epoch(), version, store.map(StoresDao.Row::seq).orElse(0L));
   }
 
   /** The id of the server-sent event that leaves a follower in this state. */

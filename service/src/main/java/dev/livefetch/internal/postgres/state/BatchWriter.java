@@ -11,9 +11,9 @@ import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
-import dev.livefetch.internal.postgres.system.StoredInstances;
-import dev.livefetch.internal.postgres.system.StoredOutcomes;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.OutcomesDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
 import java.util.Comparator;
@@ -28,7 +28,7 @@ import java.util.stream.Collectors;
  */
 public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
   public void write(Batch batch) {
-    new StoredOutcomes(connection).save(batch.outcomes());
+    connection.dao(OutcomesDao.class).add(batch.outcomes());
     events(batch.commits());
     batch.changes().changes().stream()
         .collect(Collectors.groupingBy(change -> change.key().root()))
@@ -36,8 +36,8 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
     batch.changes().links().entrySet().stream()
         .collect(Collectors.groupingBy(link -> link.getKey().relationship()))
         .forEach(this::links);
-    new StoredStores(connection).save(batch.heads());
-    new StoredInstances(connection).save(batch.versions());
+    connection.dao(StoresDao.class).save(batch.heads());
+    connection.dao(InstancesDao.class).save(batch.versions());
   }
 
   /** A mutation's {@code meta} is kept once, in its first event. */

@@ -13,9 +13,9 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
-import dev.livefetch.internal.postgres.system.StoredInstances;
-import dev.livefetch.internal.postgres.system.StoredOutcomes;
-import dev.livefetch.internal.postgres.system.StoredStores;
+import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.OutcomesDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
@@ -73,11 +73,11 @@ public final class WriterStorage implements Storage {
 
   @Override
   public Map<String, StoreHead> claim(Set<String> stores) {
-    StoredStores stored = new StoredStores(connection);
-    Map<String, StoreHead> heads = read(() -> stored.heads(List.copyOf(stores)));
+    StoresDao stored = connection.dao(StoresDao.class);
+    Map<String, StoreHead> heads = read(() -> stored.heads(stores));
     List<String> unseen = stores.stream().filter(store -> !heads.containsKey(store)).toList();
     if (!unseen.isEmpty()) {
-      stored.claim(unseen, partition, viewsRevision);
+      stored.claim(unseen.toArray(String[]::new), partition, viewsRevision);
       heads.putAll(stored.heads(unseen));
       release();
     }
@@ -88,7 +88,8 @@ public final class WriterStorage implements Storage {
   public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
     return read(
         () ->
-            new StoredOutcomes(connection)
+            connection
+                .dao(OutcomesDao.class)
                 .find(keys.stream().sorted(Comparator.comparing(Outcome.Key::id)).toList()));
   }
 
@@ -126,7 +127,7 @@ public final class WriterStorage implements Storage {
 
   @Override
   public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
-    return read(() -> new StoredInstances(connection).versions(List.copyOf(instances)));
+    return read(() -> connection.dao(InstancesDao.class).versions(List.copyOf(instances)));
   }
 
   /** An instance must load however long it takes. */

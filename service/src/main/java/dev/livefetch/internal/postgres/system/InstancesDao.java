@@ -1,0 +1,128 @@
+package dev.livefetch.internal.postgres.system;
+
+import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.view.InstanceKey;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jdbi.v3.sqlobject.config.KeyColumn;
+import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
+import org.jdbi.v3.sqlobject.config.ValueColumn;
+import org.jdbi.v3.sqlobject.statement.SqlQuery;
+import org.jdbi.v3.sqlobject.statement.SqlUpdate;
+
+/**
+ * {@code _instances}: the version of each instance that has had a change set. While a view is being
+ * filled, version 0 marks a candidate, which may turn out empty. See {@link Columns} for the
+ * arrays.
+ */
+public interface InstancesDao {
+  /** An index entry has a size limit, so longer variables are keyed by their hash. */
+  int MAX_KEY_LENGTH = 200;
+
+  record Row(String key, String variablesJson, long version) {
+    public boolean isCandidate() {
+      return version == 0;
+    }
+  }
+
+  /** Leaves out instances that have no row. */
+  default Map<InstanceKey, Long> versions(List<InstanceKey> instances) {
+    Map<InstanceKey, Long> versions = new HashMap<>();
+    findVersions(views(instances), stores(instances), keys(instances))
+        .forEach((number, version) -> versions.put(instances.get(number - 1), version));
+    return versions;
+  }
+
+  /** By the place of each instance in the arrays, counted from 1. */
+  @SqlQuery(
+      """
+      SELECT wanted.number, found.version
+      FROM unnest(CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[]))
+        WITH ORDINALITY AS wanted (view, store, key, number), LATERAL (
+        SELECT version FROM _instances
+        WHERE view = wanted.view AND store = wanted.store AND key = wanted.key OFFSET 0) AS found
+      """)
+  @KeyColumn("number")
+  @ValueColumn("version")
+  Map<Integer, Long> findVersions(String[] views, String[] stores, String[] keys);
+
+  default void save(Map<InstanceKey, Long> versions) {
+    Set<InstanceKey> instances = versions.keySet();
+    if (!instances.isEmpty()) {
+      saveAll(
+          views(instances),
+          stores(instances),
+          keys(instances),
+          Columns.of(instances, InstanceKey::variablesJson),
+          Columns.of(versions.values(), version -> version));
+    }
+  }
+
+  @SqlUpdate(
+      """
+      INSERT INTO _instances (view, store, key, variables, version)
+      SELECT * FROM unnest(
+        CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[]),
+        CAST(:variables AS text[]), CAST(:versions AS bigint[]))
+      ON CONFLICT (view, store, key) DO UPDATE SET version = excluded.version
+      """)
+  void saveAll(
+      String[] views, String[] stores, String[] keys, String[] variables, String[] versions);
+
+  /** A new epoch gives version 1 to every instance that followers may know. */
+  @SqlUpdate("UPDATE _instances SET version = 1 WHERE view = :view AND store = :store")
+  void restart(String view, String store);
+
+  /** Leaves those that have a row as they are. */
+  default void addCandidates(Set<InstanceKey> instances) {
+    if (!instances.isEmpty()) {
+      insertCandidates(
+          views(instances),
+          stores(instances),
+          keys(instances),
+          Columns.of(instances, InstanceKey::variablesJson));
+    }
+  }
+
+  @SqlUpdate(
+      """
+      INSERT INTO _instances (view, store, key, variables, version)
+      SELECT *, 0 FROM unnest(
+        CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[]),
+        CAST(:variables AS text[]))
+      ON CONFLICT (view, store, key) DO NOTHING
+      """)
+  void insertCandidates(String[] views, String[] stores, String[] keys, String[] variables);
+
+  @SqlUpdate("DELETE FROM _instances WHERE view = :view AND store = :store AND version = 0")
+  void deleteCandidates(String view, String store);
+
+  @SqlQuery(
+      """
+      SELECT key, variables AS variables_json, version FROM _instances
+      WHERE view = :view AND store = :store AND key > :afterKey
+      ORDER BY key LIMIT :limit
+      """)
+  @RegisterConstructorMapper(Row.class)
+  List<Row> page(String view, String store, String afterKey, int limit);
+
+  private static String[] views(Collection<InstanceKey> instances) {
+    return Columns.of(instances, instance -> instance.view().name());
+  }
+
+  private static String[] stores(Collection<InstanceKey> instances) {
+    return Columns.of(instances, InstanceKey::store);
+  }
+
+  private static String[] keys(Collection<InstanceKey> instances) {
+    return Columns.of(
+        instances,
+        instance -> {
+          String variables = instance.variablesJson();
+          return variables.length() <= MAX_KEY_LENGTH ? variables : Fingerprint.hex(variables);
+        });
+  }
+}

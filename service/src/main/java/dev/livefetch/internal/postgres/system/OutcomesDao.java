@@ -1,0 +1,58 @@
+package dev.livefetch.internal.postgres.system;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.livefetch.data.Bytes;
+import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.writer.Outcome;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jdbi.v3.sqlobject.SqlObject;
+import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
+import org.jdbi.v3.sqlobject.customizer.FetchSize;
+import org.jdbi.v3.sqlobject.statement.SqlQuery;
+
+/** {@code _outcomes}: the first answer to each mutation. See {@link Columns} for the arrays. */
+public interface OutcomesDao extends SqlObject {
+  record Row(String store, String id, byte[] hash, long seq, boolean applied, String detail) {}
+
+  default Map<Outcome.Key, Outcome> find(List<Outcome.Key> keys) {
+    Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
+    findAll(
+        Columns.of(keys, Outcome.Key::store),
+        Columns.of(keys, Outcome.Key::id),
+        row ->
+            outcomes.put(
+                new Outcome.Key(row.store(), row.id()),
+                new Outcome(row.hash(), row.seq(), row.applied(), row.detail().getBytes(UTF_8))));
+    return outcomes;
+  }
+
+  @SqlQuery(
+      """
+      SELECT found.*
+      FROM unnest(CAST(:stores AS text[]), CAST(:ids AS text[])) AS wanted (store, id), LATERAL (
+        SELECT store, id, hash, seq, applied, detail FROM _outcomes
+        WHERE store = wanted.store AND id = wanted.id OFFSET 0) AS found
+      """)
+  @RegisterConstructorMapper(Row.class)
+  @FetchSize(Statements.FETCH_ROWS)
+  void findAll(String[] stores, String[] ids, Consumer<Row> each);
+
+  default void add(Map<Outcome.Key, Outcome> outcomes) {
+    Copy copy = Copy.streaming(getHandle(), "_outcomes", "store, id, hash, seq, applied, detail");
+    outcomes.forEach(
+        (key, outcome) ->
+            copy.row(
+                key.store(),
+                key.id(),
+                Bytes.of(outcome.hash()),
+                outcome.seq(),
+                outcome.applied(),
+                outcome.detail()));
+    copy.flush();
+  }
+}
