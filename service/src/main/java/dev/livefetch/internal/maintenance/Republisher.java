@@ -9,6 +9,7 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.Event;
@@ -19,8 +20,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.function.BiFunction;
-import java.util.function.Consumer;
 
 /**
  * Puts the latest event of every object and link into the outbox again. The caller has excluded the
@@ -49,60 +48,55 @@ final class Republisher {
   }
 
   void run() {
+    Replay replay = new Replay(connection, catalog, Replay.Point.NOW);
     for (Entity root : catalog.model().roots()) {
-      send(
-          root.name(),
-          (event, commit) ->
-              outputs -> messages.object(root, event, commit, commit.time().toString(), outputs));
+      replay.objects(
+          root,
+          logged ->
+              send(
+                  logged,
+                  (event, commit, outputs) ->
+                      messages.object(root, event, commit, commit.time().toString(), outputs)));
     }
     for (Relationship owner : catalog.model().linkOwners()) {
-      send(
-          owner.toString(),
-          (event, commit) ->
-              outputs ->
-                  messages.link(
-                      new Group.Link(
-                          commit.store(), owner, event.id(), requireNonNull(event.target())),
-                      event,
-                      commit,
-                      commit.time().toString(),
-                      outputs));
+      replay.links(
+          owner,
+          logged ->
+              send(
+                  logged,
+                  (event, commit, outputs) ->
+                      messages.link(
+                          new Group.Link(
+                              commit.store(), owner, event.id(), requireNonNull(event.target())),
+                          event,
+                          commit,
+                          commit.time().toString(),
+                          outputs)));
     }
     outboxes.values().forEach(OutboxWriter::flush);
   }
 
-  private void send(
-      String subject, BiFunction<Event, Event.Commit, Consumer<List<Output>>> records) {
-    new Replay(connection, catalog)
-        .latest(
-            subject,
-            null,
-            logged -> {
-              Event event = logged.current(catalog);
-              List<Output> outputs = new ArrayList<>();
-              if (event != null) {
-                records
-                    .apply(
-                        event,
-                        new Event.Commit(
-                            logged.store(),
-                            logged.seq(),
-                            logged.mutation(),
-                            logged.time(),
-                            null,
-                            List.of()))
-                    .accept(outputs);
-              }
-              if (!logged.store().equals(store)) {
-                store = logged.store();
-                home = connection.dao(StoresDao.class).find(store).orElseThrow().home();
-              }
-              outboxes
-                  .computeIfAbsent(home, partition -> new OutboxWriter(connection, partition))
-                  .add(
-                      new Output.Bundle(
-                          cause + "-" + count, logged.time().toString(), null, outputs));
-              observer.progress("records to publish", ++count);
-            });
+  private interface RecordWriter {
+    void write(Event event, Event.Commit commit, List<Output> outputs);
+  }
+
+  private void send(LoggedEvent logged, RecordWriter records) {
+    Event event = logged.current(catalog);
+    List<Output> outputs = new ArrayList<>();
+    if (event != null) {
+      records.write(
+          event,
+          new Event.Commit(
+              logged.store(), logged.seq(), logged.mutation(), logged.time(), null, List.of()),
+          outputs);
+    }
+    if (!logged.store().equals(store)) {
+      store = logged.store();
+      home = connection.dao(StoresDao.class).find(store).orElseThrow().home();
+    }
+    outboxes
+        .computeIfAbsent(home, partition -> new OutboxWriter(connection, partition))
+        .add(new Output.Bundle(cause + "-" + count, logged.time().toString(), null, outputs));
+    observer.progress("records to publish", ++count);
   }
 }

@@ -15,6 +15,7 @@ import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -112,7 +113,7 @@ public final class StateVerifier {
 
   private void eachPair(DatabaseConnection connection, Catalog catalog, Consumer<Pair> action) {
     Layout replayed = connection.layout().temporary();
-    Replay replay = new Replay(connection, catalog);
+    Replay replay = new Replay(connection, catalog, Replay.Point.NOW);
     BiConsumer<Pair, Consumer<Runnable>> run =
         (pair, fill) -> {
           long[] rows = {0};
@@ -130,7 +131,7 @@ public final class StateVerifier {
               table.name(),
               table.columns(),
               2),
-          progress -> replay.fill(table, null, progress));
+          progress -> replay.fill(table, progress));
     }
     for (Relationship owner : catalog.model().linkOwners()) {
       replayed.create(connection.handle(), owner);
@@ -141,32 +142,24 @@ public final class StateVerifier {
               replayed.links(owner).table(),
               List.of("store", "\"from\"", "\"to\""),
               3),
-          progress -> replay.fill(replayed, owner, null, progress));
+          progress -> replay.fill(replayed, owner, progress));
     }
   }
 
   private void checkSeqs(DatabaseConnection connection) {
-    Statements.stream(
-        connection
-            .handle()
-            .createQuery(
-                """
-        SELECT store, coalesce(head.seq, 0), coalesce(logged.seqs, 0), coalesce(logged.last, 0) FROM _stores AS head
-        FULL JOIN (SELECT store, count(*) AS seqs, max(seq) AS last FROM _events WHERE n = 0 GROUP BY store) AS logged USING (store)
-        WHERE coalesce(head.seq, 0) <> coalesce(logged.seqs, 0) OR coalesce(head.seq, 0) <> coalesce(logged.last, 0)
-        """),
-        row -> {
-          report(
-              "the store "
-                  + quote(row.getString(1))
-                  + " is at seq "
-                  + row.getLong(2)
-                  + ", but its log holds "
-                  + row.getLong(3)
-                  + " mutations, up to seq "
-                  + row.getLong(4));
-          return true;
-        });
+    connection
+        .dao(EventsDao.class)
+        .gaps(
+            gap ->
+                report(
+                    "the store "
+                        + quote(gap.store())
+                        + " is at seq "
+                        + gap.headSeq()
+                        + ", but its log holds "
+                        + gap.loggedCount()
+                        + " mutations, up to seq "
+                        + gap.lastLoggedSeq()));
   }
 
   private void compare(DatabaseConnection connection, Pair pair) {

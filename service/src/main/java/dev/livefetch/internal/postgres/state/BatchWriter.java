@@ -3,7 +3,6 @@ package dev.livefetch.internal.postgres.state;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.catalog.Catalog;
-import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.model.Relationship;
@@ -11,11 +10,11 @@ import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.Batch;
-import dev.livefetch.internal.writer.Event;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +28,7 @@ import java.util.stream.Collectors;
 public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
   public void write(Batch batch) {
     connection.dao(OutcomesDao.class).add(batch.outcomes());
-    events(batch.commits());
+    connection.dao(EventsDao.class).append(batch.commits(), catalog);
     batch.changes().changes().stream()
         .collect(Collectors.groupingBy(change -> change.key().root()))
         .forEach((root, changes) -> objects(connection.layout().table(root), changes));
@@ -38,37 +37,6 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
         .forEach(this::links);
     connection.dao(StoresDao.class).save(batch.heads());
     connection.dao(InstancesDao.class).save(batch.versions());
-  }
-
-  /** A mutation's {@code meta} is kept once, in its first event. */
-  private void events(List<Event.Commit> commits) {
-    Copy copy =
-        Copy.streaming(
-            connection.handle(),
-            "_events",
-            "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
-    for (Event.Commit commit : commits) {
-      int n = 0;
-      for (Event event : commit.events()) {
-        Subjects.Subject subject = catalog.subjects().named(event.subject());
-        copy.row(
-            commit.store(),
-            commit.seq(),
-            n,
-            commit.time(),
-            commit.mutation(),
-            n == 0 ? commit.meta() : null,
-            catalog.modelRevision(),
-            subject.number(),
-            event.type().text(),
-            subject.reversed() ? event.target() : event.id(),
-            subject.reversed() ? event.id() : event.target(),
-            event.object(),
-            event.previous());
-        n++;
-      }
-    }
-    copy.flush();
   }
 
   private void objects(Table table, List<Change> changes) {

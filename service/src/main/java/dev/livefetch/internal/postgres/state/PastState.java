@@ -31,7 +31,8 @@ public final class PastState {
       List<Replay.Point> points,
       WorkMeter meter) {
     Layout past = connection.layout().temporary();
-    Replay replay = new Replay(connection, catalog);
+    List<Replay> replays =
+        points.stream().map(point -> new Replay(connection, catalog, point)).toList();
     Set<Relationship> followed = followed(plan);
     List<Entity> roots =
         Stream.concat(
@@ -41,7 +42,7 @@ public final class PastState {
             .toList();
     for (Entity root : roots) {
       past.create(connection.handle(), past.table(root));
-      points.forEach(point -> replay.fill(past.table(root), point, () -> meter.charge(1)));
+      replays.forEach(replay -> replay.fill(past.table(root), () -> meter.charge(1)));
       Statements.run(connection.handle(), "ANALYZE " + past.table(root).name());
     }
     followed.stream()
@@ -51,7 +52,7 @@ public final class PastState {
         .forEach(
             owner -> {
               past.create(connection.handle(), owner);
-              points.forEach(point -> replay.fill(past, owner, point, () -> meter.charge(1)));
+              replays.forEach(replay -> replay.fill(past, owner, () -> meter.charge(1)));
               Statements.run(
                   connection.handle(),
                   "CREATE INDEX ON "

@@ -4,61 +4,54 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
 import java.util.function.Consumer;
-import org.jdbi.v3.core.statement.Query;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Makes state from the log alone. The latest event of an object holds all of it, so no user code
  * runs.
  */
-public record Replay(DatabaseConnection connection, Catalog catalog) {
-  /** One store up to a seq. */
-  public record Point(String store, long seq) {}
-
+public record Replay(DatabaseConnection connection, Catalog catalog, Point point) {
   /**
-   * Hands over the latest event of everything that exists: at a point, or now in every store for
-   * null.
+   * How much of the log counts.
+   *
+   * @param store null for every store
    */
-  public void latest(String subject, @Nullable Point point, Consumer<LoggedEvent> each) {
-    boolean links = !catalog.model().entities().containsKey(subject);
-    String key = links ? "store, id, target" : "store, id";
-    Query query =
-        connection
-            .handle()
-            .createQuery(
-                "SELECT * FROM (SELECT DISTINCT ON ("
-                    + key
-                    + ") "
-                    + LoggedEvent.COLUMNS
-                    + " FROM _events WHERE subject = :subject"
-                    + (point == null ? "" : " AND store = :store AND seq <= :seq")
-                    + " ORDER BY "
-                    + key.replace(",", " DESC,")
-                    + " DESC, seq DESC) AS latest WHERE type NOT IN ('delete', 'unlink')")
-            .bind("subject", catalog.subjects().named(subject).number());
-    Statements.stream(
-        point == null ? query : query.bind("store", point.store()).bind("seq", point.seq()),
-        row -> {
-          each.accept(LoggedEvent.read(row));
-          return true;
-        });
+  public record Point(@Nullable String store, long seq) {
+    /** Every store as it is now. */
+    public static final Point NOW = new Point(null, Long.MAX_VALUE);
+  }
+
+  /** Hands over the latest event of each object that exists at the point. */
+  public void objects(Entity root, Consumer<LoggedEvent> each) {
+    connection
+        .dao(EventsDao.class)
+        .objectsAt(
+            catalog.subjects().named(root.name()).number(), point.store(), point.seq(), each);
+  }
+
+  /** Hands over the latest event of each link that exists at the point. */
+  public void links(Relationship owner, Consumer<LoggedEvent> each) {
+    connection
+        .dao(EventsDao.class)
+        .linksAt(
+            catalog.subjects().named(owner.toString()).number(), point.store(), point.seq(), each);
   }
 
   /** Fills a table of the temporary layout. */
-  public void fill(Table table, @Nullable Point point, Runnable onRow) {
+  public void fill(Table table, Runnable onRow) {
     Copy copy = new Copy(connection.handle(), table.name(), String.join(", ", table.columns()));
-    latest(
-        table.root().name(),
-        point,
+    objects(
+        table.root(),
         event -> {
           onRow.run();
           StoredObject object = event.object(catalog);
@@ -69,12 +62,11 @@ public record Replay(DatabaseConnection connection, Catalog catalog) {
     copy.flush();
   }
 
-  public void fill(Layout temporary, Relationship owner, @Nullable Point point, Runnable onRow) {
+  public void fill(Layout temporary, Relationship owner, Runnable onRow) {
     Copy copy =
         new Copy(connection.handle(), temporary.links(owner).table(), "store, \"from\", \"to\"");
-    latest(
-        owner.toString(),
-        point,
+    links(
+        owner,
         logged -> {
           onRow.run();
           Event link = requireNonNull(logged.current(catalog));

@@ -7,12 +7,9 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.writer.Event;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.time.Instant;
-import java.util.Locale;
+import org.jdbi.v3.core.mapper.reflect.ColumnName;
 import org.jspecify.annotations.Nullable;
 
 /** A row of the log, as it was written. */
@@ -27,27 +24,8 @@ public record LoggedEvent(
     Event.Type type,
     String id,
     @Nullable String target,
-    @Nullable String json,
+    @ColumnName("object") @Nullable String json,
     @Nullable String previous) {
-  public static final String COLUMNS =
-      "store, seq, n, time, mutation, revision, subject, type, id, target, object, previous";
-  public static final int COLUMN_COUNT = 12;
-
-  public static LoggedEvent read(ResultSet row) throws SQLException {
-    return new LoggedEvent(
-        row.getString(1),
-        row.getLong(2),
-        row.getInt(3),
-        SqlValues.instant(row, 4),
-        row.getString(5),
-        row.getInt(6),
-        row.getInt(7),
-        Event.Type.valueOf(row.getString(8).toUpperCase(Locale.ROOT)),
-        row.getString(9),
-        row.getString(10),
-        row.getString(11),
-        row.getString(12));
-  }
 
   /** The object under today's model, or null if its entity has been dropped. */
   public @Nullable StoredObject object(Catalog catalog) {

@@ -1,0 +1,163 @@
+package dev.livefetch.internal.postgres.system;
+
+import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.catalog.Subjects;
+import dev.livefetch.internal.postgres.Copy;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.writer.Event;
+import java.time.Instant;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jdbi.v3.core.mapper.Nested;
+import org.jdbi.v3.sqlobject.SqlObject;
+import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
+import org.jdbi.v3.sqlobject.customizer.BindMethods;
+import org.jdbi.v3.sqlobject.customizer.FetchSize;
+import org.jdbi.v3.sqlobject.statement.SqlQuery;
+import org.jspecify.annotations.Nullable;
+
+/** {@code _events}: the log. Results are streamed, which needs an open transaction. */
+@RegisterConstructorMapper(LoggedEvent.class)
+public interface EventsDao extends SqlObject {
+  String COLUMNS =
+      "store, seq, n, time, mutation, revision, subject, type, id, target, object, previous\n";
+
+  /** A mutation's {@code meta} is kept once, in its first event. */
+  String COLUMNS_WITH_META =
+      COLUMNS
+          + ", (SELECT meta FROM _events AS first WHERE (first.store, first.seq, first.n) = (event.store, event.seq, 0))\n";
+
+  record EventWithMeta(@Nested LoggedEvent event, @Nullable String meta) {}
+
+  /** The last event that a page has shown. */
+  record Position(long seq, int n) {}
+
+  /** A store whose head and log disagree. */
+  record Gap(String store, long headSeq, long loggedCount, long lastLoggedSeq) {}
+
+  default void append(List<Event.Commit> commits, Catalog catalog) {
+    Copy copy =
+        Copy.streaming(
+            getHandle(),
+            "_events",
+            "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
+    for (Event.Commit commit : commits) {
+      int n = 0;
+      for (Event event : commit.events()) {
+        Subjects.Subject subject = catalog.subjects().named(event.subject());
+        copy.row(
+            commit.store(),
+            commit.seq(),
+            n,
+            commit.time(),
+            commit.mutation(),
+            n == 0 ? commit.meta() : null,
+            catalog.modelRevision(),
+            subject.number(),
+            event.type().text(),
+            subject.reversed() ? event.target() : event.id(),
+            subject.reversed() ? event.id() : event.target(),
+            event.object(),
+            event.previous());
+        n++;
+      }
+    }
+    copy.flush();
+  }
+
+  @SqlQuery("SELECT time FROM _events WHERE store = :store AND seq = :seq AND n = 0")
+  Instant timeOf(String store, long seq);
+
+  /**
+   * One object's last event up to a seq. Ordering by the whole index key keeps the planner from
+   * walking the store's log backwards instead.
+   */
+  @SqlQuery(
+      "SELECT * FROM (SELECT "
+          + COLUMNS
+          + """
+        FROM _events WHERE (subject, store, id, seq) <= (:subject, :store, :id, :seq)
+        ORDER BY subject DESC, store DESC, id DESC, seq DESC LIMIT 1) AS latest
+      WHERE subject = :subject AND store = :store AND id = :id
+      """)
+  Optional<LoggedEvent> latest(int subject, String store, String id, long seq);
+
+  /** A store's events, oldest first. */
+  @SqlQuery(
+      "SELECT "
+          + COLUMNS_WITH_META
+          + """
+      FROM _events AS event
+      WHERE store = :store AND (seq, n) > (:seq, :n)
+      ORDER BY seq, n LIMIT :limit
+      """)
+  @RegisterConstructorMapper(EventWithMeta.class)
+  @FetchSize(Statements.FETCH_ROWS)
+  void log(
+      String store,
+      @BindMethods Position after,
+      long limit,
+      Consumer<Iterator<EventWithMeta>> events);
+
+  /** One object's events, oldest first. */
+  @SqlQuery(
+      "SELECT "
+          + COLUMNS_WITH_META
+          + """
+      FROM _events AS event
+      WHERE subject = :subject AND store = :store AND id = :id AND (seq, n) > (:seq, :n)
+      ORDER BY seq, n LIMIT :limit
+      """)
+  @RegisterConstructorMapper(EventWithMeta.class)
+  @FetchSize(Statements.FETCH_ROWS)
+  void history(
+      int subject,
+      String store,
+      String id,
+      @BindMethods Position after,
+      long limit,
+      Consumer<Iterator<EventWithMeta>> events);
+
+  /** The last event of each object that existed at a seq, in one store or, for null, in all. */
+  @SqlQuery(
+      "SELECT * FROM (SELECT DISTINCT ON (store, id) "
+          + COLUMNS
+          + """
+        FROM _events
+        WHERE subject = :subject AND (CAST(:store AS text) IS NULL OR store = :store) AND seq <= :seq
+        ORDER BY store DESC, id DESC, seq DESC) AS latest
+      WHERE type <> 'delete'
+      """)
+  @FetchSize(Statements.FETCH_ROWS)
+  void objectsAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
+
+  /** The last event of each link that existed at a seq, in one store or, for null, in all. */
+  @SqlQuery(
+      "SELECT * FROM (SELECT DISTINCT ON (store, id, target) "
+          + COLUMNS
+          + """
+        FROM _events
+        WHERE subject = :subject AND (CAST(:store AS text) IS NULL OR store = :store) AND seq <= :seq
+        ORDER BY store DESC, id DESC, target DESC, seq DESC) AS latest
+      WHERE type <> 'unlink'
+      """)
+  @FetchSize(Statements.FETCH_ROWS)
+  void linksAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
+
+  /** The stores whose log does not hold exactly the seqs from 1 to their head. */
+  @SqlQuery(
+      """
+      SELECT * FROM (
+        SELECT store, coalesce(head.seq, 0) AS head_seq, coalesce(logged.count, 0) AS logged_count,
+          coalesce(logged.last, 0) AS last_logged_seq
+        FROM _stores AS head FULL JOIN (
+          SELECT store, count(*) AS count, max(seq) AS last FROM _events WHERE n = 0 GROUP BY store
+        ) AS logged USING (store)) AS compared
+      WHERE head_seq <> logged_count OR head_seq <> last_logged_seq
+      """)
+  @RegisterConstructorMapper(Gap.class)
+  @FetchSize(Statements.FETCH_ROWS)
+  void gaps(Consumer<Gap> each);
+}
