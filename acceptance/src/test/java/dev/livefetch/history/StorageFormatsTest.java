@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
@@ -41,7 +40,7 @@ class StorageFormatsTest {
     try (Handle sql = Servers.sql();
         InputStream dump =
             new GZIPInputStream(Files.newInputStream(FORMATS.resolve(format + ".sql.gz")))) {
-      Statements.run(
+      Servers.runScript(
           sql, "DROP SCHEMA IF EXISTS kept CASCADE; " + new String(dump.readAllBytes(), UTF_8));
     }
     try (Site site =

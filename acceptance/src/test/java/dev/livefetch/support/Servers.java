@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Statement;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jdbi.v3.core.Handle;
@@ -57,5 +58,16 @@ public final class Servers {
 
   public static Handle sql() {
     return Jdbi.open(jdbcUrl());
+  }
+
+  /** Runs any number of statements as they are written. */
+  public static void runScript(Handle handle, String script) {
+    Unchecked.run(
+        () -> {
+          try (Statement statement = handle.getConnection().createStatement()) {
+            statement.setEscapeProcessing(false);
+            statement.execute(script);
+          }
+        });
   }
 }

@@ -12,7 +12,6 @@ import dev.livefetch.internal.files.TextFiles;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Command;
 import java.net.InetSocketAddress;
@@ -119,7 +118,7 @@ public final class Site implements AutoCloseable {
 
   public void sql(String statement) {
     try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE).handle()) {
-      Statements.run(handle, statement);
+      Servers.runScript(handle, statement);
     }
   }
 

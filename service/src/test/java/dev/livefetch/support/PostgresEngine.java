@@ -66,17 +66,17 @@ public final class PostgresEngine extends Engine {
     deployment = new Deployment(database);
     catalog = deployment.install(allowDrop);
     reading = database.open(Database.Use.WRITER);
-    reading
-        .handle()
-        .setSqlLogger(
-            new SqlLogger() {
-              @Override
-              public void logBeforeExecution(StatementContext context) {
-                queries.incrementAndGet();
-              }
-            });
+    SqlLogger counting =
+        new SqlLogger() {
+          @Override
+          public void logBeforeExecution(StatementContext context) {
+            queries.incrementAndGet();
+          }
+        };
+    reading.handle().setSqlLogger(counting);
     writing = database.open(Database.Use.WRITER);
     fetching = database.open(Database.Use.READER);
+    fetching.handle().setSqlLogger(counting);
     start(
         new WriterStorage(reading, catalog, 0, options.limits()),
         List.copyOf(catalog.views().values()));
@@ -115,7 +115,7 @@ public final class PostgresEngine extends Engine {
     return deployment;
   }
 
-  /** How many statements the writer has run to read, since the last call. */
+  /** How many statements the writer and fetches have run to read, since the last call. */
   public int takeQueryCount() {
     return queries.getAndSet(0);
   }

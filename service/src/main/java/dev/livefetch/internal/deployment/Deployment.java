@@ -18,7 +18,6 @@ import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.sql.FoldFunctions;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
@@ -70,7 +69,7 @@ public record Deployment(Database database) {
             Map<ViewsDao.Row, String> views =
                 views(connection).plan(view -> diff != null && diff.alters(view));
             views(connection).save(views.keySet());
-            FoldFunctions.ensure(connection.handle());
+            Indexes.createFoldFunctions(connection);
           });
     }
   }

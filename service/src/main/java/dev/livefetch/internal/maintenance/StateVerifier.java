@@ -7,20 +7,15 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
-import dev.livefetch.internal.postgres.sql.Layout;
-import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.state.Indexes;
-import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.state.ReplayedTable;
 import dev.livefetch.internal.postgres.system.EventsDao;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Compares state with the log, and repairs it. The log is replayed into temporary tables, so memory
@@ -34,10 +29,6 @@ public final class StateVerifier {
 
     void difference(String description);
   }
-
-  /** A state table, its replayed twin, and their columns, keys first. */
-  private record Pair(
-      String subject, String state, String replayed, List<String> columns, int keys) {}
 
   private final Deployment deployment;
   private final Observer observer;
@@ -54,18 +45,15 @@ public final class StateVerifier {
       connection.beginSnapshot();
       Catalog catalog = deployment.load(connection);
       checkSeqs(connection);
-      eachPair(
+      ReplayedTable.forEach(
           connection,
           catalog,
-          pair -> {
-            if (connection
-                .handle()
-                .select("SELECT to_regclass(?) IS NULL", pair.state())
-                .mapTo(Boolean.class)
-                .one()) {
-              report("the table of " + pair.subject() + " is missing");
+          observer::progress,
+          table -> {
+            if (table.existsInState()) {
+              compare(table);
             } else {
-              compare(connection, pair);
+              report("the table of " + table.subject() + " is missing");
             }
           });
       return differences;
@@ -88,18 +76,17 @@ public final class StateVerifier {
               throw new SetupException(
                   "the log itself is not whole, so state cannot be made from it. Restore the database from a backup.");
             }
-            Layout layout = connection.layout();
-            layout.tables().forEach(table -> layout.create(connection.handle(), table));
-            layout.model().linkOwners().forEach(owner -> layout.create(connection.handle(), owner));
-            eachPair(
+            ReplayedTable.createMissing(connection);
+            ReplayedTable.forEach(
                 connection,
                 catalog,
-                pair -> {
-                  compare(connection, pair);
-                  repair(connection, pair);
+                observer::progress,
+                table -> {
+                  compare(table);
+                  table.repair();
                 });
             connection.checkConstraintsNow();
-            new Indexes(layout, catalog.views().values()).createMissing(connection);
+            new Indexes(connection.layout(), catalog.views().values()).createMissing(connection);
             if (differences > 0) {
               deployment.restartViews(connection, 0);
             }
@@ -108,41 +95,6 @@ public final class StateVerifier {
             }
             return differences;
           });
-    }
-  }
-
-  private void eachPair(DatabaseConnection connection, Catalog catalog, Consumer<Pair> action) {
-    Layout replayed = connection.layout().temporary();
-    Replay replay = new Replay(connection, catalog, Replay.Point.NOW);
-    BiConsumer<Pair, Consumer<Runnable>> run =
-        (pair, fill) -> {
-          long[] rows = {0};
-          fill.accept(() -> observer.progress(pair.subject(), ++rows[0]));
-          Statements.run(connection.handle(), "ANALYZE " + pair.replayed());
-          action.accept(pair);
-          Statements.run(connection.handle(), "TRUNCATE " + pair.replayed());
-        };
-    for (Table table : replayed.tables()) {
-      replayed.create(connection.handle(), table);
-      run.accept(
-          new Pair(
-              table.root().name(),
-              connection.layout().table(table.root()).name(),
-              table.name(),
-              table.columns(),
-              2),
-          progress -> replay.fill(table, progress));
-    }
-    for (Relationship owner : catalog.model().linkOwners()) {
-      replayed.create(connection.handle(), owner);
-      run.accept(
-          new Pair(
-              owner.toString(),
-              connection.layout().links(owner).table(),
-              replayed.links(owner).table(),
-              List.of("store", "\"from\"", "\"to\""),
-              3),
-          progress -> replay.fill(replayed, owner, progress));
     }
   }
 
@@ -162,103 +114,37 @@ public final class StateVerifier {
                         + gap.lastLoggedSeq()));
   }
 
-  private void compare(DatabaseConnection connection, Pair pair) {
-    List<String> keys = pair.columns().subList(0, pair.keys());
-    String sql =
-        "SELECT "
-            + texts("s", pair)
-            + ", "
-            + texts("r", pair)
-            + " FROM "
-            + pair.state()
-            + " AS s FULL JOIN "
-            + pair.replayed()
-            + " AS r USING ("
-            + String.join(", ", keys)
-            + ")"
-            + " WHERE ("
-            + texts("s", pair)
-            + ") IS DISTINCT FROM ("
-            + texts("r", pair)
-            + ")";
-    int width = pair.columns().size();
-    Statements.stream(
-        connection.handle().createQuery(sql),
-        row -> {
-          boolean inState = row.getString(1) != null;
-          int first = inState ? 1 : 1 + width;
-          String place =
-              pair.subject()
-                  + " "
-                  + quote(row.getString(first + 1))
-                  + (pair.keys() > 2 ? " to " + quote(row.getString(first + 2)) : "")
-                  + " in the store "
-                  + quote(row.getString(first));
-          List<String> unequal = new ArrayList<>();
-          for (int i = pair.keys(); i < width; i++) {
-            if (!Objects.equals(row.getString(1 + i), row.getString(1 + width + i))) {
-              unequal.add(
-                  pair.columns().get(i).replace("\"", "")
-                      + " is "
-                      + quote(row.getString(1 + i))
-                      + ", but the log says "
-                      + quote(row.getString(1 + width + i)));
-            }
-          }
-          report(
-              place
-                  + (!inState
-                      ? " is in the log, but missing from state"
-                      : row.getString(1 + width) == null
-                          ? " is in state, but not in the log"
-                          : ": " + String.join("; ", unequal)));
-          return true;
-        });
+  private void compare(ReplayedTable table) {
+    table.compare(difference -> report(describe(table, difference)));
   }
 
-  private static void repair(DatabaseConnection connection, Pair pair) {
-    String sameKey =
-        pair.columns().subList(0, pair.keys()).stream()
-            .map(key -> "s." + key + " = r." + key)
-            .collect(joining(" AND "));
-    String columns = String.join(", ", pair.columns());
-    Statements.run(
-        connection.handle(),
-        "DELETE FROM "
-            + pair.state()
-            + " AS s WHERE NOT EXISTS (SELECT FROM "
-            + pair.replayed()
-            + " AS r WHERE "
-            + sameKey
-            + " AND ("
-            + texts("s", pair)
-            + ") IS NOT DISTINCT FROM ("
-            + texts("r", pair)
-            + "))");
-    Statements.run(
-        connection.handle(),
-        "INSERT INTO "
-            + pair.state()
-            + " ("
-            + columns
-            + ") SELECT "
-            + columns
-            + " FROM "
-            + pair.replayed()
-            + " AS r WHERE NOT EXISTS (SELECT FROM "
-            + pair.state()
-            + " AS s WHERE "
-            + sameKey
-            + ")");
-  }
-
-  /**
-   * Values are compared as text, since json has no equality and a decimal's scale is part of it.
-   */
-  private static String texts(String alias, Pair pair) {
-    return pair.columns().stream()
-        .map(column -> "CAST(" + alias + "." + column + " AS text)")
-        .collect(joining(", "));
+  private static String describe(ReplayedTable table, ReplayedTable.Difference difference) {
+    List<@Nullable String> state = difference.state();
+    List<@Nullable String> log = difference.log();
+    List<@Nullable String> row = state.isEmpty() ? log : state;
+    String place =
+        table.subject()
+            + " "
+            + quote(row.get(1))
+            + (table.keyCount() > 2 ? " to " + quote(row.get(2)) : "")
+            + " in the store "
+            + quote(row.get(0));
+    if (state.isEmpty()) {
+      return place + " is in the log, but missing from state";
+    }
+    if (log.isEmpty()) {
+      return place + " is in state, but not in the log";
+    }
+    return IntStream.range(table.keyCount(), state.size())
+        .filter(i -> !Objects.equals(state.get(i), log.get(i)))
+        .mapToObj(
+            i ->
+                table.columns().get(i)
+                    + " is "
+                    + quote(state.get(i))
+                    + ", but the log says "
+                    + quote(log.get(i)))
+        .collect(joining("; ", place + ": ", ""));
   }
 
   private void report(String description) {

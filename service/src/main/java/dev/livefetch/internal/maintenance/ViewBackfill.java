@@ -143,13 +143,11 @@ public final class ViewBackfill {
                   Limits.WIDEST),
               WorkMeter.NONE);
       rows()
-          .select(
+          .selectObjects(
               List.of(store),
               view.selection().withSort(List.of()).withWindow(0, 0),
-              List.of(),
-              true,
-              row -> {
-                view.instancesOf(requireNonNull(row.object()), evaluator, CountLimit.NONE)
+              object -> {
+                view.instancesOf(object, evaluator, CountLimit.NONE)
                     .forEach(values -> found.add(new InstanceKey(view, store, values)));
                 if (found.size() >= INSTANCES_AT_ONCE) {
                   flush.run();
@@ -188,7 +186,7 @@ public final class ViewBackfill {
             view,
             List.copyOf(instances.keySet()),
             IndexPathCounter.rowsNeeded(view),
-            true,
+            ObjectQueries.Content.OBJECTS,
             (instance, row) -> {
               if (!current.containsKey(instance)) {
                 current.forEach(finish);
@@ -265,7 +263,7 @@ public final class ViewBackfill {
                 view,
                 List.of(requireNonNull(instance)),
                 IndexPathCounter.rowsNeeded(view),
-                true,
+                ObjectQueries.Content.OBJECTS,
                 (same, row) -> again.add(row));
         again.parts.endPart();
       }

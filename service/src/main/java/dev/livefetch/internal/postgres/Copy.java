@@ -3,6 +3,7 @@ package dev.livefetch.internal.postgres;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -19,35 +20,32 @@ public final class Copy {
   private static final int STREAM_BYTES = 32 << 10;
 
   private final Handle handle;
-  private final String sql;
+  private final Sql sql;
+  private final boolean streams;
   private byte[] buffer = new byte[4096];
   private int size;
-
-  private boolean streams;
   private @Nullable CopyIn open;
 
-  /** Between rows, the connection is free for other statements. */
-  public Copy(Handle handle, String table, String columns) {
+  private Copy(Handle handle, Sql table, Sql columns, boolean streams) {
     this.handle = handle;
-    this.sql = "COPY " + table + " (" + columns + ") FROM STDIN";
+    this.sql = Sql.of("COPY {0} ({1}) FROM STDIN", table, columns);
+    this.streams = streams;
+  }
+
+  /** Between rows, the connection is free for other statements. */
+  static Copy buffered(Handle handle, Sql table, Sql columns) {
+    return new Copy(handle, table, columns, /* streams= */ false);
   }
 
   /** Keeps the connection until {@link #flush}, so that PostgreSQL works while rows are encoded. */
-  public static Copy streaming(Handle handle, String table, String columns) {
-    Copy copy = new Copy(handle, table, columns);
-    copy.streams = true;
-    return copy;
+  public static Copy streaming(Handle handle, Sql table, Sql columns) {
+    return new Copy(handle, table, columns, /* streams= */ true);
   }
 
   /** Takes attribute values, and byte arrays that hold UTF-8 text. */
   public void row(@Nullable Object... values) {
     for (Object value : values) {
-      byte[] text =
-          value == null
-              ? null
-              : value instanceof byte[] encoded
-                  ? encoded
-                  : requireNonNull(SqlValues.text(value)).getBytes(UTF_8);
+      byte[] text = value == null ? null : utf8(value);
       int needed = size + 3 + (text == null ? 0 : 2 * text.length);
       if (needed > buffer.length) {
         buffer = Arrays.copyOf(buffer, needed + needed / 2);
@@ -71,12 +69,18 @@ public final class Copy {
     }
   }
 
+  private static byte[] utf8(Object value) {
+    return value instanceof byte[] encoded
+        ? encoded
+        : requireNonNull(SqlValues.text(value)).getBytes(UTF_8);
+  }
+
   private void send(boolean last) {
     try {
       CopyIn copy =
           open != null
               ? open
-              : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql);
+              : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql.text());
       copy.writeToCopy(buffer, 0, size);
       size = 0;
       open = last ? null : copy;

@@ -6,8 +6,8 @@ import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.postgres.sql.Identifiers;
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -137,7 +137,7 @@ public final class Database {
             + "; SET application_name = 'livefetch "
             + use.name().toLowerCase(Locale.ROOT)
             + "'; SET search_path = "
-            + Identifiers.quoted(schema())
+            + Sql.name(schema()).text()
             + ", pg_temp; SET TimeZone = 'UTC'; SET jit = off; SET plan_cache_mode = force_custom_plan;"
             + " SET default_transaction_isolation = 'read committed'; SET statement_timeout = "
             + statementMillis

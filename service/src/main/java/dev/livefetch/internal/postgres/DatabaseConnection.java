@@ -1,21 +1,37 @@
 package dev.livefetch.internal.postgres;
 
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Sql;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jdbi.v3.core.ConnectionException;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.argument.Argument;
+import org.jdbi.v3.core.statement.Query;
+import org.jdbi.v3.core.statement.SqlStatement;
+import org.jdbi.v3.core.statement.UnableToExecuteStatementException;
 
 /**
  * One connection to a deployment's schema. One thread uses it at a time, but any may {@link #abort}
  * it.
  */
 public final class DatabaseConnection implements AutoCloseable {
+  /** Bounds the driver's buffer at 50 MiB when every row is as large as an object can be. */
+  public static final int FETCH_ROWS = 100;
+
   private static final Duration LONGEST_WORK = Duration.ofMinutes(30);
+
+  /** Reads the current row of a result. */
+  public interface RowReader<T> {
+    T read(ResultSet row) throws SQLException;
+  }
 
   private final Handle handle;
   private final Layout layout;
@@ -39,6 +55,52 @@ public final class DatabaseConnection implements AutoCloseable {
   /** For tests that run SQL of their own. */
   public Handle handle() {
     return handle;
+  }
+
+  /** Runs a statement that returns no rows. */
+  public void execute(Sql sql) {
+    if (sql.bindings().isEmpty()) {
+      executeAsWritten(sql);
+    } else {
+      bind(handle.createUpdate(sql.text()), sql).execute();
+    }
+  }
+
+  /** Reads the first row, if there is one. */
+  public <T> Optional<T> findOne(Sql sql, RowReader<T> reader) {
+    return bind(handle.createQuery(sql.text()), sql)
+        .map((row, context) -> reader.read(row))
+        .findFirst();
+  }
+
+  /**
+   * Hands over rows for as long as the reader returns true. They are fetched a few at a time, which
+   * the driver does only inside a transaction.
+   */
+  public void stream(Sql sql, RowReader<Boolean> reader) {
+    try (Query query = bind(handle.createQuery(sql.text()), sql)) {
+      query
+          .setFetchSize(FETCH_ROWS)
+          .scanResultSet(
+              (results, context) -> {
+                ResultSet rows = results.get();
+                boolean more = true;
+                while (more && rows.next()) {
+                  more = reader.read(rows);
+                }
+                return more;
+              });
+    }
+  }
+
+  /** Adds rows to a table. Between rows, the connection is free for other statements. */
+  public Copy copy(Sql table, Sql columns) {
+    return Copy.buffered(handle, table, columns);
+  }
+
+  /** Adds rows to a table faster, but keeps the connection until {@link Copy#flush}. */
+  public Copy streamingCopy(Sql table, Sql columns) {
+    return Copy.streaming(handle, table, columns);
   }
 
   public void begin() {
@@ -116,5 +178,32 @@ public final class DatabaseConnection implements AutoCloseable {
   @Override
   public void close() {
     handle.close();
+  }
+
+  /** DDL can hold function bodies, in which nothing may be taken for a parameter. */
+  private void executeAsWritten(Sql sql) {
+    try (Statement statement = handle.getConnection().createStatement()) {
+      statement.setEscapeProcessing(false);
+      statement.execute(sql.text());
+    } catch (SQLException e) {
+      throw new UnableToExecuteStatementException(e, null);
+    }
+  }
+
+  private static <S extends SqlStatement<S>> S bind(S statement, Sql sql) {
+    statement.setSqlParser(new VerbatimParser(sql.bindings().size()));
+    int index = 0;
+    for (Object value : sql.bindings()) {
+      Argument argument =
+          (position, prepared, context) -> {
+            if (value instanceof String[]) {
+              prepared.setObject(position, value);
+            } else {
+              prepared.setString(position, (String) value);
+            }
+          };
+      statement.bind(index++, argument);
+    }
+    return statement;
   }
 }

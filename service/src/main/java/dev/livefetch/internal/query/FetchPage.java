@@ -103,6 +103,7 @@ public final class FetchPage {
         Stream.concat(
                 selection.sortValues().stream(), Projection.values(plan.properties()).stream())
             .toList();
+    boolean needsObjects = plan.shape() == Shape.OBJECTS || !plan.prefetch().isEmpty();
     long offset = cursor.last() == null ? skipped() : 0;
     for (Cursor.Branch branch : cursor.branches(plan.stores(), selection.sort())) {
       if (!more && wanted() > 0) {
@@ -112,7 +113,7 @@ public final class FetchPage {
                 .withWhere(selection.where().and(branch.condition()))
                 .withWindow(offset, wanted()),
             columns,
-            plan.shape() == Shape.OBJECTS || !plan.prefetch().isEmpty(),
+            needsObjects ? ObjectQueries.Content.OBJECTS : ObjectQueries.Content.IDS,
             row -> {
               List<@Nullable Object> place =
                   new ArrayList<>(Arrays.asList(row.values()).subList(0, selection.sort().size()));

@@ -62,7 +62,7 @@ public record Snapshot(long epoch, long version, long seq) {
                     view,
                     List.of(instance),
                     IndexPathCounter.rowsNeeded(view),
-                    true,
+                    ObjectQueries.Content.OBJECTS,
                     (same, row) -> {
                       if (paths.advance(row.values())) {
                         if (view.sectioned() && paths.row() == 0) {

@@ -22,14 +22,11 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.statement.SqlLogger;
-import org.jdbi.v3.core.statement.StatementContext;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -241,24 +238,15 @@ class FetchTest {
 
   @Test
   void prefetchIncludesEachRelatedObjectOnceInAFixedNumberOfQueries() {
-    List<String> queries = new ArrayList<>();
-    engine
-        .sql()
-        .setSqlLogger(
-            new SqlLogger() {
-              @Override
-              public void logBeforeExecution(StatementContext context) {
-                queries.add(context.getRawSql());
-              }
-            });
+    engine.takeQueryCount();
     Fields reply =
         engine.fetch(
             map("entity", "Product", "prefetch", List.of("category", "category.products")));
-    engine.sql().setSqlLogger(SqlLogger.NOP_SQL_LOGGER);
+
     assertThat(ids(reply.objects("included")))
         .containsExactlyInAnyOrder(
             "cheese", "p04", "p06", "p10", "p14", "p17", "p19", "p23", "p30");
-    assertThat(queries).hasSize(5);
+    assertThat(engine.takeQueryCount()).isEqualTo(5);
   }
 
   @Test

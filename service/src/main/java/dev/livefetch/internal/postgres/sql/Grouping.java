@@ -1,7 +1,5 @@
 package dev.livefetch.internal.postgres.sql;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.livefetch.internal.predicate.Expression;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,37 +20,31 @@ public final class Grouping {
   }
 
   /** A key, a total, or either one folded. */
-  public String outer(Expression value) {
+  public Sql outer(Expression value) {
     if (value instanceof Expression.GroupTotal total) {
       return PredicateToSql.reduce(
           total.reduction(), total.element().type(), column(total.element()));
     }
     return value instanceof Expression.Folded folded
-        ? FoldFunctions.name(folded.folding()) + "(" + outer(folded.text()) + ")"
+        ? FoldFunctions.call(folded.folding(), outer(folded.text()))
         : column(value);
   }
 
-  /** Call it after every {@link #outer}. */
-  public String from(String filter) {
-    String selected =
-        IntStream.range(0, inner.size())
-            .mapToObj(i -> sql.expression(inner.get(i)) + " AS v" + i)
-            .collect(joining(", "));
-    return " FROM (SELECT "
-        + selected
-        + " FROM "
-        + sql.from()
-        + " WHERE "
-        + filter
-        + ") AS g GROUP BY ("
-        + keys.stream().map(this::column).collect(joining(", "))
-        + ")";
+  /** What follows {@code FROM}. Call it after every {@link #outer}. */
+  public Sql from(Sql filter) {
+    Sql selected =
+        Sql.list(
+            IntStream.range(0, inner.size())
+                .mapToObj(i -> Sql.of("{0} AS v{1}", sql.expression(inner.get(i)), Sql.number(i))));
+    return Sql.of(
+        "(SELECT {0} FROM {1} WHERE {2}) AS g GROUP BY ({3})",
+        selected, sql.from(), filter, Sql.list(keys.stream().map(this::column)));
   }
 
-  private String column(Expression value) {
+  private Sql column(Expression value) {
     if (!inner.contains(value)) {
       inner.add(value);
     }
-    return "g.v" + inner.indexOf(value);
+    return Sql.of("g.v{0}", Sql.number(inner.indexOf(value)));
   }
 }

@@ -3,15 +3,11 @@ package dev.livefetch.internal.postgres.sql;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.text.Unicode;
 
-/** The only way that a name from a model enters SQL. */
-public final class Identifiers {
+/** Fits names from a model into the length that PostgreSQL allows. */
+final class Identifiers {
   private static final int MAX_BYTES = 63;
 
   private Identifiers() {}
-
-  public static String quoted(String name) {
-    return '"' + name.replace("\"", "\"\"") + '"';
-  }
 
   /** PostgreSQL would cut a long name silently, so that two could become one. */
   static String fitted(String name) {

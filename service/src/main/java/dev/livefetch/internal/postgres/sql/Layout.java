@@ -1,50 +1,52 @@
 package dev.livefetch.internal.postgres.sql;
 
-import static dev.livefetch.internal.postgres.sql.Identifiers.quoted;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.mutation.Fingerprint;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import java.util.Collection;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import org.jdbi.v3.core.Handle;
 
 /**
  * Where a model's objects and links are kept. Every connection has the model's schema as its search
  * path.
  */
 public final class Layout {
-  private static final String TEMPORARY = "pg_temp";
-  private static final String LINK_COLUMNS =
-      "store text COLLATE \"C\" NOT NULL, \"from\" text COLLATE \"C\" NOT NULL, \"to\" text COLLATE \"C\" NOT NULL";
+  /** The columns of a table of links, which are also its key. */
+  public static final List<String> LINK_COLUMN_NAMES = List.of("store", "from", "to");
+
+  public static final Sql LINK_COLUMNS = Sql.list(LINK_COLUMN_NAMES.stream().map(Sql::name));
 
   /** A many-to-many as seen from one side: its table, the owner's column and the member's. */
-  public record Links(String table, String own, String other) {}
+  public record Links(Sql table, Sql own, Sql other) {}
 
   private final Model model;
-  private final String schema;
+  private final boolean temporary;
+  private final Sql schema;
   private final Map<Entity, Table> tables = new LinkedHashMap<>();
 
-  private Layout(Model model, String schema) {
+  private Layout(Model model, boolean temporary) {
     this.model = model;
-    this.schema = schema;
+    this.temporary = temporary;
+    this.schema = temporary ? Sql.of("pg_temp") : Sql.name(model.name());
     model.roots().forEach(root -> tables.put(root, new Table(root, schema)));
   }
 
   public static Layout of(Model model) {
-    return new Layout(model, quoted(model.name()));
+    return new Layout(model, /* temporary= */ false);
   }
 
   /** The same tables among the connection's temporary ones. */
   public Layout temporary() {
-    return new Layout(model, TEMPORARY);
+    return new Layout(model, /* temporary= */ true);
   }
 
   public Model model() {
@@ -59,57 +61,82 @@ public final class Layout {
     return requireNonNull(tables.get(entity.root()));
   }
 
-  /** A relationship that is its own inverse has each link in both directions. */
-  public Links links(Relationship side) {
-    String table = schema + "." + bareLinksName(side);
-    return side.ownsLinks()
-        ? new Links(table, "\"from\"", "\"to\"")
-        : new Links(table, "\"to\"", "\"from\"");
+  public Sql column(Property property) {
+    return table(property.owner()).column(property);
   }
 
-  public static String bareLinksName(Relationship side) {
-    return quoted(Identifiers.fitted((side.ownsLinks() ? side : side.inverse()).toString()));
+  /** The column in which a path ends, without its table. */
+  Sql column(Expression.Path path) {
+    if (path.property() != null) {
+      return column(path.property());
+    }
+    return switch (requireNonNull(path.builtin())) {
+      case ID -> Sql.of("id");
+      case VERSION -> Sql.of("version");
+      case ENTITY -> Sql.of("entity");
+    };
+  }
+
+  /** A relationship that is its own inverse has each link in both directions. */
+  public Links links(Relationship side) {
+    Sql table = Sql.of("{0}.{1}", schema, Sql.name(linksName(side)));
+    return side.ownsLinks()
+        ? new Links(table, Sql.name("from"), Sql.name("to"))
+        : new Links(table, Sql.name("to"), Sql.name("from"));
+  }
+
+  /** The name of a many-to-many's table, without its schema. */
+  public static String linksName(Relationship side) {
+    return Identifiers.fitted((side.ownsLinks() ? side : side.inverse()).toString());
   }
 
   /** Tables of the past can hold nil where today's model requires a value. */
   public boolean canBeNil(Expression expression) {
     if (expression instanceof Expression.Path path) {
       return !path.hops().isEmpty()
-          || (path.property() != null && (path.property().optional() || schema.equals(TEMPORARY)));
+          || (path.property() != null && (path.property().optional() || temporary));
     }
     return !(expression instanceof Expression.Folded folded) || canBeNil(folded.text());
   }
 
-  /** The direction of a sort key, spelt as indexes spell it. */
-  public String direction(Selection.SortKey key) {
-    return (key.descending() ? " DESC" : "")
-        + (!canBeNil(key.value()) ? "" : key.descending() ? " NULLS LAST" : " NULLS FIRST");
+  /** A value with the direction of its sort key, spelt as indexes spell it. */
+  public Sql ordered(Sql value, Selection.SortKey key) {
+    if (canBeNil(key.value())) {
+      return key.descending()
+          ? Sql.of("{0} DESC NULLS LAST", value)
+          : Sql.of("{0} NULLS FIRST", value);
+    }
+    return key.descending() ? Sql.of("{0} DESC", value) : value;
   }
 
-  /** Makes the table unless it exists. Its key gets a name that no entity can have. */
-  public void create(Handle handle, Table table) {
-    create(handle, table.name(), table.definition(), "store, id");
+  /** Makes the table unless it exists. */
+  public Sql creation(Table table) {
+    return creation(table.name(), table.definition(), Sql.of("store, id"));
   }
 
-  public void create(Handle handle, Relationship owner) {
-    create(handle, links(owner).table(), LINK_COLUMNS, "store, \"from\", \"to\"");
+  public Sql creation(Relationship owner) {
+    Sql columns =
+        Sql.list(
+            LINK_COLUMN_NAMES.stream()
+                .map(name -> Sql.of("{0} text COLLATE \"C\" NOT NULL", Sql.name(name))));
+    return creation(links(owner).table(), columns, LINK_COLUMNS);
   }
 
-  private static void create(Handle handle, String table, String columns, String key) {
-    String keyName = "_key_" + Fingerprint.shortHex(UUID.randomUUID().toString());
-    Statements.run(
-        handle,
-        "CREATE TABLE IF NOT EXISTS "
-            + table
-            + " ("
-            + columns
-            + ", CONSTRAINT "
-            + keyName
-            + " PRIMARY KEY ("
-            + key
-            + ")) WITH (fillfactor = 85)");
-    // Every index starts with the store. If the planner believed that stores are tiny, any index
-    // would seem as good as the right one, and each lookup in a large store could read all of it.
-    Statements.run(handle, "ALTER TABLE " + table + " ALTER COLUMN store SET (n_distinct = 1)");
+  /**
+   * The key gets a name that no entity can have.
+   *
+   * <p>Every index starts with the store. If the planner believed that stores are tiny, any index
+   * would seem as good as the right one, and each lookup in a large store could read all of it.
+   */
+  private static Sql creation(Sql table, Sql columns, Sql key) {
+    return Sql.of(
+        """
+        CREATE TABLE IF NOT EXISTS {0} ({1}, CONSTRAINT {2} PRIMARY KEY ({3})) WITH (fillfactor = 85);
+        ALTER TABLE {0} ALTER COLUMN store SET (n_distinct = 1)
+        """,
+        table,
+        columns,
+        Sql.name("_key_" + Fingerprint.shortHex(UUID.randomUUID().toString())),
+        key);
   }
 }

@@ -1,10 +1,8 @@
 package dev.livefetch.internal.postgres.sql;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.model.Entity;
-import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Decimals;
@@ -12,9 +10,9 @@ import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
 import dev.livefetch.internal.predicate.Wildcards;
 import dev.livefetch.internal.value.ValueType;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
@@ -23,41 +21,49 @@ import java.util.stream.Stream;
 
 /**
  * The meaning of predicates and key paths in SQL, for one statement. A condition may give NULL for
- * false, so negation is always {@code IS NOT TRUE}.
+ * false, so negation is {@code IS NOT TRUE} wherever that can happen.
  */
 public final class PredicateToSql {
+  /** The alias of the object under test. */
+  public static final Sql SELF = Sql.of("t0");
+
   /** An object in reach, and the to-ones that have been joined to it. */
   private final class Scope {
-    final String alias = "t" + aliases++;
-    final Map<List<Relationship>, String> joined = new HashMap<>();
-    final StringBuilder joins = new StringBuilder();
+    final Sql alias = newAlias();
+    final Map<List<Relationship>, Sql> joined = new HashMap<>();
+    final List<Sql> joins = new ArrayList<>();
 
-    String follow(List<Relationship> hops) {
-      String known = hops.isEmpty() ? alias : joined.get(hops);
+    Sql follow(List<Relationship> hops) {
+      Sql known = hops.isEmpty() ? alias : joined.get(hops);
       if (known != null) {
         return known;
       }
       Relationship last = hops.get(hops.size() - 1);
-      String from = follow(hops.subList(0, hops.size() - 1));
-      String to = "t" + aliases++;
-      joins.append(
-          " LEFT JOIN %s AS %s ON %2$s.store = %s.store AND %2$s.id = %3$s.%s"
-              .formatted(layout.table(last.target()).name(), to, from, column(last)));
+      Sql from = follow(hops.subList(0, hops.size() - 1));
+      Sql to = newAlias();
+      joins.add(
+          Sql.of(
+              " LEFT JOIN {0} AS {1} ON {1}.store = {2}.store AND {1}.id = {2}.{3}",
+              layout.table(last.target()).name(), to, from, layout.column(last)));
       joined.put(hops, to);
       return to;
+    }
+
+    /** The entity's table under this scope's alias, with the joins made so far. */
+    Sql from(Entity kind) {
+      return Sql.of(
+          "{0} AS {1}{2}", layout.table(kind).name(), alias, Sql.join("", joins.stream()));
     }
   }
 
   private final Layout layout;
   private final Entity entity;
-  private final Parameters parameters = new Parameters();
-  private final Function<Expression.Parameter, String> variables;
+  private final Function<Expression.Parameter, Sql> variables;
   private final Map<Integer, Scope> scopes = new HashMap<>();
   private int aliases;
 
-  /** The object under test is {@code t0}. */
   public PredicateToSql(
-      Layout layout, Entity entity, Function<Expression.Parameter, String> variables) {
+      Layout layout, Entity entity, Function<Expression.Parameter, Sql> variables) {
     this.layout = layout;
     this.entity = entity;
     this.variables = variables;
@@ -85,100 +91,80 @@ public final class PredicateToSql {
                         && !(text.pattern() instanceof Expression.Constant)));
   }
 
-  public Parameters parameters() {
-    return parameters;
-  }
-
   /** The table and its joins. Call it after everything else, which may add joins. */
-  public String from() {
-    return layout.table(entity).name() + " AS t0" + scope(0).joins;
+  public Sql from() {
+    return scope(0).from(entity);
   }
 
   /** Keeps the rows of the entity, with or without its descendants. */
-  public String entityFilter(boolean subentities) {
+  public Sql entityFilter(boolean subentities) {
     List<Entity> wanted = subentities ? entity.family() : List.of(entity);
     return wanted.size() == entity.root().family().size()
-        ? "TRUE"
-        : "t0.entity = ANY ("
-            + parameters.values(wanted.stream().map(Entity::name).toList(), ValueType.STRING)
-            + ")";
+        ? Sql.of("TRUE")
+        : Sql.of("t0.entity = ANY ({0})", entityNames(wanted));
   }
 
-  public String condition(Condition condition) {
-    if (condition instanceof Condition.All all) {
-      return all.parts().isEmpty()
-          ? "TRUE"
-          : all.parts().stream().map(this::condition).collect(joining(" AND ", "(", ")"));
-    } else if (condition instanceof Condition.Any any) {
-      return any.parts().isEmpty()
-          ? "FALSE"
-          : any.parts().stream().map(this::condition).collect(joining(" OR ", "(", ")"));
-    } else if (condition instanceof Condition.Not not) {
-      String part = condition(not.part());
-      // Plain NOT lets the planner use an anti-join or an index, and is safe where NULL cannot
-      // arise.
-      return not.part() instanceof Condition.Exists
-              || part.endsWith(" IS NULL)") && not.part() instanceof Condition.Compare
-          ? "(NOT " + part + ")"
-          : "(" + part + " IS NOT TRUE)";
-    } else if (condition instanceof Condition.Compare compare) {
-      return "(" + compare(compare) + ")";
-    } else if (condition instanceof Condition.OneOf oneOf) {
-      return "("
-          + expression(oneOf.value())
-          + " = ANY ("
-          + parameters.values(oneOf.values(), oneOf.value().type())
-          + "))";
-    } else if (condition instanceof Condition.Text text) {
-      return "(" + search(text) + ")";
-    }
-    return "EXISTS " + members(((Condition.Exists) condition).count(), () -> "1");
+  public static Sql entityNames(List<Entity> entities) {
+    return Sql.values(entities.stream().map(Entity::name).toList(), ValueType.STRING);
   }
 
-  public String expression(Expression expression) {
-    if (expression instanceof Expression.Path path) {
-      return scope(path.scope()).follow(path.hops())
-          + "."
-          + (path.property() != null
-              ? column(path.property())
-              : requireNonNull(path.builtin()).name().toLowerCase(Locale.ROOT));
-    } else if (expression instanceof Expression.Constant constant) {
-      return parameters.value(constant.value(), constant.type());
-    } else if (expression instanceof Expression.Parameter parameter) {
-      return variables.apply(parameter);
-    } else if (expression instanceof Aggregate aggregate) {
-      String value =
-          members(
-              aggregate,
-              () ->
-                  reduce(
-                      aggregate.reduction(),
-                      aggregate.element().type(),
-                      expression(aggregate.element())));
-      return layout.canBeNil(aggregate.owner())
-          ? "CASE WHEN " + expression(aggregate.owner()) + " IS NOT NULL THEN " + value + " END"
-          : value;
-
-    } else if (expression instanceof Expression.Arithmetic arithmetic) {
-      String left = expression(arithmetic.left());
-      String right = expression(arithmetic.right());
-      return switch (arithmetic.operator()) {
-        case ADD -> "(" + left + " + " + right + ")";
-        case SUBTRACT -> "(" + left + " - " + right + ")";
-        case MULTIPLY -> "(" + left + " * " + right + ")";
-        case DIVIDE -> quotient(left, right);
-      };
-    } else if (expression instanceof Expression.AsDecimal decimal) {
-      return "CAST(" + expression(decimal.number()) + " AS numeric)";
-    }
-    Expression.Folded folded = (Expression.Folded) expression;
-    return FoldFunctions.name(folded.folding()) + "(" + expression(folded.text()) + ")";
+  public Sql condition(Condition condition) {
+    return switch (condition.kind()) {
+      case ALL -> all((Condition.All) condition);
+      case ANY -> any((Condition.Any) condition);
+      case NOT -> not(((Condition.Not) condition).part());
+      case COMPARE -> Sql.of("({0})", compare((Condition.Compare) condition));
+      case ONE_OF -> oneOf((Condition.OneOf) condition);
+      case TEXT -> Sql.of("({0})", search((Condition.Text) condition));
+      case EXISTS ->
+          Sql.of(
+              "EXISTS {0}", members(((Condition.Exists) condition).count(), () -> Sql.number(1)));
+      case MATCHES -> throw new IllegalArgumentException("only Java decides MATCHES");
+    };
   }
 
-  private String compare(Condition.Compare compare) {
-    boolean equal = compare.relation() == Condition.Relation.EQUAL;
-    if (equal && (isNil(compare.left()) || isNil(compare.right()))) {
-      return expression(isNil(compare.left()) ? compare.right() : compare.left()) + " IS NULL";
+  public Sql expression(Expression expression) {
+    return switch (expression.kind()) {
+      case PATH -> path((Expression.Path) expression);
+      case CONSTANT -> Sql.value(((Expression.Constant) expression).value(), expression.type());
+      case PARAMETER -> variables.apply((Expression.Parameter) expression);
+      case AGGREGATE -> aggregate((Aggregate) expression);
+      case ARITHMETIC -> arithmetic((Expression.Arithmetic) expression);
+      case AS_DECIMAL ->
+          Sql.of("CAST({0} AS numeric)", expression(((Expression.AsDecimal) expression).number()));
+      case FOLDED -> folded((Expression.Folded) expression);
+      case GROUP_TOTAL -> throw new IllegalArgumentException("only a Grouping has totals");
+    };
+  }
+
+  private Sql all(Condition.All all) {
+    return all.parts().isEmpty()
+        ? Sql.of("TRUE")
+        : Sql.of("({0})", Sql.join(" AND ", all.parts().stream().map(this::condition)));
+  }
+
+  private Sql any(Condition.Any any) {
+    return any.parts().isEmpty()
+        ? Sql.of("FALSE")
+        : Sql.of("({0})", Sql.join(" OR ", any.parts().stream().map(this::condition)));
+  }
+
+  /**
+   * Plain NOT lets the planner use an anti-join or an index, and is safe where NULL cannot arise.
+   */
+  private Sql not(Condition part) {
+    boolean neverNull =
+        part instanceof Condition.Exists
+            || (part instanceof Condition.Compare compare && testsForNil(compare));
+    return neverNull
+        ? Sql.of("(NOT {0})", condition(part))
+        : Sql.of("({0} IS NOT TRUE)", condition(part));
+  }
+
+  private Sql compare(Condition.Compare compare) {
+    if (testsForNil(compare)) {
+      return Sql.of(
+          "{0} IS NULL", expression(isNil(compare.left()) ? compare.right() : compare.left()));
     }
     boolean bothOpen =
         Stream.of(compare.left(), compare.right())
@@ -187,78 +173,122 @@ public final class PredicateToSql {
                     layout.canBeNil(side)
                         && !(side instanceof Expression.Constant
                             || side instanceof Expression.Parameter));
-    return expression(compare.left())
-        + (equal && bothOpen ? " IS NOT DISTINCT FROM " : " " + sign(compare.relation()) + " ")
-        + expression(compare.right());
+    Sql operator =
+        switch (compare.relation()) {
+          case EQUAL -> bothOpen ? Sql.of("IS NOT DISTINCT FROM") : Sql.of("=");
+          case LESS -> Sql.of("<");
+          case AT_MOST -> Sql.of("<=");
+          case GREATER -> Sql.of(">");
+          case AT_LEAST -> Sql.of(">=");
+        };
+    return Sql.of("{0} {1} {2}", expression(compare.left()), operator, expression(compare.right()));
   }
 
-  private String search(Condition.Text search) {
-    String text = expression(search.text());
+  private Sql oneOf(Condition.OneOf oneOf) {
+    return Sql.of(
+        "({0} = ANY ({1}))",
+        expression(oneOf.value()), Sql.values(oneOf.values(), oneOf.value().type()));
+  }
+
+  /** A constant pattern becomes a LIKE, which can use an index. */
+  private Sql search(Condition.Text search) {
+    Sql text = expression(search.text());
     if (search.pattern() instanceof Expression.Constant constant
-        && constant.value() instanceof String pattern
-        && search.search() != Condition.Search.PART) {
-      String literal = pattern.replaceAll("[\\\\%_]", "\\\\$0");
-      String like =
-          search.search() == Condition.Search.WILDCARDS
-              ? Wildcards.respell(
-                  pattern, "%", "_", point -> point.replaceAll("[\\\\%_]", "\\\\$0"))
-              : search.search() == Condition.Search.PREFIX ? literal + "%" : "%" + literal;
-      return text + " LIKE " + parameters.value(like, ValueType.STRING);
+        && constant.value() instanceof String pattern) {
+      return switch (search.search()) {
+        case PREFIX -> like(text, escapeForLike(pattern) + "%");
+        case SUFFIX -> like(text, "%" + escapeForLike(pattern));
+        case PART -> contains(text, expression(constant));
+        case WILDCARDS ->
+            like(text, Wildcards.respell(pattern, "%", "_", PredicateToSql::escapeForLike));
+      };
     }
+    Sql pattern = expression(search.pattern());
     return switch (search.search()) {
-      case PREFIX -> "starts_with(" + text + ", " + expression(search.pattern()) + ")";
-      case SUFFIX ->
-          "starts_with(reverse(" + text + "), reverse(" + expression(search.pattern()) + "))";
-      case PART -> "strpos(" + text + ", " + expression(search.pattern()) + ") > 0";
-      case WILDCARDS -> text + " LIKE NULL";
+      case PREFIX -> Sql.of("starts_with({0}, {1})", text, pattern);
+      case SUFFIX -> Sql.of("starts_with(reverse({0}), reverse({1}))", text, pattern);
+      case PART -> contains(text, pattern);
+      // Of the other patterns, only nil translates.
+      case WILDCARDS -> Sql.of("{0} LIKE NULL", text);
     };
   }
 
-  private String members(Aggregate aggregate, Supplier<String> selected) {
-    String owner = expression(aggregate.owner());
-    String store = scope(aggregate.owner().scope()).alias + ".store";
+  private Sql path(Expression.Path path) {
+    return Sql.of("{0}.{1}", scope(path.scope()).follow(path.hops()), layout.column(path));
+  }
+
+  private Sql aggregate(Aggregate aggregate) {
+    Expression element = aggregate.element();
+    Sql value =
+        members(
+            aggregate, () -> reduce(aggregate.reduction(), element.type(), expression(element)));
+    return layout.canBeNil(aggregate.owner())
+        ? Sql.of("CASE WHEN {0} IS NOT NULL THEN {1} END", expression(aggregate.owner()), value)
+        : value;
+  }
+
+  private Sql arithmetic(Expression.Arithmetic arithmetic) {
+    Sql left = expression(arithmetic.left());
+    Sql right = expression(arithmetic.right());
+    return switch (arithmetic.operator()) {
+      case ADD -> Sql.of("({0} + {1})", left, right);
+      case SUBTRACT -> Sql.of("({0} - {1})", left, right);
+      case MULTIPLY -> Sql.of("({0} * {1})", left, right);
+      case DIVIDE -> quotient(left, right);
+    };
+  }
+
+  private Sql folded(Expression.Folded folded) {
+    return FoldFunctions.call(folded.folding(), expression(folded.text()));
+  }
+
+  /** A subquery over the members. {@code selected} runs once they are in scope. */
+  private Sql members(Aggregate aggregate, Supplier<Sql> selected) {
+    Sql owner = expression(aggregate.owner());
     Relationship many = aggregate.many();
     Scope member = new Scope();
     scopes.put(aggregate.scope(), member);
-    String value = selected.get();
-    String filter = condition(aggregate.filter());
-    String from = layout.table(many.target()).name() + " AS " + member.alias;
-    String tie = "%s.store = %s AND %1$s.%s = %s";
+    Sql value = selected.get();
+    Sql filter = condition(aggregate.filter());
+    Sql from = member.from(many.target());
+    Sql tied = member.alias;
+    Sql ownerColumn;
     if (many.manyToMany()) {
       Layout.Links links = layout.links(many);
-      String link = "t" + aliases++;
-      from +=
-          " JOIN %s AS %s ON %2$s.store = %s.store AND %2$s.%s = %3$s.id"
-              .formatted(links.table(), link, member.alias, links.other());
-      tie = tie.formatted(link, store, links.own(), owner);
+      tied = newAlias();
+      ownerColumn = links.own();
+      from =
+          Sql.of(
+              "{0} JOIN {1} AS {2} ON {2}.store = {3}.store AND {2}.{4} = {3}.id",
+              from, links.table(), tied, member.alias, links.other());
     } else {
-      tie = tie.formatted(member.alias, store, column(many.inverse()), owner);
+      ownerColumn = layout.column(many.inverse());
     }
-    return "(SELECT "
-        + value
-        + " FROM "
-        + from
-        + member.joins
-        + " WHERE "
-        + tie
-        + " AND "
-        + filter
-        + ")";
+    return Sql.of(
+        "(SELECT {0} FROM {1} WHERE {2}.store = {3}.store AND {2}.{4} = {5} AND {6})",
+        value, from, tied, scope(aggregate.owner().scope()).alias, ownerColumn, owner, filter);
   }
 
-  static String reduce(Expression.Reduction reduction, ValueType type, String value) {
-    boolean lowest = reduction == Expression.Reduction.MIN;
+  static Sql reduce(Expression.Reduction reduction, ValueType type, Sql value) {
     return switch (reduction) {
-      case COUNT -> "count(*)";
-      case SUM -> "coalesce(sum(CAST(" + value + " AS numeric)), 0)";
-      case AVG -> quotient("sum(CAST(" + value + " AS numeric))", "count(" + value + ")");
-      case MIN, MAX ->
-          switch (type) {
-            case BOOLEAN, UUID, BINARY ->
-                "(array_agg(%s ORDER BY %1$s %s NULLS LAST))[1]"
-                    .formatted(value, lowest ? "ASC" : "DESC");
-            default -> (lowest ? "min(" : "max(") + value + ")";
-          };
+      case COUNT -> Sql.of("count(*)");
+      case SUM -> Sql.of("coalesce(sum(CAST({0} AS numeric)), 0)", value);
+      case AVG -> quotient(Sql.of("sum(CAST({0} AS numeric))", value), Sql.of("count({0})", value));
+      case MIN ->
+          hasMinAndMax(type)
+              ? Sql.of("min({0})", value)
+              : Sql.of("(array_agg({0} ORDER BY {0} ASC NULLS LAST))[1]", value);
+      case MAX ->
+          hasMinAndMax(type)
+              ? Sql.of("max({0})", value)
+              : Sql.of("(array_agg({0} ORDER BY {0} DESC NULLS LAST))[1]", value);
+    };
+  }
+
+  private static boolean hasMinAndMax(ValueType type) {
+    return switch (type) {
+      case STRING, INTEGER, DECIMAL, DOUBLE, TIMESTAMP, DATE -> true;
+      case BOOLEAN, UUID, BINARY, JSON -> false;
     };
   }
 
@@ -266,30 +296,41 @@ public final class PredicateToSql {
    * PostgreSQL's own division picks its scale from its operands. This cuts one digit later, then
    * rounds.
    */
-  private static String quotient(String dividend, String divisor) {
-    return "round(div(%s * 1e%d, nullif(%s, 0)) * 1e-%2$d, %d)"
-        .formatted(dividend, Decimals.QUOTIENT_SCALE + 1, divisor, Decimals.QUOTIENT_SCALE);
+  private static Sql quotient(Sql dividend, Sql divisor) {
+    return Sql.of(
+        "round(div({0} * 1e{2}, nullif({1}, 0)) * 1e-{2}, {3})",
+        dividend,
+        divisor,
+        Sql.number(Decimals.QUOTIENT_SCALE + 1),
+        Sql.number(Decimals.QUOTIENT_SCALE));
+  }
+
+  private static Sql like(Sql text, String pattern) {
+    return Sql.of("{0} LIKE {1}", text, Sql.value(pattern, ValueType.STRING));
+  }
+
+  private static Sql contains(Sql text, Sql part) {
+    return Sql.of("strpos({0}, {1}) > 0", text, part);
+  }
+
+  private static String escapeForLike(String text) {
+    return text.replace("\\", "\\\\").replace("%", "\\%").replace("_", "\\_");
+  }
+
+  private static boolean testsForNil(Condition.Compare compare) {
+    return compare.relation() == Condition.Relation.EQUAL
+        && (isNil(compare.left()) || isNil(compare.right()));
   }
 
   private static boolean isNil(Expression expression) {
     return expression instanceof Expression.Constant constant && constant.value() == null;
   }
 
-  private String column(Property property) {
-    return layout.table(property.owner()).column(property);
+  private Sql newAlias() {
+    return Sql.of("t{0}", Sql.number(aliases++));
   }
 
   private Scope scope(int number) {
     return requireNonNull(scopes.get(number));
-  }
-
-  private static String sign(Condition.Relation relation) {
-    return switch (relation) {
-      case EQUAL -> "=";
-      case LESS -> "<";
-      case AT_MOST -> "<=";
-      case GREATER -> ">";
-      case AT_LEAST -> ">=";
-    };
   }
 }

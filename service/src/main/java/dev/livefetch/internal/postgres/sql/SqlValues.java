@@ -17,37 +17,38 @@ import org.jspecify.annotations.Nullable;
 public final class SqlValues {
   private SqlValues() {}
 
-  public static String typeName(ValueType type) {
+  public static Sql typeName(ValueType type) {
     return switch (type) {
-      case STRING -> "text";
-      case INTEGER -> "bigint";
-      case DECIMAL -> "numeric";
-      case DOUBLE -> "double precision";
-      case BOOLEAN -> "boolean";
-      case TIMESTAMP -> "timestamptz";
-      case DATE -> "date";
-      case UUID -> "uuid";
-      case BINARY -> "bytea";
-      case JSON -> "json";
+      case STRING -> Sql.of("text");
+      case INTEGER -> Sql.of("bigint");
+      case DECIMAL -> Sql.of("numeric");
+      case DOUBLE -> Sql.of("double precision");
+      case BOOLEAN -> Sql.of("boolean");
+      case TIMESTAMP -> Sql.of("timestamptz");
+      case DATE -> Sql.of("date");
+      case UUID -> Sql.of("uuid");
+      case BINARY -> Sql.of("bytea");
+      case JSON -> Sql.of("json");
     };
   }
 
   /** The type with, for text, the collation that orders by code point. */
-  public static String columnType(ValueType type) {
-    return typeName(type) + collation(type);
+  public static Sql columnType(ValueType type) {
+    return Sql.of("{0}{1}", typeName(type), collation(type));
   }
 
-  static String collation(ValueType type) {
-    return type == ValueType.STRING ? " COLLATE \"C\"" : "";
+  static Sql collation(ValueType type) {
+    return type == ValueType.STRING ? Sql.of(" COLLATE \"C\"") : Sql.EMPTY;
   }
 
   public static @Nullable String text(@Nullable Object value) {
     if (value instanceof Bytes bytes) {
       return "\\x" + HexFormat.of().formatHex(bytes.toArray());
     }
-    return value == null
-        ? null
-        : value instanceof BigDecimal decimal ? decimal.toPlainString() : value.toString();
+    if (value instanceof BigDecimal decimal) {
+      return decimal.toPlainString();
+    }
+    return value == null ? null : value.toString();
   }
 
   public static @Nullable Object read(ResultSet row, int column, ValueType type)
@@ -70,7 +71,7 @@ public final class SqlValues {
     return row.wasNull() ? null : value;
   }
 
-  public static Instant instant(ResultSet row, int column) throws SQLException {
+  private static Instant instant(ResultSet row, int column) throws SQLException {
     return row.getObject(column, OffsetDateTime.class).toInstant();
   }
 }

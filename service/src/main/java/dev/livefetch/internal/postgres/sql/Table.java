@@ -1,8 +1,6 @@
 package dev.livefetch.internal.postgres.sql;
 
-import static dev.livefetch.internal.postgres.sql.Identifiers.quoted;
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -26,21 +24,22 @@ import org.jspecify.annotations.Nullable;
  * properties.
  */
 public final class Table {
-  public static final int FIXED_COLUMNS = 4;
+  private static final int FIXED_COLUMNS = 4;
 
   private static final Set<String> RESERVED =
       Set.of("store", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid");
 
   private final Entity root;
-  private final String schema;
+  private final Sql name;
   private final List<Property> properties;
   private final Map<Property, Integer> positions = new HashMap<>();
-  private final List<String> columns = new ArrayList<>(List.of("store", "id", "entity", "version"));
+  private final List<String> columnNames =
+      new ArrayList<>(List.of("store", "id", "entity", "version"));
   private final Map<String, Entity> family = new HashMap<>();
 
-  Table(Entity root, String schema) {
+  Table(Entity root, Sql schema) {
     this.root = root;
-    this.schema = schema;
+    this.name = Sql.of("{0}.{1}", schema, Sql.name(root.name()));
     this.properties =
         root.family().stream().flatMap(entity -> entity.stored().stream()).distinct().toList();
     root.family().forEach(entity -> family.put(entity.name(), entity));
@@ -49,8 +48,8 @@ public final class Table {
           RESERVED.contains(property.name())
               || properties.stream()
                   .anyMatch(other -> other != property && other.name().equals(property.name()));
-      positions.put(property, columns.size());
-      columns.add(quoted(Identifiers.fitted(taken ? property.toString() : property.name())));
+      positions.put(property, columnNames.size());
+      columnNames.add(Identifiers.fitted(taken ? property.toString() : property.name()));
     }
   }
 
@@ -58,20 +57,20 @@ public final class Table {
     return root;
   }
 
-  public String bareName() {
-    return quoted(root.name());
-  }
-
-  public String name() {
-    return schema + "." + bareName();
+  public Sql name() {
+    return name;
   }
 
   public List<Property> properties() {
     return properties;
   }
 
-  public List<String> columns() {
-    return columns;
+  public List<String> columnNames() {
+    return columnNames;
+  }
+
+  public Sql columns() {
+    return Sql.list(columnNames.stream().map(Sql::name));
   }
 
   public List<ValueType> types() {
@@ -81,25 +80,30 @@ public final class Table {
         .toList();
   }
 
-  public String column(Property property) {
-    return columns.get(position(property));
+  public String columnName(Property property) {
+    return columnNames.get(position(property));
   }
 
-  public String columnsOf(String alias) {
-    return columns.stream().map(column -> alias + "." + column).collect(joining(", "));
+  public Sql column(Property property) {
+    return Sql.name(columnName(property));
+  }
+
+  public Sql columnsOf(Sql alias) {
+    return Sql.list(columnNames.stream().map(column -> Sql.of("{0}.{1}", alias, Sql.name(column))));
   }
 
   /** The list inside {@code CREATE TABLE}, without the key. */
-  public String definition() {
+  Sql definition() {
     List<ValueType> types = types();
-    return IntStream.range(0, columns.size())
-        .mapToObj(
-            i ->
-                columns.get(i)
-                    + " "
-                    + SqlValues.columnType(types.get(i))
-                    + (i < FIXED_COLUMNS ? " NOT NULL" : ""))
-        .collect(joining(", "));
+    return Sql.list(
+        IntStream.range(0, types.size())
+            .mapToObj(
+                i ->
+                    Sql.of(
+                        "{0} {1}{2}",
+                        Sql.name(columnNames.get(i)),
+                        SqlValues.columnType(types.get(i)),
+                        i < FIXED_COLUMNS ? Sql.of(" NOT NULL") : Sql.EMPTY)));
   }
 
   /** The object's value for each column. */
@@ -107,7 +111,7 @@ public final class Table {
     @Nullable Object[] row =
         Arrays.copyOf(
             new Object[] {object.store(), object.id(), object.entity().name(), object.version()},
-            columns.size());
+            columnNames.size());
     object.entity().stored().forEach(property -> row[position(property)] = object.get(property));
     return row;
   }
@@ -117,9 +121,7 @@ public final class Table {
     Entity entity = family.get(row.getString(first + 2));
     if (entity == null) {
       throw new IllegalStateException(
-          "a row of "
-              + name()
-              + " names an entity that the model lacks. Run \"livefetch verify\".");
+          "a row of " + root + " names an entity that the model lacks. Run \"livefetch verify\".");
     }
     @Nullable Object[] values = new Object[entity.stored().size()];
     for (Property property : entity.stored()) {

@@ -1,15 +1,10 @@
 package dev.livefetch.internal.postgres.sql;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.statement.Query;
-import org.jdbi.v3.core.statement.SqlStatement;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,57 +33,43 @@ public final class Unnest {
   }
 
   /** The item of {@code FROM}. Its column {@code n} counts the rows from 1. */
-  public String from() {
-    return IntStream.range(0, types.size())
-        .mapToObj(
-            i ->
-                "CAST(:u"
-                    + i
-                    + " AS "
-                    + SqlValues.typeName(types.get(i))
-                    + "[])"
-                    + SqlValues.collation(types.get(i)))
-        .collect(joining(", ", "unnest(", ") WITH ORDINALITY AS u (" + columns() + ", n)"));
+  public Sql from() {
+    return Sql.of(
+        "unnest({0}) WITH ORDINALITY AS u ({1}, n)",
+        Sql.list(IntStream.range(0, types.size()).mapToObj(this::array)), columns());
   }
 
-  public String columns() {
-    return IntStream.range(0, types.size()).mapToObj(i -> "c" + i).collect(joining(", "));
+  public Sql columns() {
+    return Sql.list(IntStream.range(0, types.size()).mapToObj(i -> Sql.of("c{0}", Sql.number(i))));
   }
 
-  public <S extends SqlStatement<S>> S bind(S statement) {
-    for (int i = 0; i < types.size(); i++) {
-      @Nullable String[] column = new String[rows.size()];
-      for (int row = 0; row < column.length; row++) {
-        column[row] = SqlValues.text(rows.get(row)[i]);
-      }
-      statement.bind("u" + i, Parameters.array(column));
-    }
-    return statement;
+  public static Sql column(int index) {
+    return Sql.of("u.c{0}", Sql.number(index));
   }
 
   /**
    * Looks each row up with its own index probe. {@code OFFSET 0} keeps the planner from choosing a
    * scan when its statistics still say that the table is empty.
    */
-  public Query lookUp(Handle handle, String query) {
-    return bind(
-        handle.createQuery(
-            "SELECT u.n, found.* FROM " + from() + ", LATERAL (" + query + " OFFSET 0) AS found"));
+  public Sql lookUp(Sql query) {
+    return Sql.of("SELECT u.n, found.* FROM {0}, LATERAL ({1} OFFSET 0) AS found", from(), query);
   }
 
-  public void deleteFrom(Handle handle, String table, String match) {
-    if (!isEmpty()) {
-      bind(handle.createUpdate(
-              "DELETE FROM "
-                  + table
-                  + " WHERE ctid = ANY (ARRAY (SELECT found.ctid FROM "
-                  + from()
-                  + ", LATERAL (SELECT t.ctid FROM "
-                  + table
-                  + " AS t WHERE "
-                  + match
-                  + " OFFSET 0) AS found))"))
-          .execute();
+  /** Deletes the rows of the table, called {@code t}, that match one of these. */
+  public Sql deleteFrom(Sql table, Sql match) {
+    return Sql.of(
+        """
+        DELETE FROM {0} WHERE ctid = ANY (ARRAY (
+          SELECT found.ctid FROM {1}, LATERAL (SELECT t.ctid FROM {0} AS t WHERE {2} OFFSET 0) AS found))
+        """,
+        table, from(), match);
+  }
+
+  private Sql array(int column) {
+    List<@Nullable Object> values = new ArrayList<>(rows.size());
+    for (@Nullable Object[] row : rows) {
+      values.add(row[column]);
     }
+    return Sql.values(values, types.get(column));
   }
 }

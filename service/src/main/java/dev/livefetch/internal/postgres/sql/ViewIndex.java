@@ -47,22 +47,25 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   }
 
   /** What the index holds for a value. */
-  public static String indexed(Expression value, String sql) {
-    return isCut(value) ? "left(" + sql + ", " + PREFIX_LENGTH + ")" : sql;
+  public static Sql indexed(Expression value, Sql sql) {
+    return isCut(value) ? Sql.of("left({0}, {1})", sql, Sql.number(PREFIX_LENGTH)) : sql;
   }
 
   /** The columns after the store, or none if the primary key serves as well. */
-  public List<String> columns(Layout layout) {
-    PredicateToSql translator = new PredicateToSql(layout, entity);
-    Function<Expression, String> column =
-        value ->
-            "("
-                + indexed(value, translator.expression(value).replaceAll("(?<![\"\\w])t0\\.", ""))
-                + ")";
+  public List<Sql> columns(Layout layout) {
+    Function<Expression, Sql> column =
+        value -> Sql.of("({0})", indexed(value, unqualified(value, layout)));
     return Stream.concat(
             equal.stream().map(column),
-            sort.stream().map(key -> column.apply(key.value()) + layout.direction(key)))
+            sort.stream().map(key -> layout.ordered(column.apply(key.value()), key)))
         .toList();
+  }
+
+  /** Takes a value that {@link #isIndexable}. */
+  private static Sql unqualified(Expression value, Layout layout) {
+    return value instanceof Expression.Folded folded
+        ? FoldFunctions.call(folded.folding(), unqualified(folded.text(), layout))
+        : layout.column((Expression.Path) value);
   }
 
   private static boolean isIndexable(Expression value) {

@@ -1,13 +1,13 @@
 package dev.livefetch.internal.postgres.state;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.postgres.system.EventsDao;
@@ -40,10 +40,10 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
   }
 
   private void objects(Table table, List<Change> changes) {
-    String columns = String.join(", ", table.columns());
+
     Unnest deleted = Unnest.ofText(2);
     Unnest updated = new Unnest(table.types());
-    Copy inserted = Copy.streaming(connection.handle(), table.name(), columns);
+    Copy inserted = connection.streamingCopy(table.name(), table.columns());
     // Neighbours in the primary key share its pages.
     changes.sort(Comparator.comparing(change -> change.key().id()));
     for (Change change : changes) {
@@ -56,36 +56,27 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
       }
     }
     inserted.flush();
-    deleted.deleteFrom(connection.handle(), table.name(), "t.store = u.c0 AND t.id = u.c1");
+    if (!deleted.isEmpty()) {
+      connection.execute(
+          deleted.deleteFrom(table.name(), Sql.of("t.store = u.c0 AND t.id = u.c1")));
+    }
     if (!updated.isEmpty()) {
       // An upsert finds each row through the key, whatever the planner's statistics say.
-      String assignments =
-          table.columns().stream()
-              .skip(2)
-              .map(column -> column + " = excluded." + column)
-              .collect(joining(", "));
-      updated
-          .bind(
-              connection
-                  .handle()
-                  .createUpdate(
-                      "INSERT INTO "
-                          + table.name()
-                          + " ("
-                          + columns
-                          + ") SELECT "
-                          + updated.columns()
-                          + " FROM "
-                          + updated.from()
-                          + " ON CONFLICT (store, id) DO UPDATE SET "
-                          + assignments))
-          .execute();
+      Sql assignments =
+          Sql.list(
+              table.columnNames().stream()
+                  .skip(2)
+                  .map(column -> Sql.of("{0} = excluded.{0}", Sql.name(column))));
+      connection.execute(
+          Sql.of(
+              "INSERT INTO {0} ({1}) SELECT {2} FROM {3} ON CONFLICT (store, id) DO UPDATE SET {4}",
+              table.name(), table.columns(), updated.columns(), updated.from(), assignments));
     }
   }
 
   private void links(Relationship owner, List<Map.Entry<Group.Link, Boolean>> changes) {
-    String table = connection.layout().links(owner).table();
-    Copy made = new Copy(connection.handle(), table, "store, \"from\", \"to\"");
+    Sql table = connection.layout().links(owner).table();
+    Copy made = connection.copy(table, Layout.LINK_COLUMNS);
     Unnest cut = Unnest.ofText(3);
     for (Map.Entry<Group.Link, Boolean> change : changes) {
       Group.Link link = change.getKey();
@@ -99,7 +90,10 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
       }
     }
     made.flush();
-    cut.deleteFrom(
-        connection.handle(), table, "t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
+    if (!cut.isEmpty()) {
+      connection.execute(
+          cut.deleteFrom(
+              table, Sql.of("t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2")));
+    }
   }
 }

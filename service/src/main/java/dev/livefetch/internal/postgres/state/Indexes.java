@@ -1,21 +1,22 @@
 package dev.livefetch.internal.postgres.state;
 
-import static dev.livefetch.internal.postgres.sql.Identifiers.quoted;
-import static java.util.stream.Collectors.joining;
-
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
-import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.FoldFunctions;
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,8 +33,10 @@ public final class Indexes {
   private static final String INDEX = "_index_";
   private static final String UNIQUE = "_unique_";
 
+  private static final Sql ID = Sql.of("id");
+
   private final Layout layout;
-  private final Map<String, String> wanted = new LinkedHashMap<>();
+  private final Map<String, Sql> wanted = new LinkedHashMap<>();
 
   public Indexes(Layout layout, Collection<View> views) {
     this.layout = layout;
@@ -46,14 +49,15 @@ public final class Indexes {
           .filter(
               property ->
                   property instanceof Relationship relationship && relationship.inverse().many())
-          .forEach(property -> index(table.name(), List.of(column(property), "id")));
+          .forEach(property -> index(table.name(), List.of(column(property), ID)));
     }
     layout.model().linkOwners().stream()
         .filter(side -> side.inverse() != side)
-        .forEach(side -> index(layout.links(side).table(), List.of("\"to\"", "\"from\"")));
+        .forEach(
+            side -> index(layout.links(side).table(), List.of(Sql.name("to"), Sql.name("from"))));
     for (View view : views) {
       ViewIndex index = ViewIndex.of(view);
-      List<String> columns = index.columns(layout);
+      List<Sql> columns = index.columns(layout);
       boolean byToOne =
           index.sort().isEmpty()
               && index.equal().size() == 1
@@ -63,7 +67,20 @@ public final class Indexes {
       if (!columns.isEmpty() && !byToOne) {
         index(
             layout.table(index.entity()).name(),
-            Stream.concat(columns.stream(), Stream.of("id")).toList());
+            Stream.concat(columns.stream(), Stream.of(ID)).toList());
+      }
+    }
+  }
+
+  /** Indexes and queries call these functions, so they come first. */
+  public static void createFoldFunctions(DatabaseConnection connection) {
+    for (Folding folding : FoldFunctions.FOLDINGS) {
+      Sql exists =
+          Sql.of(
+              "SELECT to_regproc({0}) IS NOT NULL",
+              Sql.value(FoldFunctions.name(folding), ValueType.STRING));
+      if (!connection.findOne(exists, row -> row.getBoolean(1)).orElseThrow()) {
+        connection.execute(FoldFunctions.definition(folding));
       }
     }
   }
@@ -82,11 +99,10 @@ public final class Indexes {
         .forEach(
             (name, table) -> {
               if (unwanted.test(name)) {
-                Statements.run(
-                    connection.handle(),
+                connection.execute(
                     name.startsWith(UNIQUE)
-                        ? "ALTER TABLE " + table + " DROP CONSTRAINT " + quoted(name)
-                        : "DROP INDEX " + quoted(name));
+                        ? Sql.of("ALTER TABLE {0} DROP CONSTRAINT {1}", table, Sql.name(name))
+                        : Sql.of("DROP INDEX {0}", Sql.name(name)));
               }
             });
   }
@@ -96,7 +112,7 @@ public final class Indexes {
     wanted.forEach(
         (name, sql) -> {
           if (!existing.contains(name)) {
-            Statements.run(connection.handle(), sql);
+            connection.execute(sql);
           }
         });
   }
@@ -107,62 +123,60 @@ public final class Indexes {
    */
   private void declared(Table table, Index index) {
     if (index.unique() && index.entity() == table.root()) {
-      String columns =
-          index.properties().stream().map(table::column).collect(joining(", ", "(store, ", ")"));
-      String name = UNIQUE + hash(table.name() + columns, index.properties());
+      Sql columns =
+          Sql.of("(store, {0})", Sql.list(index.properties().stream().map(table::column)));
+      String name =
+          UNIQUE
+              + Sql.of("{0}{1}", table.name(), columns).fingerprint(index.properties().toString());
       wanted.put(
           name,
-          "ALTER TABLE "
-              + table.name()
-              + " ADD CONSTRAINT "
-              + quoted(name)
-              + " UNIQUE "
-              + columns
-              + " DEFERRABLE INITIALLY DEFERRED");
+          Sql.of(
+              "ALTER TABLE {0} ADD CONSTRAINT {1} UNIQUE {2} DEFERRABLE INITIALLY DEFERRED",
+              table.name(), Sql.name(name), columns));
       return;
     }
-    List<String> columns =
-        Stream.concat(index.properties().stream().map(this::column), Stream.of("id")).toList();
+    List<Sql> columns =
+        Stream.concat(index.properties().stream().map(this::column), Stream.of(ID)).toList();
     // Only this entity's values are bounded, so an index over an inherited string leaves other rows
     // out.
     boolean inherited =
         index.properties().stream().anyMatch(property -> property.owner() != index.entity());
-    String filter =
-        !inherited
-            ? ""
-            : index.entity().family().stream()
-                .map(entity -> "'" + entity.name().replace("'", "''") + "'")
-                .collect(joining(", ", " WHERE entity IN (", ")"));
-    index(table.name(), columns, filter);
+    Sql family = Sql.list(index.entity().family().stream().map(Entity::name).map(Sql::literal));
+    index(table.name(), columns, inherited ? Sql.of(" WHERE entity IN ({0})", family) : Sql.EMPTY);
   }
 
-  private String column(Property property) {
-    return layout.table(property.owner()).column(property)
-        + layout.direction(new Selection.SortKey(Expression.Path.of(property), false));
+  private Sql column(Property property) {
+    return layout.ordered(
+        layout.column(property),
+        new Selection.SortKey(Expression.Path.of(property), /* descending= */ false));
   }
 
-  private void index(String table, List<String> columns) {
-    index(table, columns, "");
+  private void index(Sql table, List<Sql> columns) {
+    index(table, columns, Sql.EMPTY);
   }
 
-  private void index(String table, List<String> columns, String filter) {
-    String definition = " ON " + table + " (store, " + String.join(", ", columns) + ")" + filter;
-    String name = INDEX + Fingerprint.shortHex(definition);
-    wanted.put(name, "CREATE INDEX " + quoted(name) + definition);
+  private void index(Sql table, List<Sql> columns, Sql filter) {
+    Sql definition = Sql.of(" ON {0} (store, {1}){2}", table, Sql.list(columns.stream()), filter);
+    String name = INDEX + definition.fingerprint();
+    wanted.put(name, Sql.of("CREATE INDEX {0}{1}", Sql.name(name), definition));
   }
 
-  private static String hash(String definition, List<Property> properties) {
-    return Fingerprint.shortHex(definition + properties);
-  }
-
-  private static Map<String, String> existing(DatabaseConnection connection) {
-    return connection
-        .handle()
-        .createQuery(
-            "SELECT indexname, format('%I.%I', schemaname, tablename) FROM pg_indexes WHERE schemaname = current_schema() AND (starts_with(indexname, :index) OR starts_with(indexname, :unique))")
-        .bind("index", INDEX)
-        .bind("unique", UNIQUE)
-        .map((row, context) -> Map.entry(row.getString(1), row.getString(2)))
-        .collectToMap(Map.Entry::getKey, Map.Entry::getValue);
+  /** The table of each index that livefetch made. */
+  private static Map<String, Sql> existing(DatabaseConnection connection) {
+    Map<String, Sql> tables = new HashMap<>();
+    connection.stream(
+        Sql.of(
+            """
+            SELECT indexname, schemaname, tablename FROM pg_indexes
+            WHERE schemaname = current_schema() AND (starts_with(indexname, {0}) OR starts_with(indexname, {1}))
+            """,
+            Sql.literal(INDEX), Sql.literal(UNIQUE)),
+        row -> {
+          tables.put(
+              row.getString(1),
+              Sql.of("{0}.{1}", Sql.name(row.getString(2)), Sql.name(row.getString(3))));
+          return true;
+        });
+    return tables;
   }
 }

@@ -7,20 +7,17 @@ import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
-import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
-import dev.livefetch.internal.postgres.sql.Parameters;
+import dev.livefetch.internal.postgres.sql.PredicateToSql;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.postgres.system.SubjectsDao;
-import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** The statements that turn an old model's tables into a new one's. */
 public final class Migration {
@@ -43,7 +40,7 @@ public final class Migration {
     diff.old.linkOwners().forEach(this::oldLinks);
     for (Table table : after.tables()) {
       if (!diff.entities.containsValue(table.root())) {
-        taking.add(connection -> after.create(connection.handle(), table));
+        take(after.creation(table));
         taking.add(connection -> connection.dao(SubjectsDao.class).add(table.root().name()));
       }
     }
@@ -51,7 +48,7 @@ public final class Migration {
       if (diff.old.linkOwners().stream()
           .map(diff::successorOfLinks)
           .noneMatch(successor -> successor == owner || successor == owner.inverse())) {
-        taking.add(connection -> after.create(connection.handle(), owner));
+        take(after.creation(owner));
         taking.add(connection -> connection.dao(SubjectsDao.class).add(owner.toString()));
       }
     }
@@ -68,7 +65,7 @@ public final class Migration {
   private void oldTable(Table old) {
     Entity root = diff.entities.get(old.root());
     if (root == null) {
-      free("DROP TABLE " + old.name());
+      free(Sql.of("DROP TABLE {0}", old.name()));
       dropSubject(old.root().name());
       return;
     }
@@ -76,27 +73,23 @@ public final class Migration {
     for (Property earlier : old.properties()) {
       oldColumn(old, table, earlier);
     }
-    if (!old.name().equals(table.name())) {
+    if (!old.root().name().equals(root.name())) {
       renames = true;
-      String parked = parkedName(old.name());
-      free("ALTER TABLE " + old.name() + " RENAME TO " + parked);
-
+      Sql parked = parkedName(old.name());
+      free(Sql.of("ALTER TABLE {0} RENAME TO {1}", old.name(), parked));
       taking.add(
           0,
           connection ->
-              Statements.run(
-                  connection.handle(), "ALTER TABLE " + parked + " RENAME TO " + table.bareName()));
+              connection.execute(
+                  Sql.of("ALTER TABLE {0} RENAME TO {1}", parked, Sql.name(root.name()))));
       renameSubject(old.root().name(), root.name());
     }
     for (Property property : table.properties()) {
       if (!diff.properties.containsValue(property)) {
         take(
-            "ALTER TABLE "
-                + table.name()
-                + " ADD COLUMN "
-                + table.column(property)
-                + " "
-                + SqlValues.columnType(property.type()));
+            Sql.of(
+                "ALTER TABLE {0} ADD COLUMN {1} {2}",
+                table.name(), table.column(property), SqlValues.columnType(property.type())));
       }
     }
     table.properties().stream()
@@ -107,7 +100,7 @@ public final class Migration {
                 fill(
                     table,
                     property,
-                    ((Attribute) property).defaultValue(),
+                    Sql.value(((Attribute) property).defaultValue(), property.type()),
                     diff.gaining(property)));
     renameEntities(old, table);
   }
@@ -115,55 +108,41 @@ public final class Migration {
   private void oldColumn(Table old, Table table, Property earlier) {
     Property property = diff.properties.get(earlier);
     if (property == null) {
-      free("ALTER TABLE " + old.name() + " DROP COLUMN " + old.column(earlier));
+      free(Sql.of("ALTER TABLE {0} DROP COLUMN {1}", old.name(), old.column(earlier)));
       return;
     }
-    String column = table.column(property);
-    if (!old.column(earlier).equals(column)) {
+    Sql column = table.column(property);
+    if (!old.columnName(earlier).equals(table.columnName(property))) {
       renames = true;
       free(
-          "ALTER TABLE "
-              + old.name()
-              + " RENAME COLUMN "
-              + old.column(earlier)
-              + " TO "
-              + parkedName(column));
+          Sql.of(
+              "ALTER TABLE {0} RENAME COLUMN {1} TO {2}",
+              old.name(), old.column(earlier), parkedName(column)));
       take(
-          "ALTER TABLE " + table.name() + " RENAME COLUMN " + parkedName(column) + " TO " + column);
+          Sql.of(
+              "ALTER TABLE {0} RENAME COLUMN {1} TO {2}",
+              table.name(), parkedName(column), column));
     }
     if (earlier.type() != property.type()) {
       renames = true;
       take(
-          "ALTER TABLE "
-              + table.name()
-              + " ALTER COLUMN "
-              + column
-              + " TYPE "
-              + SqlValues.columnType(property.type())
-              + " USING CAST("
-              + column
-              + " AS "
-              + SqlValues.typeName(property.type())
-              + ")");
+          Sql.of(
+              "ALTER TABLE {0} ALTER COLUMN {1} TYPE {2} USING CAST({1} AS {3})",
+              table.name(),
+              column,
+              SqlValues.columnType(property.type()),
+              SqlValues.typeName(property.type())));
     }
-    fill(table, property, null, diff.losing(earlier));
+    fill(table, property, Sql.of("NULL"), diff.losing(earlier));
   }
 
   /** Runs while the rows still carry their entities' old names. */
-  private void fill(Table table, Property property, @Nullable Object value, List<Entity> entities) {
+  private void fill(Table table, Property property, Sql value, List<Entity> entities) {
     if (!entities.isEmpty()) {
-      Parameters parameters = new Parameters();
-      String sql =
-          "UPDATE "
-              + table.name()
-              + " SET "
-              + table.column(property)
-              + " = "
-              + parameters.value(value, property.type())
-              + " WHERE entity = ANY ("
-              + parameters.values(entities.stream().map(Entity::name).toList(), ValueType.STRING)
-              + ")";
-      taking.add(connection -> parameters.bind(connection.handle().createUpdate(sql)).execute());
+      take(
+          Sql.of(
+              "UPDATE {0} SET {1} = {2} WHERE entity = ANY ({3})",
+              table.name(), table.column(property), value, PredicateToSql.entityNames(entities)));
     }
   }
 
@@ -175,43 +154,29 @@ public final class Migration {
             source -> names.add(source.name(), requireNonNull(diff.entities.get(source)).name()));
     if (!names.isEmpty()) {
       renames = true;
-      taking.add(
-          connection ->
-              names
-                  .bind(
-                      connection
-                          .handle()
-                          .createUpdate(
-                              "UPDATE "
-                                  + table.name()
-                                  + " SET entity = u.c1 FROM "
-                                  + names.from()
-                                  + " WHERE entity = u.c0"))
-                  .execute());
+      take(
+          Sql.of(
+              "UPDATE {0} SET entity = u.c1 FROM {1} WHERE entity = u.c0",
+              table.name(), names.from()));
     }
   }
 
   private void oldLinks(Relationship owner) {
     Relationship side = diff.successorOfLinks(owner);
-    String old = before.links(owner).table();
+    Sql old = before.links(owner).table();
     if (side == null) {
-      free("DROP TABLE " + old);
+      free(Sql.of("DROP TABLE {0}", old));
       dropSubject(owner.toString());
     } else if (!side.ownsLinks() || !side.toString().equals(owner.toString())) {
       Relationship newOwner = side.ownsLinks() ? side : side.inverse();
       Layout.Links links = after.links(side);
-      free("ALTER TABLE " + old + " RENAME TO " + parkedName(old));
-      taking.add(connection -> after.create(connection.handle(), newOwner));
+      free(Sql.of("ALTER TABLE {0} RENAME TO {1}", old, parkedName(old)));
+      take(after.creation(newOwner));
       take(
-          "INSERT INTO "
-              + links.table()
-              + " (store, "
-              + links.own()
-              + ", "
-              + links.other()
-              + ") SELECT store, \"from\", \"to\" FROM "
-              + parkedName(old));
-      take("DROP TABLE " + parkedName(old));
+          Sql.of(
+              "INSERT INTO {0} (store, {1}, {2}) SELECT {3} FROM {4}",
+              links.table(), links.own(), links.other(), Layout.LINK_COLUMNS, parkedName(old)));
+      take(Sql.of("DROP TABLE {0}", parkedName(old)));
       renameSubject(owner.toString(), newOwner.toString());
       if (!side.ownsLinks()) {
         taking.add(connection -> connection.dao(SubjectsDao.class).reverse(newOwner.toString()));
@@ -228,15 +193,15 @@ public final class Migration {
     taking.add(connection -> connection.dao(SubjectsDao.class).renameParked(from, to));
   }
 
-  private static String parkedName(String name) {
-    return "\"~" + Fingerprint.shortHex(name) + "\"";
+  private static Sql parkedName(Sql name) {
+    return Sql.name("~" + name.fingerprint());
   }
 
-  private void free(String sql) {
-    freeing.add(connection -> Statements.run(connection.handle(), sql));
+  private void free(Sql sql) {
+    freeing.add(connection -> connection.execute(sql));
   }
 
-  private void take(String sql) {
-    taking.add(connection -> Statements.run(connection.handle(), sql));
+  private void take(Sql sql) {
+    taking.add(connection -> connection.execute(sql));
   }
 }

@@ -2,7 +2,6 @@ package dev.livefetch.internal.postgres.state;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.catalog.EventUpcaster;
 import dev.livefetch.internal.catalog.ModelDiff;
@@ -15,10 +14,9 @@ import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
-import dev.livefetch.internal.postgres.sql.Parameters;
 import dev.livefetch.internal.postgres.sql.PredicateToSql;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.predicate.Condition;
@@ -30,7 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
-import org.jdbi.v3.core.statement.Query;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds why stored data forbids a migration. It only reads, so it can run beside a service. */
@@ -109,14 +107,8 @@ public final class MigrationChecks {
     checkDrop(
         diff.replaced.containsKey(owner) ? owner : owner.inverse(),
         "the links of " + owner,
-        breach(
-            connection
-                .handle()
-                .createQuery(
-                    "SELECT count(*) OVER (), store, \"from\" FROM "
-                        + layout.links(owner).table()
-                        + " ORDER BY 2, 3 LIMIT 1"),
-            owner.owner()));
+        violation(
+            Sql.of("SELECT store, \"from\" FROM {0}", layout.links(owner).table()), owner.owner()));
   }
 
   private void checkDrop(Object lost, String subject, Violation rows) {
@@ -153,16 +145,10 @@ public final class MigrationChecks {
         new EventUpcaster(diff.next, Map.of(1, JsonOutput.text(diff.upgrade())));
     Map<String, Violation> violations = new LinkedHashMap<>();
     Table table = layout.table(source);
-    Statements.stream(
-        connection
-            .handle()
-            .createQuery(
-                "SELECT "
-                    + table.columnsOf("t")
-                    + " FROM "
-                    + table.name()
-                    + " AS t WHERE entity = :entity ORDER BY store, id")
-            .bind("entity", source.name()),
+    connection.stream(
+        Sql.of(
+            "SELECT {0} FROM {1} WHERE entity = {2} ORDER BY store, id",
+            table.columns(), table.name(), Sql.value(source.name(), ValueType.STRING)),
         row -> {
           StoredObject before =
               table.read(row, 1, new ObjectKey(row.getString(1), source.root(), row.getString(2)));
@@ -236,14 +222,15 @@ public final class MigrationChecks {
   }
 
   private static boolean mayRefuse(@Nullable Property earlier, Property property) {
-    return earlier == null
-        ? !property.optional()
-            || property instanceof Attribute added && added.defaultValue() != null
-        : (earlier.optional() && !property.optional())
-            || earlier.type() != property.type()
-            || (earlier instanceof Attribute a
-                && property instanceof Attribute b
-                && !a.bounds().equals(b.bounds()));
+    if (earlier == null) {
+      return !property.optional()
+          || (property instanceof Attribute added && added.defaultValue() != null);
+    }
+    return (earlier.optional() && !property.optional())
+        || earlier.type() != property.type()
+        || (earlier instanceof Attribute a
+            && property instanceof Attribute b
+            && !a.bounds().equals(b.bounds()));
   }
 
   private boolean continues(Index earlier, Index index) {
@@ -267,76 +254,61 @@ public final class MigrationChecks {
                         && sources.stream().allMatch(source -> source.isA(earlier.entity())))) {
       return;
     }
-    Parameters parameters = new Parameters();
-    Table table = layout.table(sources.get(0));
-    List<String> values =
-        index.properties().stream()
-            .map(
-                property ->
-                    sources.stream()
-                        .map(
-                            source ->
-                                " WHEN "
-                                    + parameters.value(source.name(), ValueType.STRING)
-                                    + " THEN "
-                                    + Optional.ofNullable(diff.sourceIn(source, property))
-                                        .map(
-                                            earlier ->
-                                                "CAST("
-                                                    + table.column(earlier)
-                                                    + " AS "
-                                                    + SqlValues.typeName(property.type())
-                                                    + ")")
-                                        .orElseGet(
-                                            () ->
-                                                parameters.value(
-                                                    property instanceof Attribute attribute
-                                                        ? attribute.defaultValue()
-                                                        : null,
-                                                    property.type())))
-                        .collect(joining("", "CASE entity", " END")))
-            .toList();
-    String sql =
-        "SELECT count(*) OVER (), store, id FROM (SELECT store, id, count(*) OVER (PARTITION BY store, "
-            + String.join(", ", values)
-            + ") AS holders FROM "
-            + table.name()
-            + " WHERE "
-            + values.stream().map(value -> value + " IS NOT NULL").collect(joining(" AND "))
-            + ") AS counted WHERE holders > 1 ORDER BY 2, 3 LIMIT 1";
+    List<Sql> values =
+        index.properties().stream().map(property -> futureValue(property, sources)).toList();
+    Sql sharing =
+        Sql.of(
+            """
+            SELECT store, id FROM (
+              SELECT store, id, count(*) OVER (PARTITION BY store, {0}) AS holders FROM {1} WHERE {2}
+            ) AS counted WHERE holders > 1
+            """,
+            Sql.list(values.stream()),
+            layout.table(sources.get(0)).name(),
+            Sql.join(" AND ", values.stream().map(value -> Sql.of("{0} IS NOT NULL", value))));
     refuse(
-        index + " cannot be unique while objects share values",
-        breach(parameters.bind(connection.handle().createQuery(sql)), sources.get(0)));
+        index + " cannot be unique while objects share values", violation(sharing, sources.get(0)));
+  }
+
+  /** What the new property will hold in a row of one of the old entities. */
+  private Sql futureValue(Property property, List<Entity> sources) {
+    Stream<Sql> cases =
+        sources.stream()
+            .map(
+                source ->
+                    Sql.of(
+                        "WHEN {0} THEN {1}",
+                        Sql.value(source.name(), ValueType.STRING), futureValue(property, source)));
+    return Sql.of("CASE entity {0} END", Sql.join(" ", cases));
+  }
+
+  private Sql futureValue(Property property, Entity source) {
+    Property earlier = diff.sourceIn(source, property);
+    if (earlier != null) {
+      return Sql.of(
+          "CAST({0} AS {1})", layout.column(earlier), SqlValues.typeName(property.type()));
+    }
+    return Sql.value(
+        property instanceof Attribute attribute ? attribute.defaultValue() : null, property.type());
   }
 
   private Violation objects(List<Entity> entities, Condition condition) {
     PredicateToSql sql = new PredicateToSql(layout, entities.get(0));
-    String filter =
-        sql.condition(condition)
-            + " AND entity = ANY ("
-            + sql.parameters()
-                .values(entities.stream().map(Entity::name).toList(), ValueType.STRING)
-            + ")";
-    return breach(
-        sql.parameters()
-            .bind(
-                connection
-                    .handle()
-                    .createQuery(
-                        "SELECT count(*) OVER (), store, id FROM "
-                            + sql.from()
-                            + " WHERE "
-                            + filter
-                            + " ORDER BY 2, 3 LIMIT 1")),
+    Sql filter = sql.condition(condition);
+    return violation(
+        Sql.of(
+            "SELECT store, id FROM {0} WHERE {1} AND entity = ANY ({2})",
+            sql.from(), filter, PredicateToSql.entityNames(entities)),
         entities.get(0));
   }
 
-  private static Violation breach(Query first, Entity entity) {
-    return first
-        .map(
-            (row, context) ->
+  /** Takes a query for the store and the id of each row that breaks a rule. */
+  private Violation violation(Sql rows, Entity entity) {
+    return connection
+        .findOne(
+            Sql.of("SELECT count(*) OVER (), * FROM ({0}) AS broken ORDER BY 2, 3 LIMIT 1", rows),
+            row ->
                 new Violation(row.getLong(1), example(entity, row.getString(2), row.getString(3))))
-        .findOne()
         .orElse(new Violation(0, ""));
   }
 

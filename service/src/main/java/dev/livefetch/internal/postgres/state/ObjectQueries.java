@@ -1,7 +1,6 @@
 package dev.livefetch.internal.postgres.state;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
@@ -12,10 +11,10 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Grouping;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.PredicateToSql;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
@@ -34,7 +33,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -47,6 +45,12 @@ import org.jspecify.annotations.Nullable;
 public final class ObjectQueries {
   private static final long RELATED_BYTES = 8 << 20;
   private static final int MAX_DECIDED_ROWS = 200_000;
+
+  /** What a row holds beside its columns. */
+  public enum Content {
+    IDS,
+    OBJECTS
+  }
 
   /** One object, if it was asked for, and its values of the columns that were. */
   public record Row(
@@ -77,30 +81,38 @@ public final class ObjectQueries {
         new CachedGraph(new StoredGraph(connection, layout), () -> RELATED_BYTES, Limits.DEFAULT);
   }
 
+  /** Hands over the window's objects in order, for as long as {@code each} returns true. */
+  public void selectObjects(
+      List<String> stores, Selection selection, Predicate<StoredObject> each) {
+    select(
+        stores,
+        selection,
+        List.of(),
+        Content.OBJECTS,
+        row -> each.test(requireNonNull(row.object())));
+  }
+
   /** Hands over the window's rows in order, for as long as {@code each} returns true. */
   public void select(
       List<String> stores,
       Selection selection,
       List<Expression> columns,
-      boolean objects,
+      Content content,
       Predicate<Row> each) {
     Split where = Split.of(selection.where());
     PredicateToSql sql = new PredicateToSql(layout, selection.entity());
-    boolean whole = objects || where.java() != null;
-    String query =
-        query(
-                sql,
-                selection,
-                columns,
-                whole,
-                inStores(sql, stores) + " AND " + sql.condition(where.sql()),
-                List.of())
-            + (stores.size() > 1 ? ", t0.store" : "")
-            + (where.java() == null ? window(selection) : "");
+    boolean whole = content == Content.OBJECTS || where.java() != null;
+    Sql filter = Sql.of("{0} AND {1}", inStores(stores), sql.condition(where.sql()));
+    Sql query =
+        Sql.of(
+            "{0}{1}{2}",
+            query(sql, selection, columns, whole, filter, List.of()),
+            stores.size() > 1 ? Sql.of(", t0.store") : Sql.EMPTY,
+            where.java() == null ? window(selection) : Sql.EMPTY);
     long[] matched = {0};
     meter.charge(0);
-    Statements.stream(
-        sql.parameters().bind(connection.handle().createQuery(query)),
+    connection.stream(
+        query,
         result -> {
           meter.charge(1);
           Row row = read(result, 1, selection.entity(), columns, whole);
@@ -119,29 +131,21 @@ public final class ObjectQueries {
     Split where = Split.of(selection.where());
     if (where.java() != null) {
       long[] count = {0};
-      select(stores, selection.withSort(List.of()), List.of(), false, row -> ++count[0] > 0);
+      select(stores, selection.withSort(List.of()), List.of(), Content.IDS, row -> ++count[0] > 0);
       return count[0];
     }
     PredicateToSql sql = new PredicateToSql(layout, selection.entity());
-    String filter =
-        inStores(sql, stores)
-            + " AND "
-            + sql.condition(where.sql())
-            + " AND "
-            + sql.entityFilter(selection.subentities());
-    return sql.parameters()
-        .bind(
-            connection
-                .handle()
-                .createQuery(
-                    "SELECT count(*) FROM (SELECT FROM "
-                        + sql.from()
-                        + " WHERE "
-                        + filter
-                        + window(selection)
-                        + ") AS matches"))
-        .mapTo(Long.class)
-        .one();
+    Sql filter =
+        Sql.of(
+            "{0} AND {1} AND {2}",
+            inStores(stores),
+            sql.condition(where.sql()),
+            sql.entityFilter(selection.subentities()));
+    Sql query =
+        Sql.of(
+            "SELECT count(*) FROM (SELECT FROM {0} WHERE {1}{2}) AS matches",
+            sql.from(), filter, window(selection));
+    return connection.findOne(query, row -> row.getLong(1)).orElseThrow();
   }
 
   /** Hands over the columns of each group in the window. The groups' keys end the sort. */
@@ -153,33 +157,32 @@ public final class ObjectQueries {
       Predicate<@Nullable Object[]> each) {
     Split where = Split.of(selection.where());
     PredicateToSql sql = new PredicateToSql(layout, selection.entity());
-    String filter =
-        inStores(sql, stores)
-            + " AND "
-            + sql.entityFilter(selection.subentities())
-            + " AND "
-            + (where.java() == null
-                ? sql.condition(where.sql())
-                : "t0.store || '/' || t0.id = ANY ("
-                    + sql.parameters().values(decided(stores, selection), ValueType.STRING)
-                    + ")");
+    Sql matches =
+        where.java() == null
+            ? sql.condition(where.sql())
+            : Sql.of(
+                "t0.store || '/' || t0.id = ANY ({0})",
+                Sql.values(decided(stores, selection), ValueType.STRING));
+    Sql filter =
+        Sql.of(
+            "{0} AND {1} AND {2}",
+            inStores(stores), sql.entityFilter(selection.subentities()), matches);
     Grouping grouping = new Grouping(sql, keys);
-    String selected = columns.stream().map(grouping::outer).collect(joining(", "));
-    String order =
+    Sql selected = Sql.list(columns.stream().map(grouping::outer));
+    List<Sql> order =
         Stream.concat(
                 selection.sort().stream(),
-                keys.stream().map(key -> new Selection.SortKey(key, false)))
-            .map(key -> grouping.outer(key.value()) + layout.direction(key))
-            .collect(joining(", "));
-    String query =
-        "SELECT "
-            + selected
-            + grouping.from(filter)
-            + (order.isEmpty() ? "" : " ORDER BY " + order)
-            + window(selection);
-    Statements.stream(
-        sql.parameters().bind(connection.handle().createQuery(query)),
-        result -> each.test(values(result, 1, columns)));
+                keys.stream().map(key -> new Selection.SortKey(key, /* descending= */ false)))
+            .map(key -> layout.ordered(grouping.outer(key.value()), key))
+            .toList();
+    Sql query =
+        Sql.of(
+            "SELECT {0} FROM {1}{2}{3}",
+            selected,
+            grouping.from(filter),
+            order.isEmpty() ? Sql.EMPTY : Sql.of(" ORDER BY {0}", Sql.list(order.stream())),
+            window(selection));
+    connection.stream(query, result -> each.test(values(result, 1, columns)));
   }
 
   /** Hands over the first {@code limit} rows, or all for 0, of several instances of one view. */
@@ -187,31 +190,35 @@ public final class ObjectQueries {
       View view,
       List<InstanceKey> instances,
       long limit,
-      boolean objects,
+      Content content,
       BiConsumer<InstanceKey, Row> each) {
     Selection selection = view.instanceSelection();
     Split where = Split.of(selection.where());
-    Function<Expression.Parameter, String> variable =
-        parameter -> "u.c" + (1 + view.variables().indexOf(parameter));
-    PredicateToSql sql = new PredicateToSql(layout, selection.entity(), variable);
+    PredicateToSql sql =
+        new PredicateToSql(
+            layout,
+            selection.entity(),
+            parameter -> Unnest.column(1 + view.variables().indexOf(parameter)));
     ViewIndex index = ViewIndex.of(view);
-    StringBuilder filter = new StringBuilder("t0.store = u.c0 AND " + sql.condition(where.sql()));
+    List<Sql> filters =
+        new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
     for (View.Binding binding : view.bindings()) {
       if (binding.condition() instanceof Condition.Compare equal
           && index.equal().contains(equal.left())
           && ViewIndex.isCut(equal.left())) {
-        filter
-            .append(" AND ")
-            .append(ViewIndex.indexed(equal.left(), sql.expression(equal.left())))
-            .append(" = ")
-            .append(ViewIndex.indexed(equal.left(), sql.expression(equal.right())));
+        filters.add(
+            Sql.of(
+                "{0} = {1}",
+                ViewIndex.indexed(equal.left(), sql.expression(equal.left())),
+                ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
       }
     }
-    boolean whole = objects || where.java() != null;
-    List<Expression> columns = objects ? view.columns() : selection.sortValues();
-    String query =
-        query(sql, selection, columns, whole, filter.toString(), index.sort())
-            + (limit > 0 && where.java() == null ? " LIMIT " + limit : "");
+    boolean whole = content == Content.OBJECTS || where.java() != null;
+    List<Expression> columns = content == Content.OBJECTS ? view.columns() : selection.sortValues();
+    Sql all =
+        query(sql, selection, columns, whole, Sql.join(" AND ", filters.stream()), index.sort());
+    Sql query =
+        limit > 0 && where.java() == null ? Sql.of("{0} LIMIT {1}", all, Sql.number(limit)) : all;
     Unnest lookup =
         new Unnest(
             Stream.concat(
@@ -220,8 +227,8 @@ public final class ObjectQueries {
     instances.forEach(
         key -> lookup.add(Stream.concat(Stream.of(key.store()), key.values().stream()).toArray()));
     long[] matched = new long[instances.size()];
-    Statements.stream(
-        sql.parameters().bind(lookup.lookUp(connection.handle(), query)),
+    connection.stream(
+        lookup.lookUp(query),
         result -> {
           int instance = result.getInt(1) - 1;
           boolean open = limit == 0 || matched[instance] < limit;
@@ -234,41 +241,35 @@ public final class ObjectQueries {
         });
   }
 
-  private String query(
+  private Sql query(
       PredicateToSql sql,
       Selection selection,
       List<Expression> columns,
       boolean whole,
-      String filter,
+      Sql filter,
       List<Selection.SortKey> indexed) {
-    String selected =
-        Stream.concat(
-                Stream.of(
-                    whole ? layout.table(selection.entity()).columnsOf("t0") : "t0.store, t0.id"),
-                columns.stream().map(sql::expression))
-            .collect(joining(", "));
-    StringBuilder order = new StringBuilder();
+    Sql object =
+        whole
+            ? layout.table(selection.entity()).columnsOf(PredicateToSql.SELF)
+            : Sql.of("t0.store, t0.id");
+    Sql selected =
+        Sql.list(Stream.concat(Stream.of(object), columns.stream().map(sql::expression)));
+    List<Sql> order = new ArrayList<>();
     for (Selection.SortKey key : selection.sort()) {
-      String value = sql.expression(key.value());
+      Sql value = sql.expression(key.value());
       if (indexed.contains(key) && ViewIndex.isCut(key.value())) {
-        order
-            .append(ViewIndex.indexed(key.value(), value))
-            .append(layout.direction(key))
-            .append(", ");
+        order.add(layout.ordered(ViewIndex.indexed(key.value(), value), key));
       }
-      order.append(value).append(layout.direction(key)).append(", ");
+      order.add(layout.ordered(value, key));
     }
-    return "SELECT "
-        + selected
-        + " FROM "
-        + sql.from()
-        + " WHERE "
-        + filter
-        + " AND "
-        + sql.entityFilter(selection.subentities())
-        + " ORDER BY "
-        + order
-        + "t0.id";
+    order.add(Sql.of("t0.id"));
+    return Sql.of(
+        "SELECT {0} FROM {1} WHERE {2} AND {3} ORDER BY {4}",
+        selected,
+        sql.from(),
+        filter,
+        sql.entityFilter(selection.subentities()),
+        Sql.list(order.stream()));
   }
 
   private List<String> decided(List<String> stores, Selection selection) {
@@ -277,7 +278,7 @@ public final class ObjectQueries {
         stores,
         selection.withSort(List.of()).withWindow(0, 0),
         List.of(),
-        false,
+        Content.IDS,
         row -> {
           if (keys.size() == MAX_DECIDED_ROWS) {
             throw Code.TOO_LARGE.at(
@@ -303,7 +304,7 @@ public final class ObjectQueries {
         key.store(),
         key.id(),
         whole ? table.read(result, first, key) : null,
-        values(result, first + (whole ? table.columns().size() : 2), columns));
+        values(result, first + (whole ? table.columnNames().size() : 2), columns));
   }
 
   /** A computed decimal has no scale of its own, so it is given in its shortest form. */
@@ -320,15 +321,14 @@ public final class ObjectQueries {
     return values;
   }
 
-  private static String inStores(PredicateToSql sql, List<String> stores) {
+  private static Sql inStores(List<String> stores) {
     return stores.size() == 1
-        ? "t0.store = " + sql.parameters().value(stores.get(0), ValueType.STRING)
-        : "t0.store = ANY (" + sql.parameters().values(stores, ValueType.STRING) + ")";
+        ? Sql.of("t0.store = {0}", Sql.value(stores.get(0), ValueType.STRING))
+        : Sql.of("t0.store = ANY ({0})", Sql.values(stores, ValueType.STRING));
   }
 
-  private static String window(Selection selection) {
-    return (selection.end() == Long.MAX_VALUE ? "" : " LIMIT " + selection.limit())
-        + " OFFSET "
-        + selection.offset();
+  private static Sql window(Selection selection) {
+    Sql limit = selection.end() == Long.MAX_VALUE ? Sql.of("ALL") : Sql.number(selection.limit());
+    return Sql.of(" LIMIT {0} OFFSET {1}", limit, Sql.number(selection.offset()));
   }
 }

@@ -5,8 +5,8 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Term;
@@ -41,9 +41,9 @@ public final class PastState {
             .distinct()
             .toList();
     for (Entity root : roots) {
-      past.create(connection.handle(), past.table(root));
+      connection.execute(past.creation(past.table(root)));
       replays.forEach(replay -> replay.fill(past.table(root), () -> meter.charge(1)));
-      Statements.run(connection.handle(), "ANALYZE " + past.table(root).name());
+      connection.execute(Sql.of("ANALYZE {0}", past.table(root).name()));
     }
     followed.stream()
         .filter(Relationship::manyToMany)
@@ -51,27 +51,22 @@ public final class PastState {
         .distinct()
         .forEach(
             owner -> {
-              past.create(connection.handle(), owner);
+              connection.execute(past.creation(owner));
               replays.forEach(replay -> replay.fill(past, owner, () -> meter.charge(1)));
-              Statements.run(
-                  connection.handle(),
-                  "CREATE INDEX ON "
-                      + past.links(owner).table()
-                      + " (store, \"to\"); ANALYZE "
-                      + past.links(owner).table());
+              connection.execute(
+                  Sql.of(
+                      "CREATE INDEX ON {0} (store, \"to\"); ANALYZE {0}",
+                      past.links(owner).table()));
             });
     followed.stream()
         .filter(side -> side.many() && !side.manyToMany())
         .forEach(
             many -> {
               Table members = past.table(many.target());
-              Statements.run(
-                  connection.handle(),
-                  "CREATE INDEX ON "
-                      + members.name()
-                      + " (store, "
-                      + members.column(many.inverse())
-                      + ")");
+              connection.execute(
+                  Sql.of(
+                      "CREATE INDEX ON {0} (store, {1})",
+                      members.name(), members.column(many.inverse())));
             });
     return past;
   }

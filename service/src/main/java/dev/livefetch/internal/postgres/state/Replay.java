@@ -49,7 +49,7 @@ public record Replay(DatabaseConnection connection, Catalog catalog, Point point
 
   /** Fills a table of the temporary layout. */
   public void fill(Table table, Runnable onRow) {
-    Copy copy = new Copy(connection.handle(), table.name(), String.join(", ", table.columns()));
+    Copy copy = connection.copy(table.name(), table.columns());
     objects(
         table.root(),
         event -> {
@@ -63,8 +63,7 @@ public record Replay(DatabaseConnection connection, Catalog catalog, Point point
   }
 
   public void fill(Layout temporary, Relationship owner, Runnable onRow) {
-    Copy copy =
-        new Copy(connection.handle(), temporary.links(owner).table(), "store, \"from\", \"to\"");
+    Copy copy = connection.copy(temporary.links(owner).table(), Layout.LINK_COLUMNS);
     links(
         owner,
         logged -> {

@@ -1,7 +1,5 @@
 package dev.livefetch.internal.postgres.state;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -10,12 +8,11 @@ import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.PredicateToSql;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
-import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.value.ValueType;
 import java.util.Collection;
 import java.util.List;
@@ -24,7 +21,6 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jdbi.v3.core.statement.Query;
 
 /** Reads objects and groups by their keys, with one query for each table or kind of group. */
 public record StoredGraph(DatabaseConnection connection, Layout layout) implements GraphLoader {
@@ -39,14 +35,11 @@ public record StoredGraph(DatabaseConnection connection, Layout layout) implemen
               Unnest lookup = Unnest.ofText(2);
               wanted.forEach(key -> lookup.add(key.store(), key.id()));
               if (more[0]) {
-                Statements.stream(
+                connection.stream(
                     lookup.lookUp(
-                        connection.handle(),
-                        "SELECT "
-                            + table.columnsOf("t")
-                            + " FROM "
-                            + table.name()
-                            + " AS t WHERE t.store = u.c0 AND t.id = u.c1"),
+                        Sql.of(
+                            "SELECT {0} FROM {1} WHERE store = u.c0 AND id = u.c1",
+                            table.columns(), table.name())),
                     row -> more[0] = found.test(table.read(row, 2, wanted.get(row.getInt(1) - 1))));
               }
             });
@@ -59,7 +52,7 @@ public record StoredGraph(DatabaseConnection connection, Layout layout) implemen
         .values()
         .forEach(
             wanted ->
-                Statements.stream(
+                connection.stream(
                     query(wanted),
                     row -> {
                       found.accept(wanted.get(row.getInt(1) - 1), row.getString(2));
@@ -78,41 +71,40 @@ public record StoredGraph(DatabaseConnection connection, Layout layout) implemen
         });
   }
 
-  private Query query(List<Group> alike) {
-    if (alike.get(0) instanceof Group.UniqueValues first) {
-      return holders(first.index(), alike.stream().map(Group.UniqueValues.class::cast).toList());
-    }
-    if (alike.get(0) instanceof Group.Link first) {
-      Unnest lookup = Unnest.ofText(3);
-      alike.stream()
-          .map(Group.Link.class::cast)
-          .forEach(link -> lookup.add(link.store(), link.from(), link.to()));
-      return lookup.lookUp(
-          connection.handle(),
-          "SELECT t.\"to\" FROM "
-              + layout.links(first.relationship()).table()
-              + " AS t WHERE t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2");
-    }
-    Relationship many = ((Group.Side) alike.get(0)).relationship();
+  private Sql query(List<Group> alike) {
+    return switch (alike.get(0).kind()) {
+      case SIDE -> sides(alike.stream().map(Group.Side.class::cast).toList());
+      case LINK -> links(alike.stream().map(Group.Link.class::cast).toList());
+      case UNIQUE_VALUES -> holders(alike.stream().map(Group.UniqueValues.class::cast).toList());
+    };
+  }
+
+  private Sql sides(List<Group.Side> wanted) {
+    Relationship many = wanted.get(0).relationship();
     Table members = layout.table(many.target());
     Layout.Links links =
         many.manyToMany()
             ? layout.links(many)
-            : new Layout.Links(members.name(), members.column(many.inverse()), "id");
+            : new Layout.Links(members.name(), members.column(many.inverse()), Sql.of("id"));
     Unnest lookup = Unnest.ofText(2);
-    alike.stream().map(Group.Side.class::cast).forEach(side -> lookup.add(side.store(), side.id()));
+    wanted.forEach(side -> lookup.add(side.store(), side.id()));
     return lookup.lookUp(
-        connection.handle(),
-        "SELECT t."
-            + links.other()
-            + " FROM "
-            + links.table()
-            + " AS t WHERE t.store = u.c0 AND t."
-            + links.own()
-            + " = u.c1");
+        Sql.of(
+            "SELECT t.{0} FROM {1} AS t WHERE t.store = u.c0 AND t.{2} = u.c1",
+            links.other(), links.table(), links.own()));
   }
 
-  private Query holders(Index index, List<Group.UniqueValues> wanted) {
+  private Sql links(List<Group.Link> wanted) {
+    Unnest lookup = Unnest.ofText(3);
+    wanted.forEach(link -> lookup.add(link.store(), link.from(), link.to()));
+    return lookup.lookUp(
+        Sql.of(
+            "SELECT t.\"to\" FROM {0} AS t WHERE t.store = u.c0 AND t.\"from\" = u.c1 AND t.\"to\" = u.c2",
+            layout.links(wanted.get(0).relationship()).table()));
+  }
+
+  private Sql holders(List<Group.UniqueValues> wanted) {
+    Index index = wanted.get(0).index();
     Unnest lookup =
         new Unnest(
             Stream.concat(
@@ -123,23 +115,18 @@ public record StoredGraph(DatabaseConnection connection, Layout layout) implemen
             lookup.add(
                 Stream.concat(Stream.of(holders.store()), holders.values().stream()).toArray()));
     PredicateToSql sql = new PredicateToSql(layout, index.entity());
-    String equal =
-        IntStream.range(0, index.properties().size())
-            .mapToObj(
-                i ->
-                    sql.expression(Expression.Path.of(index.properties().get(i)))
-                        + " = u.c"
-                        + (i + 1))
-            .collect(joining(" AND "));
-    return sql.parameters()
-        .bind(
-            lookup.lookUp(
-                connection.handle(),
-                "SELECT t0.id FROM "
-                    + sql.from()
-                    + " WHERE t0.store = u.c0 AND "
-                    + equal
-                    + " AND "
-                    + sql.entityFilter(true)));
+    Sql equal =
+        Sql.join(
+            " AND ",
+            IntStream.range(0, index.properties().size())
+                .mapToObj(
+                    i ->
+                        Sql.of(
+                            "t0.{0} = {1}",
+                            layout.column(index.properties().get(i)), Unnest.column(i + 1))));
+    return lookup.lookUp(
+        Sql.of(
+            "SELECT t0.id FROM {0} WHERE t0.store = u.c0 AND {1} AND {2}",
+            sql.from(), equal, sql.entityFilter(/* subentities= */ true)));
   }
 }

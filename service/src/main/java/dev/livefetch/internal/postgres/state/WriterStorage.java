@@ -1,7 +1,5 @@
 package dev.livefetch.internal.postgres.state;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.fault.Limits;
@@ -107,13 +105,11 @@ public final class WriterStorage implements Storage {
   public void select(String store, Selection selection, Consumer<StoredObject> found) {
     limited(
         rows -> {
-          rows.select(
+          rows.selectObjects(
               List.of(store),
               selection,
-              List.of(),
-              true,
-              row -> {
-                found.accept(requireNonNull(row.object()));
+              object -> {
+                found.accept(object);
                 return true;
               });
           return 0;
@@ -146,7 +142,9 @@ public final class WriterStorage implements Storage {
                             view,
                             instances,
                             limit,
-                            view.windowed(),
+                            view.windowed()
+                                ? ObjectQueries.Content.OBJECTS
+                                : ObjectQueries.Content.IDS,
                             (instance, row) ->
                                 found.accept(
                                     instance,

@@ -3,7 +3,8 @@ package dev.livefetch.internal.postgres.system;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.postgres.Copy;
-import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
 import java.util.Iterator;
@@ -41,8 +42,9 @@ public interface EventsDao extends SqlObject {
     Copy copy =
         Copy.streaming(
             getHandle(),
-            "_events",
-            "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous");
+            Sql.of("_events"),
+            Sql.of(
+                "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous"));
     for (Event.Commit commit : commits) {
       int n = 0;
       for (Event event : commit.events()) {
@@ -94,7 +96,7 @@ public interface EventsDao extends SqlObject {
       ORDER BY seq, n LIMIT :limit
       """)
   @RegisterConstructorMapper(EventWithMeta.class)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void log(
       String store,
       @BindMethods Position after,
@@ -111,7 +113,7 @@ public interface EventsDao extends SqlObject {
       ORDER BY seq, n LIMIT :limit
       """)
   @RegisterConstructorMapper(EventWithMeta.class)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void history(
       int subject,
       String store,
@@ -130,7 +132,7 @@ public interface EventsDao extends SqlObject {
         ORDER BY store DESC, id DESC, seq DESC) AS latest
       WHERE type <> 'delete'
       """)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void objectsAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
 
   /** The last event of each link that existed at a seq, in one store or, for null, in all. */
@@ -143,7 +145,7 @@ public interface EventsDao extends SqlObject {
         ORDER BY store DESC, id DESC, target DESC, seq DESC) AS latest
       WHERE type <> 'unlink'
       """)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void linksAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
 
   /** The stores whose log does not hold exactly the seqs from 1 to their head. */
@@ -158,6 +160,6 @@ public interface EventsDao extends SqlObject {
       WHERE head_seq <> logged_count OR head_seq <> last_logged_seq
       """)
   @RegisterConstructorMapper(Gap.class)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void gaps(Consumer<Gap> each);
 }

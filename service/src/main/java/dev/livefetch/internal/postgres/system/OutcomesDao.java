@@ -4,7 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.postgres.Copy;
-import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.writer.Outcome;
 import java.util.HashMap;
 import java.util.List;
@@ -39,11 +40,13 @@ public interface OutcomesDao extends SqlObject {
         WHERE store = wanted.store AND id = wanted.id OFFSET 0) AS found
       """)
   @RegisterConstructorMapper(Row.class)
-  @FetchSize(Statements.FETCH_ROWS)
+  @FetchSize(DatabaseConnection.FETCH_ROWS)
   void findAll(String[] stores, String[] ids, Consumer<Row> each);
 
   default void add(Map<Outcome.Key, Outcome> outcomes) {
-    Copy copy = Copy.streaming(getHandle(), "_outcomes", "store, id, hash, seq, applied, detail");
+    Copy copy =
+        Copy.streaming(
+            getHandle(), Sql.of("_outcomes"), Sql.of("store, id, hash, seq, applied, detail"));
     outcomes.forEach(
         (key, outcome) ->
             copy.row(
