@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.text.Quoting;
@@ -20,7 +21,6 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.Map;
 import org.apache.kafka.common.KafkaException;
-import org.jdbi.v3.core.JdbiException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -122,7 +122,7 @@ public final class Main {
         || cause instanceof LivefetchException
         || cause instanceof IOException) {
       return "livefetch: " + cause.getMessage();
-    } else if (!(cause instanceof JdbiException || cause instanceof KafkaException)) {
+    } else if (!(cause instanceof DatabaseException || cause instanceof KafkaException)) {
       cause.printStackTrace(err);
     }
     return "livefetch: " + SetupException.causeOf(cause);

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.app;
 
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.pipeline.Membership;
@@ -14,7 +15,6 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
-import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -138,7 +138,7 @@ public final class Health implements AutoCloseable {
       } finally {
         open.rollback();
       }
-    } catch (JdbiException e) {
+    } catch (DatabaseException e) {
       disconnect();
       throw e;
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.kafka.KafkaClients;
@@ -15,7 +16,6 @@ import dev.livefetch.internal.pipeline.Membership;
 import dev.livefetch.internal.pipeline.MemoryBudget;
 import dev.livefetch.internal.pipeline.PartitionDependencies;
 import dev.livefetch.internal.postgres.ReadPool;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.wire.TopicNames;
 import io.micrometer.core.instrument.Gauge;
@@ -40,8 +40,6 @@ import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.RetriableException;
-import org.flywaydb.core.api.FlywayException;
-import org.jdbi.v3.core.JdbiException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -163,10 +161,11 @@ public final class Service implements AutoCloseable {
     for (int attempt = 0; ; attempt++) {
       try {
         return work.get();
-      } catch (JdbiException | KafkaException | FlywayException e) {
+      } catch (DatabaseException | KafkaException e) {
         boolean passing =
             e instanceof RetriableException
-                || Statements.stateOf(e).matches("0800[136]|57P0.|40P01");
+                || (e instanceof DatabaseException failure
+                    && failure.kind() == DatabaseException.Kind.TRANSIENT);
         if (!passing || System.nanoTime() - deadline > 0) {
           throw new SetupException("cannot use " + server + ": " + SetupException.causeOf(e), e);
         }

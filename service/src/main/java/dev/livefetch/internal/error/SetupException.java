@@ -1,7 +1,6 @@
 package dev.livefetch.internal.error;
 
 import dev.livefetch.internal.text.Quoting;
-import java.sql.SQLException;
 
 /** The service cannot start, or go on, until an operator acts. The message says what to do. */
 public final class SetupException extends RuntimeException {
@@ -19,7 +18,7 @@ public final class SetupException extends RuntimeException {
   public static String causeOf(Throwable failure) {
     Throwable cause = failure;
     while (cause.getCause() != null
-        && !(cause instanceof SetupException || cause instanceof SQLException)) {
+        && !(cause instanceof SetupException || cause instanceof DatabaseException)) {
       cause = cause.getCause();
     }
     return Quoting.printable(cause.getMessage() == null ? cause.toString() : cause.getMessage());

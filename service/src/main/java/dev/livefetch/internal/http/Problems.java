@@ -6,13 +6,13 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.wire.RejectionJson;
 import io.micronaut.context.annotation.Primary;
 import io.micronaut.http.HttpRequest;
@@ -25,7 +25,6 @@ import io.micronaut.http.server.exceptions.response.ErrorResponseProcessor;
 import jakarta.inject.Singleton;
 import java.util.Map;
 import org.apache.kafka.common.KafkaException;
-import org.jdbi.v3.core.JdbiException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -57,12 +56,13 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
             Code.NOT_FOUND.describes(rejection)
                 || (Code.UNKNOWN_ENTITY.describes(rejection)
                     && request.getMethodName().equals("GET"));
+        if (missing) {
+          return response(HttpStatus.NOT_FOUND, rejection);
+        }
         return response(
-            missing
-                ? HttpStatus.NOT_FOUND
-                : Code.TOO_LARGE.describes(rejection)
-                    ? HttpStatus.REQUEST_ENTITY_TOO_LARGE
-                    : HttpStatus.BAD_REQUEST,
+            Code.TOO_LARGE.describes(rejection)
+                ? HttpStatus.REQUEST_ENTITY_TOO_LARGE
+                : HttpStatus.BAD_REQUEST,
             rejection);
       } else if (failure instanceof Grant.Denied) {
         return response(
@@ -83,8 +83,8 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
     }
 
     private static boolean isOutage(RuntimeException failure) {
-      return failure instanceof JdbiException
-          && !Statements.stateOf(failure).matches("(22|42|XX).*");
+      return failure instanceof DatabaseException database
+          && database.kind() != DatabaseException.Kind.INTERNAL;
     }
   }
 

@@ -1,18 +1,16 @@
 package dev.livefetch.internal.pipeline;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import java.time.Duration;
 import org.apache.kafka.clients.admin.TopicDescription;
-import org.jdbi.v3.core.JdbiException;
 
 /** Takes partitions over in PostgreSQL. */
 record PartitionClaimer(PartitionDependencies dependencies, DatabaseConnection connection) {
-  private static final String LOCK_NOT_AVAILABLE = "55P03";
 
   private static final Duration LOCK_WAIT = Duration.ofSeconds(2);
 
@@ -38,8 +36,8 @@ record PartitionClaimer(PartitionDependencies dependencies, DatabaseConnection c
                       .claim(partition, topic.topicId().toString(), topic.partitions().size()),
                   catalog);
             });
-      } catch (JdbiException e) {
-        if (!Statements.stateOf(e).equals(LOCK_NOT_AVAILABLE)) {
+      } catch (DatabaseException e) {
+        if (e.kind() != DatabaseException.Kind.LOCK_TIMED_OUT) {
           throw e;
         }
         confirm(partition, owner);

@@ -2,6 +2,7 @@ package dev.livefetch.internal.pipeline;
 
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Code;
@@ -19,7 +20,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.LongFunction;
 import java.util.function.LongSupplier;
 import org.apache.kafka.common.KafkaException;
-import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -159,7 +159,7 @@ final class PartitionRunner implements Session.Owner {
             stopped ? PartitionStatus.State.STOPPED : PartitionStatus.State.RETRYING,
             SetupException.causeOf(failure));
     boolean expected =
-        failure instanceof JdbiException
+        failure instanceof DatabaseException
             || failure instanceof KafkaException
             || failure instanceof FencedException;
     if (next.equals(status) || mustStop()) {

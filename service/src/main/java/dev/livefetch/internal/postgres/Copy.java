@@ -8,7 +8,6 @@ import dev.livefetch.internal.postgres.sql.SqlValues;
 import java.sql.SQLException;
 import java.util.Arrays;
 import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.statement.UnableToExecuteStatementException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.postgresql.copy.CopyIn;
@@ -59,13 +58,13 @@ public final class Copy {
     }
     buffer[size - 1] = '\n';
     if (size > (streams ? STREAM_BYTES : FLUSH_BYTES)) {
-      send(!streams);
+      DriverFailures.run(streams ? this::sendPart : this::sendAll);
     }
   }
 
   public void flush() {
     if (size > 0 || open != null) {
-      send(true);
+      DriverFailures.run(this::sendAll);
     }
   }
 
@@ -75,23 +74,25 @@ public final class Copy {
         : requireNonNull(SqlValues.text(value)).getBytes(UTF_8);
   }
 
-  private void send(boolean last) {
-    try {
-      CopyIn copy =
-          open != null
-              ? open
-              : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql.text());
-      copy.writeToCopy(buffer, 0, size);
-      size = 0;
-      open = last ? null : copy;
-      if (last) {
-        copy.endCopy();
-      } else {
-        copy.flushCopy();
-      }
-    } catch (SQLException e) {
-      throw new UnableToExecuteStatementException(e, null);
-    }
+  private void sendPart() throws SQLException {
+    write().flushCopy();
+  }
+
+  private void sendAll() throws SQLException {
+    CopyIn copy = write();
+    open = null;
+    copy.endCopy();
+  }
+
+  private CopyIn write() throws SQLException {
+    CopyIn copy =
+        open != null
+            ? open
+            : handle.getConnection().unwrap(PGConnection.class).getCopyAPI().copyIn(sql.text());
+    open = copy;
+    copy.writeToCopy(buffer, 0, size);
+    size = 0;
+    return copy;
   }
 
   private void append(byte[] text) {

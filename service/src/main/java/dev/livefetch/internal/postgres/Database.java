@@ -75,7 +75,7 @@ public final class Database {
   /** Opens a connection of its own, which the caller closes. */
   public DatabaseConnection open(Use use) {
     Jdbi jdbi = jdbis.computeIfAbsent(use, unused -> configure(Jdbi.create(() -> connect(use))));
-    return new DatabaseConnection(jdbi.open(), layout);
+    return new DatabaseConnection(jdbi, layout);
   }
 
   public DataSource dataSource(Use use) {
@@ -92,6 +92,7 @@ public final class Database {
   /** Failures carry no bound values, so none can reach a log. */
   static Jdbi configure(Jdbi jdbi) {
     jdbi.installPlugin(new SqlObjectPlugin());
+    DriverFailures.install(jdbi);
     jdbi.registerArgument(new TextArrays());
     jdbi.setTemplateEngine(TemplateEngine.NOP);
     jdbi.getConfig(SqlStatements.class).setUnusedBindingAllowed(true);

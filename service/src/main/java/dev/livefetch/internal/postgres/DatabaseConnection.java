@@ -1,5 +1,6 @@
 package dev.livefetch.internal.postgres;
 
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Sql;
 import java.sql.Connection;
@@ -11,16 +12,15 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import org.jdbi.v3.core.ConnectionException;
 import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
 import org.jdbi.v3.core.argument.Argument;
 import org.jdbi.v3.core.statement.Query;
 import org.jdbi.v3.core.statement.SqlStatement;
-import org.jdbi.v3.core.statement.UnableToExecuteStatementException;
 
 /**
  * One connection to a deployment's schema. One thread uses it at a time, but any may {@link #abort}
- * it.
+ * it. Every failure is a {@link DatabaseException}.
  */
 public final class DatabaseConnection implements AutoCloseable {
   /** Bounds the driver's buffer at 50 MiB when every row is as large as an object can be. */
@@ -37,8 +37,8 @@ public final class DatabaseConnection implements AutoCloseable {
   private final Layout layout;
   private final Map<Class<?>, Object> daos = new HashMap<>();
 
-  DatabaseConnection(Handle handle, Layout layout) {
-    this.handle = handle;
+  DatabaseConnection(Jdbi jdbi, Layout layout) {
+    this.handle = DriverFailures.call(jdbi::open);
     this.layout = layout;
   }
 
@@ -52,25 +52,30 @@ public final class DatabaseConnection implements AutoCloseable {
     return type.cast(daos.computeIfAbsent(type, handle::attach));
   }
 
-  /** For tests that run SQL of their own. */
+  /** For tests that run SQL of their own. Its failures are not translated. */
   public Handle handle() {
     return handle;
   }
 
   /** Runs a statement that returns no rows. */
   public void execute(Sql sql) {
-    if (sql.bindings().isEmpty()) {
-      executeAsWritten(sql);
-    } else {
-      bind(handle.createUpdate(sql.text()), sql).execute();
-    }
+    DriverFailures.run(
+        () -> {
+          if (sql.bindings().isEmpty()) {
+            executeAsWritten(sql);
+          } else {
+            bind(handle.createUpdate(sql.text()), sql).execute();
+          }
+        });
   }
 
   /** Reads the first row, if there is one. */
   public <T> Optional<T> findOne(Sql sql, RowReader<T> reader) {
-    return bind(handle.createQuery(sql.text()), sql)
-        .map((row, context) -> reader.read(row))
-        .findFirst();
+    return DriverFailures.call(
+        () ->
+            bind(handle.createQuery(sql.text()), sql)
+                .map((row, context) -> reader.read(row))
+                .findFirst());
   }
 
   /**
@@ -78,19 +83,7 @@ public final class DatabaseConnection implements AutoCloseable {
    * the driver does only inside a transaction.
    */
   public void stream(Sql sql, RowReader<Boolean> reader) {
-    try (Query query = bind(handle.createQuery(sql.text()), sql)) {
-      query
-          .setFetchSize(FETCH_ROWS)
-          .scanResultSet(
-              (results, context) -> {
-                ResultSet rows = results.get();
-                boolean more = true;
-                while (more && rows.next()) {
-                  more = reader.read(rows);
-                }
-                return more;
-              });
-    }
+    DriverFailures.run(() -> scan(sql, reader));
   }
 
   /** Adds rows to a table. Between rows, the connection is free for other statements. */
@@ -104,63 +97,62 @@ public final class DatabaseConnection implements AutoCloseable {
   }
 
   public void begin() {
-    handle.begin();
+    DriverFailures.run(handle::begin);
   }
 
   /** Begins a transaction that sees one moment, whatever others commit meanwhile. */
   public void beginSnapshot() {
     begin();
-    handle.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+    execute(Sql.of("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
   }
 
   public void commit() {
-    handle.commit();
+    DriverFailures.run(handle::commit);
   }
 
   public void rollback() {
-    handle.rollback();
+    DriverFailures.run(handle::rollback);
   }
 
   public boolean isInTransaction() {
-    return handle.isInTransaction();
+    return DriverFailures.call(handle::isInTransaction);
   }
 
   /** Commits the work, or rolls it back if it throws. */
   public <T> T inTransaction(Supplier<T> work) {
-    return handle.inTransaction(same -> work.get());
+    return DriverFailures.call(() -> handle.inTransaction(same -> work.get()));
   }
 
   public void useTransaction(Runnable work) {
-    handle.useTransaction(same -> work.run());
+    DriverFailures.run(() -> handle.useTransaction(same -> work.run()));
   }
 
   /** Makes PostgreSQL refuse any write in the open transaction. */
   public void forbidWrites() {
-    handle.execute("SET TRANSACTION READ ONLY");
+    execute(Sql.of("SET TRANSACTION READ ONLY"));
   }
 
   /** Until the open transaction ends, a wait for a lock fails after this long. */
   public void limitLockWait(Duration timeout) {
-    handle.execute("SET LOCAL lock_timeout = " + timeout.toMillis());
+    execute(Sql.of("SET LOCAL lock_timeout = {0}", Sql.number(timeout.toMillis())));
   }
 
   /** Runs the deferred checks. A table with checks pending cannot be altered. */
   public void checkConstraintsNow() {
-    handle.execute("SET CONSTRAINTS ALL IMMEDIATE");
+    execute(Sql.of("SET CONSTRAINTS ALL IMMEDIATE"));
   }
 
   /** Lifts the time-outs for work that must finish, inside a transaction. */
   public void withoutTimeout(Runnable work) {
-    try {
-      Connection connection = handle.getConnection();
-      int socketMillis = connection.getNetworkTimeout();
-      handle.execute("SET LOCAL statement_timeout = 0");
-      connection.setNetworkTimeout(Runnable::run, (int) LONGEST_WORK.toMillis());
-      work.run();
-      connection.setNetworkTimeout(Runnable::run, socketMillis);
-    } catch (SQLException e) {
-      throw new ConnectionException(e);
-    }
+    DriverFailures.run(
+        () -> {
+          Connection connection = handle.getConnection();
+          int socketMillis = connection.getNetworkTimeout();
+          execute(Sql.of("SET LOCAL statement_timeout = 0"));
+          connection.setNetworkTimeout(Runnable::run, (int) LONGEST_WORK.toMillis());
+          work.run();
+          connection.setNetworkTimeout(Runnable::run, socketMillis);
+        });
   }
 
   /**
@@ -168,25 +160,35 @@ public final class DatabaseConnection implements AutoCloseable {
    * back.
    */
   public void abort() {
-    try {
-      handle.getConnection().abort(Runnable::run);
-    } catch (SQLException e) {
-      throw new ConnectionException(e);
-    }
+    DriverFailures.run(() -> handle.getConnection().abort(Runnable::run));
   }
 
   @Override
   public void close() {
-    handle.close();
+    DriverFailures.run(handle::close);
   }
 
   /** DDL can hold function bodies, in which nothing may be taken for a parameter. */
-  private void executeAsWritten(Sql sql) {
+  private void executeAsWritten(Sql sql) throws SQLException {
     try (Statement statement = handle.getConnection().createStatement()) {
       statement.setEscapeProcessing(false);
       statement.execute(sql.text());
-    } catch (SQLException e) {
-      throw new UnableToExecuteStatementException(e, null);
+    }
+  }
+
+  private void scan(Sql sql, RowReader<Boolean> reader) {
+    try (Query query = bind(handle.createQuery(sql.text()), sql)) {
+      query
+          .setFetchSize(FETCH_ROWS)
+          .scanResultSet(
+              (results, context) -> {
+                ResultSet rows = results.get();
+                boolean more = true;
+                while (more && rows.next()) {
+                  more = reader.read(rows);
+                }
+                return more;
+              });
     }
   }
 

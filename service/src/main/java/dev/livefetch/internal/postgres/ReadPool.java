@@ -30,7 +30,7 @@ public final class ReadPool implements AutoCloseable {
 
   /** Runs the work in a transaction, and then rolls back whatever it wrote. */
   public <T> T read(Function<DatabaseConnection, T> work) {
-    try (DatabaseConnection connection = new DatabaseConnection(jdbi.open(), layout)) {
+    try (DatabaseConnection connection = new DatabaseConnection(jdbi, layout)) {
       connection.begin();
 
       T result = work.apply(connection);

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.deployment.CatalogCache;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -17,7 +18,6 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.ReadPool;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
@@ -36,7 +36,6 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /** Every question that PostgreSQL answers. Each sees one moment. Thread-safe. */
@@ -51,8 +50,8 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
             connection.dao(DeploymentDao.class).admitReader();
             return work.apply(connection, catalogs.at(connection));
           });
-    } catch (JdbiException e) {
-      throw requireNonNullElse(Statements.refusal(e, limits), e);
+    } catch (DatabaseException e) {
+      throw requireNonNullElse(e.asRejection(limits), e);
     }
   }
 

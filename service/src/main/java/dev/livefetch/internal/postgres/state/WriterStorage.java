@@ -2,6 +2,7 @@ package dev.livefetch.internal.postgres.state;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -9,7 +10,6 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
-import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
@@ -31,7 +31,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
-import org.jdbi.v3.core.JdbiException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -175,8 +174,8 @@ public final class WriterStorage implements Storage {
         () -> {
           try {
             return query.applyAsLong(new ObjectQueries(connection, layout, current));
-          } catch (JdbiException e) {
-            RejectedException fault = Statements.refusal(e, limits);
+          } catch (DatabaseException e) {
+            RejectedException fault = e.asRejection(limits);
             if (fault == null) {
               throw e;
             }

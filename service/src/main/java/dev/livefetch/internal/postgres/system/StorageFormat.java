@@ -3,6 +3,7 @@ package dev.livefetch.internal.postgres.system;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.DriverFailures;
 import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
@@ -36,15 +37,17 @@ public final class StorageFormat {
           "the database's encoding is " + encoding + ", but livefetch needs UTF8");
     }
     if (read(connection) < CURRENT) {
-      Flyway.configure(StorageFormat.class.getClassLoader())
-          .dataSource(database.dataSource(Database.Use.MAINTENANCE))
-          .schemas(database.schema())
-          .table("_migrations")
-          .locations("classpath:dev/livefetch/storage")
-          .baselineOnMigrate(true)
-          .baselineVersion("0")
-          .load()
-          .migrate();
+      DriverFailures.run(
+          () ->
+              Flyway.configure(StorageFormat.class.getClassLoader())
+                  .dataSource(database.dataSource(Database.Use.MAINTENANCE))
+                  .schemas(database.schema())
+                  .table("_migrations")
+                  .locations("classpath:dev/livefetch/storage")
+                  .baselineOnMigrate(true)
+                  .baselineVersion("0")
+                  .load()
+                  .migrate());
     }
   }
 }

@@ -1,0 +1,54 @@
+package dev.livefetch.internal.error;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * PostgreSQL, or the way to it, failed. The message is the server's or the driver's, and holds no
+ * bound value.
+ */
+public final class DatabaseException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  /** What the caller can do about it. */
+  public enum Kind {
+    /** The statement ran for longer than {@code fetch-seconds}. */
+    TIMED_OUT,
+    /** The statement is past one of PostgreSQL's own limits. */
+    TOO_COMPLEX,
+    /** Another transaction held a lock for too long. */
+    LOCK_TIMED_OUT,
+    /** The server is starting, stopping or out of reach, or it ended a deadlock. Try again. */
+    TRANSIENT,
+    /** The statement or its data is wrong, which is a fault of livefetch or of a changed table. */
+    INTERNAL,
+    /** Anything else, such as a wrong password or a full disk. */
+    UNAVAILABLE
+  }
+
+  private final Kind kind;
+
+  public DatabaseException(Kind kind, String message, Throwable cause) {
+    super(message, cause);
+    this.kind = kind;
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+
+  /**
+   * Returns the rejection for a query that its author made too costly, or null if the query is not
+   * at fault.
+   */
+  public @Nullable RejectedException asRejection(Limits limits) {
+    return switch (kind) {
+      case TIMED_OUT -> limits.exceeded(Limit.FETCH_SECONDS, "the time that the fetch takes");
+      case TOO_COMPLEX -> Code.TOO_LARGE.because("the request is too complex for PostgreSQL");
+      case LOCK_TIMED_OUT, TRANSIENT, INTERNAL, UNAVAILABLE -> null;
+    };
+  }
+}

@@ -1,0 +1,97 @@
+package dev.livefetch.internal.postgres;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.livefetch.internal.embedded.Backends;
+import dev.livefetch.internal.error.DatabaseException;
+import dev.livefetch.internal.error.DatabaseException.Kind;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.support.FreePorts;
+import dev.livefetch.support.PostgresEngine;
+import dev.livefetch.support.TestPostgres;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.function.Executable;
+
+class DriverFailuresTest {
+  private final PostgresEngine engine = new PostgresEngine("entities: {Task: {}}");
+  private final Database database = engine.deployment().database();
+  private final DatabaseConnection connection = database.open(Database.Use.READER);
+
+  @AfterEach
+  void close() {
+    connection.abort();
+    engine.close();
+  }
+
+  @Test
+  void aStatementThatRunsTooLongIsTheFaultOfItsAuthor() {
+    connection.execute(Sql.of("SET statement_timeout = 1"));
+    DatabaseException failure =
+        failureOf(() -> connection.stream(Sql.of("SELECT pg_sleep(5)"), row -> true));
+    assertThat(failure.kind()).isEqualTo(Kind.TIMED_OUT);
+    assertThat(failure.asRejection(Limits.DEFAULT)).hasMessageContaining("fetch-seconds");
+  }
+
+  @Test
+  void aNumberPastTheLimitsOfPostgresIsTooComplex() {
+    assertThat(
+            failureOf(() -> connection.findOne(Sql.of("SELECT 1e100000 * 1e100000"), row -> true))
+                .kind())
+        .isEqualTo(Kind.TOO_COMPLEX);
+  }
+
+  @Test
+  void aDaoThatWaitsTooLongForALockIsNotAtFault() {
+    engine.connection().begin();
+    engine.connection().dao(DeploymentDao.class).lockForChange();
+    connection.begin();
+    connection.limitLockWait(Duration.ofMillis(1));
+    DatabaseException failure = failureOf(connection.dao(DeploymentDao.class)::lockAgainstChange);
+    assertThat(failure.kind()).isEqualTo(Kind.LOCK_TIMED_OUT);
+    assertThat(failure.asRejection(Limits.DEFAULT)).isNull();
+  }
+
+  @Test
+  void aCopyIntoAMissingTableIsInternal() {
+    Copy copy = connection.copy(Sql.name("Missing"), Sql.name("id"));
+    copy.row("a");
+    DatabaseException failure = failureOf(copy::flush);
+    assertThat(failure.kind()).isEqualTo(Kind.INTERNAL);
+    assertThat(SetupException.causeOf(failure)).contains("\"Missing\" does not exist");
+  }
+
+  @Test
+  void aServerOutOfReachIsWorthAnotherTryButARefusalIsNot() {
+    Database down =
+        new Database(Backends.jdbcUrl(FreePorts.next()), database.model(), Limits.DEFAULT);
+    Database refusing =
+        new Database(
+            TestPostgres.jdbcUrl().replace("/postgres?", "/nowhere?"),
+            database.model(),
+            Limits.DEFAULT);
+    assertThat(failureOf(() -> down.open(Database.Use.READER)).kind()).isEqualTo(Kind.TRANSIENT);
+    assertThat(failureOf(() -> refusing.open(Database.Use.READER)).kind())
+        .isEqualTo(Kind.UNAVAILABLE);
+  }
+
+  @Test
+  void aFailureDoesNotShowTheBoundValues() {
+    Sql query = Sql.of("SELECT {0} FROM nowhere", Sql.value("private", ValueType.STRING));
+    StringWriter trace = new StringWriter();
+    failureOf(() -> connection.execute(query)).printStackTrace(new PrintWriter(trace));
+    assertThat(trace.toString()).contains("nowhere").doesNotContain("private");
+  }
+
+  private static DatabaseException failureOf(Executable work) {
+    return assertThrows(DatabaseException.class, work);
+  }
+}
