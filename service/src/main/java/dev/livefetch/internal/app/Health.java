@@ -1,13 +1,11 @@
 package dev.livefetch.internal.app;
 
-import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.pipeline.Membership;
 import dev.livefetch.internal.pipeline.PartitionDependencies;
 import dev.livefetch.internal.pipeline.PartitionStatus;
-import dev.livefetch.internal.postgres.Database;
-import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Executors;
@@ -17,10 +15,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Whether this process can do its job. It looks at both servers every second, which also finds
- * changes of the views.
- */
+/** Whether this process can do its job. It looks at both servers every second. */
 public final class Health implements AutoCloseable {
   private static final int TIMEOUT_MILLIS = 3000;
 
@@ -40,8 +35,7 @@ public final class Health implements AutoCloseable {
   private final List<Probe> probes;
   private volatile boolean closing;
 
-  /** Has a connection of its own, so that busy readers do not make the process look down. */
-  private volatile @Nullable DatabaseConnection connection;
+  private final KeptConnection connection;
 
   private final class Probe {
     private final String server;
@@ -57,10 +51,7 @@ public final class Health implements AutoCloseable {
               look.run();
               fault = null;
             } catch (RuntimeException e) {
-              fault =
-                  e instanceof SetupException
-                      ? e.getMessage()
-                      : server + " cannot be reached: " + SetupException.causeOf(e);
+              fault = server + " cannot be reached: " + SetupException.causeOf(e);
             }
             lookedNanos = System.nanoTime();
           },
@@ -78,9 +69,12 @@ public final class Health implements AutoCloseable {
   Health(PartitionDependencies dependencies, Membership membership) {
     this.dependencies = dependencies;
     this.membership = membership;
+    this.connection = new KeptConnection(dependencies.database());
     this.probes =
         List.of(
-            new Probe("PostgreSQL", this::lookAtDatabase),
+            new Probe(
+                "PostgreSQL",
+                () -> connection.use(open -> open.dao(DeploymentDao.class).revisions())),
             new Probe(
                 "Kafka",
                 () ->
@@ -95,12 +89,8 @@ public final class Health implements AutoCloseable {
 
   /** Empty when the process is ready. */
   public List<String> problems() {
-    Stream<String> own =
-        closing
-            ? Stream.of("the process is shutting down")
-            : membership.joined()
-                ? Stream.empty()
-                : Stream.of("the process is not in its consumer group");
+    Stream<String> model =
+        Stream.ofNullable(dependencies.catalogs().outdated()).map(SetupException::causeOf);
     Stream<String> partitions =
         membership.statuses().stream()
             .filter(status -> status.state() != PartitionStatus.State.SERVING)
@@ -111,7 +101,11 @@ public final class Health implements AutoCloseable {
                         + " is "
                         + status.state().name().toLowerCase(Locale.ROOT)
                         + (status.cause() == null ? "" : ": " + status.cause()));
-    return Stream.of(probes.stream().flatMap(Probe::problem), own, partitions)
+    return Stream.of(
+            probes.stream().flatMap(Probe::problem),
+            model,
+            Stream.ofNullable(membershipProblem()),
+            partitions)
         .flatMap(problems -> problems)
         .toList();
   }
@@ -124,31 +118,13 @@ public final class Health implements AutoCloseable {
   public void close() {
     closing = true;
     timer.shutdownNow();
-    disconnect();
+    connection.close();
   }
 
-  private void lookAtDatabase() {
-    try {
-      DatabaseConnection open =
-          connection != null ? connection : dependencies.database().open(Database.Use.READER);
-      connection = open;
-      open.beginSnapshot();
-      try {
-        dependencies.catalogs().at(open);
-      } finally {
-        open.rollback();
-      }
-    } catch (DatabaseException e) {
-      disconnect();
-      throw e;
+  private @Nullable String membershipProblem() {
+    if (closing) {
+      return "the process is shutting down";
     }
-  }
-
-  private void disconnect() {
-    DatabaseConnection open = connection;
-    connection = null;
-    if (open != null) {
-      open.abort();
-    }
+    return membership.joined() ? null : "the process is not in its consumer group";
   }
 }

@@ -89,6 +89,7 @@ public final class Service implements AutoCloseable {
       OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
       MutationSender sender = own(new MutationSender(topics, outputTopics));
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
+      own(new CatalogRefresher(settings.database(), catalogs));
       Membership membership = own(new Membership(dependencies, memberId(settings)));
       health = own(new Health(dependencies, membership));
       Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
