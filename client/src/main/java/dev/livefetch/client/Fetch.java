@@ -135,6 +135,7 @@ public final class Fetch<T> {
   }
 
   private Fields call() {
-    return routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(fields.toMap()));
+    return LivefetchException.translating(
+        () -> routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(fields.toMap())));
   }
 }

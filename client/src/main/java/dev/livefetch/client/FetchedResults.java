@@ -3,6 +3,7 @@ package dev.livefetch.client;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Following;
+import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.wire.Fields;
 import java.util.List;
 import java.util.Optional;
@@ -166,15 +167,19 @@ public final class FetchedResults<T> implements AutoCloseable {
       new Following(new Relay()).run(feed);
     } catch (InterruptedException e) {
       loaded.complete(false);
+    } catch (UnreachableException e) {
+      fail(LivefetchException.of(e));
     } catch (RuntimeException e) {
-      RuntimeException failure =
-          e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e;
-      if (!loaded.completeExceptionally(failure) && !closed) {
-        listener.didFail(failure);
-      }
+      fail(e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e);
     } finally {
       loaded.completeExceptionally(
           new IllegalStateException("the follower ended before the list had loaded"));
+    }
+  }
+
+  private void fail(RuntimeException failure) {
+    if (!loaded.completeExceptionally(failure) && !closed) {
+      listener.didFail(failure);
     }
   }
 

@@ -31,15 +31,15 @@ public final class Livefetch {
 
   /** Makes no call yet. */
   public static Livefetch at(String url) {
-    return new Livefetch(Routes.to(url, null, null), null);
+    return new Livefetch(Routes.to(url), null);
   }
 
   public Livefetch withToken(String token) {
-    return new Livefetch(Routes.to(routes.url(), token, routes.store()), kafka);
+    return new Livefetch(routes.withToken(token), kafka);
   }
 
   public Livefetch withStore(String store) {
-    return new Livefetch(new Routes(routes.http(), routes.url(), routes.token(), store), kafka);
+    return new Livefetch(routes.withStore(store), kafka);
   }
 
   /**
@@ -57,12 +57,12 @@ public final class Livefetch {
    *     effect.
    */
   public MutationResult send(Mutation mutation) {
-    return send(mutation, true);
+    return post(mutation, Map.of("wait", true));
   }
 
   /** Returns as soon as Kafka holds the mutation, so the result is pending. */
   public MutationResult submit(Mutation mutation) {
-    return send(mutation, false);
+    return post(mutation, Map.of("wait", false));
   }
 
   /** Returns a mutation's result, if it has one yet. */
@@ -114,14 +114,15 @@ public final class Livefetch {
     return FetchedResults.start(feed, ObjectMapping.of(type), listener);
   }
 
-  private MutationResult send(Mutation mutation, boolean wait) {
+  private MutationResult post(Mutation mutation, Map<String, ?> query) {
+    byte[] json = mutation.toJson().getBytes(UTF_8);
     return MutationResult.of(
-        routes.post("/v1/mutations", Map.of("wait", wait), mutation.toJson().getBytes(UTF_8)));
+        LivefetchException.translating(() -> routes.post("/v1/mutations", query, json)));
   }
 
   private static <T> Optional<T> ifFound(Supplier<T> call) {
     try {
-      return Optional.of(call.get());
+      return Optional.of(LivefetchException.translating(call));
     } catch (RejectedException e) {
       if (Code.NOT_FOUND.describes(e.rejection())) {
         return Optional.empty();

@@ -1,5 +1,9 @@
 package dev.livefetch.client;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.remote.UnreachableException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The service could not be reached, or could not answer just now. Trying again can help. */
@@ -8,5 +12,18 @@ public final class LivefetchException extends RuntimeException {
 
   public LivefetchException(String message, @Nullable Throwable cause) {
     super(message, cause);
+  }
+
+  static LivefetchException of(UnreachableException failure) {
+    return new LivefetchException(requireNonNull(failure.getMessage()), failure.getCause());
+  }
+
+  /** Makes a call to the service, and throws its failure as the public type. */
+  static <T> T translating(Supplier<T> call) {
+    try {
+      return call.get();
+    } catch (UnreachableException e) {
+      throw of(e);
+    }
   }
 }

@@ -9,6 +9,7 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.model.ModelException;
+import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.text.Quoting;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
@@ -120,6 +121,7 @@ public final class Main {
           + (cause instanceof NoSuchFileException ? ": no such file" : ": permission denied");
     } else if (cause instanceof SetupException
         || cause instanceof LivefetchException
+        || cause instanceof UnreachableException
         || cause instanceof IOException) {
       return "livefetch: " + cause.getMessage();
     } else if (!(cause instanceof DatabaseException || cause instanceof KafkaException)) {

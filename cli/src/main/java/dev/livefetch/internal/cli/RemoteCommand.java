@@ -23,7 +23,7 @@ abstract class RemoteCommand extends Subcommand {
   @Nullable String token;
 
   Routes routes() {
-    return checked(() -> Routes.to(url, token, store));
+    return checked(() -> Routes.to(url).withToken(token).withStore(store));
   }
 
   static Model deployedModel(Routes routes) {

@@ -3,10 +3,10 @@ package dev.livefetch.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
@@ -91,8 +91,8 @@ final class Upload {
         send(sending.subList(sending.size() / 2, sending.size()));
       }
       return;
-    } catch (LivefetchException e) {
-      throw new LivefetchException(
+    } catch (UnreachableException e) {
+      throw new UnreachableException(
           e.getMessage()
               + (counts.isEmpty() ? "" : "\nBefore " + sending.get(0).place() + ": " + summary()),
           e);

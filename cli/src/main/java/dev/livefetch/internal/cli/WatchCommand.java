@@ -5,10 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
-import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.remote.EventFeed;
 import dev.livefetch.internal.remote.Following;
+import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import java.time.Duration;
@@ -80,7 +80,7 @@ final class WatchCommand extends RemoteCommand {
               }
 
               @Override
-              public void interrupted(LivefetchException cause) {
+              public void interrupted(UnreachableException cause) {
                 err().println(Quoting.printable("Connecting again: " + cause.getMessage()));
               }
             })

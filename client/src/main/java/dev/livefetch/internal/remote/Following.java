@@ -1,6 +1,5 @@
 package dev.livefetch.internal.remote;
 
-import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
@@ -17,7 +16,7 @@ public final class Following implements Feed.Sink {
     void apply(List<Fields> parts);
 
     /** The connection failed, and will be tried again. */
-    default void interrupted(LivefetchException cause) {}
+    default void interrupted(UnreachableException cause) {}
   }
 
   /** A change set is missing, or a new epoch has begun. */
@@ -40,7 +39,7 @@ public final class Following implements Feed.Sink {
    * Follows until the thread is interrupted, connecting again whenever it must.
    *
    * @throws RejectedException if the view is gone or the token is refused
-   * @throws LivefetchException if the very first connection fails
+   * @throws UnreachableException if the very first connection fails
    */
   public void run(Feed feed) throws InterruptedException {
     while (true) {
@@ -49,7 +48,7 @@ public final class Following implements Feed.Sink {
         feed.run(inStep ? epoch + "-" + version : null, this);
       } catch (OutOfStep e) {
         inStep = false;
-      } catch (LivefetchException e) {
+      } catch (UnreachableException e) {
         if (epoch == 0) {
           throw e;
         }

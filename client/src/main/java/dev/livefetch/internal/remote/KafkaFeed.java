@@ -3,7 +3,6 @@ package dev.livefetch.internal.remote;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.client.LivefetchException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.wire.Fields;
@@ -42,7 +41,7 @@ public record KafkaFeed(
               .map(partition -> new TopicPartition(topic, partition.partition()))
               .toList();
       if (partitions.isEmpty()) {
-        throw new LivefetchException("Kafka has no topic " + topic, null);
+        throw new UnreachableException("Kafka has no topic " + topic);
       }
       consumer.assign(partitions);
       consumer.seekToEnd(partitions);
@@ -67,7 +66,7 @@ public record KafkaFeed(
     } catch (InterruptException e) {
       Thread.currentThread().interrupt();
     } catch (KafkaException e) {
-      throw new LivefetchException("cannot read " + topic + ": " + e.getMessage(), e);
+      throw new UnreachableException("cannot read " + topic + ": " + e.getMessage(), e);
     }
   }
 
@@ -83,7 +82,7 @@ public record KafkaFeed(
   private void requireView() {
     try {
       topic();
-    } catch (LivefetchException serviceIsAway) {
+    } catch (UnreachableException serviceIsAway) {
       // The topic can be followed without it.
     }
   }

@@ -4,7 +4,6 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.wire.Fields;
@@ -30,28 +29,35 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Calls one service for one store. A problem document becomes a {@link RejectedException}, and
- * anything that may pass a {@link LivefetchException}.
+ * anything that may pass an {@link UnreachableException}.
  */
 public record Routes(HttpClient http, String url, @Nullable String token, @Nullable String store) {
   private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
-  public static Routes to(String url, @Nullable String token, @Nullable String store) {
+  /** For the default store, without a token. Makes no call yet. */
+  public static Routes to(String url) {
     String full = (url.contains("://") ? url : "http://" + url).replaceFirst("/+$", "");
     if (!full.matches("https?://.+") || URI.create(full).getHost() == null) {
       throw new IllegalArgumentException(
           "the service's address must be a URL such as http://localhost:8080, got " + quote(url));
     }
-    if (token != null && !token.matches("[!-~]+")) {
-      throw new IllegalArgumentException("a token can hold only printable ASCII with no spaces");
-    }
-    return new Routes(
+    HttpClient http =
         HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
             .connectTimeout(Duration.ofSeconds(5))
-            .build(),
-        full,
-        token,
-        store);
+            .build();
+    return new Routes(http, full, null, null);
+  }
+
+  public Routes withToken(@Nullable String token) {
+    if (token != null && !token.matches("[!-~]+")) {
+      throw new IllegalArgumentException("a token can hold only printable ASCII with no spaces");
+    }
+    return new Routes(http, url, token, store);
+  }
+
+  public Routes withStore(@Nullable String store) {
+    return new Routes(http, url, token, store);
   }
 
   public static String segment(String text) {
@@ -117,11 +123,11 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
     } catch (ExecutionException e) {
       throw unreachable(e.getCause() instanceof IOException cause ? cause : new IOException(e));
     } catch (TimeoutException e) {
-      throw new LivefetchException(
+      throw new UnreachableException(
           url + " did not finish its reply in " + TIMEOUT.toSeconds() + " s", e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new LivefetchException("interrupted while waiting for " + url, e);
+      throw new UnreachableException("interrupted while waiting for " + url, e);
     } finally {
       if (!reply.isDone()) {
         reply.cancel(true);
@@ -140,17 +146,17 @@ public record Routes(HttpClient http, String url, @Nullable String token, @Nulla
     }
     String text = body.get();
     if (!isProblem) {
-      throw new LivefetchException(
-          url + " answered " + response.statusCode() + ", and not as livefetch does", null);
+      throw new UnreachableException(
+          url + " answered " + response.statusCode() + ", and not as livefetch does");
     }
     Rejection problem = RejectionJson.read(Fields.parse(text));
     throw response.statusCode() < 500
         ? new RejectedException(problem)
-        : new LivefetchException(problem.message(), null);
+        : new UnreachableException(problem.message());
   }
 
-  LivefetchException unreachable(IOException cause) {
-    return new LivefetchException(
+  UnreachableException unreachable(IOException cause) {
+    return new UnreachableException(
         cause instanceof ConnectException
             ? "nothing answers at " + url + ". Is the service running?"
             : "the call to " + url + " failed: " + cause.getMessage(),
