@@ -12,14 +12,17 @@ public final class Bytes implements Comparable<Bytes> {
     this.content = content;
   }
 
+  /** Copies the array. */
   public static Bytes of(byte[] content) {
     return new Bytes(content.clone());
   }
 
+  /** Returns a copy. */
   public byte[] toArray() {
     return content.clone();
   }
 
+  /** The number of bytes. */
   public int size() {
     return content.length;
   }

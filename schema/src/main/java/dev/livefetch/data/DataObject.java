@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record DataObject(
     String entity, String id, long version, Map<String, @Nullable Object> values) {
+  /** Copies the values. */
   public DataObject {
     values = Collections.unmodifiableMap(new LinkedHashMap<>(values));
   }

@@ -23,26 +23,35 @@ public final class Filter<T> {
     this.variables = Collections.unmodifiableMap(variables);
   }
 
+  /**
+   * Takes a predicate such as {@code stock > $least}, with a value for each of its variables. It is
+   * checked when it is used.
+   */
   public static <T> Filter<T> of(String predicate, Map<String, ?> variables) {
     return new Filter<>(predicate, new LinkedHashMap<>(variables));
   }
 
+  /** The predicate's text, which names its variables and holds none of their values. */
   public String predicate() {
     return predicate;
   }
 
+  /** The values of the variables, by name without the {@code $}. */
   public Map<String, @Nullable Object> variables() {
     return variables;
   }
 
+  /** Matches what both filters match. They may use one variable name for different values. */
   public Filter<T> and(Filter<T> other) {
     return join("AND", other);
   }
 
+  /** Matches what either filter matches. They may use one variable name for different values. */
   public Filter<T> or(Filter<T> other) {
     return join("OR", other);
   }
 
+  /** Matches what this filter does not. */
   public Filter<T> not() {
     return new Filter<>("NOT (" + predicate + ")", variables);
   }

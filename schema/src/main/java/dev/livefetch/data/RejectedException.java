@@ -6,11 +6,13 @@ public final class RejectedException extends RuntimeException {
 
   private final transient Rejection rejection;
 
+  /** Takes the rejection's message as its own. */
   public RejectedException(Rejection rejection) {
     super(rejection.message());
     this.rejection = rejection;
   }
 
+  /** The code, the message and the place of the fault. */
   public Rejection rejection() {
     return rejection;
   }

@@ -17,6 +17,7 @@ public record Rejection(
     @Nullable String path,
     @Nullable Integer column) {
 
+  /** A rejection that names no place. A command may choose any code. */
   public static Rejection of(String code, String message) {
     return new Rejection(code, message, null, null, null);
   }
