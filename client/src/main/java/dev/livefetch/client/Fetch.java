@@ -38,10 +38,12 @@ public final class Fetch<T> {
     return new Fetch<>(routes, mapping, fields.where(filter));
   }
 
+  /** Narrows the request by a predicate such as {@code stock > 0}. */
   public Fetch<T> where(String predicate) {
     return where(predicate, Map.of());
   }
 
+  /** Narrows the request by a predicate, with a value for each of its {@code $variables}. */
   public Fetch<T> where(String predicate, Map<String, ?> variables) {
     return where(Filter.of(predicate, variables));
   }
@@ -56,14 +58,17 @@ public final class Fetch<T> {
     return new Fetch<>(routes, mapping, fields.sortedBy(key));
   }
 
+  /** Keeps at most this many objects. 0 means no limit. */
   public Fetch<T> limit(long limit) {
     return with("limit", limit);
   }
 
+  /** Skips this many objects. */
   public Fetch<T> offset(long offset) {
     return with("offset", offset);
   }
 
+  /** Leaves out the objects of the entity's descendants. */
   public Fetch<T> withoutSubentities() {
     return with("includeSubentities", false);
   }
@@ -78,22 +83,27 @@ public final class Fetch<T> {
     return with("minSeq", seq);
   }
 
+  /** Reads the store as it was at this seq. */
   public Fetch<T> asOf(long seq) {
     return with("asOf", seq);
   }
 
+  /** Reads the store as it was at this time. */
   public Fetch<T> asOf(Instant time) {
     return with("asOf", time);
   }
 
+  /** Reads every page into one list. For many objects, prefer {@link #stream}. */
   public List<T> all() {
     return stream().toList();
   }
 
+  /** Reads the first object, if there is one. */
   public Optional<T> first() {
     return limit(1).stream().findFirst();
   }
 
+  /** Counts the objects without reading them. */
   public long count() {
     return with("result", "count").call().count("count");
   }

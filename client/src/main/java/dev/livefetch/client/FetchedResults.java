@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * one version.
  */
 public final class FetchedResults<T> implements AutoCloseable {
+  /** What happened to an object. A section is only ever inserted or deleted. */
   public enum ChangeType {
     INSERT,
     DELETE,
@@ -60,10 +61,13 @@ public final class FetchedResults<T> implements AutoCloseable {
     /** The list is still as it was. In the calls that follow, it has changed. */
     default void willChange(FetchedResults<T> results) {}
 
+    /** A section was inserted or deleted. These calls come before those for objects. */
     default void didChangeSection(SectionChange change) {}
 
+    /** An object was inserted, deleted, moved or updated. */
     default void didChangeObject(ObjectChange<T> change) {}
 
+    /** Every change of the change set has been reported. */
     default void didChange(FetchedResults<T> results) {}
 
     /**
@@ -130,18 +134,21 @@ public final class FetchedResults<T> implements AutoCloseable {
     return sections().stream().flatMap(section -> section.objects().stream()).toList();
   }
 
+  /** Returns the object at a section and row of the list as it is now. */
   public T objectAt(IndexPath path) {
     synchronized (list) {
       return list.objectAt(path);
     }
   }
 
+  /** Returns the section and row of the object with this id, if it is in the list. */
   public Optional<IndexPath> indexPathOf(String id) {
     synchronized (list) {
       return list.indexPathOf(id);
     }
   }
 
+  /** The number of objects in all sections. */
   public int count() {
     synchronized (list) {
       return list.count();

@@ -34,10 +34,12 @@ public final class Livefetch {
     return new Livefetch(Routes.to(url), null);
   }
 
+  /** Returns a copy that sends this API token with every call. */
   public Livefetch withToken(String token) {
     return new Livefetch(routes.withToken(token), kafka);
   }
 
+  /** Returns a copy that reads and writes this store instead of the default one. */
   public Livefetch withStore(String store) {
     return new Livefetch(routes.withStore(store), kafka);
   }
@@ -72,11 +74,13 @@ public final class Livefetch {
             MutationResult.of(routes.get("/v1/mutations/" + Routes.segment(mutationId), Map.of())));
   }
 
+  /** Reads an object as a record, if it exists. */
   public <T> Optional<T> find(Class<T> type, String id) {
     ObjectMapping<T> mapping = ObjectMapping.of(type);
     return find(mapping.entity(), id).map(mapping::read);
   }
 
+  /** Reads an object of the named entity, if it exists. */
   public Optional<DataObject> find(String entity, String id) {
     return ifFound(
         () ->

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 public final class LivefetchException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
+  /** Takes a message that names what could not be reached, and the failure behind it if any. */
   public LivefetchException(String message, @Nullable Throwable cause) {
     super(message, cause);
   }

@@ -26,6 +26,7 @@ public final class Mutation {
   private final Map<String, @Nullable Object> meta = new LinkedHashMap<>();
   private final String id;
 
+  /** Starts with a random id and no operations. */
   public Mutation() {
     this(UUID.randomUUID().toString());
   }
@@ -37,6 +38,7 @@ public final class Mutation {
     this.id = id;
   }
 
+  /** The id by which a repeat is known, and a result is looked up. */
   public String id() {
     return id;
   }
@@ -65,25 +67,30 @@ public final class Mutation {
     return start("upsert", given.entity()).set("id", given.id()).set("values", given.values());
   }
 
+  /** Makes the edits to an object, and inserts it first if it is missing. */
   @SafeVarargs
   public final <T> Mutation upsert(Class<T> type, String id, Key.Edit<T>... edits) {
     return start("upsert", type).set("id", id).edit(List.of(edits));
   }
 
+  /** Makes the edits to an object. Rejects the mutation if it is missing. */
   @SafeVarargs
   public final <T> Mutation update(Class<T> type, String id, Key.Edit<T>... edits) {
     return start("update", type).set("id", id).edit(List.of(edits));
   }
 
+  /** Deletes an object by the model's delete rules. Rejects the mutation if it is missing. */
   public Mutation delete(Class<?> type, String id) {
     return start("delete", type).set("id", id);
   }
 
+  /** Makes the edits to every object that matches. */
   @SafeVarargs
   public final <T> Mutation updateWhere(Class<T> type, Filter<T> where, Key.Edit<T>... edits) {
     return start("updateWhere", type).filter("where", where).edit(List.of(edits));
   }
 
+  /** Deletes every object that matches, by the model's delete rules. */
   public <T> Mutation deleteWhere(Class<T> type, Filter<T> where) {
     return start("deleteWhere", type).filter("where", where);
   }

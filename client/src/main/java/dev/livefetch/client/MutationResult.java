@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What became of a mutation. */
 public final class MutationResult {
+  /** A pending mutation is safe in Kafka, and has been neither applied nor rejected yet. */
   public enum Status {
     APPLIED,
     REJECTED,
@@ -32,10 +33,12 @@ public final class MutationResult {
     return new MutationResult(json);
   }
 
+  /** The id that the mutation was sent with. */
   public String id() {
     return json.string("id");
   }
 
+  /** Whether the mutation was applied, was rejected, or is still to be decided. */
   public Status status() {
     return Status.valueOf(json.string("status").toUpperCase(Locale.ROOT));
   }
@@ -57,6 +60,7 @@ public final class MutationResult {
         .toList();
   }
 
+  /** Why the mutation was rejected, if it was. */
   public Optional<Rejection> rejection() {
     return json.has("error")
         ? Optional.of(RejectionJson.read(json.object("error")))
