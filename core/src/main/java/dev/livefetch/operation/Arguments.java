@@ -21,10 +21,12 @@ public final class Arguments {
     this.values = values;
   }
 
+  /** Copies values as JSON holds them. Use it to call a command in a test. */
   public static Arguments of(Map<String, ?> values) {
     return new Arguments(new LinkedHashMap<>(values));
   }
 
+  /** Whether the argument was given, and is not null. */
   public boolean has(String name) {
     return values.get(name) != null;
   }
@@ -36,10 +38,12 @@ public final class Arguments {
         () -> Ids.id(values.get(name), "the argument " + quote(name), Limits.WIDEST));
   }
 
+  /** Reads a string. */
   public String string(String name) {
     return get(name, String.class);
   }
 
+  /** Reads an integer. */
   public long integer(String name) {
     return get(name, Long.class);
   }

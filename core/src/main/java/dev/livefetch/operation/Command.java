@@ -10,6 +10,7 @@ import java.util.ServiceLoader;
  * run again for the same mutation, so it must do nothing but describe an operation.
  */
 public interface Command {
+  /** What a mutation gives as {@code command}. No two commands may share it. */
   String name();
 
   /** The operation's value is returned in the mutation's result, and its error is the rejection. */

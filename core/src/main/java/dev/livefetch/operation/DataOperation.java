@@ -41,10 +41,12 @@ public abstract sealed class DataOperation<T> {
 
   private DataOperation() {}
 
+  /** Makes an operation from work that runs on the context's thread. */
   public static <T> DataOperation<T> of(Function<ObjectContext, ? extends T> work) {
     return new Step<>(work);
   }
 
+  /** Gives the value and does nothing else. */
   public static <T> DataOperation<T> just(T value) {
     return of(context -> value);
   }
@@ -76,10 +78,12 @@ public abstract sealed class DataOperation<T> {
     return all.map(Collections::unmodifiableList);
   }
 
+  /** Transforms this operation's value. */
   public final <R> DataOperation<R> map(Function<? super T, ? extends R> function) {
     return flatMap(value -> just(function.apply(value)));
   }
 
+  /** Runs this, and then the operation that is made from its value. */
   public final <R> DataOperation<R> flatMap(
       Function<? super T, ? extends DataOperation<? extends R>> next) {
     return new Chain<>(this, next);
@@ -107,6 +111,7 @@ public abstract sealed class DataOperation<T> {
     return context.performAndWait(this::run);
   }
 
+  /** Queues the operation on the context's thread, and returns at once. */
   public final CompletionStage<T> operateAsync(ObjectContext context) {
     return context.perform(this::run);
   }

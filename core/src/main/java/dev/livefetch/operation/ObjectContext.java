@@ -24,11 +24,13 @@ public interface ObjectContext {
   /** Returns a context that sees this one's changes, and whose save hands its own to this one. */
   ObjectContext newChild();
 
+  /** The name of the store that this context reads and writes. */
   String store();
 
   /** The time that the changes will carry. */
   Instant time();
 
+  /** Whether anything has been inserted, updated or deleted since the last save. */
   boolean hasChanges();
 
   /**

@@ -22,22 +22,27 @@ public final class ResultOperation<T, E> {
     this.operation = operation;
   }
 
+  /** Makes an operation from work that runs on the context's thread. */
   public static <T, E> ResultOperation<T, E> of(Function<ObjectContext, Result<T, E>> work) {
     return new ResultOperation<>(DataOperation.of(work));
   }
 
+  /** Gives the value and does nothing else. */
   public static <T, E> ResultOperation<T, E> success(T value) {
     return lift(Result.success(value));
   }
 
+  /** Fails with the error and does nothing else. */
   public static <T, E> ResultOperation<T, E> failure(E error) {
     return lift(Result.failure(error));
   }
 
+  /** Gives the result and does nothing else. */
   public static <T, E> ResultOperation<T, E> lift(Result<T, E> result) {
     return new ResultOperation<>(DataOperation.just(result));
   }
 
+  /** Lets an operation that has no errors join a chain of those that do. */
   public static <T, E> ResultOperation<T, E> lift(DataOperation<T> operation) {
     return new ResultOperation<>(operation.map(Result::success));
   }
@@ -69,10 +74,12 @@ public final class ResultOperation<T, E> {
     return all.map(Collections::unmodifiableList);
   }
 
+  /** Transforms this operation's value, if it succeeds. */
   public <R> ResultOperation<R, E> map(Function<? super T, ? extends R> function) {
     return new ResultOperation<>(operation.map(result -> result.map(function)));
   }
 
+  /** Runs this and, if it succeeds, the operation that is made from its value. */
   public <R> ResultOperation<R, E> flatMap(Function<? super T, ResultOperation<R, E>> next) {
     return new ResultOperation<>(
         operation.flatMap(
@@ -92,6 +99,7 @@ public final class ResultOperation<T, E> {
     return flatMap(left -> other.map(right -> combine.apply(left, right)));
   }
 
+  /** Transforms this operation's error, if it fails. */
   public <F> ResultOperation<T, F> mapError(Function<? super E, ? extends F> function) {
     return new ResultOperation<>(operation.map(result -> result.mapError(function)));
   }
@@ -140,6 +148,7 @@ public final class ResultOperation<T, E> {
                 }));
   }
 
+  /** The same work, with the result as its plain value. */
   public DataOperation<Result<T, E>> toDataOperation() {
     return operation;
   }
@@ -149,6 +158,7 @@ public final class ResultOperation<T, E> {
     return operation.operate(context);
   }
 
+  /** Queues the operation on the context's thread, and returns at once. */
   public CompletionStage<Result<T, E>> operateAsync(ObjectContext context) {
     return operation.operateAsync(context);
   }

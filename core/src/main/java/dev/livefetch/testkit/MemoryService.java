@@ -202,6 +202,7 @@ public final class MemoryService implements AutoCloseable {
     return objects(view, Map.of());
   }
 
+  /** The objects of the view's instance with these variables, in order. */
   public List<DataObject> objects(String view, Map<String, ?> variables) {
     InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
     return queue.call(() -> storage.list(instance));
