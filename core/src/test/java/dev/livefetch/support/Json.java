@@ -55,11 +55,10 @@ public final class Json {
 
   /** Bytes and text stand for themselves, and anything else is encoded. */
   public static byte[] bytes(Object message) {
-    return message == null
-        ? null
-        : message instanceof byte[] raw
-            ? raw
-            : message instanceof String text ? text.getBytes(UTF_8) : JsonOutput.bytes(message);
+    if (message == null || message instanceof byte[]) {
+      return (byte[]) message;
+    }
+    return message instanceof String text ? text.getBytes(UTF_8) : JsonOutput.bytes(message);
   }
 
   public static Fields parse(byte[] json) {

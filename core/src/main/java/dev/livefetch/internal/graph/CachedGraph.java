@@ -160,13 +160,14 @@ public final class CachedGraph implements Graph {
   }
 
   private void remember(Group group, Set<String> members) {
-    entries.put(
-        group,
-        members.isEmpty()
-            ? NOTHING
-            : members.size() > limits.get(Limit.CHANGED_ROWS)
-                ? TOO_LARGE
-                : new Entry(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
+    if (members.isEmpty()) {
+      entries.put(group, NOTHING);
+    } else if (members.size() > limits.get(Limit.CHANGED_ROWS)) {
+      entries.put(group, TOO_LARGE);
+    } else {
+      entries.put(
+          group, new Entry(null, members, 2 * KEY_BYTES + (long) MEMBER_BYTES * members.size()));
+    }
   }
 
   private static long weight(GraphKey key) {

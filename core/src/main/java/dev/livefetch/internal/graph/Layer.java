@@ -134,10 +134,12 @@ public final class Layer implements Graph {
 
   private Set<String> members(Group group, boolean knownNew) {
     boolean isNew = knownNew || isNew(group);
-    Set<String> inherited =
-        parent instanceof Layer layer
-            ? layer.members(group, isNew)
-            : isNew ? Set.of() : parent.members(group);
+    Set<String> inherited;
+    if (parent instanceof Layer layer) {
+      inherited = layer.members(group, isNew);
+    } else {
+      inherited = isNew ? Set.of() : parent.members(group);
+    }
     Map<String, Boolean> moves = groups.get(group);
     return moves == null ? inherited : moved(new HashSet<>(inherited), moves);
   }

@@ -111,20 +111,25 @@ record SampleValues(Attribute attribute, Random random) {
         BigDecimal.valueOf(attribute.type() == ValueType.TIMESTAMP ? SPAN * 30_000L : SPAN);
     BigDecimal max =
         attribute.bounds().max() == null ? null : exact.apply(attribute.bounds().max());
-    BigDecimal min =
-        attribute.bounds().min() != null
-            ? exact.apply(attribute.bounds().min())
-            : max != null && max.compareTo(usual) <= 0 ? max.subtract(span) : usual;
+    BigDecimal min = usual;
+    if (attribute.bounds().min() != null) {
+      min = exact.apply(attribute.bounds().min());
+    } else if (max != null && max.compareTo(usual) <= 0) {
+      min = max.subtract(span);
+    }
     long steps =
         (max == null ? span : max.subtract(min))
                 .divideToIntegralValue(step)
                 .min(BigDecimal.valueOf(Integer.MAX_VALUE - 1))
                 .longValue()
             + 1;
-    return min.add(
-        step.multiply(
-            BigDecimal.valueOf(
-                serial < 0 ? random.nextInt((int) steps) : max == null ? serial : serial % steps)));
+    long multiple = serial;
+    if (serial < 0) {
+      multiple = random.nextInt((int) steps);
+    } else if (max != null) {
+      multiple = serial % steps;
+    }
+    return min.add(step.multiply(BigDecimal.valueOf(multiple)));
   }
 
   private String text(long serial) {

@@ -132,9 +132,11 @@ public final class Samples {
     if (!(property instanceof Attribute attribute)) {
       return 2;
     }
-    return attribute.type() == ValueType.BOOLEAN || !attribute.bounds().oneOf().isEmpty()
-        ? 0
-        : attribute.bounds().max() != null || attribute.bounds().pattern() != null ? 1 : 3;
+    if (attribute.type() == ValueType.BOOLEAN || !attribute.bounds().oneOf().isEmpty()) {
+      return 0;
+    }
+    boolean bounded = attribute.bounds().max() != null || attribute.bounds().pattern() != null;
+    return bounded ? 1 : 3;
   }
 
   private static Entity concrete(Entity entity, int index) {

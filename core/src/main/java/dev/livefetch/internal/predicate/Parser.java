@@ -64,7 +64,11 @@ public final class Parser {
   }
 
   private Syntax or() {
-    return junction(false, () -> junction(true, this::not, "AND", "&&"), "OR", "||");
+    return junction(/* all= */ false, this::and, "OR", "||");
+  }
+
+  private Syntax and() {
+    return junction(/* all= */ true, this::not, "AND", "&&");
   }
 
   private Syntax junction(boolean all, Supplier<Syntax> part, String... joiners) {
@@ -84,11 +88,17 @@ public final class Parser {
         : comparison();
   }
 
+  private @Nullable Quantifier quantifier() {
+    if (skipPrefix("ANY", "SOME")) {
+      return Quantifier.ANY;
+    } else if (skipPrefix("ALL")) {
+      return Quantifier.ALL;
+    }
+    return skipPrefix("NONE") ? Quantifier.NONE : null;
+  }
+
   private Syntax comparison() {
-    Quantifier quantifier =
-        skipPrefix("ANY", "SOME")
-            ? Quantifier.ANY
-            : skipPrefix("ALL") ? Quantifier.ALL : skipPrefix("NONE") ? Quantifier.NONE : null;
+    Quantifier quantifier = quantifier();
     Syntax left = sum();
     Operator operator = operator(peek(0));
     if (operator == null) {

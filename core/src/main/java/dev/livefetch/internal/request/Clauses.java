@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the fields that fetch requests, views and operations share. */
 public record Clauses(Entity entity, Fields fields, Limits limits) {
@@ -66,10 +67,7 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
     List<Selection.SortKey> sort = new ArrayList<>();
     for (String text : strings("sort", MAX_SORT_KEYS)) {
       Matcher parts = SORT_KEY.matcher(text.strip());
-      Folding folding =
-          !parts.matches()
-              ? null
-              : parts.group(3) == null ? Folding.NONE : Folding.named(parts.group(3));
+      Folding folding = parts.matches() ? folding(parts.group(3)) : null;
       if (folding == null) {
         throw Code.INVALID_REQUEST.at(
             "sort", "the sort key " + quote(text) + " may end only in [c], [d] or [cd]");
@@ -145,5 +143,9 @@ public record Clauses(Entity entity, Fields fields, Limits limits) {
       throw Code.TOO_LARGE.at(field, quote(field) + " can hold at most " + max + " key paths");
     }
     return strings;
+  }
+
+  private static @Nullable Folding folding(@Nullable String options) {
+    return options == null ? Folding.NONE : Folding.named(options);
   }
 }

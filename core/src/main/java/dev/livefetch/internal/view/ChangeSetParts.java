@@ -44,15 +44,12 @@ public final class ChangeSetParts {
 
   /** Writes a section's {@code name} and {@code indexTitle} into an open JSON object. */
   public static JsonOutput writeSectionName(@Nullable Object name, JsonOutput json) {
-    String text =
-        name == null
-            ? null
-            : name instanceof BigDecimal decimal ? decimal.toPlainString() : name.toString();
-    String title =
-        text == null || text.isEmpty()
-            ? text
-            : Character.toString(Character.toUpperCase(text.codePointAt(0)));
-    return json.field("name", name).field("indexTitle", title);
+    return json.field("name", name).field("indexTitle", name == null ? null : indexTitle(name));
+  }
+
+  private static String indexTitle(Object name) {
+    String text = name instanceof BigDecimal decimal ? decimal.toPlainString() : name.toString();
+    return text.isEmpty() ? text : Character.toString(Character.toUpperCase(text.codePointAt(0)));
   }
 
   public void section(String type, int index, @Nullable Object name) {

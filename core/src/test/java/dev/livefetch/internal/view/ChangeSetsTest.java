@@ -192,8 +192,10 @@ class ChangeSetsTest {
   }
 
   private static String describe(Fields change) {
-    Object fate =
-        change.has("destroyed") ? change.flag("destroyed", false) ? "destroyed" : "kept" : null;
+    String fate = null;
+    if (change.has("destroyed")) {
+      fate = change.flag("destroyed", false) ? "destroyed" : "kept";
+    }
     return Stream.of(
             change.get("type"),
             change.get("id"),

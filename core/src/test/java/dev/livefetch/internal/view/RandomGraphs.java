@@ -312,11 +312,7 @@ final class RandomGraphs {
               + pick(List.of("BEGINSWITH", "ENDSWITH", "CONTAINS", "LIKE", "==", "!="))
               + pick(List.of("", "[c]", "[d]", "[cd]"))
               + " "
-              + (chance(25)
-                  ? prefix + path(entity, "string")
-                  : chance(30)
-                      ? pick(List.of("'*'", "'?'", "'a*'", "'*%'", "'?_?'", "'*É'", "'a\\\\\\\\b'"))
-                      : literal("string"));
+              + (chance(25) ? prefix + path(entity, "string") : pattern());
       case 4 ->
           prefix
               + path(entity, "string")
@@ -479,15 +475,7 @@ final class RandomGraphs {
       boolean optional =
           !List.of("price", "done").contains(property[0])
               && !(entity.equals("Group") && property[0].equals("rank"));
-      values.put(
-          property[0],
-          optional && chance(15)
-              ? null
-              : SIZES.containsKey(property[1])
-                  ? id(property[1])
-                  : property[1].equals("json")
-                      ? map("k", List.of(pick(VALUES.get("decimal")), "\t"))
-                      : pick(VALUES.get(property[1])));
+      values.put(property[0], optional && chance(15) ? null : valueOf(property[1]));
     }
     return values;
   }
@@ -535,5 +523,21 @@ final class RandomGraphs {
 
   private <T> T pick(List<T> choices) {
     return choices.get(random.nextInt(choices.size()));
+  }
+
+  private String pattern() {
+    return chance(30)
+        ? pick(List.of("'*'", "'?'", "'a*'", "'*%'", "'?_?'", "'*É'", "'a\\\\\\\\b'"))
+        : literal("string");
+  }
+
+  /** A value of an attribute type, or the id of an object of an entity. */
+  private Object valueOf(String type) {
+    if (SIZES.containsKey(type)) {
+      return id(type);
+    }
+    return type.equals("json")
+        ? map("k", List.of(pick(VALUES.get("decimal")), "\t"))
+        : pick(VALUES.get(type));
   }
 }

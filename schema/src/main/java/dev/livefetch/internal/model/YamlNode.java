@@ -70,7 +70,10 @@ record YamlNode(String name, int line, Content content, ModelFaults faults) {
 
   /** Returns the items of a list. Any other value stands for a list of one. */
   List<YamlNode> items() {
-    return content instanceof Items list ? list.items() : isPresent() ? List.of(this) : List.of();
+    if (content instanceof Items list) {
+      return list.items();
+    }
+    return isPresent() ? List.of(this) : List.of();
   }
 
   @Nullable String text() {

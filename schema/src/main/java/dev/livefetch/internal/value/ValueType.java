@@ -140,7 +140,10 @@ public enum ValueType {
         return null;
       }
     }
-    return input instanceof byte[] bytes ? Bytes.of(bytes) : input instanceof Bytes ? input : null;
+    if (input instanceof byte[] bytes) {
+      return Bytes.of(bytes);
+    }
+    return input instanceof Bytes ? input : null;
   }
 
   private static @Nullable Object json(Object input, Limits limits) {
