@@ -92,8 +92,9 @@ public record Grant(Set<Right> rights, @Nullable Set<String> stores) {
   }
 
   private static Stream<String> words(@Nullable Object claim) {
-    return claim instanceof Collection<?> items
-        ? items.stream().map(String::valueOf)
-        : claim instanceof String text ? Arrays.stream(text.split(" ")) : Stream.empty();
+    if (claim instanceof Collection<?> items) {
+      return items.stream().map(String::valueOf);
+    }
+    return claim instanceof String text ? Arrays.stream(text.split(" ")) : Stream.empty();
   }
 }

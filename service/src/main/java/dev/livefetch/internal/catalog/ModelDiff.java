@@ -132,9 +132,10 @@ public final class ModelDiff {
 
   /** The side that continues an old many-to-many's owning side, or null if its links go. */
   public @Nullable Relationship successorOfLinks(Relationship owner) {
-    return properties.get(owner) instanceof Relationship side
-        ? side
-        : properties.get(owner.inverse()) instanceof Relationship other ? other.inverse() : null;
+    if (properties.get(owner) instanceof Relationship side) {
+      return side;
+    }
+    return properties.get(owner.inverse()) instanceof Relationship other ? other.inverse() : null;
   }
 
   /**

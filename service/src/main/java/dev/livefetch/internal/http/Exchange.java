@@ -81,11 +81,12 @@ record Exchange(HttpRequest<?> request, Settings settings) {
             .getUserPrincipal(Authentication.class)
             .map(caller -> caller.getAttributes().get("exp"))
             .orElse(null);
-    return claim instanceof java.util.Date date
-        ? date.toInstant()
-        : claim instanceof Number seconds
-            ? Instant.ofEpochSecond(seconds.longValue())
-            : Instant.MAX;
+    if (claim instanceof java.util.Date date) {
+      return date.toInstant();
+    }
+    return claim instanceof Number seconds
+        ? Instant.ofEpochSecond(seconds.longValue())
+        : Instant.MAX;
   }
 
   /** The store of {@code ?store=}, once the caller is known to have the right there. */

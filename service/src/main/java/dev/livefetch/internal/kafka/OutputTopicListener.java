@@ -24,6 +24,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -210,15 +211,20 @@ public final class OutputTopicListener implements AutoCloseable {
 
   private void dispatch(ConsumerRecord<byte[], byte[]> record) {
     Followed followed = topics.get(record.topic());
-    String key =
-        record.topic().equals(kafka.topics().results())
-            ? KafkaClients.header(record, HeaderNames.CORRELATION)
-            : record.key() == null ? null : new String(record.key(), UTF_8);
+    String key = listenerKey(record);
     if (followed != null && key != null && record.value() != null) {
       followed
           .listeners
           .getOrDefault(key, Set.of())
           .forEach(listener -> listener.record(record.value()));
     }
+  }
+
+  /** A result is awaited by its correlation header, and a change set by its record's key. */
+  private @Nullable String listenerKey(ConsumerRecord<byte[], byte[]> record) {
+    if (record.topic().equals(kafka.topics().results())) {
+      return KafkaClients.header(record, HeaderNames.CORRELATION);
+    }
+    return record.key() == null ? null : new String(record.key(), UTF_8);
   }
 }

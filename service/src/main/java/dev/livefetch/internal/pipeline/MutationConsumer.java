@@ -108,9 +108,10 @@ final class MutationConsumer implements AutoCloseable {
    * taken unread.
    */
   long nextOffset() {
-    return !decoded.isEmpty()
-        ? decoded.get(0).received().offset()
-        : undecoded.isEmpty() ? position : undecoded.element().offset();
+    if (!decoded.isEmpty()) {
+      return decoded.get(0).received().offset();
+    }
+    return undecoded.isEmpty() ? position : undecoded.element().offset();
   }
 
   @Override
