@@ -119,13 +119,13 @@ final class ServiceOptions {
             jwks,
             issuer,
             audience);
-    InetSocketAddress address =
-        new InetSocketAddress(
-            host != null ? host : access.isOpen() && !insecure ? "127.0.0.1" : "0.0.0.0", port);
+    boolean mustStayLocal = access.isOpen() && !insecure;
+    String defaultHost = mustStayLocal ? "127.0.0.1" : "0.0.0.0";
+    InetSocketAddress address = new InetSocketAddress(host != null ? host : defaultHost, port);
     if (address.isUnresolved()) {
       throw new IllegalArgumentException("--http-host " + quote(host) + " is no address");
     }
-    if (access.isOpen() && !insecure && !address.getAddress().isLoopbackAddress()) {
+    if (mustStayLocal && !address.getAddress().isLoopbackAddress()) {
       throw new IllegalArgumentException(
           "listening on "
               + host

@@ -58,17 +58,16 @@ final class TextTable {
 
   /** East Asian characters take two columns, and combining marks none. */
   private static int width(String text) {
-    return text.codePoints()
-        .map(
-            point -> {
-              int kind = UCharacter.getIntPropertyValue(point, UProperty.EAST_ASIAN_WIDTH);
-              return Character.getType(point) == Character.NON_SPACING_MARK
-                  ? 0
-                  : kind == UCharacter.EastAsianWidth.WIDE
-                          || kind == UCharacter.EastAsianWidth.FULLWIDTH
-                      ? 2
-                      : 1;
-            })
-        .sum();
+    return text.codePoints().map(TextTable::columns).sum();
+  }
+
+  private static int columns(int codePoint) {
+    if (Character.getType(codePoint) == Character.NON_SPACING_MARK) {
+      return 0;
+    }
+    int kind = UCharacter.getIntPropertyValue(codePoint, UProperty.EAST_ASIAN_WIDTH);
+    return kind == UCharacter.EastAsianWidth.WIDE || kind == UCharacter.EastAsianWidth.FULLWIDTH
+        ? 2
+        : 1;
   }
 }

@@ -103,14 +103,16 @@ final class Upload {
       if (result.has("error")) {
         reject(sending.get(i).place(), RejectionJson.read(result.object("error")).toString());
       } else {
-        counts.merge(
-            result.flag("duplicate", false)
-                ? "applied before"
-                : result.has("seq") ? "applied" : "still pending",
-            1L,
-            Long::sum);
+        counts.merge(status(result), 1L, Long::sum);
       }
     }
+  }
+
+  private static String status(Fields result) {
+    if (result.flag("duplicate", false)) {
+      return "applied before";
+    }
+    return result.has("seq") ? "applied" : "still pending";
   }
 
   private void reject(String place, String cause) {

@@ -206,9 +206,10 @@ public final class RecordSources {
 
   private static TypeName javaType(Property property) {
     ClassName type = ClassName.get(property.type().javaClass());
-    return property.optional()
-        ? type.annotated(AnnotationSpec.builder(Nullable.class).build())
-        : type.isBoxedPrimitive() ? type.unbox() : type;
+    if (property.optional()) {
+      return type.annotated(AnnotationSpec.builder(Nullable.class).build());
+    }
+    return type.isBoxedPrimitive() ? type.unbox() : type;
   }
 
   private static CodeBlock literal(ValueType type, Object value) {

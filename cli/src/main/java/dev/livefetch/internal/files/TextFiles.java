@@ -21,6 +21,7 @@ import java.nio.charset.CodingErrorAction;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +44,18 @@ public final class TextFiles {
           "compressed with gzip. Unpack it first",
           "25504446",
           "a PDF");
+
+  /** How an encoding shows in the first bytes, in hex: by its byte-order mark, or by its zeros. */
+  private record Signature(String start, String charset) {}
+
+  /** The first that matches counts. */
+  private static final List<Signature> SIGNATURES =
+      List.of(
+          new Signature("(fffe|..00)0000", "UTF-32LE"),
+          new Signature("0000(feff|00..)", "UTF-32BE"),
+          new Signature("fffe.*|..00.*|....(?!0000)..00", "UTF-16LE"),
+          new Signature("feff.*|00.*|....00..", "UTF-16BE"),
+          new Signature("efbbbf.*", "UTF-8"));
 
   private TextFiles() {}
 
@@ -70,13 +83,7 @@ public final class TextFiles {
     if (file != null && Files.isDirectory(file)) {
       throw new IOException(name + " is a folder, not a file");
     }
-    BufferedInputStream bytes =
-        new BufferedInputStream(
-            file == null
-                ? System.in
-                : Files.isRegularFile(file) || !Files.exists(file)
-                    ? Files.newInputStream(file)
-                    : new FileInputStream(name));
+    BufferedInputStream bytes = new BufferedInputStream(file == null ? System.in : bytesOf(file));
     try {
       bytes.mark(SNIFF_BYTES);
       Charset shown = shownBy(name, HexFormat.of().formatHex(bytes.readNBytes(SNIFF_BYTES)));
@@ -101,23 +108,23 @@ public final class TextFiles {
     }
   }
 
+  /** A channel cannot tell how much a named pipe holds, so one is read as a plain stream. */
+  private static InputStream bytesOf(Path file) throws IOException {
+    boolean pipe = Files.exists(file) && !Files.isRegularFile(file);
+    return pipe ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
+  }
+
   private static @Nullable Charset shownBy(String name, String start) throws IOException {
     for (Map.Entry<String, String> format : FOREIGN.entrySet()) {
       if (start.startsWith(format.getKey())) {
         throw new IOException(name + " is not text. It is " + format.getValue() + ".");
       }
     }
-    String charset =
-        start.matches("(fffe|..00)0000")
-            ? "UTF-32LE"
-            : start.matches("0000(feff|00..)")
-                ? "UTF-32BE"
-                : start.matches("fffe.*|..00.*|....(?!0000)..00")
-                    ? "UTF-16LE"
-                    : start.matches("feff.*|00.*|....00..")
-                        ? "UTF-16BE"
-                        : start.startsWith("efbbbf") ? "UTF-8" : null;
-    return charset == null ? null : Charset.forName(charset);
+    return SIGNATURES.stream()
+        .filter(signature -> start.matches(signature.start()))
+        .map(signature -> Charset.forName(signature.charset()))
+        .findFirst()
+        .orElse(null);
   }
 
   /**

@@ -51,12 +51,12 @@ public final class DateSpelling {
   /** Returns the order that the text can only have been written in. */
   static Optional<Order> evidence(String text) {
     Matcher parts = YEAR_LAST.matcher(text);
-    return Optional.ofNullable(
-        !parts.matches()
-            ? null
-            : number(parts, "month") > 12
-                ? Order.MDY
-                : number(parts, "day") > 12 ? Order.DMY : null);
+    if (!parts.matches()) {
+      return Optional.empty();
+    } else if (number(parts, "month") > 12) {
+      return Optional.of(Order.MDY);
+    }
+    return number(parts, "day") > 12 ? Optional.of(Order.DMY) : Optional.empty();
   }
 
   /**
@@ -76,9 +76,11 @@ public final class DateSpelling {
                 number(parts, swapped ? "day" : "month"),
                 number(parts, swapped ? "month" : "day"));
         String time = time(parts);
-        return dateOnly && time.matches("(T00:00(:00(\\.0+)?)?Z?)?")
-            ? date
-            : dateOnly ? text : date + time;
+        if (!dateOnly) {
+          return date + time;
+        }
+        boolean midnight = time.matches("(T00:00(:00(\\.0+)?)?Z?)?");
+        return midnight ? date : text;
       }
     }
     return text;

@@ -281,7 +281,7 @@ public final class Importer {
               orders.of(property, text, DateSpelling.Order.DMY),
               property.type() == ValueType.DATE);
       case BOOLEAN ->
-          TRUE.contains(word) ? (Object) true : FALSE.contains(word) ? (Object) false : text;
+          TRUE.contains(word) || FALSE.contains(word) ? (Object) TRUE.contains(word) : text;
       case JSON -> sheet.delimiter() == null ? text : JsonInput.parse(text);
       case UUID -> text.replaceFirst("^\\{(.*)}$", "$1");
       case STRING, BINARY -> text;
