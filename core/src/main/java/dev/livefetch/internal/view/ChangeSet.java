@@ -49,14 +49,21 @@ final class ChangeSet {
     return items.isEmpty();
   }
 
-  void add(
-      Kind kind,
-      String id,
-      @Nullable Place from,
-      @Nullable Place to,
-      byte @Nullable [] form,
-      boolean destroyed) {
-    items.add(new Item(kind, id, from, to, form, destroyed));
+  void insert(String id, Place to, byte[] form) {
+    items.add(new Item(Kind.INSERT, id, /* from= */ null, to, form, /* destroyed= */ false));
+  }
+
+  /** Takes whether the object was deleted, or only left the window. */
+  void delete(String id, Place from, boolean destroyed) {
+    items.add(new Item(Kind.DELETE, id, from, /* to= */ null, /* form= */ null, destroyed));
+  }
+
+  void move(String id, Place from, Place to, byte[] form) {
+    items.add(new Item(Kind.MOVE, id, from, to, form, /* destroyed= */ false));
+  }
+
+  void update(String id, Place from, Place to, byte[] form) {
+    items.add(new Item(Kind.UPDATE, id, from, to, form, /* destroyed= */ false));
   }
 
   /** A section comes or goes only with its rows, so the rows name every one that did. */

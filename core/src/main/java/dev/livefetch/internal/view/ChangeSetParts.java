@@ -58,7 +58,11 @@ public final class ChangeSetParts {
     append(sections);
   }
 
-  public void change(
+  public void insert(String id, List<Integer> to, byte[] form) {
+    change("insert", id, /* from= */ null, to, form, /* destroyed= */ false);
+  }
+
+  void change(
       String type,
       String id,
       @Nullable List<Integer> from,

@@ -18,6 +18,17 @@ record RowChange(
     Supplier<byte[]> form,
     boolean formChanged,
     boolean destroyed) {
+  /** As seen by an instance that the object has left for another. */
+  RowChange leaving() {
+    return new RowChange(id, before, /* after= */ null, form, /* formChanged= */ true, destroyed);
+  }
+
+  /** As seen by an instance that the object has come to from another. */
+  RowChange entering() {
+    return new RowChange(
+        id, /* before= */ null, after, form, /* formChanged= */ true, /* destroyed= */ false);
+  }
+
   boolean keepsItsKey() {
     return before != null && after != null && Arrays.equals(before.key(), after.key());
   }

@@ -135,19 +135,12 @@ public final class ViewDelta {
     }
     for (List<Object> values : left) {
       if (!entered.contains(values)) {
-        record(
-            new InstanceKey(view, store, values),
-            new RowChange(
-                change.id(), change.before(), null, change.form(), true, change.destroyed()),
-            null);
+        record(new InstanceKey(view, store, values), change.leaving(), /* after= */ null);
       }
     }
     for (List<Object> values : entered) {
       if (!left.contains(values)) {
-        record(
-            new InstanceKey(view, store, values),
-            new RowChange(change.id(), null, change.after(), change.form(), true, false),
-            after);
+        record(new InstanceKey(view, store, values), change.entering(), after);
       } else if (!quiet) {
         record(new InstanceKey(view, store, values), change, after);
       }

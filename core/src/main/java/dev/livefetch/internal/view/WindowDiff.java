@@ -3,7 +3,6 @@ package dev.livefetch.internal.view;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.request.SortOrder;
-import dev.livefetch.internal.view.ChangeSet.Kind;
 import dev.livefetch.internal.view.Instance.Place;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -98,7 +97,7 @@ final class WindowDiff {
 
     for (int rank : ranksOutside(oldStart, oldEnd, newStart, newEnd, oldRanks)) {
       byte[] key = tree.at(rank).key();
-      result.add(Kind.DELETE, SortOrder.idOf(key), instance.place(key, rank), null, null, false);
+      result.delete(SortOrder.idOf(key), instance.place(key, rank), /* destroyed= */ false);
     }
     if (sectioned) {
       arriving.forEach(row -> noteIfUnseen(requireNonNull(row.after).section()));
@@ -113,13 +112,7 @@ final class WindowDiff {
 
     for (int rank : ranksOutside(newStart, newEnd, oldStart, oldEnd, newRanks)) {
       RankTree.Entry<byte[]> entry = tree.at(rank);
-      result.add(
-          Kind.INSERT,
-          SortOrder.idOf(entry.key()),
-          null,
-          instance.place(entry.key(), rank),
-          entry.value(),
-          false);
+      result.insert(SortOrder.idOf(entry.key()), instance.place(entry.key(), rank), entry.value());
     }
     reportEdited(oldRanks, newRanks);
     reportRekeyed(Math.max(oldStart, newStart), Math.min(oldEnd, newEnd));
@@ -155,13 +148,8 @@ final class WindowDiff {
     for (Row row : edited) {
       int rank = rankOf(stableIndex(row.oldRank, oldRanks), newRanks);
       if (row.from != null && instance.shows(rank)) {
-        result.add(
-            Kind.UPDATE,
-            row.change.id(),
-            row.from,
-            instance.place(row.oldKey(), rank),
-            row.change.form().get(),
-            false);
+        result.update(
+            row.change.id(), row.from, instance.place(row.oldKey(), rank), row.change.form().get());
       }
     }
   }
@@ -171,7 +159,7 @@ final class WindowDiff {
     for (Row row : arriving) {
       row.to = instance.shows(row.newRank) ? instance.place(row.newKey(), row.newRank) : null;
       if (row.to != null && row.from == null) {
-        result.add(Kind.INSERT, row.change.id(), null, row.to, row.change.form().get(), false);
+        result.insert(row.change.id(), row.to, row.change.form().get());
       }
     }
     IntUnaryOperator amongShown = stable -> Math.max(start, Math.min(end, stable));
@@ -181,16 +169,15 @@ final class WindowDiff {
         continue;
       }
       if (row.to == null) {
-        result.add(Kind.DELETE, row.change.id(), row.from, null, null, row.change.destroyed());
+        result.delete(row.change.id(), row.from, row.change.destroyed());
       } else if (row.newRank < lastKeptRank
           || amongShown.applyAsInt(row.oldStable) != amongShown.applyAsInt(row.newStable)
           || !Arrays.equals(row.from.section().prefix(), row.to.section().prefix())) {
-        result.add(Kind.MOVE, row.change.id(), row.from, row.to, row.change.form().get(), false);
+        result.move(row.change.id(), row.from, row.to, row.change.form().get());
       } else {
         lastKeptRank = row.newRank;
         if (row.change.formChanged()) {
-          result.add(
-              Kind.UPDATE, row.change.id(), row.from, row.to, row.change.form().get(), false);
+          result.update(row.change.id(), row.from, row.to, row.change.form().get());
         }
       }
     }

@@ -237,13 +237,10 @@ public final class ViewBackfill {
         if (view.sectioned() && paths.row() == 0) {
           parts.section("insert", paths.section(), paths.sectionName());
         }
-        parts.change(
-            "insert",
+        parts.insert(
             row.id(),
-            null,
             List.of(paths.section(), paths.row()),
-            view.writeForm(requireNonNull(row.object()), row.values(), json).take(),
-            false);
+            view.writeForm(requireNonNull(row.object()), row.values(), json).take());
       }
     }
 
@@ -288,9 +285,9 @@ public final class ViewBackfill {
                   store.store(),
                   known.variablesJson(),
                   view.epoch(),
-                  1,
+                  /* version= */ 1,
                   store.seq(),
-                  null,
+                  /* mutation= */ null,
                   time,
                   paths.count()),
               part,
