@@ -50,18 +50,28 @@ public record Event(
       byte @Nullable [] meta,
       List<Event> events) {}
 
+  /** An insert, an update or a delete. */
+  public static Event ofObject(
+      Type type, String entity, String id, byte[] object, byte @Nullable [] previous) {
+    return new Event(type, entity, id, /* target= */ null, object, previous);
+  }
+
+  /** A link or an unlink. */
+  public static Event ofLink(Type type, String relationship, String from, String to) {
+    return new Event(type, relationship, from, to, /* object= */ null, /* previous= */ null);
+  }
+
   public static Event of(Change change, JsonOutput json) {
     StoredObject before = change.before();
     StoredObject after = change.after();
     byte[] form = change.latest().writeFields(json.beginObject()).endObject().take();
     if (before == null || after == null) {
-      return new Event(
+      return ofObject(
           before == null ? Type.INSERT : Type.DELETE,
           change.key().root().name(),
           change.key().id(),
-          null,
           form,
-          null);
+          /* previous= */ null);
     }
     json.beginObject();
     for (Property property : before.entity().stored()) {
@@ -70,23 +80,13 @@ public record Event(
         json.field(property.name(), before.get(property));
       }
     }
-    return new Event(
-        Type.UPDATE,
-        change.key().root().name(),
-        change.key().id(),
-        null,
-        form,
-        json.endObject().take());
+    return ofObject(
+        Type.UPDATE, change.key().root().name(), change.key().id(), form, json.endObject().take());
   }
 
   public static Event of(Group.Link link, boolean made) {
-    return new Event(
-        made ? Type.LINK : Type.UNLINK,
-        link.relationship().toString(),
-        link.from(),
-        link.to(),
-        null,
-        null);
+    return ofLink(
+        made ? Type.LINK : Type.UNLINK, link.relationship().toString(), link.from(), link.to());
   }
 
   /** Writes the fields of an object change, or of a link change, into an open JSON object. */

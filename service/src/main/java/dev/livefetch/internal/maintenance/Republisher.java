@@ -87,7 +87,12 @@ final class Republisher {
       records.write(
           event,
           new Event.Commit(
-              logged.store(), logged.seq(), logged.mutation(), logged.time(), null, List.of()),
+              logged.store(),
+              logged.seq(),
+              logged.mutation(),
+              logged.time(),
+              /* meta= */ null,
+              List.of()),
           outputs);
     }
     if (!logged.store().equals(store)) {
@@ -96,7 +101,9 @@ final class Republisher {
     }
     outboxes
         .computeIfAbsent(home, partition -> new OutboxWriter(connection, partition))
-        .add(new Output.Bundle(cause + "-" + count, logged.time().toString(), null, outputs));
+        .add(
+            new Output.Bundle(
+                cause + "-" + count, logged.time().toString(), /* traceparent= */ null, outputs));
     observer.progress("records to publish", ++count);
   }
 }

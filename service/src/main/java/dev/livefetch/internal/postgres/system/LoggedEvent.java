@@ -40,26 +40,24 @@ public record LoggedEvent(
     }
     if (json == null) {
       return about.reversed()
-          ? new Event(type, about.name(), requireNonNull(target), id, null, null)
-          : new Event(type, about.name(), id, target, null, null);
+          ? Event.ofLink(type, about.name(), requireNonNull(target), id)
+          : Event.ofLink(type, about.name(), id, requireNonNull(target));
     }
     if (revision == catalog.modelRevision()) {
-      return new Event(
+      return Event.ofObject(
           type,
           about.name(),
           id,
-          null,
           json.getBytes(UTF_8),
           previous == null ? null : previous.getBytes(UTF_8));
     }
     StoredObject object = object(catalog);
     return object == null
         ? null
-        : new Event(
+        : Event.ofObject(
             type,
             about.name(),
             id,
-            null,
             object.writeFields(new JsonOutput().beginObject()).endObject().take(),
             previous == null
                 ? null
