@@ -136,9 +136,9 @@ public final class MemoryService implements AutoCloseable {
                       received,
                       received.origin().toString(),
                       Ids.DEFAULT_STORE,
-                      null,
-                      null,
-                      new byte[0],
+                      /* traceparent= */ null,
+                      /* meta= */ null,
+                      /* hash= */ new byte[0],
                       List.of(),
                       ConfinedContext.command(() -> operation)
                           .map(
@@ -235,8 +235,7 @@ public final class MemoryService implements AutoCloseable {
 
   private InputRecord received(byte[] value) {
     offset++;
-    return new InputRecord(
-        new InputRecord.Origin("memory", 0, offset), offset, null, value, null, null);
+    return InputRecord.of(new InputRecord.Origin("memory", 0, offset), value);
   }
 
   private Fields apply(Mutation mutation) {

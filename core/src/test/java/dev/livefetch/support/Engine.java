@@ -120,13 +120,8 @@ public abstract class Engine implements Fetcher, AutoCloseable {
             .map(
                 mutation ->
                     decoder.decode(
-                        new InputRecord(
-                            new InputRecord.Origin("topic", 0, offset),
-                            offset++,
-                            null,
-                            Json.bytes(mutation),
-                            null,
-                            null)))
+                        InputRecord.of(
+                            new InputRecord.Origin("topic", 0, offset++), Json.bytes(mutation))))
             .toList();
     int start = outputs.size();
     Batch batch = null;

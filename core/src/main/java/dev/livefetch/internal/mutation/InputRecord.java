@@ -39,6 +39,17 @@ public record InputRecord(
   private static final Pattern TRACEPARENT =
       Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}");
 
+  /** A record with neither key nor headers, read where it was first produced. */
+  public static InputRecord of(Origin origin, byte @Nullable [] value) {
+    return new InputRecord(
+        origin,
+        origin.offset(),
+        /* key= */ null,
+        value,
+        /* traceparent= */ null,
+        /* correlation= */ null);
+  }
+
   /** Returns the text if it is a W3C trace context, and otherwise null. */
   public static @Nullable String traceparent(@Nullable Object text) {
     return text instanceof String candidate && TRACEPARENT.matcher(candidate).matches()

@@ -66,8 +66,8 @@ public final class MutationDecoder {
         received.origin().toString(),
         Ids.DEFAULT_STORE,
         received.traceparent(),
-        null,
-        null,
+        /* meta= */ null,
+        /* hash= */ null,
         List.of(),
         ResultOperation.failure(
             Code.MALFORMED

@@ -12,8 +12,13 @@ import dev.livefetch.internal.wire.RejectionJson;
 public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
   public record Key(String store, String id) {}
 
+  static Outcome applied(byte[] hash, long seq, byte[] results) {
+    return new Outcome(hash, seq, /* applied= */ true, results);
+  }
+
   static Outcome rejected(byte[] hash, long seq, Rejection rejection) {
-    return new Outcome(hash, seq, false, JsonOutput.bytes(RejectionJson.of(rejection)));
+    return new Outcome(
+        hash, seq, /* applied= */ false, JsonOutput.bytes(RejectionJson.of(rejection)));
   }
 
   public byte[] toResult(Key key, boolean duplicate, JsonOutput json) {

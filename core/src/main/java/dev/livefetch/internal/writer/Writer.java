@@ -198,16 +198,16 @@ public final class Writer {
       Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
       Outcome first = earlier.get(key);
       if (hash == null) {
-        reply(mutation, run(mutation, new byte[0], time, bundle), false, bundle);
+        reply(mutation, run(mutation, new byte[0], time, bundle), bundle);
       } else if (head.home() != partition) {
         forward(mutation, head, bundle);
       } else if (first == null) {
         Outcome outcome = run(mutation, hash, time, bundle);
         earlier.put(key, outcome);
         batch.outcomes().put(key, outcome);
-        reply(mutation, outcome, false, bundle);
+        reply(mutation, outcome, bundle);
       } else if (Arrays.equals(first.hash(), hash)) {
-        reply(mutation, first, true, bundle);
+        repeatReply(mutation, first, bundle);
       } else {
         reply(
             mutation,
@@ -219,7 +219,6 @@ public final class Writer {
                         "id",
                         "the id " + quote(mutation.id()) + " was used before for other operations")
                     .rejection()),
-            false,
             bundle);
       }
       bundle.outputs().forEach(output -> bytes += output.size());
@@ -229,7 +228,7 @@ public final class Writer {
       Output forwarded = messages.forwarded(mutation.received(), head.home());
       if (forwarded != null) {
         bundle.outputs().add(forwarded);
-        batch.counts().merge(Batch.Status.FORWARDED, 1, Integer::sum);
+        count(Batch.Status.FORWARDED);
       } else {
         Rejection fault =
             environment
@@ -238,24 +237,26 @@ public final class Writer {
                     Limit.RECORD_BYTES,
                     "the record, which must be forwarded to its store's partition,")
                 .rejection();
-        reply(mutation, Outcome.rejected(new byte[0], head.seq(), fault), false, bundle);
+        reply(mutation, Outcome.rejected(new byte[0], head.seq(), fault), bundle);
       }
     }
 
-    private void reply(
-        Mutation mutation, Outcome outcome, boolean duplicate, Output.Bundle bundle) {
-      batch
-          .counts()
-          .merge(
-              duplicate
-                  ? Batch.Status.DUPLICATE
-                  : outcome.applied() ? Batch.Status.APPLIED : Batch.Status.REJECTED,
-              1,
-              Integer::sum);
-      bundle.outputs().add(messages.result(mutation, outcome, duplicate));
-      if (!outcome.applied() && !duplicate) {
+    private void reply(Mutation mutation, Outcome outcome, Output.Bundle bundle) {
+      count(outcome.applied() ? Batch.Status.APPLIED : Batch.Status.REJECTED);
+      bundle.outputs().add(messages.result(mutation, outcome, /* duplicate= */ false));
+      if (!outcome.applied()) {
         bundle.outputs().add(messages.rejected(mutation, outcome));
       }
+    }
+
+    /** Gives a retry the answer that the first sending got. */
+    private void repeatReply(Mutation mutation, Outcome first, Output.Bundle bundle) {
+      count(Batch.Status.DUPLICATE);
+      bundle.outputs().add(messages.result(mutation, first, /* duplicate= */ true));
+    }
+
+    private void count(Batch.Status status) {
+      batch.counts().merge(status, 1, Integer::sum);
     }
 
     /** Runs a mutation in a child context, which a failure discards. */
@@ -300,7 +301,7 @@ public final class Writer {
       storage.rethrowFailure();
       long seq = head(mutation).seq();
       return result.fold(
-          results -> new Outcome(hash, seq, true, results),
+          results -> Outcome.applied(hash, seq, results),
           rejection -> Outcome.rejected(hash, seq, rejection));
     }
 

@@ -155,13 +155,7 @@ public final class Targets {
                   writer.apply(
                       List.of(
                           decoder.decode(
-                              new InputRecord(
-                                  new InputRecord.Origin("fuzz", 0, offset),
-                                  offset,
-                                  null,
-                                  value,
-                                  null,
-                                  null)))));
+                              InputRecord.of(new InputRecord.Origin("fuzz", 0, offset), value)))));
       storage.commit(batch);
       assertThat(storage.seq()).isPositive();
       batch.bundles().get(0).outputs().stream()
