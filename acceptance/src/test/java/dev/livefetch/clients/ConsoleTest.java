@@ -61,12 +61,7 @@ class ConsoleTest {
             Servers.kafka(),
             Servers.jdbcUrl());
     api =
-        site.launch(
-                Map.of(),
-                Limits.DEFAULT,
-                new AccessSettings(
-                    AccessSettings.parseTokens(List.of("admin=" + TOKEN)), null, null, null, null),
-                1)
+        site.launch(Map.of(), Limits.DEFAULT, AccessSettings.ofTokens(List.of("admin=" + TOKEN)), 1)
             .awaitReady()
             .withHeader("Authorization", "Bearer " + TOKEN);
     Program.run(

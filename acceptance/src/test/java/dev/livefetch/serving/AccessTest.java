@@ -71,9 +71,9 @@ class AccessTest {
                             "write=writer-0123456789abcdef",
                             "admin/mine=tenant-0123456789abcdef")),
                     SECRET,
-                    null,
-                    "shop",
-                    null),
+                    /* jwksUrl= */ null,
+                    /* jwtIssuer= */ "shop",
+                    /* jwtAudience= */ null),
                 1)
             .awaitReady();
     Stream.of("default", "mine")
@@ -199,23 +199,16 @@ class AccessTest {
                             .status())
                 .toList();
           };
-      assertThat(
-              statuses.apply(
-                  new AccessSettings(
-                      AccessSettings.parseTokens(List.of("read=" + SECRET)),
-                      null,
-                      null,
-                      null,
-                      null)))
+      assertThat(statuses.apply(AccessSettings.ofTokens(List.of("read=" + SECRET))))
           .containsExactly(401, 401);
       assertThat(
               statuses.apply(
                   new AccessSettings(
                       Map.of(),
-                      null,
+                      /* jwtSecret= */ null,
                       "http://127.0.0.1:" + provider.getAddress().getPort() + "/keys",
-                      null,
-                      null)))
+                      /* jwtIssuer= */ null,
+                      /* jwtAudience= */ null)))
           .containsExactly(200, 401);
     } finally {
       provider.stop(0);

@@ -150,13 +150,13 @@ public final class Site implements AutoCloseable {
                     settings,
                     new Database(jdbcUrl, model, limits),
                     new InetSocketAddress("127.0.0.1", FreePorts.next()),
-                    true,
+                    /* localhostOnly= */ true,
                     limits,
                     access,
                     Arrays.stream(commands)
                         .collect(Collectors.toMap(Command::name, command -> command)),
                     partitions,
-                    false,
+                    /* allowDrop= */ false,
                     32 << 20,
                     128 << 20)));
     return new Api(service.port());

@@ -15,19 +15,37 @@ import org.jspecify.annotations.Nullable;
 
 /** Prints each figure when it is known, and the ratios at the end. */
 final class Report {
+  private enum Side {
+    AT_LEAST,
+    AT_MOST
+  }
+
   private record Target(
-      String ratio, String numerator, String denominator, double bound, boolean atLeast) {}
+      String ratio, String numerator, String denominator, Side side, double bound) {
+    boolean atLeast() {
+      return side == Side.AT_LEAST;
+    }
+  }
 
   private static final List<Target> TARGETS =
       List.of(
-          new Target("vsOutbox", "/perSecond/livefetch", "/perSecond/outbox", 15, true),
-          new Target("vsFloor", "/perSecond/livefetch", "/perSecond/floor", 0.6, true),
-          new Target("vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", 0.5, true),
-          new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", 0.7, true),
+          new Target("vsOutbox", "/perSecond/livefetch", "/perSecond/outbox", Side.AT_LEAST, 15),
+          new Target("vsFloor", "/perSecond/livefetch", "/perSecond/floor", Side.AT_LEAST, 0.6),
           new Target(
-              "manyInstances", "/perSecond/instances-100k", "/perSecond/instances-10", 0.7, true),
+              "vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", Side.AT_LEAST, 0.5),
+          new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", Side.AT_LEAST, 0.7),
           new Target(
-              "latencyP99", "/latencyMillis/livefetch/p99", "/latencyMillis/floor/p99", 2, false));
+              "manyInstances",
+              "/perSecond/instances-100k",
+              "/perSecond/instances-10",
+              Side.AT_LEAST,
+              0.7),
+          new Target(
+              "latencyP99",
+              "/latencyMillis/livefetch/p99",
+              "/latencyMillis/floor/p99",
+              Side.AT_MOST,
+              2));
 
   private final ObjectMapper mapper = new ObjectMapper();
   private final ObjectNode figures = mapper.createObjectNode();

@@ -19,7 +19,7 @@ public record Rejection(
 
   /** A rejection that names no place. A command may choose any code. */
   public static Rejection of(String code, String message) {
-    return new Rejection(code, message, null, null, null);
+    return new Rejection(code, message, /* op= */ null, /* path= */ null, /* column= */ null);
   }
 
   /** Returns a copy that names the field at fault. */

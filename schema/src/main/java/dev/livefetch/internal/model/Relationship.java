@@ -90,7 +90,14 @@ public final class Relationship extends Property {
 
   void pairWithHiddenInverse() {
     Relationship hidden =
-        new Relationship(target, "~" + this, true, null, owner(), true, DeleteRule.NULLIFY);
+        new Relationship(
+            target,
+            "~" + this,
+            /* optional= */ true,
+            /* renamedFrom= */ null,
+            owner(),
+            /* many= */ true,
+            DeleteRule.NULLIFY);
     target.declare(hidden);
     pairWith(hidden);
   }

@@ -25,7 +25,7 @@ public record AccessSettings(
     @Nullable String jwksUrl,
     @Nullable String jwtIssuer,
     @Nullable String jwtAudience) {
-  public static final AccessSettings NONE = new AccessSettings(Map.of(), null, null, null, null);
+  public static final AccessSettings NONE = ofTokens(List.of());
 
   private static final int MIN_TOKEN_LENGTH = 16;
   private static final int MIN_JWT_SECRET_LENGTH = 32;
@@ -35,6 +35,16 @@ public record AccessSettings(
       throw new IllegalArgumentException(
           "the JWT secret must have at least " + MIN_JWT_SECRET_LENGTH + " characters");
     }
+  }
+
+  /** Accepts these tokens, in the form that {@link #parseTokens} reads, and no JWT. */
+  public static AccessSettings ofTokens(List<String> specs) {
+    return new AccessSettings(
+        parseTokens(specs),
+        /* jwtSecret= */ null,
+        /* jwksUrl= */ null,
+        /* jwtIssuer= */ null,
+        /* jwtAudience= */ null);
   }
 
   /**

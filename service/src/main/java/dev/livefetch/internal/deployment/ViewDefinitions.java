@@ -117,7 +117,14 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
 
   private static Row rowOf(String name, Map<String, Row> rows) {
     Row floor = rows.get(ANY_OTHER);
-    return rows.getOrDefault(name, new Row(name, null, null, floor == null ? 0 : floor.epoch(), 0));
+    return rows.getOrDefault(
+        name,
+        new Row(
+            name,
+            /* definition= */ null,
+            /* declared= */ null,
+            floor == null ? 0 : floor.epoch(),
+            /* revision= */ 0));
   }
 
   private View checked(String name, String definition) {

@@ -66,7 +66,7 @@ public final class MutationSender implements AutoCloseable {
             producer.send(
                 new ProducerRecord<>(
                     topics.kafka().topics().mutations(),
-                    null,
+                    /* partition= */ null,
                     mutations.get(i).store().getBytes(UTF_8),
                     mutations.get(i).value(),
                     headers));
