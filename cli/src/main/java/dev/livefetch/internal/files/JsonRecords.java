@@ -4,7 +4,6 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import java.io.BufferedReader;
@@ -31,7 +30,7 @@ public final class JsonRecords {
   private JsonRecords() {}
 
   public static void read(BufferedReader reader, Sink sink) throws IOException {
-    if (spreadsOverLines(reader)) {
+    if (startsWithList(reader)) {
       readValues(reader, sink);
       return;
     }
@@ -40,10 +39,7 @@ public final class JsonRecords {
     for (String line = reader.readLine(); line != null; line = reader.readLine()) {
       number++;
       // Files that were joined together can have a byte-order mark on any line.
-      String record = line.replaceFirst("^\\uFEFF", "").replace("\u001a", "").strip();
-      if (!record.isEmpty()) {
-        records.add(number, record);
-      }
+      records.add(number, line.replaceFirst("^\\uFEFF", "").replace("\u001a", ""));
       if (!reader.ready()) {
         sink.idle();
       }
@@ -51,34 +47,17 @@ public final class JsonRecords {
     records.finish();
   }
 
-  /**
-   * A first line that is cut short is a bad record, unless the next one does not start a record of
-   * its own.
-   */
-  private static boolean spreadsOverLines(BufferedReader reader) throws IOException {
-    reader.mark(LOOKAHEAD_CHARS + 2);
-    StringBuilder first = new StringBuilder();
+  /** A list can be one line of any length, so it is streamed and never read as lines. */
+  private static boolean startsWithList(BufferedReader reader) throws IOException {
+    reader.mark(LOOKAHEAD_CHARS + 1);
     int next = reader.read();
-    int taken = 0;
-    for (;
-        next >= 0
-            && taken < LOOKAHEAD_CHARS
-            && !((next == '\n' || next == '\r') && !first.isEmpty());
-        next = reader.read(), taken++) {
-      if (!first.isEmpty() || !Character.isWhitespace(next)) {
-        first.append((char) next);
-      }
-    }
-    String line = first.toString().strip();
-    boolean unfinished =
-        taken < LOOKAHEAD_CHARS
-            && line.startsWith("{")
-            && JsonInput.read(line, Limits.WIDEST).fault() != null;
-    while (unfinished && (next == '\n' || next == '\r') && taken++ < LOOKAHEAD_CHARS) {
+    for (int taken = 1;
+        taken < LOOKAHEAD_CHARS && next >= 0 && Character.isWhitespace(next);
+        taken++) {
       next = reader.read();
     }
     reader.reset();
-    return line.startsWith("[") || (unfinished && (next != '{' || line.endsWith("[")));
+    return next == '[';
   }
 
   private static void readValues(Reader reader, Sink sink) throws IOException {
