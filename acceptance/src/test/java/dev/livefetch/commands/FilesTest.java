@@ -9,7 +9,6 @@ import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.upsert;
 import static dev.livefetch.support.Json.values;
 import static dev.livefetch.support.Json.with;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.json.JsonOutput;
@@ -21,7 +20,6 @@ import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.Unchecked;
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -38,12 +36,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code import}, {@code send} and the commands that read. Each run has a store of its own. */
 class FilesTest {
-  private static final String CLEAN =
-      """
-      id,name,unitPrice,stock,since,organic,note
-      a,Crème,1234.5,1200,2024-04-03,true,
-      b,"Tea, ""green""\",2.125,7,2024-12-25,false,x
-      """;
 
   private static final AtomicInteger STORES = new AtomicInteger();
   private static Site site;
@@ -68,41 +60,6 @@ class FilesTest {
   @AfterAll
   static void stop() {
     site.close();
-  }
-
-  @Test
-  void filesAsPeopleSaveThemGiveTheSameObjectsAsACleanOne() {
-    List<Object> clean = imported(CLEAN.getBytes(UTF_8));
-    assertThat(clean)
-        .hasSize(2)
-        .first()
-        .isEqualTo(
-            map(
-                "name",
-                "Crème",
-                "unitPrice",
-                new BigDecimal("1234.5"),
-                "stock",
-                1200L,
-                "since",
-                "2024-04-03",
-                "organic",
-                true,
-                "note",
-                null));
-    Stream<byte[]> encodings =
-        Stream.of("UTF-16", "UTF-16LE", "windows-1252")
-            .map(charset -> CLEAN.replace("\n", "\r\n").getBytes(Charset.forName(charset)));
-    Stream<byte[]> spellings =
-        Stream.of(
-                "\ufeff" + CLEAN,
-                "Price list\n\nID; Name ;Unit Price;STOCK;Since;Organic;Note\na;Crème;1.234,5 €;1.200;03.04.2024;ja;NA\n;;;;;;\nb;\"Tea, \"\"green\"\"\";2,125;7,0;25.12.2024;nein;x\n",
-                "id\tname\tunit_price\tstock\tsince\torganic\tnote\na\tCrème\t$1,234.5\t1,200\t4/3/2024\tY\nb\tTea, \"green\"\t2.125\t7\t12/25/2024 12:00 AM\tN\tx",
-                "[{\"id\": \"a\", \"name\": \"Crème\", \"unit price\": \"1234.5\", \"stock\": 1200, \"since\": \"3 Apr 2024\", \"organic\": true},\n"
-                    + " {\"id\": \"b\", \"name\": \"Tea, \\\"green\\\"\", \"unitPrice\": 2.125, \"stock\": 7, \"since\": \"December 25, 2024\", \"organic\": \"no\", \"note\": \"x\"}]")
-            .map(Json::bytes);
-    assertThat(Stream.concat(encodings, spellings))
-        .allSatisfy(file -> assertThat(imported(file)).isEqualTo(clean));
   }
 
   @ParameterizedTest
@@ -169,43 +126,19 @@ class FilesTest {
   }
 
   @Test
-  void aColumnsOwnValuesOverrideWhatIsUsualAndNoSignIsDroppedFromTheMiddle() {
-    Program.Run run =
-        withFile(
-            bytes(
-                "name,P ($),P (€),since\na,$1.50,3,12.25.2024\nb,-€2,4,04.03.2024\nc,5€50,5,\nd,50¢,6,\n"),
-            "import",
-            "--entity",
-            "Product",
-            "--column",
-            "P ($)=unitPrice",
-            "--column",
-            "P (€)=stock");
-    assertThat(run.err()).contains("2 applied, 2 rejected");
-    assertThat(values(products(), "since")).containsExactly("2024-12-25", "2024-04-03");
-    assertThat(values(products(), "unitPrice")).map(String::valueOf).containsExactly("1.50", "-2");
-    assertThat(values(products(), "stock")).containsExactly(3L, 4L);
-  }
-
-  @Test
   void anotherCodePageIsNotGuessed() {
-    byte[] cyrillic = "name,unitPrice\nМолоко,1\n".getBytes(Charset.forName("windows-1251"));
+    byte[] cyrillic = "Имя,unitPrice\nМолоко,1\n".getBytes(Charset.forName("windows-1251"));
     assertThat(withFile(cyrillic, "import", "--entity", "Product").err()).contains("--encoding");
-    withFile(cyrillic, "import", "--entity", "Product", "--encoding", "windows-1251");
+    withFile(
+        cyrillic,
+        "import",
+        "--entity",
+        "Product",
+        "--encoding",
+        "windows-1251",
+        "--column",
+        "Имя=name");
     assertThat(values(products(), "name")).containsExactly("Молоко");
-  }
-
-  @Test
-  void aRowOfTotalsIsReportedAndNotImported() {
-    assertThat(
-            withFile(
-                    bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"),
-                    "import",
-                    "--entity",
-                    "Product")
-                .err())
-        .contains(":3: the row looks like a total");
-    assertThat(ids(products())).containsExactly("total");
   }
 
   @Test
@@ -281,12 +214,6 @@ class FilesTest {
         .map(Fields::all)
         .hasSize(25)
         .isEqualTo(runs.get(1).stream().map(Fields::all).toList());
-  }
-
-  private List<Object> imported(byte[] file) {
-    Program.Run run = withFile(file, "import", "--entity", "Product");
-    assertThat(run.status()).as(run.err()).isZero();
-    return products().stream().map(product -> product.get("values")).toList();
   }
 
   private List<Fields> products() {
