@@ -19,6 +19,7 @@ import dev.livefetch.support.Api;
 import dev.livefetch.support.DataSets;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Program;
+import dev.livefetch.support.Seeds;
 import dev.livefetch.support.Site;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
@@ -71,7 +72,7 @@ class ClientTest {
     try (Site site = new Site(MODEL)) {
       Api api = site.start();
       Livefetch http = Livefetch.at(api.url()).withStore("s");
-      Random random = new Random(1);
+      Random random = new Random(Seeds.one());
       Runnable change =
           () ->
               http.send(

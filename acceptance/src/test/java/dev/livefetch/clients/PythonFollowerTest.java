@@ -13,6 +13,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
+import dev.livefetch.support.Seeds;
 import dev.livefetch.support.Site;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -47,7 +48,7 @@ class PythonFollowerTest {
                       "../examples/follower/follow.py",
                       api.url() + "/v1/views/board/stream"))
               .awaitOutput("early");
-      Random random = new Random(1);
+      Random random = new Random(Seeds.one());
       for (int round = 0; round < 5; round++) {
         site.produce(
             Stream.generate(

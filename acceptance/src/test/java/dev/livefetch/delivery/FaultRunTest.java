@@ -8,6 +8,7 @@ import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.OwnServers;
 import dev.livefetch.support.PostgresProxy;
 import dev.livefetch.support.Program;
+import dev.livefetch.support.Seeds;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
 import java.util.ArrayList;
@@ -49,7 +50,7 @@ class FaultRunTest {
 
   private final int faults = Integer.getInteger("faults", Fault.values().length);
   private final int mutations = Integer.getInteger("mutations", 12_000);
-  private final long seed = Long.getLong("seed", 1);
+  private final long seed = Seeds.one();
   private final Random random = new Random(seed);
   private final List<Api> apis = List.of(new Api(FreePorts.next()), new Api(FreePorts.next()));
   private final List<Program> services = new ArrayList<>();

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.support.Seeds;
 import dev.livefetch.testkit.MemoryService;
 import java.util.Collections;
 import java.util.List;
@@ -16,6 +17,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class OperationsTest {
   record Product(String id, String name, long stock) {}
@@ -41,9 +44,10 @@ class OperationsTest {
     service.close();
   }
 
-  @Test
-  void dataOperationsKeepTheMonadLaws() {
-    Random random = new Random(1);
+  @ParameterizedTest
+  @MethodSource(Seeds.EACH)
+  void dataOperationsKeepTheMonadLaws(long seed) {
+    Random random = new Random(seed);
     for (int round = 0; round < 100; round++) {
       Function<Long, DataOperation<Long>> f =
           effect(random)
@@ -67,9 +71,10 @@ class OperationsTest {
     }
   }
 
-  @Test
-  void resultOperationsKeepTheMonadLaws() {
-    Random random = new Random(2);
+  @ParameterizedTest
+  @MethodSource(Seeds.EACH)
+  void resultOperationsKeepTheMonadLaws(long seed) {
+    Random random = new Random(seed);
     for (int round = 0; round < 100; round++) {
       Function<Long, ResultOperation<Long, Rejection>> f = effect(random);
       Function<Long, ResultOperation<Long, Rejection>> g = effect(random);

@@ -2,17 +2,20 @@ package dev.livefetch.internal.view;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.support.Seeds;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class RankTreeTest {
-  @Test
-  void agreesWithASortedListWhileItGrowsToThreeLevelsAndEmpties() {
-    Random random = new Random(1);
+  @ParameterizedTest
+  @MethodSource(Seeds.EACH)
+  void agreesWithASortedListWhileItGrowsToThreeLevelsAndEmpties(long seed) {
+    Random random = new Random(seed);
     RankTree<Integer> tree = new RankTree<>();
     List<Integer> sorted = new ArrayList<>();
     for (int step = 0; step < 80_000 || !sorted.isEmpty(); step++) {

@@ -13,6 +13,7 @@ import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Follower;
 import dev.livefetch.support.MemoryEngine;
+import dev.livefetch.support.Seeds;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -26,23 +27,17 @@ import java.util.function.Function;
 import java.util.function.IntSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Seeded. {@code -Dseeds=100} runs more. */
 class ViewPropertiesTest {
   private static final int VIEWS = 10;
   private static final int MUTATIONS = 90;
 
   private record InstanceId(String view, String store, Map<String, Object> variables) {}
 
-  static LongStream seeds() {
-    return LongStream.rangeClosed(Long.getLong("firstSeed", 1), Long.getLong("seeds", 2));
-  }
-
   @ParameterizedTest
-  @MethodSource("seeds")
+  @MethodSource(Seeds.EACH)
   void listsRebuiltFromChangeSetsEqualAFetchWhateverTheBatchesAndTheBudget(long seed) {
     RandomGraphs random = new RandomGraphs(seed);
     Map<String, Map<String, Object>> views = new TreeMap<>();

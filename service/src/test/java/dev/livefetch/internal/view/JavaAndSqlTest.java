@@ -17,18 +17,18 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.support.PostgresEngine;
+import dev.livefetch.support.Seeds;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class JavaAndSqlTest {
   @ParameterizedTest
-  @MethodSource("seeds")
+  @MethodSource(Seeds.EACH)
   void javaAndSqlAgreeOnEveryPredicateAndSort(long seed) {
     RandomGraphs random = new RandomGraphs(-seed);
     try (PostgresEngine engine = new PostgresEngine(RandomGraphs.ENTITIES)) {
@@ -81,9 +81,5 @@ class JavaAndSqlTest {
       }
       assertThat(partial).as("predicates that tell objects apart").isGreaterThan(40);
     }
-  }
-
-  static LongStream seeds() {
-    return ViewPropertiesTest.seeds();
   }
 }
