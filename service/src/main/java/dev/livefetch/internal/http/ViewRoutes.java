@@ -77,7 +77,10 @@ final class ViewRoutes {
     Exchange exchange = new Exchange(request, settings);
     ViewStream stream = new ViewStream(reads, instance(exchange, name), exchange.expiry());
     return Exchange.stream(
-            stream.open(reads.catalog(), outputTopics, request.getHeaders().get("Last-Event-ID")),
+            stream.open(
+                reads.catalog(),
+                outputTopics::subscribe,
+                request.getHeaders().get("Last-Event-ID")),
             MediaType.TEXT_EVENT_STREAM)
         .header("Cache-Control", "no-store")
         .header("X-Accel-Buffering", "no");

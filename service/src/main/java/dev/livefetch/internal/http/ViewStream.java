@@ -41,6 +41,11 @@ final class ViewStream implements OutputTopicListener.Listener {
   private static final int UNTAKEN_TICKS = 30;
   private static final byte[] END_OF_EVENT = "\n\n".getBytes(UTF_8);
 
+  /** Where change sets come from, as {@link OutputTopicListener#subscribe} gives them. */
+  interface ChangeSets {
+    Runnable subscribe(String topic, String key, OutputTopicListener.Listener listener);
+  }
+
   private final Reads reads;
   private final Function<Catalog, InstanceKey> instance;
   private final Instant expiry;
@@ -72,13 +77,12 @@ final class ViewStream implements OutputTopicListener.Listener {
    * Listens before it takes the snapshot, and PostgreSQL is ahead of Kafka, so no change set falls
    * between.
    */
-  Flux<byte[]> open(
-      Catalog catalog, OutputTopicListener outputTopics, @Nullable String lastEventId) {
+  Flux<byte[]> open(Catalog catalog, ChangeSets changeSets, @Nullable String lastEventId) {
     try {
       InstanceKey first = instance.apply(catalog);
       key = keyOf(first);
       unsubscribe =
-          outputTopics.subscribe(
+          changeSets.subscribe(
               new TopicNames(catalog.model().name()).view(first.view().name()), key, this);
       ready.add("retry: 1000\n\n".getBytes(UTF_8));
       takeSnapshot(lastEventId);
