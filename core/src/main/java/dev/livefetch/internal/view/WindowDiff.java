@@ -112,7 +112,10 @@ final class WindowDiff {
 
     for (int rank : ranksOutside(newStart, newEnd, oldStart, oldEnd, newRanks)) {
       RankTree.Entry<byte[]> entry = tree.at(rank);
-      result.insert(SortOrder.idOf(entry.key()), instance.place(entry.key(), rank), entry.value());
+      result.insert(
+          SortOrder.idOf(entry.key()),
+          instance.place(entry.key(), rank),
+          requireNonNull(entry.value()));
     }
     reportEdited(oldRanks, newRanks);
     reportRekeyed(Math.max(oldStart, newStart), Math.min(oldEnd, newEnd));
