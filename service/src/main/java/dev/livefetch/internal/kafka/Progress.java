@@ -24,6 +24,9 @@ import org.apache.kafka.common.errors.TimeoutException;
  * @param epoch the highest epoch of any view then, which a recovery must go above
  */
 public record Progress(long seq, long epoch) {
+  /** Nothing is known to have been published. */
+  public static final Progress NONE = new Progress(0, 0);
+
   private static final Duration TIMEOUT = Duration.ofSeconds(90);
   private static final int FIRST_WINDOW = 1000;
 
@@ -77,7 +80,7 @@ public record Progress(long seq, long epoch) {
         end = from;
       }
     }
-    return new Progress(0, 0);
+    return NONE;
   }
 
   private static byte[] key(int partition) {

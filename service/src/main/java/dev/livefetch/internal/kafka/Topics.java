@@ -40,24 +40,7 @@ public record Topics(KafkaClients kafka, int partitions, Limits limits) {
   /** Returns the limits, with the record size lowered to what every topic takes. */
   public Limits ensure(Model model, Collection<String> views) {
     TopicNames names = kafka.topics();
-    List<NewTopic> wanted = new ArrayList<>();
-    Stream.concat(
-            Stream.of(names.mutations(), names.results(), names.rejected()),
-            views.stream().map(names::view))
-        .forEach(name -> wanted.add(topic(name, partitions, Map.of())));
-    Map<String, String> compacted =
-        Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
-    Stream.concat(
-            model.roots().stream().filter(Entity::published).map(names::objects),
-            model.linkOwners().stream().map(names::links))
-        .forEach(name -> wanted.add(topic(name, partitions, compacted)));
-    NewTopic progress = topic(names.progress(), 1, compacted);
-    progress
-        .configs()
-        .put(
-            TopicConfig.SEGMENT_BYTES_CONFIG,
-            Integer.toString(Math.max(PROGRESS_SEGMENT_BYTES, limits.get(Limit.RECORD_BYTES))));
-    wanted.add(progress);
+    List<NewTopic> wanted = wanted(model, views);
 
     Set<String> existing = result(kafka.admin().listTopics().names());
     List<NewTopic> missing =
@@ -80,10 +63,42 @@ public record Topics(KafkaClients kafka, int partitions, Limits limits) {
     return limits.with(Limit.RECORD_BYTES, smallest);
   }
 
+  /** The topics that {@link #ensure} would create. */
+  public List<String> missing(Model model, Collection<String> views) {
+    Set<String> existing = result(kafka.admin().listTopics().names());
+    return wanted(model, views).stream()
+        .map(NewTopic::name)
+        .filter(name -> !existing.contains(name))
+        .toList();
+  }
+
   public TopicDescription mutations() {
     String name = kafka.topics().mutations();
     return requireNonNull(
         result(kafka.admin().describeTopics(List.of(name)).allTopicNames()).get(name));
+  }
+
+  private List<NewTopic> wanted(Model model, Collection<String> views) {
+    TopicNames names = kafka.topics();
+    List<NewTopic> wanted = new ArrayList<>();
+    Stream.concat(
+            Stream.of(names.mutations(), names.results(), names.rejected()),
+            views.stream().map(names::view))
+        .forEach(name -> wanted.add(topic(name, partitions, Map.of())));
+    Map<String, String> compacted =
+        Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
+    Stream.concat(
+            model.roots().stream().filter(Entity::published).map(names::objects),
+            model.linkOwners().stream().map(names::links))
+        .forEach(name -> wanted.add(topic(name, partitions, compacted)));
+    NewTopic progress = topic(names.progress(), 1, compacted);
+    progress
+        .configs()
+        .put(
+            TopicConfig.SEGMENT_BYTES_CONFIG,
+            Integer.toString(Math.max(PROGRESS_SEGMENT_BYTES, limits.get(Limit.RECORD_BYTES))));
+    wanted.add(progress);
+    return wanted;
   }
 
   private static void awaitCreation(String name, KafkaFuture<Void> creation) {

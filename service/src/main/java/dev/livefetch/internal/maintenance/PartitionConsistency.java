@@ -7,6 +7,7 @@ import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
@@ -28,6 +29,15 @@ public record PartitionConsistency(
       DatabaseConnection connection,
       KafkaClients kafka,
       TopicDescription mutations) {
+    return of(row, connection, kafka, mutations, () -> Progress.read(kafka, row.partition()));
+  }
+
+  static PartitionConsistency of(
+      PartitionRow row,
+      DatabaseConnection connection,
+      KafkaClients kafka,
+      TopicDescription mutations,
+      Supplier<Progress> progress) {
     TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
     boolean exists = row.partition() < mutations.partitions().size();
     return new PartitionConsistency(
@@ -36,7 +46,7 @@ public record PartitionConsistency(
         mutations.topicId().toString(),
         exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
         exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
-        Progress.read(kafka, row.partition()),
+        progress.get(),
         connection.dao(OutboxDao.class).prunedUpTo(row));
   }
 

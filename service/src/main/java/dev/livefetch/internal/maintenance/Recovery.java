@@ -2,6 +2,8 @@ package dev.livefetch.internal.maintenance;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Progress;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
@@ -9,18 +11,26 @@ import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.wire.TopicNames;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.TopicDescription;
 
 /** Gets stopped partitions going again after a restore, a recreated topic or lost offsets. */
 public record Recovery(Deployment deployment, Topics topics) {
-  /** Says what is wrong and what {@link #apply} would do. Changes nothing in the database. */
+  /** Says what is wrong and what {@link #apply} would do. Changes nothing. */
   public List<String> plan() {
     try (DatabaseConnection connection = deployment.database().open(Database.Use.MAINTENANCE)) {
       // A writer may publish between reading a row and reading Kafka, so they are held off for the
       // moment.
       connection.begin();
-      return describe(checkConsistency(connection));
+      Catalog catalog = deployment.load(connection);
+      List<String> missing = topics.missing(catalog.model(), catalog.views().keySet());
+      return Stream.concat(
+              missing.stream()
+                  .map(topic -> "The topic " + topic + " is missing.\n  Recovery will create it."),
+              describe(checkConsistency(connection, missing)).stream())
+          .toList();
     }
   }
 
@@ -29,7 +39,9 @@ public record Recovery(Deployment deployment, Topics topics) {
     try (DatabaseConnection connection = deployment.database().open(Database.Use.MAINTENANCE)) {
       connection.useTransaction(
           () -> {
-            List<PartitionConsistency> all = checkConsistency(connection);
+            Catalog catalog = deployment.load(connection);
+            topics.ensure(catalog.model(), catalog.views().keySet());
+            List<PartitionConsistency> all = checkConsistency(connection, List.of());
             all.stream()
                 .filter(consistency -> !consistency.faults().isEmpty())
                 .forEach(consistency -> repair(connection, consistency));
@@ -48,10 +60,15 @@ public record Recovery(Deployment deployment, Topics topics) {
     }
   }
 
-  private List<PartitionConsistency> checkConsistency(DatabaseConnection connection) {
-    Catalog catalog = deployment.load(connection);
-    topics.ensure(catalog.model(), catalog.views().keySet());
-    TopicDescription mutations = topics.mutations();
+  /** A missing topic counts as the new and empty one that would take its place. */
+  private List<PartitionConsistency> checkConsistency(
+      DatabaseConnection connection, List<String> missing) {
+    KafkaClients kafka = topics.kafka();
+    TopicNames names = kafka.topics();
+    TopicDescription mutations =
+        missing.contains(names.mutations())
+            ? new TopicDescription(names.mutations(), /* internal= */ false, List.of())
+            : topics.mutations();
     Deployment.excludeWriters(connection);
     PartitionsDao partitions = connection.dao(PartitionsDao.class);
     int count = mutations.partitions().size();
@@ -59,7 +76,17 @@ public record Recovery(Deployment deployment, Topics topics) {
       partitions.claim(partition, mutations.topicId().toString(), count);
     }
     return partitions.all().stream()
-        .map(row -> PartitionConsistency.of(row, connection, topics.kafka(), mutations))
+        .map(
+            row ->
+                PartitionConsistency.of(
+                    row,
+                    connection,
+                    kafka,
+                    mutations,
+                    () ->
+                        missing.contains(names.progress())
+                            ? Progress.NONE
+                            : Progress.read(kafka, row.partition())))
         .toList();
   }
 
