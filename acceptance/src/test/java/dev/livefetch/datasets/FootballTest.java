@@ -1,7 +1,6 @@
 package dev.livefetch.datasets;
 
 import static dev.livefetch.support.Json.map;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.json.JsonOutput;
@@ -12,13 +11,11 @@ import dev.livefetch.support.DataSets.Goal;
 import dev.livefetch.support.Follower;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.Site;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -34,31 +31,10 @@ class FootballTest {
   @BeforeAll
   void produceEveryGoalWithKcat() throws Exception {
     goals = DataSets.goals();
-    Assumptions.assumeTrue(
-        new ProcessBuilder("sh", "-c", "command -v kcat").start().waitFor() == 0,
-        "kcat is not installed");
+    Site.assumeKcat();
     site = new Site(DataSets.FOOTBALL_MODEL);
     api = site.start();
-    Path lines =
-        site.file(
-            "goals.jsonl",
-            DataSets.upserts(goals).stream()
-                .map(JsonOutput::text)
-                .collect(joining("\n", "", "\n")));
-    assertThat(
-            new ProcessBuilder(
-                    "kcat",
-                    "-P",
-                    "-b",
-                    site.kafka(),
-                    "-t",
-                    site.name() + ".mutations",
-                    "-l",
-                    lines.toString())
-                .redirectError(ProcessBuilder.Redirect.INHERIT)
-                .start()
-                .waitFor())
-        .isZero();
+    site.produceWithKcat(DataSets.upserts(goals).stream().map(JsonOutput::text));
     assertThat(site.results(46_934)).hasSize(46_934).map(Json::outcome).containsOnly("applied");
   }
 

@@ -7,7 +7,6 @@ import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.values;
 import static dev.livefetch.support.Json.with;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -15,13 +14,15 @@ import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.support.Api;
+import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
+import dev.livefetch.support.PostgresProxy;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
-import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -33,7 +34,6 @@ import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.jdbi.v3.core.Handle;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 
 class RecoveryTest {
@@ -50,18 +50,7 @@ class RecoveryTest {
     try (Site site = new Site(MODEL)) {
       Api api = site.start();
       api.apply(insert("Note", "old"));
-      String topic = site.name() + ".mutations";
-      site.admin().deleteTopics(List.of(topic)).all().get();
-      await()
-          .ignoreExceptions()
-          .until(
-              () ->
-                  site.admin().listTopics().names().get().contains(topic)
-                      || site.admin()
-                              .createTopics(List.of(new NewTopic(topic, 1, (short) 1)))
-                              .all()
-                              .get()
-                          == null);
+      recreateWithOnePartition(site);
       site.produce(List.of(insert("Note", "a"), insert("Note", "b"), insert("Note", "c")));
       recover(site, api, "was recreated");
       site.results(4);
@@ -77,13 +66,7 @@ class RecoveryTest {
       String topic = site.name() + ".mutations";
       BiConsumer<Integer, String> note =
           (partition, id) ->
-              site.send(
-                  List.of(
-                      new ProducerRecord<>(
-                          topic,
-                          partition,
-                          null,
-                          bytes(with(insert("Note", id), "store", "s" + partition)))));
+              site.sendTo(partition, with(insert("Note", id), "store", "s" + partition));
       note.accept(0, "read");
       site.results(1);
       site.stop();
@@ -126,6 +109,7 @@ class RecoveryTest {
       first.apply(insert("Note", "after"));
       first.call("PUT", "/v1/views/all", map("entity", "Note", "sort", "-id")).ok();
       assertThat(first.get("/v1/views/all").ok().count("epoch")).isEqualTo(2);
+      first.call("PUT", "/v1/views/extra", map("entity", "Note")).ok();
       first.apply(insert("Note", "later"));
       site.stop();
 
@@ -139,14 +123,76 @@ class RecoveryTest {
       assertThat(site.followers("all", false).get("default").epoch())
           .as("above the epoch that the backup never saw")
           .isEqualTo(3);
+      api.call("PUT", "/v1/views/extra", map("entity", "Note")).ok();
+      assertThat(api.get("/v1/views/extra").ok().count("epoch"))
+          .as("of a view that was made after the backup, and is made again")
+          .isGreaterThan(2);
+    }
+  }
+
+  @Test
+  void retentionIsNoticedOnAPartitionThatNeverHadARecord() throws Exception {
+    try (Site site = new Site(MODEL)) {
+      site.start();
+      site.stop();
+      site.produce(List.of(insert("Note", "lost"), insert("Note", "kept")));
+      site.admin()
+          .deleteRecords(
+              Map.of(
+                  new TopicPartition(site.name() + ".mutations", 0),
+                  RecordsToDelete.beforeOffset(1)))
+          .all()
+          .get();
+      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      recover(site, api, "offsets 0 to 0 of " + site.name() + ".mutations were deleted unread");
+      site.results(1);
+      assertThat(api.idsWhere("Note", "TRUEPREDICATE")).containsExactly("kept");
+    }
+  }
+
+  @Test
+  void aRecordOnItsWayToAPartitionThatARecreatedTopicLacksStillArrives() throws Exception {
+    try (Site site = new Site(MODEL)) {
+      PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
+      site.setJdbcUrl(proxy.jdbcUrl());
+      Program service = site.spawn(FreePorts.next(), "--partitions", "2").awaitOutput("Ready");
+      site.sendTo(1, insert("Note", "home"));
+      site.results(1);
+      proxy.arm(PostgresProxy.Mishap.ANSWER_WITHHELD);
+      site.sendTo(0, insert("Note", "stray"));
+      proxy.awaitMishap();
+      service.kill();
+      recreateWithOnePartition(site);
+      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      recover(site, api, "was recreated");
+      site.results(2);
+      assertThat(api.idsWhere("Note", "TRUEPREDICATE")).containsExactly("home", "stray");
+    }
+  }
+
+  @Test
+  void aDryRunNamesMissingTopicsAndCreatesNone() throws Exception {
+    try (Site site = new Site(MODEL)) {
+      site.start().apply(insert("Note", "old"));
+      site.stop();
+      List<String> gone = List.of(site.name() + ".mutations", site.name() + ".progress");
+      site.admin().deleteTopics(gone).all().get();
+      await().until(() -> Collections.disjoint(site.admin().listTopics().names().get(), gone));
+      assertThat(Program.run(site.flags("recover", "--dry-run")).out())
+          .contains(
+              gone.get(0) + " is missing",
+              gone.get(1) + " is missing",
+              "was recreated",
+              "Nothing was changed");
+      assertThat(site.admin().listTopics().names().get()).doesNotContainAnyElementsOf(gone);
+      assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("Recovered");
+      site.start().apply(insert("Note", "new"));
     }
   }
 
   @Test
   void javaAndLibrdkafkaWriteOneStoreInOrderWhilePartitionsAreAdded() throws Exception {
-    Assumptions.assumeTrue(
-        new ProcessBuilder("sh", "-c", "command -v kcat").start().waitFor() == 0,
-        "kcat is not installed");
+    Site.assumeKcat();
     try (Site site =
         new Site("entities: {Counter: {attributes: {n: {type: integer, default: 0}}}}")) {
       site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
@@ -177,27 +223,11 @@ class RecoveryTest {
                                             store)))
                     .toList();
         site.produce(counting.apply("java"));
-        Path lines =
-            site.file(
-                "counts",
-                counting.apply("kcat").stream()
-                    .map(mutation -> mutation.get("store") + "|" + JsonOutput.text(mutation) + "\n")
-                    .collect(joining()));
-        assertThat(
-                new ProcessBuilder(
-                        "kcat",
-                        "-P",
-                        "-b",
-                        site.kafka(),
-                        "-t",
-                        topic,
-                        "-K",
-                        "|",
-                        "-l",
-                        lines.toString())
-                    .start()
-                    .waitFor())
-            .isZero();
+        site.produceWithKcat(
+            counting.apply("kcat").stream()
+                .map(mutation -> mutation.get("store") + "|" + JsonOutput.text(mutation)),
+            "-K",
+            "|");
         if (round == 0) {
           // The backlog that builds up while nothing runs is what a new partition could overtake.
           site.stop();
@@ -247,6 +277,21 @@ class RecoveryTest {
           .as("forwarded records")
           .isNotEmpty();
     }
+  }
+
+  private static void recreateWithOnePartition(Site site) throws Exception {
+    String topic = site.name() + ".mutations";
+    site.admin().deleteTopics(List.of(topic)).all().get();
+    await()
+        .ignoreExceptions()
+        .until(
+            () ->
+                site.admin().listTopics().names().get().contains(topic)
+                    || site.admin()
+                            .createTopics(List.of(new NewTopic(topic, 1, (short) 1)))
+                            .all()
+                            .get()
+                        == null);
   }
 
   private static void recover(Site site, Api api, String cause) {

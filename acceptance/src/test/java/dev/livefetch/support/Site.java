@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -35,6 +36,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.Assumptions;
 
 /**
  * One deployment on real servers: its services, in this process or their own, and its topics.
@@ -200,6 +202,35 @@ public final class Site implements AutoCloseable {
                             mutation instanceof Map<?, ?> fields ? fields.get("store") : null),
                         Json.bytes(mutation)))
             .toList());
+  }
+
+  /** Produces to one partition, whatever the mutation's store. */
+  public void sendTo(int partition, Object mutation) {
+    send(List.of(new ProducerRecord<>(name + ".mutations", partition, null, Json.bytes(mutation))));
+  }
+
+  /** Skips the test where kcat is missing. */
+  public static void assumeKcat() {
+    Assumptions.assumeTrue(exitStatus("sh", "-c", "command -v kcat") == 0, "kcat is not installed");
+  }
+
+  /** Produces each line to the mutations topic with kcat, which is built on librdkafka. */
+  public void produceWithKcat(Stream<String> lines, String... flags) {
+    Path input = file("kcat-input", lines.collect(Collectors.joining("\n", "", "\n")));
+    List<String> command =
+        new ArrayList<>(List.of("kcat", "-P", "-b", kafka, "-t", name + ".mutations"));
+    Collections.addAll(command, flags);
+    Collections.addAll(command, "-l", input.toString());
+    assertThat(exitStatus(command.toArray(String[]::new))).isZero();
+  }
+
+  private static int exitStatus(String... command) {
+    return Unchecked.get(
+        () ->
+            new ProcessBuilder(command)
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start()
+                .waitFor());
   }
 
   public void send(List<ProducerRecord<byte[], byte[]>> records) {
