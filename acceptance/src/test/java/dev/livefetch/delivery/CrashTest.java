@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,13 +64,18 @@ class CrashTest {
     service.kill();
 
     bank.transfer(20_000);
-    service = site.spawn(api.port());
-    site.reader("results")
-        .readUntil(() -> site.number("SELECT count(*) FROM _outcomes") > 3000, record -> {});
-    service.kill();
+    try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+      // The batch with this mutation waits inside its transaction, however late the kill comes.
+      obstacle.execute("SELECT pg_advisory_lock(1)");
+      site.sql(
+          "ALTER TABLE _outcomes ADD CHECK (id <> '15000' OR pg_advisory_xact_lock(1)::text = '')");
+      service = site.spawn(api.port());
+      awaitBlockedWriter();
+      service.kill();
+    }
     assertThat(site.number("SELECT count(*) FROM _outcomes"))
         .as("killed mid-stream")
-        .isLessThan(bank.records());
+        .isBetween(3000L, 15_000L);
 
     site.spawn(api.port()).awaitOutput("Ready");
     bank.check(api);
@@ -91,8 +98,15 @@ class CrashTest {
   void aPausedWriterThatWakesAfterItsPartitionMovedDoesNoHarm() {
     Program sleeper = site.spawn(api.port(), QUICK_TO_NOTICE).awaitOutput("Ready");
     bank.transfer(3000);
-    site.results(1);
-    sleeper.signal("STOP");
+    site.results(bank.records());
+    // It falls asleep in a batch's transaction, which it will try to finish when it wakes.
+    try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+      obstacle.begin().execute("LOCK TABLE _outcomes IN SHARE MODE");
+      bank.transfer(500);
+      awaitBlockedWriter();
+      sleeper.signal("STOP");
+      obstacle.commit();
+    }
     Api successor = site.start();
     bank.transfer(500);
     site.results(bank.records());
@@ -188,5 +202,11 @@ class CrashTest {
     assertThatThrownBy(() -> bank.check(restarted))
         .isInstanceOf(AssertionError.class)
         .hasMessageContaining("one first result");
+  }
+
+  private void awaitBlockedWriter() {
+    await()
+        .atMost(Duration.ofSeconds(90))
+        .until(() -> site.number("SELECT count(*) FROM pg_locks WHERE NOT granted") > 0);
   }
 }
