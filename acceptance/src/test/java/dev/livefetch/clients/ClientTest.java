@@ -158,6 +158,31 @@ class ClientTest {
   }
 
   @Test
+  void aFollowerThroughKafkaNoticesThatItsViewWasDropped() {
+    try (Site site = new Site(MODEL)) {
+      Api api = site.start();
+      CompletableFuture<RuntimeException> failure = new CompletableFuture<>();
+      FetchedResults.Listener<Task> listener =
+          new FetchedResults.Listener<>() {
+            @Override
+            public void didFail(RuntimeException cause) {
+              failure.complete(cause);
+            }
+          };
+      site.own(
+          Livefetch.at(api.url())
+              .withKafka(Map.of("bootstrap.servers", site.kafka()))
+              .follow("mine", Map.of("owner", "me"), Task.class, listener));
+      assertThat(api.call("DELETE", "/v1/views/mine", null).status()).isLessThan(300);
+      assertThat(failure)
+          .succeedsWithin(Duration.ofMinutes(1))
+          .isInstanceOf(RejectedException.class)
+          .asString()
+          .contains("there is no view \"mine\"");
+    }
+  }
+
+  @Test
   void mutationsAndFetchesAreTyped() {
     try (Site site = new Site(MODEL)) {
       Livefetch service = Livefetch.at(site.start().url());
