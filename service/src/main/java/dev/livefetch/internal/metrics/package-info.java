@@ -1,4 +1,4 @@
-/** What operators can see of a running instance. */
+/** What operators can see of a running process. */
 @NullMarked
 package dev.livefetch.internal.metrics;
 
