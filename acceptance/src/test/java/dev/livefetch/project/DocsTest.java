@@ -86,7 +86,7 @@ class DocsTest {
 
   private static List<Path> pages() throws IOException {
     return Stream.concat(
-            Stream.of(ROOT.resolve("README.md")),
+            Stream.of(ROOT.resolve("README.md"), ROOT.resolve("CONTRIBUTING.md")),
             files(ROOT.resolve("docs")).stream().filter(file -> file.toString().endsWith(".md")))
         .toList();
   }
