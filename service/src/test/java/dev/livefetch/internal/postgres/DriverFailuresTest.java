@@ -86,9 +86,20 @@ class DriverFailuresTest {
   @Test
   void aFailureDoesNotShowTheBoundValues() {
     Sql query = Sql.of("SELECT {0} FROM nowhere", Sql.value("private", ValueType.STRING));
+    connection.begin();
+
+    assertThat(traceOf(() -> connection.execute(query)))
+        .contains("nowhere")
+        .doesNotContain("private");
+    assertThat(traceOf(() -> connection.dao(DeploymentDao.class).lockInstallation("private")))
+        .contains("transaction is aborted")
+        .doesNotContain("private");
+  }
+
+  private static String traceOf(Executable work) {
     StringWriter trace = new StringWriter();
-    failureOf(() -> connection.execute(query)).printStackTrace(new PrintWriter(trace));
-    assertThat(trace.toString()).contains("nowhere").doesNotContain("private");
+    failureOf(work).printStackTrace(new PrintWriter(trace));
+    return trace.toString();
   }
 
   private static DatabaseException failureOf(Executable work) {
