@@ -82,6 +82,9 @@ public final class Main {
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
             .setInterpolateVariables(false);
+    // Users' values are never interpolated, but picocli's own names for -h and -V are templates.
+    line.setHelpFactory(
+        (command, colors) -> new CommandLine.Help(command.interpolateVariables(true), colors));
     line.setDefaultValueProvider(new Environment(environment));
     line.setParameterExceptionHandler(
         (failure, given) -> {
