@@ -12,6 +12,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVException;
@@ -63,15 +64,7 @@ record DelimitedSheet(
       }
     }
     if (best == null) {
-      throw new IOException(
-          file
-              + (start.isBlank()
-                  ? " is empty"
-                  : " has no header that names a property of "
-                      + columns.entity()
-                      + ": "
-                      + String.join(", ", columns.entity().propertyNames())
-                      + ". Add one, or name the columns with --column HEADER=PROPERTY."));
+      throw new IOException(file + " " + whyNoHeader(start, columns));
     }
     for (String name : best.header) {
       if (columns.isKnown(name) && Collections.frequency(best.header, name) > 1) {
@@ -167,5 +160,20 @@ record DelimitedSheet(
         .setIgnoreEmptyLines(false)
         .setIgnoreSurroundingSpaces(true)
         .get();
+  }
+
+  private static String whyNoHeader(String start, Columns columns) {
+    if (start.isBlank()) {
+      return "is empty";
+    }
+    Predicate<String> startsJson = text -> JsonSheet.START.matcher(text).lookingAt();
+    if (!startsJson.test(start) && start.lines().anyMatch(startsJson)) {
+      return "has other text, such as a comment, before its JSON. Remove that text.";
+    }
+    return "has no header that names a property of "
+        + columns.entity()
+        + ": "
+        + String.join(", ", columns.entity().propertyNames())
+        + ". Add one, or name the columns with --column HEADER=PROPERTY.";
   }
 }

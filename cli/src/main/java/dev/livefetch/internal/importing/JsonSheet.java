@@ -11,10 +11,13 @@ import java.nio.charset.Charset;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** JSON Lines, a list of objects, or such a list as the only list in an outer object. */
 record JsonSheet(String file, @Nullable Charset encoding, Columns columns) implements Sheet {
+  static final Pattern START = Pattern.compile("\\s*(\\{|\\[\\s*[{\\]])");
+
   @Override
   public @Nullable String delimiter() {
     return null;

@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.io.Reader;
 import java.nio.charset.Charset;
 import java.util.Map;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Rows that can be read more than once. */
@@ -32,8 +31,7 @@ public interface Sheet {
     try (Reader reader = TextFiles.open(file, encoding)) {
       start = new String(buffer, 0, Math.max(0, reader.read(buffer)));
     }
-    return delimiter == null
-            && Pattern.compile("\\s*(\\{|\\[\\s*[{\\]])").matcher(start).lookingAt()
+    return delimiter == null && JsonSheet.START.matcher(start).lookingAt()
         ? new JsonSheet(file, encoding, columns)
         : DelimitedSheet.of(file, encoding, delimiter, start, columns);
   }

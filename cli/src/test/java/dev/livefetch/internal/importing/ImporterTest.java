@@ -4,6 +4,7 @@ import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.map;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.RejectedException;
@@ -28,6 +29,8 @@ import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The ways in which people spell a file, read into the real writer over memory. */
 class ImporterTest {
@@ -109,6 +112,13 @@ class ImporterTest {
     Imported run = run(bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"), Map.of());
     assertThat(run.faults()).singleElement().asString().contains(":3: the row looks like a total");
     assertThat(run.products()).map(DataObject::id).containsExactly("total");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"// exported today\n", "```json\r\n"})
+  void textAboveJsonIsNamedAsTheCause(String above) {
+    assertThatThrownBy(() -> run(bytes(above + "[{\"id\": \"a\", \"name\": \"Tea\"}]"), Map.of()))
+        .hasMessageContaining("has other text, such as a comment, before its JSON");
   }
 
   private List<Object> imported(byte[] file) {
