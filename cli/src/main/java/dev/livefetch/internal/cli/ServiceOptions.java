@@ -41,7 +41,7 @@ final class ServiceOptions {
       names = "--token",
       paramLabel = "RIGHTS[/STORES]=SECRET",
       split = "\\s+",
-      splitSynopsisLabel = " ",
+      hideParamSyntax = true,
       description = "An API token, such as read,write/shop-1=SECRET. Rights: read, write, admin.")
   List<String> tokens = new ArrayList<>();
 

@@ -21,7 +21,7 @@ class HelpTest {
   void eachCommandSpellsOutItsFlags(String command) {
     assertThat(outputOf(command, "--help"))
         .contains("Usage: livefetch " + command, "-h, --help")
-        .doesNotContain("${");
+        .doesNotContain("${", "\\s");
   }
 
   @Test
