@@ -1,6 +1,5 @@
 package dev.livefetch.operation;
 
-import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
@@ -174,7 +173,7 @@ public final class FetchRequest<T> {
             howMany
                 + " "
                 + entity
-                + (filter == null ? " exists" : " matches " + quote(filter.predicate())))
+                + (filter == null ? " exists" : " matches " + FilterText.of(filter)))
         .at("where");
   }
 

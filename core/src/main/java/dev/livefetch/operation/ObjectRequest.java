@@ -1,6 +1,5 @@
 package dev.livefetch.operation;
 
-import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
@@ -173,7 +172,7 @@ public final class ObjectRequest<T> {
     checkVersion(editor, entity, object);
     if (condition != null && !editor.matches(editor.bind(entity, "if", condition), object)) {
       throw Code.PRECONDITION_FAILED.at(
-          "if", object + " does not match " + quote(condition.predicate()));
+          "if", object + " does not match " + FilterText.of(condition));
     }
     return object;
   }

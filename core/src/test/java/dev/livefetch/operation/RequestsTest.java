@@ -7,6 +7,7 @@ import static dev.livefetch.support.Json.op;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.data.DataObject;
+import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
@@ -148,6 +149,24 @@ class RequestsTest {
             run(ObjectRequest.of(Product.class, "jam").upsert(NAME.to("Jam"), STOCK.plus(2L)))
                 .stock())
         .isEqualTo(12);
+  }
+
+  @Test
+  void aFailedConditionShowsTheValuesThatItWasTestedWith() {
+    Filter<Product> filter =
+        STOCK.atLeast(70L).and(Filter.of("name == $name", Map.of("name", "Oat\n")));
+    String shown =
+        "\"(#stock >= $value) AND (name == $name)\" with $name = \"Oat\\u000a\", $value = 70";
+
+    assertThat(
+            service
+                .run(ObjectRequest.of(Product.class, "milk").onlyIf(filter).find())
+                .mapError(Rejection::message))
+        .isEqualTo(Result.failure("Product \"milk\" does not match " + shown));
+    assertThat(service.run(ALL.where(filter).requireSome()).mapError(Rejection::message))
+        .isEqualTo(Result.failure("no Product matches " + shown));
+    assertThat(service.run(ALL.where("stock > 0").requireNone()).mapError(Rejection::message))
+        .isEqualTo(Result.failure("some Product matches \"stock > 0\""));
   }
 
   @Test

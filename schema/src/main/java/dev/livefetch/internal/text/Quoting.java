@@ -15,6 +15,9 @@ public final class Quoting {
     if (value instanceof Map) {
       return "an object";
     }
+    if (value instanceof byte[]) {
+      return "binary data";
+    }
     if (value instanceof Collection) {
       return "a list";
     }
