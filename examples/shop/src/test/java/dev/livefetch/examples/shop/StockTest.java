@@ -60,7 +60,11 @@ class StockTest {
     ObjectRequest<Product> tea = ObjectRequest.of(Product.class, "tea");
     ResultOperation<Product, Rejection> takeTenOrAll =
         Operations.trySave(tea.update(Product.STOCK.plus(-10L)))
-            .recover(belowZero -> tea.update(Product.STOCK.to(0L)));
+            .recover(
+                fault ->
+                    fault.code().equals("invalid-value")
+                        ? tea.update(Product.STOCK.to(0L))
+                        : ResultOperation.failure(fault));
 
     assertThat(shop.run(takeTenOrAll).map(Product::stock)).isEqualTo(Result.success(0L));
   }
