@@ -1,6 +1,5 @@
 package dev.livefetch.operation;
 
-
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
