@@ -3,10 +3,12 @@ package dev.livefetch.internal.postgres;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.HexFormat;
 import org.jdbi.v3.core.Handle;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
@@ -17,6 +19,8 @@ public final class Copy {
   private static final int FLUSH_BYTES = 2 << 20;
 
   private static final int STREAM_BYTES = 32 << 10;
+
+  private static final HexFormat HEX = HexFormat.of();
 
   private final Handle handle;
   private final Sql sql;
@@ -44,15 +48,13 @@ public final class Copy {
   /** Takes attribute values, and byte arrays that hold UTF-8 text. */
   public void row(@Nullable Object... values) {
     for (Object value : values) {
-      byte[] text = value == null ? null : utf8(value);
-      int needed = size + 3 + (text == null ? 0 : 2 * text.length);
-      if (needed > buffer.length) {
-        buffer = Arrays.copyOf(buffer, needed + needed / 2);
-      }
-      if (text == null) {
+      if (value == null) {
+        reserve(2);
         escape('N');
+      } else if (value instanceof Bytes bytes) {
+        appendHex(bytes.toArray());
       } else {
-        append(text);
+        append(utf8(value));
       }
       buffer[size++] = '\t';
     }
@@ -95,7 +97,27 @@ public final class Copy {
     return copy;
   }
 
+  /** Makes room for a field of that many bytes, and for the separator after it. */
+  private void reserve(int bytes) {
+    int needed = size + bytes + 1;
+    if (needed > buffer.length) {
+      buffer = Arrays.copyOf(buffer, needed + needed / 2);
+    }
+  }
+
+  /** Every outcome has a binary fingerprint, and making a string of it first shows in profiles. */
+  private void appendHex(byte[] binary) {
+    reserve(3 + 2 * binary.length);
+    escape('\\');
+    buffer[size++] = 'x';
+    for (byte octet : binary) {
+      buffer[size++] = (byte) HEX.toHighHexDigit(octet);
+      buffer[size++] = (byte) HEX.toLowHexDigit(octet);
+    }
+  }
+
   private void append(byte[] text) {
+    reserve(2 * text.length);
     for (byte octet : text) {
       switch (octet) {
         case '\\' -> escape('\\');
