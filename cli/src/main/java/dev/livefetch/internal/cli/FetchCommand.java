@@ -1,6 +1,8 @@
 package dev.livefetch.internal.cli;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.Routes;
@@ -10,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -86,12 +89,24 @@ final class FetchCommand extends RemoteCommand {
     try {
       return routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(request));
     } catch (RejectedException e) {
-      if (where != null && "where".equals(e.rejection().path()) && e.rejection().column() != null) {
-        err()
-            .println(
-                Quoting.printable(where) + "\n" + " ".repeat(e.rejection().column() - 1) + "^");
+      if (where != null) {
+        pointAt(where, FaultList.listedBy(e));
       }
       throw e;
+    }
+  }
+
+  /** Prints the predicate with a mark under each of its faults. */
+  private void pointAt(String predicate, List<Rejection> faults) {
+    StringBuilder marks = new StringBuilder();
+    faults.stream()
+        .filter(fault -> "where".equals(fault.path()))
+        .flatMap(fault -> Stream.ofNullable(fault.column()))
+        .distinct()
+        .sorted()
+        .forEach(column -> marks.append(" ".repeat(column - 1 - marks.length())).append('^'));
+    if (!marks.isEmpty()) {
+      err().println(Quoting.printable(predicate) + "\n" + marks);
     }
   }
 }

@@ -3,11 +3,13 @@ package dev.livefetch.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.client.LivefetchException;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.text.Quoting;
@@ -118,7 +120,9 @@ public final class Main {
     if (cause instanceof ModelException) {
       return requireNonNull(cause.getMessage());
     } else if (cause instanceof RejectedException rejected) {
-      return "livefetch: " + rejected.rejection();
+      return FaultList.listedBy(rejected).stream()
+          .map(fault -> "livefetch: " + Quoting.printable(fault.toString()))
+          .collect(joining("\n"));
     } else if (cause instanceof NoSuchFileException || cause instanceof AccessDeniedException) {
       return "livefetch: "
           + cause.getMessage()

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.io.IOException;
@@ -19,6 +19,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -177,10 +178,11 @@ public record Routes(
       throw new UnreachableException(
           url + " answered " + response.statusCode() + ", and not as livefetch does");
     }
-    Rejection problem = RejectionJson.read(Fields.parse(text));
+    Fields problem = Fields.parse(text);
+    List<Fields> faults = problem.has("errors") ? problem.objects("errors") : List.of(problem);
     throw response.statusCode() < 500
-        ? new RejectedException(problem)
-        : new UnreachableException(problem.message());
+        ? FaultList.refusal(faults.stream().map(RejectionJson::read).toList())
+        : new UnreachableException(problem.string("message"));
   }
 
   UnreachableException unreachable(IOException cause) {

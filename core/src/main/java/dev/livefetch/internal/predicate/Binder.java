@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
@@ -56,23 +57,24 @@ public final class Binder {
               new Scope(0, entity, names), Map.of(), 1, variables, limits, new Expansion(meter))
           .condition(syntax);
     } catch (RejectedException e) {
-      Rejection fault = e.rejection();
       // In a sort or a projection a wrong name has its own code, but not in a predicate.
-      throw Code.UNKNOWN_PROPERTY.describes(fault)
-          ? new RejectedException(
-              new Rejection(
-                  Code.INVALID_PREDICATE.text(),
-                  fault.message(),
-                  fault.op(),
-                  fault.path(),
-                  fault.column()))
-          : e;
+      throw FaultList.rewrite(
+          e,
+          fault ->
+              Code.UNKNOWN_PROPERTY.describes(fault)
+                  ? new Rejection(
+                      Code.INVALID_PREDICATE.text(),
+                      fault.message(),
+                      fault.op(),
+                      fault.path(),
+                      fault.column())
+                  : fault);
     }
   }
 
   private Condition condition(Syntax syntax) {
     if (syntax instanceof Syntax.Junction junction) {
-      List<Condition> parts = junction.parts().stream().map(this::condition).toList();
+      List<Condition> parts = FaultList.map(junction.parts(), this::condition);
       return junction.all() ? new Condition.All(parts) : new Condition.Any(parts);
     } else if (syntax instanceof Syntax.Negation negation) {
       return new Condition.Not(condition(negation.part()));

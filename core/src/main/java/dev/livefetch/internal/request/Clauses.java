@@ -5,6 +5,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.limit.WorkMeter;
@@ -22,7 +23,7 @@ import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
-import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -52,6 +53,13 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
     return Faults.at(field, () -> Binder.bind(syntax, entity, names, variables, limits, meter));
   }
 
+  /** Checks the fields of {@link #selection} that need no entity. */
+  public static void checkWindow(Fields fields, FaultList faults) {
+    faults.check(() -> fields.flag("includeSubentities", true));
+    faults.check(() -> fields.count("offset", 0));
+    faults.check(() -> fields.count("limit", 0));
+  }
+
   public Selection selection(Condition where, List<Selection.SortKey> sort) {
     return new Selection(
         entity,
@@ -64,40 +72,38 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
 
   /** With {@code grouped}, a key may be a total such as {@code @count}. */
   public List<Selection.SortKey> sort(boolean grouped) {
-    List<Selection.SortKey> sort = new ArrayList<>();
-    for (String text : strings("sort", MAX_SORT_KEYS)) {
-      Matcher parts = SORT_KEY.matcher(text.strip());
-      Folding folding = parts.matches() ? folding(parts.group(3)) : null;
-      if (folding == null) {
-        throw Code.INVALID_REQUEST.at(
-            "sort", "the sort key " + quote(text) + " may end only in [c], [d] or [cd]");
-      }
-      Expression value = comparable("sort", parts.group(2), grouped);
-      if (folding != Folding.NONE && value.type() != ValueType.STRING) {
-        throw Code.INVALID_REQUEST.at(
-            "sort",
-            "[c] and [d] need a string, but "
-                + quote(parts.group(2))
-                + " is "
-                + value.type().description());
-      }
-      sort.add(
-          new Selection.SortKey(Expression.Folded.of(folding, value), parts.group(1).equals("-")));
+    return FaultList.map(strings("sort", MAX_SORT_KEYS), text -> sortKey(text, grouped));
+  }
+
+  private Selection.SortKey sortKey(String text, boolean grouped) {
+    Matcher parts = SORT_KEY.matcher(text.strip());
+    Folding folding = parts.matches() ? folding(parts.group(3)) : null;
+    if (folding == null) {
+      throw Code.INVALID_REQUEST.at(
+          "sort", "the sort key " + quote(text) + " may end only in [c], [d] or [cd]");
     }
-    return sort;
+    Expression value = comparable("sort", parts.group(2), grouped);
+    if (folding != Folding.NONE && value.type() != ValueType.STRING) {
+      throw Code.INVALID_REQUEST.at(
+          "sort",
+          "[c] and [d] need a string, but "
+              + quote(parts.group(2))
+              + " is "
+              + value.type().description());
+    }
+    return new Selection.SortKey(Expression.Folded.of(folding, value), parts.group(1).equals("-"));
   }
 
   public List<Projection> projections(String field, boolean grouped) {
-    return strings(field, MAX_PROPERTIES).stream()
-        .distinct()
-        .map(text -> new Projection(text, keyPath(field, text, grouped)))
-        .toList();
+    return FaultList.map(
+        new LinkedHashSet<>(strings(field, MAX_PROPERTIES)),
+        text -> new Projection(text, keyPath(field, text, grouped)));
   }
 
   public List<List<Relationship>> prefetch() {
-    return strings("prefetch", MAX_SORT_KEYS).stream()
-        .map(text -> resolve("prefetch", text, () -> KeyPaths.relationships(entity, names, text)))
-        .toList();
+    return FaultList.map(
+        strings("prefetch", MAX_SORT_KEYS),
+        text -> resolve("prefetch", text, () -> KeyPaths.relationships(entity, names, text)));
   }
 
   public Expression comparable(String field, String text, boolean grouped) {

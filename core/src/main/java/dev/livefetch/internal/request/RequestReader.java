@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
@@ -57,19 +58,24 @@ public final class RequestReader {
           "minSeq",
           "asOf");
 
+  private final FaultList faults = new FaultList();
   private final Fields fields;
   private final Clauses clauses;
   private final Limits limits;
 
-  private RequestReader(Model model, Map<String, @Nullable Object> request, Limits limits) {
-    this.fields = fields(request);
-    this.clauses = Clauses.of(Names.current(model), fields, limits);
+  private RequestReader(Model model, @Nullable Object request, Limits limits) {
+    Fields given = fields(request);
+    faults.check(() -> given.only(FIELDS));
+    this.fields = fields(faults.require(() -> withStored(model, given)));
+    Clauses.checkWindow(fields, faults);
+    this.clauses = faults.require(() -> Clauses.of(Names.current(model), fields, limits));
     this.limits = limits;
   }
 
+  /** A refusal lists every fault. */
   public static FetchPlan read(Model model, @Nullable Object request, Limits limits) {
-    RequestReader reader = new RequestReader(model, withStored(model, fields(request)), limits);
-    return reader.plan(Variables.of(reader.fields.map("variables")));
+    RequestReader reader = new RequestReader(model, request, limits);
+    return reader.plan(Variables.of(reader.faults.require(() -> reader.fields.map("variables"))));
   }
 
   /** Checks a stored request, whose variables may come later. */
@@ -84,7 +90,7 @@ public final class RequestReader {
   }
 
   private static Fields fields(@Nullable Object request) {
-    return new Fields(request, "a fetch request", Code.INVALID_REQUEST).only(FIELDS);
+    return new Fields(request, "a fetch request", Code.INVALID_REQUEST);
   }
 
   private static Map<String, @Nullable Object> withStored(Model model, Fields given) {
@@ -123,28 +129,36 @@ public final class RequestReader {
   }
 
   private FetchPlan plan(Variables variables) {
-    Shape shape = shape();
+    // Dictionaries allow the most, so a wrong "result" causes no further fault.
+    Shape shape = faults.attempt(this::shape, Shape.DICTIONARIES);
     boolean dictionaries = shape == Shape.DICTIONARIES;
     for (String field : List.of("groupBy", "distinct")) {
       if (!dictionaries && fields.has(field) && !Boolean.FALSE.equals(fields.get(field))) {
-        throw Code.INVALID_REQUEST.at(field, quote(field) + " needs \"result\": \"dictionaries\"");
+        faults.add(
+            Code.INVALID_REQUEST.at(field, quote(field) + " needs \"result\": \"dictionaries\""));
       }
     }
     Condition where =
-        clauses.condition(
-            "where", clauses.syntax("where"), variables, new WorkBudget(clauses.limits()));
+        faults.attempt(
+            () ->
+                clauses.condition(
+                    "where", clauses.syntax("where"), variables, new WorkBudget(limits)),
+            Condition.always());
     List<Projection> properties =
-        dictionaries ? dictionaryProperties() : clauses.projections("properties", false);
-    List<Selection.SortKey> sort = Sectioning.of(clauses, clauses.sort(dictionaries)).sort();
+        dictionaries ? dictionaryProperties() : projections("properties", /* grouped= */ false);
+    List<Selection.SortKey> sort = Sectioning.read(clauses, dictionaries, faults).sort();
+    List<List<Relationship>> prefetch = faults.attempt(clauses::prefetch, List.of());
+    int batchSize = faults.attempt(this::batchSize, 0);
+    List<String> stores = faults.attempt(this::stores, List.of());
+    faults.check(() -> fields.optionalString("after"));
+    faults.check(() -> fields.count("minSeq", 0));
+    faults.check(this::asOf);
+    faults.throwIfAny();
+
     List<Expression> groups = dictionaries ? groups(properties, sort) : null;
-    List<List<Relationship>> prefetch = clauses.prefetch();
     if (!prefetch.isEmpty() && groups != null) {
       throw Code.INVALID_REQUEST.at(
           "prefetch", "\"prefetch\" needs rows that are objects, not groups");
-    }
-    long batchSize = fields.count("batchSize", 0);
-    if (batchSize > limits.get(Limit.PAGE_ROWS)) {
-      throw Faults.at("batchSize", limits.exceeded(Limit.PAGE_ROWS, "\"batchSize\""));
     }
     return new FetchPlan(
         clauses.selection(where, sort),
@@ -152,12 +166,28 @@ public final class RequestReader {
         properties,
         groups,
         prefetch,
-        batchSize == 0 ? Math.min(DEFAULT_BATCH, limits.get(Limit.PAGE_ROWS)) : (int) batchSize,
+        batchSize,
         fields.optionalString("after"),
-        stores(),
+        stores,
         fields.has("stores"),
         fields.count("minSeq", 0),
-        fields.has("asOf") ? AsOf.read(fields.required("asOf")) : null);
+        asOf());
+  }
+
+  private List<Projection> projections(String field, boolean grouped) {
+    return faults.attempt(() -> clauses.projections(field, grouped), List.of());
+  }
+
+  private int batchSize() {
+    long size = fields.count("batchSize", 0);
+    if (size > limits.get(Limit.PAGE_ROWS)) {
+      throw Faults.at("batchSize", limits.exceeded(Limit.PAGE_ROWS, "\"batchSize\""));
+    }
+    return size == 0 ? Math.min(DEFAULT_BATCH, limits.get(Limit.PAGE_ROWS)) : (int) size;
+  }
+
+  private @Nullable AsOf asOf() {
+    return fields.has("asOf") ? AsOf.read(fields.required("asOf")) : null;
   }
 
   private Shape shape() {
@@ -178,8 +208,8 @@ public final class RequestReader {
   private List<Projection> dictionaryProperties() {
     List<Projection> named =
         Stream.concat(
-                clauses.projections("groupBy", false).stream(),
-                clauses.projections("properties", true).stream())
+                projections("groupBy", /* grouped= */ false).stream(),
+                projections("properties", /* grouped= */ true).stream())
             .distinct()
             .toList();
     return named.isEmpty()
@@ -210,22 +240,25 @@ public final class RequestReader {
         value -> groups.contains(value) || value instanceof Expression.GroupTotal;
     for (Projection property : properties) {
       if (!ofGroup.test(property.value())) {
-        throw Code.INVALID_REQUEST.at(
-            "properties",
-            quote(property.name())
-                + " must be in \"groupBy\", or be a total such as @max."
-                + property.name());
+        faults.add(
+            Code.INVALID_REQUEST.at(
+                "properties",
+                quote(property.name())
+                    + " must be in \"groupBy\", or be a total such as @max."
+                    + property.name()));
       }
     }
     if (!sort.stream()
         .map(key -> key.value() instanceof Expression.Folded folded ? folded.text() : key.value())
         .allMatch(ofGroup)) {
-      throw Code.INVALID_REQUEST.at(
-          "sort",
-          byKeys
-              ? "groups can be sorted only by their \"groupBy\" keys and by totals"
-              : "distinct rows can be sorted only by their \"properties\"");
+      faults.add(
+          Code.INVALID_REQUEST.at(
+              "sort",
+              byKeys
+                  ? "groups can be sorted only by their \"groupBy\" keys and by totals"
+                  : "distinct rows can be sorted only by their \"properties\""));
     }
+    faults.throwIfAny();
     return groups;
   }
 

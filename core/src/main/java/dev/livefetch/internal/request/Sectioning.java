@@ -1,5 +1,6 @@
 package dev.livefetch.internal.request;
 
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import java.util.ArrayList;
@@ -11,7 +12,13 @@ import java.util.List;
  * @param keyCount how many leading sort keys decide the section; the last of them is its name
  */
 public record Sectioning(List<Selection.SortKey> sort, int keyCount) {
-  public static Sectioning of(Clauses clauses, List<Selection.SortKey> given) {
+  /** Reads {@code sort} and {@code sectionBy}. The result is of no use if a fault was added. */
+  public static Sectioning read(Clauses clauses, boolean grouped, FaultList faults) {
+    List<Selection.SortKey> given = faults.attempt(() -> clauses.sort(grouped), List.of());
+    return faults.attempt(() -> of(clauses, given), new Sectioning(given, 0));
+  }
+
+  private static Sectioning of(Clauses clauses, List<Selection.SortKey> given) {
     String text = clauses.fields().optionalString("sectionBy");
     if (text == null) {
       return new Sectioning(given, 0);

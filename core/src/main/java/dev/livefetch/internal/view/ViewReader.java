@@ -1,6 +1,7 @@
 package dev.livefetch.internal.view;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.limit.WorkBudget;
@@ -13,6 +14,7 @@ import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.request.Projection;
 import dev.livefetch.internal.request.Sectioning;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
@@ -36,60 +38,75 @@ public final class ViewReader {
           "sectionBy");
   private static final int MAX_VARIABLES = 6;
 
-  private ViewReader() {}
+  private final Clauses clauses;
+  private final WorkBudget work;
+  private final List<Condition> shared = new ArrayList<>();
+  private final List<Map.Entry<String, Condition>> bound = new ArrayList<>();
+  private final SortedMap<String, Expression.Parameter> variables = new TreeMap<>();
 
+  private ViewReader(Clauses clauses) {
+    this.clauses = clauses;
+    this.work = new WorkBudget(clauses.limits());
+  }
+
+  /** A refusal lists every fault. */
   public static View read(Model model, Declaration declaration, long epoch, Limits limits) {
-    Clauses clauses =
-        Clauses.of(
-            Names.current(model),
-            new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST).only(FIELDS),
-            limits);
-    WorkBudget work = new WorkBudget(limits);
-    List<Condition> shared = new ArrayList<>();
-    List<Map.Entry<String, Condition>> bound = new ArrayList<>();
-    SortedMap<String, Expression.Parameter> variables = new TreeMap<>();
-    for (Syntax conjunct : clauses.syntax("where").conjuncts()) {
-      Syntax binding = asBinding(conjunct);
-      if (binding == null) {
-        shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work));
-        continue;
-      }
-      Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
-      Condition condition =
-          clauses.condition(
-              "where",
-              binding,
-              used -> used.equals(variable) ? Variables.UNBOUND : refuse(used),
-              work);
-      Expression.Parameter parameter =
-          (Expression.Parameter)
-              condition
-                  .flatten()
-                  .filter(Expression.Parameter.class::isInstance)
-                  .findFirst()
-                  .orElseThrow();
-      if (!variables.computeIfAbsent(parameter.name(), name -> parameter).equals(parameter)
-          || variables.size() > MAX_VARIABLES) {
-        throw Faults.at(
-            "where",
-            Syntax.fault(
-                variable.column(),
-                "a view can have up to " + MAX_VARIABLES + " variables, each of one type"));
-      }
-      bound.add(Map.entry(parameter.name(), condition));
-    }
-    List<String> names = List.copyOf(variables.keySet());
-    Sectioning sectioning = Sectioning.of(clauses, clauses.sort(false));
+    FaultList faults = new FaultList();
+    Fields fields = new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST);
+    faults.check(() -> fields.only(FIELDS));
+    Clauses.checkWindow(fields, faults);
+    Clauses clauses = faults.require(() -> Clauses.of(Names.current(model), fields, limits));
+    ViewReader reader = new ViewReader(clauses);
+    faults
+        .attempt(() -> clauses.syntax("where").conjuncts(), List.<Syntax>of())
+        .forEach(conjunct -> faults.check(() -> reader.add(conjunct)));
+    Sectioning sectioning = Sectioning.read(clauses, /* grouped= */ false, faults);
+    List<Projection> properties =
+        faults.attempt(() -> clauses.projections("properties", /* grouped= */ false), List.of());
+    faults.throwIfAny();
+
+    List<String> names = List.copyOf(reader.variables.keySet());
     return new View(
         declaration,
         epoch,
-        clauses.selection(new Condition.All(shared), sectioning.sort()),
+        clauses.selection(new Condition.All(reader.shared), sectioning.sort()),
         sectioning.keyCount(),
-        List.copyOf(variables.values()),
-        bound.stream()
+        List.copyOf(reader.variables.values()),
+        reader.bound.stream()
             .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
             .toList(),
-        clauses.projections("properties", false));
+        properties);
+  }
+
+  private void add(Syntax conjunct) {
+    Syntax binding = asBinding(conjunct);
+    if (binding == null) {
+      shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work));
+      return;
+    }
+    Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
+    Condition condition =
+        clauses.condition(
+            "where",
+            binding,
+            used -> used.equals(variable) ? Variables.UNBOUND : refuse(used),
+            work);
+    Expression.Parameter parameter =
+        (Expression.Parameter)
+            condition
+                .flatten()
+                .filter(Expression.Parameter.class::isInstance)
+                .findFirst()
+                .orElseThrow();
+    if (!variables.computeIfAbsent(parameter.name(), name -> parameter).equals(parameter)
+        || variables.size() > MAX_VARIABLES) {
+      throw Faults.at(
+          "where",
+          Syntax.fault(
+              variable.column(),
+              "a view can have up to " + MAX_VARIABLES + " variables, each of one type"));
+    }
+    bound.add(Map.entry(parameter.name(), condition));
   }
 
   /** Returns the conjunct with its variable on the right, or null if it binds none. */

@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
@@ -12,18 +13,10 @@ import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.view.ViewReader;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** Loads a model and checks its requests and views too. */
 public final class ModelLoader {
-  /** Without one of these fields, the others can still be checked. */
-  private static final Set<String> INDEPENDENT =
-      Set.of("where", "sort", "sectionBy", "limit", "offset", "prefetch");
-
   private ModelLoader() {}
 
   /** Throws {@link ModelException} with every fault. {@code file} names the text in messages. */
@@ -51,24 +44,15 @@ public final class ModelLoader {
     try {
       check.accept(declaration);
     } catch (RejectedException e) {
-      Rejection fault = e.rejection();
-      faults.add(
-          declaration.lineOf(fault.path()),
-          kind
-              + " "
-              + quote(declaration.name())
-              + ": "
-              + ("where".equals(fault.path()) ? "\"where\", " : "")
-              + fault.message());
-      Map<String, @Nullable Object> rest = new LinkedHashMap<>(declaration.fields());
-      if (fault.path() != null
-          && INDEPENDENT.contains(fault.path())
-          && rest.remove(fault.path()) != null) {
-        check(
-            kind,
-            new Declaration(declaration.name(), rest, declaration.line(), declaration.fieldLines()),
-            faults,
-            check);
+      for (Rejection fault : FaultList.listedBy(e)) {
+        faults.add(
+            declaration.lineOf(fault.path()),
+            kind
+                + " "
+                + quote(declaration.name())
+                + ": "
+                + ("where".equals(fault.path()) ? "\"where\", " : "")
+                + fault.message());
       }
     }
   }

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -60,6 +61,22 @@ class ModelLoaderTest {
                         "shop.yaml:18: view \"cheapest\": .*Did you mean \"price\"\\?",
                         "shop.yaml:19: view \"over\": .*column 9: in a view, \\$least must appear as a top-level.*"),
                     fault.getMessage().lines().toList()));
+  }
+
+  @Test
+  void everyFaultOfOneViewOrRequestIsListed() {
+    String wrong =
+        "{entity: E, where: 'x > 1 AND (a == 1 OR y > 1)', sort: [s1, a, s2], sectionBy: z,"
+            + " properties: [p1, p2], limit: -1, offset: many, limt: 1, filter: a}";
+    for (String kind : List.of("views", "requests")) {
+      String model = "{name: m, entities: {E: {attributes: {a: integer}}}, %s: {v: %s}}";
+      assertThatThrownBy(() -> ModelLoader.load("m", model.formatted(kind, wrong), Limits.DEFAULT))
+          .satisfies(fault -> assertThat(fault.getMessage()).hasLineCount(11))
+          .hasMessageContainingAll(
+              Stream.of("x", "y", "s1", "s2", "z", "p1", "p2", "limit", "offset", "limt", "filter")
+                  .map(name -> '"' + name + '"')
+                  .toArray(String[]::new));
+    }
   }
 
   @ParameterizedTest

@@ -9,9 +9,7 @@ public final class Faults {
   private Faults() {}
 
   public static RejectedException at(String path, RejectedException fault) {
-    return fault.rejection().path() == null
-        ? new RejectedException(fault.rejection().at(path))
-        : fault;
+    return FaultList.rewrite(fault, each -> each.path() == null ? each.at(path) : each);
   }
 
   public static <T> T at(String path, Supplier<T> work) {

@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.text.Suggestion;
@@ -45,15 +46,21 @@ public final class Fields {
     return JsonInput.asObject(value, subject, Code.MALFORMED);
   }
 
-  /** Refuses the first field that is not one of {@code known}. */
+  /** Refuses the fields that are not among {@code known}. */
   public Fields only(Collection<String> known) {
+    if (known.containsAll(values.keySet())) {
+      return this;
+    }
+    FaultList faults = new FaultList();
     for (String name : values.keySet()) {
       if (!known.contains(name)) {
-        throw code.at(
-            JsonInput.path(List.of(name)),
-            subject + " has no field " + quote(name) + "." + Suggestion.among(known, name));
+        faults.add(
+            code.at(
+                JsonInput.path(List.of(name)),
+                subject + " has no field " + quote(name) + "." + Suggestion.among(known, name)));
       }
     }
+    faults.throwIfAny();
     return this;
   }
 

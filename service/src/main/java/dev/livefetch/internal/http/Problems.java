@@ -11,6 +11,7 @@ import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
@@ -27,6 +28,7 @@ import io.micronaut.http.server.netty.NettyHttpRequest;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
 import jakarta.inject.Singleton;
+import java.util.List;
 import java.util.Map;
 import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
@@ -63,11 +65,11 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
         if (missing) {
           return response(HttpStatus.NOT_FOUND, rejection);
         }
-        return response(
+        HttpStatus status =
             Code.TOO_LARGE.describes(rejection)
                 ? HttpStatus.REQUEST_ENTITY_TOO_LARGE
-                : HttpStatus.BAD_REQUEST,
-            rejection);
+                : HttpStatus.BAD_REQUEST;
+        return response(status, rejection, FaultList.listedBy(rejected));
       } else if (failure instanceof Grant.Denied) {
         return response(
             HttpStatus.FORBIDDEN, Rejection.of("forbidden", SetupException.causeOf(failure)));
@@ -103,9 +105,14 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
   }
 
   static MutableHttpResponse<byte[]> response(HttpStatus status, Rejection rejection) {
+    return response(status, rejection, List.of(rejection));
+  }
+
+  private static MutableHttpResponse<byte[]> response(
+      HttpStatus status, Rejection rejection, List<Rejection> faults) {
     return HttpResponse.<byte[]>status(status)
         .contentType(MEDIA_TYPE)
-        .body(document(status, rejection));
+        .body(document(status, rejection, faults));
   }
 
   @Override
@@ -131,7 +138,9 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
                       ? context.getErrors().get(0).getMessage()
                       : response.reason());
         };
-    return response.contentType(MEDIA_TYPE).body(document(response.status(), rejection));
+    return response
+        .contentType(MEDIA_TYPE)
+        .body(document(response.status(), rejection, List.of(rejection)));
   }
 
   /** Micronaut answers 413 whichever part is too long, and only Netty's request knows which. */
@@ -148,7 +157,7 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
     return limits.exceeded(Limit.MUTATION_BYTES, "the body");
   }
 
-  private static byte[] document(HttpStatus status, Rejection rejection) {
+  private static byte[] document(HttpStatus status, Rejection rejection, List<Rejection> faults) {
     Map<String, Object> error = RejectionJson.of(rejection);
     JsonOutput json =
         new JsonOutput()
@@ -158,6 +167,8 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
             .field("status", status.getCode())
             .field("detail", error.get("message"));
     error.forEach(json::field);
+    json.optional(
+        "errors", faults.size() > 1 ? faults.stream().map(RejectionJson::of).toList() : null);
     return json.endObject().take();
   }
 }
