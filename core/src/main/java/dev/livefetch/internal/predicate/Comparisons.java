@@ -95,7 +95,13 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
     if (!left.type().isNumber() || !right.type().isNumber()) {
       throw Syntax.fault(
           syntax.column(),
-          "cannot compare " + left.type().description() + " with " + right.type().description());
+          "cannot compare "
+              + left.type().description()
+              + " with "
+              + right.type().description()
+              + (syntax.right() instanceof Syntax.Calculation
+                  ? ". Put a date or other text in quotes: '2024-03-31'"
+                  : ""));
     }
     return new Condition.Compare(relation, exact(left), exact(right));
   }

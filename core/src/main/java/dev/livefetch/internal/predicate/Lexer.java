@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
 final class Lexer {
   private static final List<String> SIGNS =
       List.of(
-          "==", "!=", "<>", "<=", ">=", "=<", "=>", "&&", "||", "=", "<", ">", "!", "+", "-", "*",
-          "/", "(", ")", "{", "}", ",", ".");
+          "===", "!==", "==", "!=", "<>", "<=", ">=", "=<", "=>", "&&", "||", "=", "<", ">", "≠",
+          "≤", "≥", "!", "+", "-", "*", "/", "(", ")", "{", "}", "[", "]", ",", ".");
   private static final Pattern NUMBER =
       Pattern.compile("([0-9]+(\\.[0-9]+)?|\\.[0-9]+)([eE][+-]?[0-9]+)?");
   private static final Pattern WORD = Pattern.compile("[#$@]?[\\p{L}_][\\p{L}\\p{N}\\p{M}_]*");
-  private static final Pattern OPTIONS = Pattern.compile("\\[\\w*]");
+  private static final Pattern OPTIONS = Pattern.compile("\\[[A-Za-z]+]");
   private static final Pattern CODE_UNIT = Pattern.compile("u[0-9a-fA-F]{4}");
 
   private final String text;
@@ -48,7 +48,10 @@ final class Lexer {
   private Token token(int column) {
     char first = text.charAt(at);
     if (first == '\'' || first == '"') {
-      return new Token(Token.Kind.STRING, string(first, column), column);
+      return new Token(
+          first == '"' ? Token.Kind.DOUBLE_QUOTED : Token.Kind.STRING,
+          string(first, column),
+          column);
     }
     String found = take(NUMBER);
     if (found != null) {
@@ -77,7 +80,7 @@ final class Lexer {
         column,
         quote(Character.toString(text.codePointAt(at)))
             + " has no meaning here"
-            + (first == '[' ? ". Write a list as {a, b}" : ""));
+            + Hints.forCharacter(first));
   }
 
   private @Nullable String take(Pattern pattern) {
@@ -89,13 +92,18 @@ final class Lexer {
     return matcher.group();
   }
 
-  /** An unknown escape keeps its backslash, so {@code '\d+'} and {@code '\*'} reach the pattern. */
+  /**
+   * An unknown escape keeps its backslash, so {@code '\d+'} and {@code '\*'} reach the pattern. A
+   * doubled quote is one quote, as in SQL.
+   */
   private String string(char delimiter, int column) {
     StringBuilder value = new StringBuilder();
     at++;
     while (at < text.length()) {
       char c = text.charAt(at++);
-      if (c == delimiter) {
+      if (c == delimiter && at < text.length() && text.charAt(at) == delimiter) {
+        at++;
+      } else if (c == delimiter) {
         String flaw = Unicode.flaw(value.toString());
         if (flaw != null) {
           throw Syntax.fault(column, "the string " + flaw);

@@ -67,6 +67,9 @@ sealed interface Operand {
       if (isId && !(value instanceof String)) {
         return new Expression.Constant(Ids.id(value, subject, limits), type);
       }
+      if (type == ValueType.BOOLEAN && value instanceof Number number && isBit(number)) {
+        return new Expression.Constant(number.intValue() == 1, type);
+      }
       if (type == ValueType.INTEGER) {
         BigDecimal number = (BigDecimal) Values.canonical(ValueType.DECIMAL.convert(value, limits));
         return number.scale() == 0 && number.unscaledValue().bitLength() < Long.SIZE
@@ -81,6 +84,10 @@ sealed interface Operand {
           ? fault
           : Syntax.fault(column(), fault.rejection().message());
     }
+  }
+
+  private static boolean isBit(Number number) {
+    return number.toString().equals("0") || number.toString().equals("1");
   }
 
   private static boolean isOpen(Given given) {

@@ -1,8 +1,5 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.text.Quoting.quote;
-
-import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.predicate.Syntax.Operator;
@@ -15,9 +12,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads NSPredicate's format-string syntax. A keyword is a name wherever only a name can stand. */
+/**
+ * Reads NSPredicate's format-string syntax, and SQL's spelling of the same tests. A keyword is a
+ * name wherever only a name can stand.
+ */
 public final class Parser {
   /** Keeps every exact result within the digits of PostgreSQL's numeric type. */
   private static final int MAX_PRODUCTS = 32;
@@ -26,6 +27,11 @@ public final class Parser {
       Map.ofEntries(
           Map.entry("==", Operator.EQUAL),
           Map.entry("=", Operator.EQUAL),
+          Map.entry("===", Operator.EQUAL),
+          Map.entry("!==", Operator.NOT_EQUAL),
+          Map.entry("≠", Operator.NOT_EQUAL),
+          Map.entry("≤", Operator.AT_MOST),
+          Map.entry("≥", Operator.AT_LEAST),
           Map.entry("!=", Operator.NOT_EQUAL),
           Map.entry("<>", Operator.NOT_EQUAL),
           Map.entry("<", Operator.LESS),
@@ -42,23 +48,22 @@ public final class Parser {
           Map.entry("LIKE", Operator.LIKE),
           Map.entry("MATCHES", Operator.MATCHES));
 
-  private final List<Token> tokens;
+  private final Tokens tokens;
   private final Limits limits;
-  private int at;
   private int depth;
   private int products;
 
-  private Parser(List<Token> tokens, Limits limits) {
+  private Parser(Tokens tokens, Limits limits) {
     this.tokens = tokens;
     this.limits = limits;
   }
 
   public static Syntax parse(String text, Limits limits) {
     limits.check(Limit.PREDICATE_BYTES, Unicode.utf8Size(text), "the predicate");
-    Parser parser = new Parser(Lexer.tokens(text), limits);
+    Parser parser = new Parser(new Tokens(text), limits);
     Syntax syntax = parser.or();
-    if (parser.peek(0).kind() != Token.Kind.END) {
-      throw parser.expected("an operator, AND, OR or the end");
+    if (parser.tokens.peek(0).kind() != Token.Kind.END) {
+      throw parser.tokens.expected("an operator, AND, OR or the end");
     }
     return syntax;
   }
@@ -75,15 +80,15 @@ public final class Parser {
     List<Syntax> parts = new ArrayList<>();
     do {
       parts.add(part.get());
-    } while (skip(joiners));
+    } while (tokens.skip(joiners));
     return parts.size() == 1
         ? parts.get(0)
         : new Syntax.Junction(all, parts, parts.get(0).column());
   }
 
   private Syntax not() {
-    int column = peek(0).column();
-    return skip("!") || skipPrefix("NOT")
+    int column = tokens.peek(0).column();
+    return tokens.skip("!") || skipPrefix("NOT")
         ? new Syntax.Negation(nested(this::not), column)
         : comparison();
   }
@@ -100,23 +105,98 @@ public final class Parser {
   private Syntax comparison() {
     Quantifier quantifier = quantifier();
     Syntax left = sum();
-    Operator operator = operator(peek(0));
+    if (tokens.peek(0).is("IS")) {
+      return identityTest(quantifier, left);
+    }
+    boolean negated =
+        tokens.peek(1).kind() == Token.Kind.WORD
+            && operator(tokens.peek(1)) != null
+            && tokens.skip("NOT");
+    Operator operator = operator(tokens.peek(0));
     if (operator == null) {
-      if (quantifier != null) {
-        throw expected("a comparison");
+      if (tokens.skip("NOT")) {
+        throw tokens.expected("IN, BETWEEN or a string operator after NOT, or else IS NOT NULL");
+      } else if (quantifier != null) {
+        throw tokens.expected("a comparison");
       }
       return left;
     }
-    int column = next().column();
-    Folding folding = Folding.NONE;
-    if (peek(0).kind() == Token.Kind.OPTIONS) {
-      folding = Folding.named(peek(0).text());
-      if (folding == null) {
-        throw expected("[c], [d] or [cd]");
-      }
-      next();
+    int column = tokens.next().column();
+    Syntax.Comparison comparison =
+        new Syntax.Comparison(quantifier, operator, folding(), left, rightOf(operator), column);
+    return negated ? negate(comparison) : comparison;
+  }
+
+  /** {@code IS NULL}, {@code IS TRUE}, {@code IS FALSE} and {@code IS DISTINCT FROM}, or NOT. */
+  private Syntax identityTest(@Nullable Quantifier quantifier, Syntax left) {
+    int column = tokens.next().column();
+    boolean not = tokens.skip("NOT");
+    boolean distinct = tokens.skip("DISTINCT");
+    if (distinct) {
+      tokens.expect("FROM");
+    } else if (!tokens.peek(0).is("NULL", "NIL", "TRUE", "FALSE")) {
+      throw tokens.expected("NULL, TRUE, FALSE or DISTINCT FROM after IS");
     }
-    return new Syntax.Comparison(quantifier, operator, folding, left, sum(), column);
+    Operator operator = not == distinct ? Operator.EQUAL : Operator.NOT_EQUAL;
+    return new Syntax.Comparison(quantifier, operator, Folding.NONE, left, sum(), column);
+  }
+
+  private Folding folding() {
+    if (tokens.peek(0).kind() != Token.Kind.OPTIONS) {
+      return Folding.NONE;
+    }
+    Folding folding = Folding.named(tokens.peek(0).text());
+    if (folding == null) {
+      throw tokens.expected("[c], [d] or [cd]");
+    }
+    tokens.next();
+    return folding;
+  }
+
+  private Syntax rightOf(Operator operator) {
+    Token first = tokens.peek(0);
+    Syntax right = sum();
+    if (operator == Operator.IN && first.is("(") && right instanceof Syntax.Literal) {
+      return new Syntax.Items(List.of(right), first.column());
+    } else if (operator == Operator.BETWEEN && isLowerEnd(right) && tokens.skip("AND")) {
+      return new Syntax.Items(List.of(right, sum()), first.column());
+    }
+    return right;
+  }
+
+  /** A variable may hold both ends. Then a condition follows its AND, and never a lone value. */
+  private boolean isLowerEnd(Syntax operand) {
+    if (!(operand instanceof Syntax.Variable)) {
+      return !(operand instanceof Syntax.Items);
+    }
+    Token after = tokens.peek(2);
+    return tokens.peek(1).isValue()
+        && (after.kind() == Token.Kind.END || after.is("AND", "&&", "OR", "||", ")"));
+  }
+
+  /** The NOT of {@code ANY x NOT IN y} belongs to the test of each member. */
+  private static Syntax negate(Syntax.Comparison test) {
+    if (test.operator() == Operator.LIKE
+        && test.right() instanceof Syntax.Literal literal
+        && literal.value() instanceof String pattern
+        && pattern.contains("%")) {
+      throw Syntax.fault(
+          literal.column(),
+          "% is no wildcard" + Hints.WILDCARDS + ". For a real %, write NOT (x LIKE …)");
+    } else if (test.quantifier() == null) {
+      return new Syntax.Negation(test, test.column());
+    }
+    Syntax opposite =
+        new Syntax.Comparison(
+            test.quantifier() == Quantifier.ALL ? Quantifier.NONE : Quantifier.ALL,
+            test.operator(),
+            test.folding(),
+            test.left(),
+            test.right(),
+            test.column());
+    return test.quantifier() == Quantifier.ANY
+        ? new Syntax.Negation(opposite, test.column())
+        : opposite;
   }
 
   private Syntax sum() {
@@ -126,8 +206,8 @@ public final class Parser {
   private Syntax calculation(Supplier<Syntax> operand, String... signs) {
     int outerDepth = depth;
     Syntax left = operand.get();
-    while (peek(0).is(signs)) {
-      Token sign = next();
+    while (tokens.peek(0).is(signs)) {
+      Token sign = tokens.next();
       deepen();
       if (sign.is("*", "/") && ++products > MAX_PRODUCTS) {
         throw Syntax.fault(
@@ -143,8 +223,8 @@ public final class Parser {
   }
 
   private Syntax signed() {
-    int column = peek(0).column();
-    if (!skip("-")) {
+    int column = tokens.peek(0).column();
+    if (!tokens.skip("-")) {
       return operand();
     }
     Syntax operand = nested(this::signed);
@@ -158,29 +238,28 @@ public final class Parser {
   }
 
   private Syntax operand() {
-    Token token = peek(0);
+    Token token = tokens.peek(0);
     int column = token.column();
-    if (skip("(")) {
-      Syntax inner = nested(this::or);
-      expect(")");
-      return inner;
-    } else if (skip("{")) {
-      return items(column);
-    } else if (skip("TRUE", "YES", "TRUEPREDICATE")) {
+    if (tokens.skip("(")) {
+      return parenthesized(column);
+    } else if (tokens.skip("{", "[")) {
+      return new Syntax.Items(items(token.is("{") ? "}" : "]"), column);
+    } else if (tokens.skip("TRUE", "YES", "TRUEPREDICATE")) {
       return new Syntax.Literal(true, column);
-    } else if (skip("FALSE", "NO", "FALSEPREDICATE")) {
+    } else if (tokens.skip("FALSE", "NO", "FALSEPREDICATE")) {
       return new Syntax.Literal(false, column);
-    } else if (skip("NIL", "NULL")) {
+    } else if (tokens.skip("NIL", "NULL")) {
       return new Syntax.Literal(null, column);
-    } else if (token.is("SUBQUERY") && peek(1).is("(")) {
+    } else if (token.is("SUBQUERY") && tokens.peek(1).is("(")) {
       return subquery();
     }
     return switch (token.kind()) {
-      case STRING -> new Syntax.Literal(next().text(), column);
-      case NUMBER -> number(next());
-      case VARIABLE -> peek(1).is(".") ? keyPath() : new Syntax.Variable(next().text(), column);
+      case STRING, DOUBLE_QUOTED -> new Syntax.Literal(token.text(), tokens.next(), column);
+      case NUMBER -> number(tokens.next());
+      case VARIABLE ->
+          tokens.peek(1).is(".") ? keyPath() : new Syntax.Variable(tokens.next().text(), column);
       case WORD, ESCAPED_WORD -> keyPath();
-      default -> throw expected("a key path or a value");
+      default -> throw tokens.expected("a key path or a value");
     };
   }
 
@@ -189,57 +268,70 @@ public final class Parser {
     if (number == null) {
       throw Syntax.fault(token.column(), "the number " + token + " is too long");
     }
-    return new Syntax.Literal(number, token.column());
+    return new Syntax.Literal(number, token, token.column());
   }
 
-  private Syntax items(int column) {
+  /** With commas, or with nothing inside, it is SQL's list. */
+  private Syntax parenthesized(int column) {
+    if (tokens.skip(")")) {
+      return new Syntax.Items(List.of(), column);
+    }
+    Syntax first = nested(this::or);
+    if (!tokens.skip(",")) {
+      tokens.expect(")");
+      return first;
+    }
+    return new Syntax.Items(Stream.concat(Stream.of(first), items(")").stream()).toList(), column);
+  }
+
+  private List<Syntax> items(String end) {
     List<Syntax> items = new ArrayList<>();
-    if (!peek(0).is("}")) {
+    if (!tokens.peek(0).is(end)) {
       do {
         items.add(nested(this::sum));
-      } while (skip(","));
+      } while (tokens.skip(","));
     }
-    expect("}");
-    return new Syntax.Items(items, column);
+    tokens.expect(end);
+    return items;
   }
 
   private Syntax subquery() {
-    int column = next().column();
-    expect("(");
+    int column = tokens.next().column();
+    tokens.expect("(");
     Syntax.KeyPath members = keyPath();
-    expect(",");
-    if (peek(0).kind() != Token.Kind.VARIABLE) {
-      throw expected("a variable such as $x");
+    tokens.expect(",");
+    if (tokens.peek(0).kind() != Token.Kind.VARIABLE) {
+      throw tokens.expected("a variable such as $x");
     }
-    String variable = next().text();
-    expect(",");
+    String variable = tokens.next().text();
+    tokens.expect(",");
     Syntax test = nested(this::or);
-    expect(")");
-    if (!skip(".") || !skip("@count")) {
-      throw expected(".@count after SUBQUERY(…)");
+    tokens.expect(")");
+    if (!tokens.skip(".") || !tokens.skip("@count")) {
+      throw tokens.expected(".@count after SUBQUERY(…)");
     }
     return new Syntax.Subquery(members, variable, test, column);
   }
 
   private Syntax.KeyPath keyPath() {
-    int column = peek(0).column();
-    String variable = peek(0).kind() == Token.Kind.VARIABLE ? next().text() : null;
+    int column = tokens.peek(0).column();
+    String variable = tokens.peek(0).kind() == Token.Kind.VARIABLE ? tokens.next().text() : null;
     List<Syntax.Step> steps = new ArrayList<>();
-    if (variable == null && !skip("SELF")) {
+    if (variable == null && !tokens.skip("SELF")) {
       steps.add(step());
     }
-    while (skip(".")) {
+    while (tokens.skip(".")) {
       steps.add(step());
     }
     return new Syntax.KeyPath(variable, steps, column);
   }
 
   private Syntax.Step step() {
-    Token token = peek(0);
+    Token token = tokens.peek(0);
     if (token.kind() != Token.Kind.WORD && token.kind() != Token.Kind.ESCAPED_WORD) {
-      throw expected("a property's name");
+      throw tokens.expected("a property's name");
     }
-    return new Syntax.Step(next().text(), token.column());
+    return new Syntax.Step(tokens.next().text(), token.column());
   }
 
   private Syntax nested(Supplier<Syntax> inner) {
@@ -260,31 +352,8 @@ public final class Parser {
   /** Skips a keyword that stands before an operand. Before a sign of comparison, it is a name. */
   private boolean skipPrefix(String... keywords) {
     boolean isName =
-        peek(1).is(".") || (peek(1).kind() == Token.Kind.SIGN && operator(peek(1)) != null);
-    return !isName && skip(keywords);
-  }
-
-  private boolean skip(String... spellings) {
-    boolean found = peek(0).is(spellings);
-    at += found ? 1 : 0;
-    return found;
-  }
-
-  private void expect(String sign) {
-    if (!skip(sign)) {
-      throw expected(quote(sign));
-    }
-  }
-
-  private RejectedException expected(String wanted) {
-    return Syntax.fault(peek(0).column(), "expected " + wanted + ", found " + peek(0));
-  }
-
-  private Token peek(int ahead) {
-    return tokens.get(Math.min(at + ahead, tokens.size() - 1));
-  }
-
-  private Token next() {
-    return tokens.get(at++);
+        tokens.peek(1).is(".")
+            || (tokens.peek(1).kind() == Token.Kind.SIGN && operator(tokens.peek(1)) != null);
+    return !isName && tokens.skip(keywords);
   }
 }

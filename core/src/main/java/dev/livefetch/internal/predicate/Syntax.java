@@ -32,7 +32,12 @@ public sealed interface Syntax {
     MATCHES
   }
 
-  record Literal(@Nullable Object value, int column) implements Syntax {}
+  /** Keeps the token of a string or a number, whose spelling can show what was meant. */
+  record Literal(@Nullable Object value, @Nullable Token token, int column) implements Syntax {
+    public Literal(@Nullable Object value, int column) {
+      this(value, /* token= */ null, column);
+    }
+  }
 
   record Variable(String name, int column) implements Syntax {}
 

@@ -3,13 +3,15 @@ package dev.livefetch.internal.predicate;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 /** One word or sign of a predicate. Columns count code points from 1. */
-record Token(Kind kind, String text, int column) {
-  enum Kind {
+public record Token(Kind kind, String text, int column) {
+  public enum Kind {
     WORD,
     ESCAPED_WORD,
     VARIABLE,
     NUMBER,
     STRING,
+    /** A string too, but a name in SQL. */
+    DOUBLE_QUOTED,
     OPTIONS,
     SIGN,
     END
@@ -23,6 +25,13 @@ record Token(Kind kind, String text, int column) {
       }
     }
     return false;
+  }
+
+  boolean isValue() {
+    return switch (kind) {
+      case NUMBER, STRING, DOUBLE_QUOTED, VARIABLE -> true;
+      case WORD, ESCAPED_WORD, OPTIONS, SIGN, END -> false;
+    };
   }
 
   @Override

@@ -35,7 +35,7 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
   private static final int MAX_SORT_KEYS = 24;
   private static final int MAX_PROPERTIES = 300;
   private static final Pattern SORT_KEY =
-      Pattern.compile("([+-]?)(.*?)(\\[\\w*])?", Pattern.DOTALL);
+      Pattern.compile("([+-]?)(.*?)(\\[\\w*])?(?: (?i)(asc|desc))?", Pattern.DOTALL);
 
   public static Clauses of(Names names, Fields fields, Limits limits) {
     return new Clauses(names.entity(fields.string("entity")), names, fields, limits);
@@ -82,6 +82,10 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
       throw Code.INVALID_REQUEST.at(
           "sort", "the sort key " + quote(text) + " may end only in [c], [d] or [cd]");
     }
+    if (!parts.group(1).isEmpty() && parts.group(4) != null) {
+      throw Code.INVALID_REQUEST.at(
+          "sort", "the sort key " + quote(text) + " gives its direction twice");
+    }
     Expression value = comparable("sort", parts.group(2), grouped);
     if (folding != Folding.NONE && value.type() != ValueType.STRING) {
       throw Code.INVALID_REQUEST.at(
@@ -91,7 +95,9 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
               + " is "
               + value.type().description());
     }
-    return new Selection.SortKey(Expression.Folded.of(folding, value), parts.group(1).equals("-"));
+    return new Selection.SortKey(
+        Expression.Folded.of(folding, value),
+        parts.group(1).equals("-") || "desc".equalsIgnoreCase(parts.group(4)));
   }
 
   public List<Projection> projections(String field, boolean grouped) {
