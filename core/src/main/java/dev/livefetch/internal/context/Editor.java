@@ -24,6 +24,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Binder;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.LayeredQuery;
@@ -144,7 +145,8 @@ public final class Editor {
                 steps -> {
                   budget.charge(steps);
                   bindingMeter.charge(steps);
-                }));
+                },
+                Misreadings.REFUSED));
   }
 
   public boolean matches(Condition condition, StoredObject object) {

@@ -18,44 +18,43 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns syntax into a condition, checking every name and type. */
 public final class Binder {
-  private final Scope root;
-  private final Map<String, Scope> members;
-  private final int freeScope;
-  private final Variables variables;
-  private final Limits limits;
-
-  private final Expansion expansion;
-
-  private Binder(
+  /** What stays the same throughout one predicate. */
+  private record Shared(
       Scope root,
-      Map<String, Scope> members,
-      int freeScope,
       Variables variables,
       Limits limits,
-      Expansion expansion) {
-    this.root = root;
+      Expansion expansion,
+      Misreadings misreadings) {}
+
+  private final Shared shared;
+  private final Map<String, Scope> members;
+  private final int freeScope;
+
+  private Binder(Shared shared, Map<String, Scope> members, int freeScope) {
+    this.shared = shared;
     this.members = members;
     this.freeScope = freeScope;
-    this.variables = variables;
-    this.limits = limits;
-    this.expansion = expansion;
   }
 
+  /** A refusal lists every fault. */
   public static Condition bind(
       Syntax syntax,
       Entity entity,
       Names names,
       Variables variables,
       Limits limits,
-      WorkMeter meter) {
+      WorkMeter meter,
+      Misreadings misreadings) {
+    Shared shared =
+        new Shared(
+            new Scope(0, entity, names), variables, limits, new Expansion(meter), misreadings);
     try {
-      return new Binder(
-              new Scope(0, entity, names), Map.of(), 1, variables, limits, new Expansion(meter))
-          .condition(syntax);
+      return new Binder(shared, Map.of(), 1).condition(syntax);
     } catch (RejectedException e) {
       // In a sort or a projection a wrong name has its own code, but not in a predicate.
       throw FaultList.rewrite(
@@ -94,7 +93,8 @@ public final class Binder {
   }
 
   private Condition comparison(Syntax.Comparison syntax) {
-    Comparisons comparisons = new Comparisons(syntax, limits, expansion);
+    shared.misreadings().checkLiterals(syntax, this::entitiesInReach, members.keySet());
+    Comparisons comparisons = new Comparisons(syntax, shared.limits(), shared.expansion());
     if (syntax.quantifier() != null) {
       boolean all = syntax.quantifier() == Syntax.Quantifier.ALL;
       boolean onLeft = isPlural(syntax.left()) || !isPlural(syntax.right());
@@ -120,24 +120,31 @@ public final class Binder {
     } else if (syntax.operator() == Operator.CONTAINS && isPlural(syntax.left())) {
       return some(syntax.left(), syntax.right(), equal);
     }
-    long before = expansion.terms();
+    long before = shared.expansion().terms();
     Operand left = operand(syntax.left());
-    long leftTerms = expansion.terms() - before;
+    long leftTerms = shared.expansion().terms() - before;
     Operand right = operand(syntax.right());
     if (right instanceof Operand.Given given && given.value() instanceof Collection<?> items) {
-      expansion.add(leftTerms * items.size());
+      shared.expansion().add(leftTerms * items.size());
     } else if (syntax.operator() == Operator.BETWEEN) {
-      expansion.add(leftTerms);
+      shared.expansion().add(leftTerms);
     }
     return compare(comparisons, syntax.operator(), left, right);
   }
 
   private Condition compare(
       Comparisons comparisons, Operator operator, Operand left, Operand right) {
+    shared.misreadings().checkIds(comparisons.syntax(), left, right);
     return comparisons.of(
         operator,
         isEntityName(right) ? renamed(left) : left,
         isEntityName(left) ? renamed(right) : right);
+  }
+
+  private List<Entity> entitiesInReach() {
+    return Stream.concat(Stream.of(shared.root()), members.values().stream())
+        .map(Scope::entity)
+        .toList();
   }
 
   private static boolean isEntityName(Operand operand) {
@@ -159,7 +166,7 @@ public final class Binder {
     } else if (value instanceof Operand item) {
       return renamed(item);
     }
-    return value instanceof String name ? root.names().entityName(name) : value;
+    return value instanceof String name ? shared.root().names().entityName(name) : value;
   }
 
   private boolean isPlural(Syntax syntax) {
@@ -180,17 +187,17 @@ public final class Binder {
         (member, free) ->
             test.apply(
                 new Operand.Typed(member, path.column()),
-                new Binder(root, members, free, variables, limits, expansion).operand(other)));
+                new Binder(shared, members, free).operand(other)));
   }
 
   private Operand operand(Syntax syntax) {
     int column = syntax.column();
     if (syntax instanceof Syntax.Variable variable && !members.containsKey(variable.name())) {
-      Object value = variables.valueOf(variable);
-      expansion.addValue(value);
+      Object value = shared.variables().valueOf(variable);
+      shared.expansion().addValue(value);
       return new Operand.Given(value, variable.name(), column);
     }
-    expansion.add(1);
+    shared.expansion().add(1);
     if (syntax instanceof Syntax.Literal literal) {
       return new Operand.Given(literal.value(), null, column);
     } else if (syntax instanceof Syntax.Variable variable) {
@@ -218,7 +225,7 @@ public final class Binder {
   }
 
   private Expression number(Syntax syntax) {
-    Expression number = operand(syntax).as(ValueType.DECIMAL, false, limits);
+    Expression number = operand(syntax).as(ValueType.DECIMAL, false, shared.limits());
     if (!number.type().isNumber()) {
       throw Syntax.fault(
           syntax.column(), "arithmetic needs a number, not " + number.type().description());
@@ -229,11 +236,11 @@ public final class Binder {
   private Binder with(String variable, Scope member) {
     Map<String, Scope> inner = new HashMap<>(members);
     inner.put(variable, member);
-    return new Binder(root, inner, member.number() + 1, variables, limits, expansion);
+    return new Binder(shared, inner, member.number() + 1);
   }
 
   private Scope start(Syntax.KeyPath path) {
-    Scope scope = path.variable() == null ? root : members.get(path.variable());
+    Scope scope = path.variable() == null ? shared.root() : members.get(path.variable());
     if (scope == null) {
       throw Syntax.fault(
           path.column(),

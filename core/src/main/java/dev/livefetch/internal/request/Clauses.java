@@ -17,6 +17,7 @@ import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.KeyPaths;
+import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Parser;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
@@ -50,7 +51,13 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
   }
 
   public Condition condition(String field, Syntax syntax, Variables variables, WorkMeter meter) {
-    return Faults.at(field, () -> Binder.bind(syntax, entity, names, variables, limits, meter));
+    return condition(field, syntax, variables, meter, Misreadings.REFUSED);
+  }
+
+  public Condition condition(
+      String field, Syntax syntax, Variables variables, WorkMeter meter, Misreadings misreadings) {
+    return Faults.at(
+        field, () -> Binder.bind(syntax, entity, names, variables, limits, meter, misreadings));
   }
 
   /** Checks the fields of {@link #selection} that need no entity. */

@@ -11,6 +11,7 @@ import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Folding;
+import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
@@ -44,19 +45,36 @@ public final class ViewReader {
   private final List<Map.Entry<String, Condition>> bound = new ArrayList<>();
   private final SortedMap<String, Expression.Parameter> variables = new TreeMap<>();
 
-  private ViewReader(Clauses clauses) {
+  private final List<String> misread = new ArrayList<>();
+  private final Misreadings misreadings;
+
+  private ViewReader(Clauses clauses, boolean stored) {
+    this.misreadings =
+        stored
+            ? new Misreadings(fault -> misread.add(fault.rejection().message()))
+            : Misreadings.REFUSED;
     this.clauses = clauses;
     this.work = new WorkBudget(clauses.limits());
   }
 
   /** A refusal lists every fault. */
   public static View read(Model model, Declaration declaration, long epoch, Limits limits) {
+    return read(model, declaration, epoch, limits, /* stored= */ false);
+  }
+
+  /** Lets {@link Misreadings} pass, since readers may be following the view. */
+  public static View readStored(Model model, Declaration declaration, long epoch, Limits limits) {
+    return read(model, declaration, epoch, limits, /* stored= */ true);
+  }
+
+  private static View read(
+      Model model, Declaration declaration, long epoch, Limits limits, boolean stored) {
     FaultList faults = new FaultList();
     Fields fields = new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST);
     faults.check(() -> fields.only(FIELDS));
     Clauses.checkWindow(fields, faults);
     Clauses clauses = faults.require(() -> Clauses.of(Names.current(model), fields, limits));
-    ViewReader reader = new ViewReader(clauses);
+    ViewReader reader = new ViewReader(clauses, stored);
     faults
         .attempt(() -> clauses.syntax("where").conjuncts(), List.<Syntax>of())
         .forEach(conjunct -> faults.check(() -> reader.add(conjunct)));
@@ -67,7 +85,7 @@ public final class ViewReader {
 
     List<String> names = List.copyOf(reader.variables.keySet());
     return new View(
-        declaration,
+        declaration.misreadAs(reader.misread),
         epoch,
         clauses.selection(new Condition.All(reader.shared), sectioning.sort()),
         sectioning.keyCount(),
@@ -81,7 +99,7 @@ public final class ViewReader {
   private void add(Syntax conjunct) {
     Syntax binding = asBinding(conjunct);
     if (binding == null) {
-      shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work));
+      shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work, misreadings));
       return;
     }
     Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
@@ -90,7 +108,8 @@ public final class ViewReader {
             "where",
             binding,
             used -> used.equals(variable) ? Variables.UNBOUND : refuse(used),
-            work);
+            work,
+            misreadings);
     Expression.Parameter parameter =
         (Expression.Parameter)
             condition

@@ -13,6 +13,9 @@ import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.view.ViewReader;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** Loads a model and checks its requests and views too. */
@@ -21,28 +24,55 @@ public final class ModelLoader {
 
   /** Throws {@link ModelException} with every fault. {@code file} names the text in messages. */
   public static Model load(String file, String text, Limits limits) {
+    return refuseMisreadings(loadToDeploy(file, text, limits, warning -> {}));
+  }
+
+  /**
+   * Leaves {@link Declaration#misreadings()} to the deployment, which knows whether it has stored
+   * that view.
+   */
+  public static Model loadToDeploy(
+      String file, String text, Limits limits, Consumer<String> warnings) {
     ModelFaults faults = new ModelFaults(file);
     Model model = ModelReader.read(text, faults);
-    model
-        .requests()
-        .values()
-        .forEach(
-            request ->
-                check(
-                    "request", request, faults, rest -> RequestReader.check(model, rest, limits)));
-    model
-        .views()
-        .values()
-        .forEach(
-            view -> check("view", view, faults, rest -> ViewReader.read(model, rest, 1, limits)));
+    for (Declaration request : model.requests().values()) {
+      check("request", request, faults, () -> RequestReader.check(model, request, limits));
+    }
+    Map<String, Declaration> views = new LinkedHashMap<>();
+    for (Declaration view : model.views().values()) {
+      checkView(model, view, limits, faults);
+      views.put(view.name(), view.misreadAs(faults.misreadingsOf(view.name())));
+    }
+    faults.warnings().forEach(warnings);
     faults.throwIfAny();
+    return new Model(model.name(), model.entities(), model.requests(), views);
+  }
+
+  /** For a model of which nothing is stored. */
+  public static Model refuseMisreadings(Model model) {
+    List<String> misreadings =
+        model.views().values().stream().flatMap(view -> view.misreadings().stream()).toList();
+    if (!misreadings.isEmpty()) {
+      throw new ModelException(misreadings);
+    }
     return model;
   }
 
-  private static void check(
-      String kind, Declaration declaration, ModelFaults faults, Consumer<Declaration> check) {
+  private static void checkView(Model model, Declaration view, Limits limits, ModelFaults faults) {
     try {
-      check.accept(declaration);
+      for (String cause :
+          ViewReader.readStored(model, view, 1, limits).declaration().misreadings()) {
+        faults.addMisreading(view.name(), view.lineOf("where"), "\"where\", " + cause);
+      }
+    } catch (RejectedException beyondMisreadings) {
+      check("view", view, faults, () -> ViewReader.read(model, view, 1, limits));
+    }
+  }
+
+  private static void check(
+      String kind, Declaration declaration, ModelFaults faults, Runnable check) {
+    try {
+      check.run();
     } catch (RejectedException e) {
       for (Rejection fault : FaultList.listedBy(e)) {
         faults.add(

@@ -125,7 +125,7 @@ class HabitsTest {
         status == "active" -> 3
         status == 'status' ->
         'active' == status -> 3
-        $text == 'status' OR done -> 3
+        $text == 'status' OR 'status' == $text OR done -> 3
         rank BETWEEN $range AND done -> 3
         rank BETWEEN $range AND 1 == rank -> 3
         rank IN ($range) -> 3
@@ -162,6 +162,51 @@ class HabitsTest {
         dueDate > 2024-03-31 -> in quotes
         status == 'a' OR 'b' -> expected a comparison
         (rank, done) = (1, 1) -> got a list
+        """);
+  }
+
+  @Test
+  void aPropertyInQuotesIsRefusedWhereItWouldTestNothing() {
+    assertRefusals(
+        """
+        "status" <> 'active' -> write status without quotes
+        'status' != 'active' -> write status without quotes
+        'active' <> "status" -> write status without quotes
+        "STATUS" <> 'active' -> write status without quotes
+        "stauts" <> 'active' -> write status without quotes
+        "Task.status" <> 'active' -> write status without quotes
+        "due_date" > '2024-01-01' -> write dueDate without quotes
+        "owner_id" <> '1' -> write owner without quotes
+        "owner.label" <> 'x' -> write owner without quotes
+        "id" <> '7' -> write id without quotes
+        "rank" > 5 -> write rank without quotes
+        "rank" IS NOT NULL -> write rank without quotes
+        "status" NOT IN ('a', 'b') -> write status without quotes
+        "status" BETWEEN 'a' AND 'z' -> write status without quotes
+        NOT ("status" LIKE[c] 'a*') -> write status without quotes
+        "status" <> $text -> write status without quotes
+        done AND (rank > 0 OR "status" <> 'a') -> column 23
+        SUBQUERY(tags, $t, "label" <> 'x').@count > 0 -> write label without quotes
+        """);
+  }
+
+  @Test
+  void anIdIsNotOrderedAgainstANumber() {
+    assertRefusals(
+        """
+        id < 20 -> ids are ordered as text
+        20 >= id -> ids are ordered as text
+        SELF > 5 -> ids are ordered as text
+        id BETWEEN {1, 20} -> ids are ordered as text
+        id NOT BETWEEN 1 AND 20 -> ids are ordered as text
+        id BETWEEN $range -> ids are ordered as text
+        id <= $high -> ids are ordered as text
+        owner < 20 -> ids are ordered as text
+        owner.id < 20 -> ids are ordered as text
+        ANY tags.id > 1 -> ids are ordered as text
+        SUBQUERY(tags, $t, $t > 1).@count > 0 -> ids are ordered as text
+        id == 007 -> Write '007'
+        id IN (3, 007) -> Write '007'
         """);
   }
 

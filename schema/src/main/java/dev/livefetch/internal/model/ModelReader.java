@@ -217,7 +217,8 @@ public final class ModelReader {
         lines.put(field.name(), field.line());
       }
       declarations.put(
-          setting.name(), new Declaration(setting.name(), fields, setting.line(), lines));
+          setting.name(),
+          new Declaration(setting.name(), fields, setting.line(), lines, List.of()));
     }
     return declarations;
   }

@@ -28,7 +28,7 @@ public final class Suggestion {
         : " Choose from: " + String.join(", ", new TreeSet<>(names)) + ".";
   }
 
-  private static Optional<String> nearest(Collection<String> names, String typed) {
+  public static Optional<String> nearest(Collection<String> names, String typed) {
     if (typed.length() > MAX_NAME_LENGTH) {
       return Optional.empty();
     }

@@ -4,9 +4,11 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.view.View;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -35,6 +37,16 @@ public record Catalog(
           "there is no view " + quote(name) + "." + Suggestion.among(views.keySet(), name));
     }
     return view;
+  }
+
+  /** Where a stored view does not mean what its author had in mind. A file knows the line. */
+  public List<String> misreadingsOf(View view) {
+    Declaration declared = model.views().get(view.name());
+    return declared != null && !declared.misreadings().isEmpty()
+        ? declared.misreadings()
+        : view.declaration().misreadings().stream()
+            .map(cause -> "view " + quote(view.name()) + ": \"where\", " + cause)
+            .toList();
   }
 
   /** A store at this revision has had the first change sets of every view. */

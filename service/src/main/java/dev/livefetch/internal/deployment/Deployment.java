@@ -77,7 +77,7 @@ public record Deployment(Database database) {
         connection.begin();
         connection.dao(DeploymentDao.class).lockAgainstChange();
         ModelChange seen = new ModelChange(connection, model(), consent);
-        ModelChange.refuse(seen.objections());
+        seen.refuse(seen.objections());
         List<View> views = seen.views();
         connection.rollback();
         installed =

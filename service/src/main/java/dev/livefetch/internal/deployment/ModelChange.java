@@ -65,7 +65,8 @@ final class ModelChange {
               + history.current()
               + ".");
     }
-    return List.copyOf(diff.faults);
+    return Stream.concat(views.newMisreadings(history.current() > 0).stream(), diff.faults.stream())
+        .toList();
   }
 
   /** Reads every row that the change could break. */
@@ -114,10 +115,11 @@ final class ModelChange {
     history.record(diff, deployment.revisions().model());
   }
 
-  static void refuse(List<String> refusals) {
+  void refuse(List<String> refusals) {
     if (!refusals.isEmpty()) {
       throw new SetupException(
-          "the model has changed in a way that is refused. Nothing was changed.\n  "
+          (history.current() == 0 ? "the model" : "the model has changed in a way that")
+              + " is refused. Nothing was changed.\n  "
               + String.join("\n  ", refusals));
     }
   }

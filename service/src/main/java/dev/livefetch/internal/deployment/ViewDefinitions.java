@@ -44,7 +44,7 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
   }
 
   View view(String name, String definition, long epoch) {
-    return ViewReader.read(
+    return ViewReader.readStored(
         model, Declaration.of(name, JsonInput.parseObject(definition)), epoch, Limits.WIDEST);
   }
 
@@ -90,6 +90,22 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
                 row.epoch() + (definition == null ? 0 : 1),
                 row.revision()),
             step(row, definition));
+  }
+
+  /** The misreadings of those views in the file that are not stored with that meaning. */
+  List<String> newMisreadings(boolean anyStored) {
+    Map<String, Row> rows = anyStored ? rows() : Map.of();
+    return model.views().values().stream()
+        .filter(view -> !view.misreadings().isEmpty())
+        .filter(
+            view -> {
+              Row row = rowOf(view.name(), rows);
+              String declared = JsonOutput.text(view.fields());
+              return !same(view.name(), row.declared(), declared)
+                  && !same(view.name(), row.definition(), declared);
+            })
+        .flatMap(view -> view.misreadings().stream())
+        .toList();
   }
 
   /** The views that there are once those rows are saved. */

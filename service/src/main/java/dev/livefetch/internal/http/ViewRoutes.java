@@ -2,6 +2,7 @@ package dev.livefetch.internal.http;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.catalog.Catalog;
@@ -64,10 +65,12 @@ final class ViewRoutes {
   @Get
   HttpResponse<?> list(HttpRequest<?> request) {
     new Exchange(request, settings).grant().require(Grant.Right.READ);
+    Catalog catalog = reads.catalog();
     return Exchange.json(
         JsonOutput.bytes(
             Map.of(
-                "views", reads.catalog().views().values().stream().map(this::describe).toList())));
+                "views",
+                catalog.views().values().stream().map(view -> describe(catalog, view)).toList())));
   }
 
   @Get("/{name}")
@@ -124,13 +127,22 @@ final class ViewRoutes {
           Declaration declaration = bodies.parsing(body.length, () -> read(exchange, name, body));
           topics.ensure(settings.model(), List.of(name));
           deployment.putView(name, declaration);
-          return Exchange.json(JsonOutput.bytes(describe(reads.catalog().view(name))));
+          Catalog catalog = reads.catalog();
+          return Exchange.json(JsonOutput.bytes(describe(catalog, catalog.view(name))));
         });
   }
 
   private Declaration read(Exchange exchange, String name, byte[] body) {
     Declaration declaration = Declaration.of(name, exchange.asObject(body, "a view"));
-    ViewReader.read(settings.model(), declaration, 0, settings.limits());
+    try {
+      ViewReader.read(settings.model(), declaration, 0, settings.limits());
+    } catch (RejectedException e) {
+      // A program may define its views at each start, and one that is stored keeps working.
+      View stored = reads.catalog().views().get(name);
+      if (stored == null || !stored.declaration().fields().equals(declaration.fields())) {
+        throw e;
+      }
+    }
     return declaration;
   }
 
@@ -149,7 +161,7 @@ final class ViewRoutes {
     return catalog -> InstanceKey.of(catalog.view(name), store, variables, settings.limits());
   }
 
-  private Map<String, Object> describe(View view) {
+  private Map<String, Object> describe(Catalog catalog, View view) {
     Map<String, Object> variables = new LinkedHashMap<>();
     view.variables().forEach(variable -> variables.put(variable.name(), variable.type().text()));
     Map<String, Object> json = new LinkedHashMap<>();
@@ -158,6 +170,7 @@ final class ViewRoutes {
     json.put("topic", topics.kafka().topics().view(view.name()));
     json.put("variables", variables);
     json.put("definition", view.declaration().fields());
+    json.put("warnings", catalog.misreadingsOf(view));
     return json;
   }
 }
