@@ -3,6 +3,7 @@ package dev.livefetch.internal.model;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.text.Unicode;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,23 +35,31 @@ final class YamlFile {
       Pattern.compile("[\\x7f-\\x9f\\x{2028}\\x{2029}\\x{fffe}\\x{ffff}]");
 
   private final ModelFaults faults;
+  private final YamlMarks marks;
+
+  /** The keys that lead to the node in hand. */
+  private final List<String> path = new ArrayList<>();
+
   private int nodes;
 
-  private YamlFile(ModelFaults faults) {
+  private YamlFile(ModelFaults faults, YamlMarks marks) {
+    this.marks = marks;
     this.faults = faults;
   }
 
   static YamlNode parse(String text, ModelFaults faults) {
     String yaml = text.stripLeading().startsWith("{") ? jsonAsYaml(text) : text;
     try {
+      LoadSettings settings = LoadSettings.builder().build();
       Node root =
-          new Compose(LoadSettings.builder().build())
+          new Compose(settings)
               .composeString(yaml)
               .orElseThrow(
                   () ->
                       faults.fatal(
                           1, "the file is empty. A model needs \"name\" and \"entities\"."));
-      return new YamlFile(faults).convert("the model", line(root), root, 0);
+      return new YamlFile(faults, new YamlMarks(yaml, settings))
+          .convert("the model", line(root), root, 0);
     } catch (MarkedYamlEngineException e) {
       int line = e.getProblemMark().map(Mark::getLine).orElse(0);
       throw faults.fatal(
@@ -80,20 +89,26 @@ final class YamlFile {
     if (keyPath.find()) {
       return " Inside [...], YAML needs quotes around " + quote(keyPath.group(1)) + ".";
     }
-    return line.contains("where:") ? " Put the predicate in quotes." : "";
+    if (line.contains("where:")) {
+      return " Put the whole predicate in quotes.";
+    }
+    return line.matches("[^:]*:\\s+[-!&*@%`|>\\[{'\"].*|.*: .*: .*")
+        ? " If the value is text, put it all in quotes."
+        : "";
   }
 
   private YamlNode convert(String name, int line, Node node, int depth) {
     if (depth > MAX_DEPTH || ++nodes > MAX_NODES) {
       throw faults.fatal(line, "the file is nested too deeply, or its aliases expand too far");
     }
+    checkMarks(name, line, node);
     if (node instanceof ScalarNode scalar) {
       String flaw = Unicode.flaw(scalar.getValue());
       if (flaw != null) {
         throw faults.fatal(line, "a string " + flaw);
       }
       return new YamlNode(
-          name, line, new YamlNode.Scalar(scalar.getValue(), scalar.isPlain()), faults);
+          name, line, new YamlNode.Scalar(scalar.getValue(), marks.isPlain(scalar)), faults);
     }
     if (node instanceof SequenceNode sequence) {
       List<YamlNode> items =
@@ -110,7 +125,10 @@ final class YamlFile {
         faults.add(keyLine, "a key must be a plain name");
         continue;
       }
+      checkMarks(key.getValue(), keyLine, key);
+      path.add(key.getValue());
       YamlNode value = convert(key.getValue(), keyLine, entry.getValueNode(), depth + 1);
+      path.remove(path.size() - 1);
       if (key.isPlain() && key.getValue().equals("<<")) {
         value
             .items()
@@ -124,6 +142,40 @@ final class YamlFile {
     }
     merged.forEach(entries::putIfAbsent);
     return new YamlNode(name, line, new YamlNode.Entries(entries), faults);
+  }
+
+  private void checkMarks(String name, int line, Node node) {
+    String tag = marks.strayTag(node);
+    String swallowed = marks.swallowedValue(node);
+    if (tag != null) {
+      refuse(
+          line,
+          "YAML reads "
+              + quote(tag)
+              + " in "
+              + quote(name)
+              + " as a tag, and leaves it out. Put the whole value in quotes.");
+    } else if (swallowed != null) {
+      String cause =
+          quote(name)
+              + " is empty, since YAML reads "
+              + quote(swallowed)
+              + (swallowed.startsWith("#") ? " as a comment" : " as an anchor")
+              + ". If that is the value, put it in quotes.";
+      if (name.equals("where")) {
+        refuse(line, cause);
+      } else {
+        faults.warn(line, cause);
+      }
+    }
+  }
+
+  private void refuse(int line, String cause) {
+    if (path.size() > 1 && path.get(0).equals("views")) {
+      faults.addMisreading(path.get(1), line, cause);
+    } else {
+      faults.add(line, cause);
+    }
   }
 
   private static int line(Node node) {
