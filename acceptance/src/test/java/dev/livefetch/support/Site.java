@@ -11,7 +11,7 @@ import dev.livefetch.internal.deployment.Consent;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.kafka.TopicSettings;
 import dev.livefetch.internal.model.Model;
@@ -119,7 +119,8 @@ public final class Site implements AutoCloseable {
   }
 
   public Deployment deployment() {
-    Model model = Unchecked.get(() -> TextFiles.model(modelFile(), Limits.DEFAULT));
+    Model model =
+        Unchecked.get(() -> ModelFiles.loadToDeploy(modelFile(), Limits.DEFAULT, warning -> {}));
     return new Deployment(new Database(jdbcUrl, model, Limits.DEFAULT));
   }
 

@@ -4,11 +4,12 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.text.Quoting;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -28,12 +29,18 @@ final class CheckCommand extends Subcommand {
   @Override
   public Integer call() throws IOException {
     Limits limits = checked(limitOptions::limits);
-    Model model = TextFiles.model(modelFile, limits);
+    Model model =
+        database.url == null
+            ? ModelFiles.load(modelFile, limits, this::note)
+            : ModelFiles.loadToDeploy(modelFile, limits, this::note);
+    List<String> misreadings =
+        model.views().values().stream().flatMap(view -> view.misreadings().stream()).toList();
     out()
         .println(
             "The model "
                 + quote(model.name())
-                + " is valid. Entities: "
+                + (misreadings.isEmpty() ? " is valid" : " has views that need repair")
+                + ". Entities: "
                 + model.entities().size()
                 + ", requests: "
                 + model.requests().size()
@@ -55,6 +62,9 @@ final class CheckCommand extends Subcommand {
                 ? "The database needs no migration."
                 : "Starting with it would:");
     plan.steps().forEach(step -> out().println("  " + Quoting.printable(step)));
+    misreadings.stream()
+        .filter(cause -> !plan.refusals().contains(cause))
+        .forEach(cause -> note("Kept, since it is stored: " + cause));
     plan.refusals().forEach(refusal -> err().println("Refused: " + Quoting.printable(refusal)));
     return plan.refusals().isEmpty() ? 0 : 1;
   }

@@ -5,7 +5,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import dev.livefetch.internal.codegen.GeneratedFiles;
 import dev.livefetch.internal.codegen.RecordSources;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.ModelFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -34,7 +34,9 @@ final class CodegenCommand extends Subcommand {
     }
     Path folder = sourceRoot.resolve(packageName.replace('.', '/'));
     Map<String, String> sources =
-        new RecordSources(TextFiles.model(modelFile, Limits.WIDEST), packageName).all();
+        new RecordSources(
+                ModelFiles.loadToDeploy(modelFile, Limits.WIDEST, this::note), packageName)
+            .all();
     GeneratedFiles.replace(folder, sources);
     out().println("Wrote " + String.join(", ", sources.keySet()) + " in " + folder);
     return 0;

@@ -2,7 +2,7 @@ package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.text.Quoting;
@@ -31,7 +31,7 @@ abstract class DeploymentCommand extends Subcommand {
 
   Deployment deployment() throws IOException {
     service.configureLogs();
-    Model model = TextFiles.model(modelFile, limits());
+    Model model = ModelFiles.loadToDeploy(modelFile, limits(), this::note);
     return new Deployment(checked(() -> database.database(model, limits())));
   }
 

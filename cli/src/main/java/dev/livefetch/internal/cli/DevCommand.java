@@ -2,7 +2,7 @@ package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.app.Service;
 import dev.livefetch.internal.app.Settings;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.model.Model;
 import java.io.Closeable;
 import java.io.IOException;
@@ -25,7 +25,8 @@ final class DevCommand extends Subcommand {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Model model = TextFiles.model(modelFile, checked(service.limitOptions::limits));
+    Model model =
+        ModelFiles.loadToDeploy(modelFile, checked(service.limitOptions::limits), this::note);
     Settings settings = checked(() -> backends.settings(model, service));
     try (Lifetime lifetime = new Lifetime();
         Closeable servers = backends.start(BackendOptions.DEFAULT_DATA, err());

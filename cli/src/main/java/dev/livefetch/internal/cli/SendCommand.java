@@ -34,7 +34,7 @@ final class SendCommand extends RemoteCommand {
   public Integer call() throws IOException {
     Upload upload =
         new Upload(routes(), err(), quiet ? result -> {} : result -> printJson(result.all()));
-    try (BufferedReader reader = TextFiles.open(file, encoding)) {
+    try (BufferedReader reader = TextFiles.open(file, encoding, this::note)) {
       JsonRecords.read(
           reader,
           new JsonRecords.Sink() {

@@ -22,6 +22,11 @@ abstract class Subcommand implements Callable<Integer> {
     return spec.commandLine().getErr();
   }
 
+  /** Tells the user something beside the output. */
+  void note(String text) {
+    err().println(Quoting.printable(text));
+  }
+
   /** Whether a person is looking, rather than a pipe. */
   static boolean inTerminal() {
     return Boolean.parseBoolean(

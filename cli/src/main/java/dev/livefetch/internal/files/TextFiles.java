@@ -1,11 +1,9 @@
 package dev.livefetch.internal.files;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.writer.ModelLoader;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
 import java.io.FileInputStream;
@@ -13,16 +11,18 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
-import java.io.StringWriter;
 import java.io.Writer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Scanner;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +33,7 @@ public final class TextFiles {
   private static final Charset WINDOWS = Charset.forName("windows-1252");
   private static final int SNIFF_BYTES = 4;
   private static final int MAX_ACCENTED_RUN = 3;
-  private static final int MAX_MODEL_BYTES = 3 << 20;
+  private static final int SAMPLED_WORDS = 100;
   private static final Map<String, String> FOREIGN =
       Map.of(
           "504b0304",
@@ -59,62 +59,99 @@ public final class TextFiles {
 
   private TextFiles() {}
 
-  public static Model model(Path file, Limits limits) throws IOException {
-    if (Files.size(file) > MAX_MODEL_BYTES) {
-      throw new IOException(
-          file + " is over " + MAX_MODEL_BYTES + " bytes, which is too large for a model");
-    }
-    StringWriter text = new StringWriter();
-    try (Reader reader = open(file.toString(), null)) {
-      reader.transferTo(text);
-    }
-    return ModelLoader.load(
-        file.toString(),
-        text.toString().replaceAll("\r\n?", "\n").replaceFirst("\u001a\\s*$", ""),
-        limits);
-  }
-
   /**
    * A file is checked whole before any of it is read. A pipe, or {@code -}, is UTF-8 unless it
    * shows or is said to be otherwise.
    */
-  public static BufferedReader open(String name, @Nullable Charset given) throws IOException {
-    Path file = name.equals("-") ? null : Path.of(name);
-    if (file != null && Files.isDirectory(file)) {
-      throw new IOException(name + " is a folder, not a file");
+  public static BufferedReader open(String name, @Nullable Charset given, Consumer<String> notes)
+      throws IOException {
+    if (!isPipe(name)) {
+      return inspect(name, Path.of(name), given, notes).open();
     }
-    BufferedInputStream bytes = new BufferedInputStream(file == null ? System.in : bytesOf(file));
+    BufferedInputStream bytes = new BufferedInputStream(pipe(name));
     try {
       bytes.mark(SNIFF_BYTES);
-      Charset shown = shownBy(name, HexFormat.of().formatHex(bytes.readNBytes(SNIFF_BYTES)));
+      Charset shown = shownBy(name, bytes);
       bytes.reset();
-      Charset charset = given != null ? given : shown;
-      if (file != null && Files.isRegularFile(file)) {
-        charset = charset != null ? charset : utf8OrWindows(file);
-        try (Reader whole = strict(name, Files.newInputStream(file), charset)) {
-          whole.transferTo(Writer.nullWriter());
-        }
-      }
-      BufferedReader reader =
-          new BufferedReader(strict(name, bytes, requireNonNullElse(charset, UTF_8)), 1 << 16);
-      do {
-        reader.mark(1);
-      } while (reader.read() == 0xfeff);
-      reader.reset();
-      return reader;
+      return reader(name, bytes, given != null ? given : requireNonNullElse(shown, UTF_8));
     } catch (IOException e) {
       bytes.close();
       throw e;
     }
   }
 
-  /** A channel cannot tell how much a named pipe holds, so one is read as a plain stream. */
-  private static InputStream bytesOf(Path file) throws IOException {
-    boolean pipe = Files.exists(file) && !Files.isRegularFile(file);
-    return pipe ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
+  /** Settles the encoding and checks every byte. {@code notes} hears of a guess. */
+  public static TextFile inspect(
+      String name, Path file, @Nullable Charset given, Consumer<String> notes) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new IOException(name + " is a folder, not a file");
+    }
+    Charset known;
+    try (InputStream bytes = Files.newInputStream(file)) {
+      Charset shown = shownBy(name, bytes);
+      known = given != null ? given : shown;
+    }
+    TextFile text = new TextFile(name, file, known != null ? known : utf8OrWindows(name, file));
+    try (Reader whole = text.open()) {
+      whole.transferTo(Writer.nullWriter());
+    }
+    if (known == null && text.charset().equals(WINDOWS)) {
+      notes.accept(
+          name
+              + " is not UTF-8, so it is read as Windows-1252, which gives words such as "
+              + quote(sampleWord(text))
+              + ". If that is wrong, save it as UTF-8. For import and send, --encoding also names"
+              + " another, such as windows-1250.");
+    }
+    return text;
   }
 
-  private static @Nullable Charset shownBy(String name, String start) throws IOException {
+  /** Whether it can be read only once. */
+  public static boolean isPipe(String name) {
+    Path file = Path.of(name);
+    return name.equals("-")
+        || (Files.exists(file) && !Files.isRegularFile(file) && !Files.isDirectory(file));
+  }
+
+  /** A channel cannot tell how much a named pipe holds, so one is read as a plain stream. */
+  public static InputStream pipe(String name) throws IOException {
+    return name.equals("-") ? System.in : new FileInputStream(name);
+  }
+
+  /** Passes over byte-order marks. */
+  static BufferedReader reader(String name, InputStream bytes, Charset charset) throws IOException {
+    BufferedReader reader = new BufferedReader(strict(name, bytes, charset), 1 << 16);
+    try {
+      do {
+        reader.mark(1);
+      } while (reader.read() == 0xfeff);
+      reader.reset();
+      return reader;
+    } catch (IOException e) {
+      reader.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Of the early words outside ASCII, the one with the most such characters that are no small
+   * letters of Latin-1, since code pages differ most in those.
+   */
+  private static String sampleWord(TextFile file) throws IOException {
+    try (Scanner words = new Scanner(file.open()).useDelimiter("[\\p{ASCII}&&\\W]+")) {
+      return words
+          .tokens()
+          .filter(word -> word.chars().anyMatch(c -> c > 0x7f))
+          .limit(SAMPLED_WORDS)
+          .max(
+              Comparator.comparingLong(
+                  word -> word.chars().filter(c -> c > 0x7f && (c < 0xe0 || c > 0xff)).count()))
+          .orElse("");
+    }
+  }
+
+  private static @Nullable Charset shownBy(String name, InputStream bytes) throws IOException {
+    String start = HexFormat.of().formatHex(bytes.readNBytes(SNIFF_BYTES));
     for (Map.Entry<String, String> format : FOREIGN.entrySet()) {
       if (start.startsWith(format.getKey())) {
         throw new IOException(name + " is not text. It is " + format.getValue() + ".");
@@ -131,7 +168,7 @@ public final class TextFiles {
    * Text that is partly good UTF-8 is damaged or mixed, and whole words outside ASCII show another
    * script's code page.
    */
-  private static Charset utf8OrWindows(Path file) throws IOException {
+  private static Charset utf8OrWindows(String name, Path file) throws IOException {
     long good = 0;
     long bad = 0;
     int run = 0;
@@ -155,7 +192,7 @@ public final class TextFiles {
     }
     if (good > 0 || longestRun > MAX_ACCENTED_RUN) {
       throw new IOException(
-          file
+          name
               + " is neither UTF-8 throughout nor Western European text. Save it as UTF-8. For import and send, --encoding also names another.");
     }
     return WINDOWS;

@@ -77,7 +77,7 @@ record DelimitedSheet(
 
   @Override
   public void read(Visitor visitor) throws IOException {
-    try (BufferedReader reader = TextFiles.open(file, encoding)) {
+    try (BufferedReader reader = TextFiles.open(file, encoding, note -> {})) {
       for (int skipped = 0; skipped < titleLines; skipped++) {
         reader.readLine();
       }

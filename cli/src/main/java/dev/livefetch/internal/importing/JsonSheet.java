@@ -25,7 +25,7 @@ record JsonSheet(String file, @Nullable Charset encoding, Columns columns) imple
 
   @Override
   public void read(Visitor visitor) throws IOException {
-    try (BufferedReader reader = TextFiles.open(file, encoding)) {
+    try (BufferedReader reader = TextFiles.open(file, encoding, note -> {})) {
       JsonRecords.read(
           reader,
           new JsonRecords.Sink() {

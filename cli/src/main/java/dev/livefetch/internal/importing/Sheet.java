@@ -28,7 +28,7 @@ public interface Sheet {
       throws IOException {
     char[] buffer = new char[1 << 18];
     String start;
-    try (Reader reader = TextFiles.open(file, encoding)) {
+    try (Reader reader = TextFiles.open(file, encoding, note -> {})) {
       start = new String(buffer, 0, Math.max(0, reader.read(buffer)));
     }
     return delimiter == null && JsonSheet.START.matcher(start).lookingAt()
