@@ -13,7 +13,6 @@ import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,50 +45,19 @@ public record Envelope(
     }
     int start = value.length >= REGISTRY_FRAME_BYTES && value[0] == 0 ? REGISTRY_FRAME_BYTES : 0;
     if (value.length > limits.get(Limit.MUTATION_BYTES)) {
-      Object beginning =
-          JsonInput.read(Arrays.copyOf(value, Math.min(value.length, PEEK_BYTES)), start, limits)
-              .value();
-      Object mutation =
-          beginning instanceof Map<?, ?> event && event.containsKey("specversion")
-              ? event.get("data")
-              : beginning;
+      JsonInput.Document beginning =
+          JsonInput.read(Arrays.copyOf(value, Math.min(value.length, PEEK_BYTES)), start, limits);
+      Object mutation = Wrappers.remove(beginning, limits).document().value();
       return open(
           failed(mutation, limits.exceeded(Limit.MUTATION_BYTES, "the mutation")), null, limits);
     }
-    JsonInput.Document document = JsonInput.read(value, start, limits);
-    if (document.value() instanceof Map<?, ?> event && event.containsKey("specversion")) {
-      return open(
-          dataOf(event, document, limits),
-          InputRecord.traceparent(event.get("traceparent")),
-          limits);
-    }
-    return open(document, null, limits);
+    Wrappers.Content content = Wrappers.remove(JsonInput.read(value, start, limits), limits);
+    return open(content.document(), content.traceparent(), limits);
   }
 
   /** Whether an earlier rejection of the same mutation is to be set aside. */
   public boolean retry() {
     return Boolean.TRUE.equals(fields.get("retry"));
-  }
-
-  /** The mutation inside a structured CloudEvent. */
-  private static JsonInput.Document dataOf(
-      Map<?, ?> event, JsonInput.Document outer, Limits limits) {
-    List<Object> path = outer.faultPath();
-    if (outer.fault() != null) {
-      return new JsonInput.Document(
-          event.get("data"),
-          outer.fault(),
-          !path.isEmpty() && path.get(0).equals("data") ? path.subList(1, path.size()) : path);
-    } else if (event.get("data") instanceof String text) {
-      return JsonInput.read(text, limits);
-    } else if (event.get("data_base64") instanceof String text) {
-      try {
-        return JsonInput.read(Base64.getDecoder().decode(text), 0, limits);
-      } catch (IllegalArgumentException e) {
-        return failed(null, Code.MALFORMED.at("data_base64", "\"data_base64\" is not base64"));
-      }
-    }
-    return new JsonInput.Document(event.get("data"), null, List.of());
   }
 
   private static JsonInput.Document failed(@Nullable Object value, RejectedException fault) {
