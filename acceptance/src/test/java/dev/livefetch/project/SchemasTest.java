@@ -86,6 +86,8 @@ class SchemasTest {
               "variables",
               map("n", 1),
               "ifVersion",
+              1,
+              "ifUnchangedSince",
               1),
           op("updateWhere", "Note", "where", "rank > 0", "values", map("title", "c")),
           with(update("Note", 1, "mood", "calm"), "unlink", map("tags", List.of("t"))),

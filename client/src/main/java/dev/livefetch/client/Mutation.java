@@ -133,6 +133,14 @@ public final class Mutation {
     return set("ifVersion", version);
   }
 
+  /**
+   * Rejects the mutation if the last operation's object was inserted, updated or deleted after this
+   * seq. Unlike {@link #ifVersion}, it notices an id that was deleted and used again.
+   */
+  public Mutation ifUnchangedSince(long seq) {
+    return set("ifUnchangedSince", seq);
+  }
+
   /** Lets the last {@code updateWhere} or {@code deleteWhere} take at most this many objects. */
   public Mutation limit(long objects) {
     return set("limit", objects);

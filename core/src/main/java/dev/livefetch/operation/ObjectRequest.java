@@ -33,19 +33,23 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ObjectRequest<T> {
   private static final long ANY_VERSION = -1;
+  private static final long ANY_SEQ = -1;
 
   private final ObjectMapping<T> mapping;
   private final String entityName;
   private final String id;
   private final @Nullable Filter<T> condition;
   private final long version;
+  private final long seq;
 
   private ObjectRequest(
       ObjectMapping<T> mapping,
       String entityName,
       String id,
       @Nullable Filter<T> condition,
-      long version) {
+      long version,
+      long seq) {
+    this.seq = seq;
     this.mapping = mapping;
     this.entityName = entityName;
     this.id = id;
@@ -65,7 +69,7 @@ public final class ObjectRequest<T> {
   }
 
   static <T> ObjectRequest<T> of(ObjectMapping<T> mapping, String entity, String id) {
-    return new ObjectRequest<>(mapping, entity, id, /* condition= */ null, ANY_VERSION);
+    return new ObjectRequest<>(mapping, entity, id, /* condition= */ null, ANY_VERSION, ANY_SEQ);
   }
 
   /**
@@ -74,7 +78,7 @@ public final class ObjectRequest<T> {
    */
   public ObjectRequest<T> onlyIf(Filter<T> filter) {
     return new ObjectRequest<>(
-        mapping, entityName, id, condition == null ? filter : condition.and(filter), version);
+        mapping, entityName, id, condition == null ? filter : condition.and(filter), version, seq);
   }
 
   /**
@@ -87,7 +91,21 @@ public final class ObjectRequest<T> {
     if (version < 0) {
       throw new IllegalArgumentException("a version must be 0 or more, got " + version);
     }
-    return new ObjectRequest<>(mapping, entityName, id, condition, version);
+    return new ObjectRequest<>(mapping, entityName, id, condition, version, seq);
+  }
+
+  /**
+   * Makes the operation fail with {@code version-conflict} if an object with this id was inserted,
+   * updated or deleted after this seq of the store. Unlike a version, that tells an object from an
+   * earlier one with the same id. The context's unsaved changes do not count.
+   *
+   * @throws IllegalArgumentException if the seq is negative
+   */
+  public ObjectRequest<T> ifUnchangedSince(long seq) {
+    if (seq < 0) {
+      throw new IllegalArgumentException("a seq must be 0 or more, got " + seq);
+    }
+    return new ObjectRequest<>(mapping, entityName, id, condition, version, seq);
   }
 
   /** Reads the object. Fails with {@code not-found} if it is missing. */
@@ -177,6 +195,9 @@ public final class ObjectRequest<T> {
   }
 
   private void checkVersion(Editor editor, Entity entity, @Nullable StoredObject object) {
+    if (seq != ANY_SEQ) {
+      editor.requireUnchangedSince(entity, id.isEmpty() ? id : checkedId(editor), seq);
+    }
     if (version == ANY_VERSION) {
       return;
     }

@@ -164,7 +164,12 @@ public final class MemoryService implements AutoCloseable {
         () -> {
           begunAt[0] = storage.seq();
           return new Editor(
-              environment, storage, Ids.DEFAULT_STORE, TIME, new WorkBudget(Limits.DEFAULT));
+              environment,
+              storage,
+              storage,
+              Ids.DEFAULT_STORE,
+              TIME,
+              new WorkBudget(Limits.DEFAULT));
         },
         changes -> {
           if (begunAt[0] != storage.seq() && !changes.layer().isEmpty()) {

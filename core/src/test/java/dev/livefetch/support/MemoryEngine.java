@@ -158,6 +158,11 @@ public final class MemoryEngine extends Engine {
     }
 
     @Override
+    public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
+      return state.lastChanges(keys);
+    }
+
+    @Override
     public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
       state.objects(keys, found);
     }

@@ -42,6 +42,7 @@ public final class Editor {
   record PendingLink(Relationship many, String owner, int operation) {}
 
   private final ContextEnvironment environment;
+  private final ChangeLog log;
   private final String store;
   private final Instant time;
   private final WorkBudget work;
@@ -52,8 +53,14 @@ public final class Editor {
   private WorkMeter bindingMeter = WorkMeter.NONE;
 
   public Editor(
-      ContextEnvironment environment, Graph parent, String store, Instant time, WorkBudget work) {
+      ContextEnvironment environment,
+      Graph parent,
+      ChangeLog log,
+      String store,
+      Instant time,
+      WorkBudget work) {
     this.environment = environment;
+    this.log = log;
     this.store = store;
     this.time = time;
     this.work = work;
@@ -128,6 +135,21 @@ public final class Editor {
     Change change = layer.change(object.key());
     StoredObject saved = change == null ? object : change.before();
     return saved == null ? 0 : saved.version();
+  }
+
+  /** Throws unless saved changes have left the id alone after that seq. */
+  public void requireUnchangedSince(Entity entity, String id, long seq) {
+    long head = log.seq(store);
+    if (seq > head) {
+      throw Code.VERSION_CONFLICT.at(
+          "ifUnchangedSince", "the store is at seq " + head + ", and has not reached " + seq);
+    }
+    long last = seq == head ? 0 : log.lastChange(key(entity, id));
+    if (last > seq) {
+      throw Code.VERSION_CONFLICT.at(
+          "ifUnchangedSince",
+          entity + " " + quote(id) + " was changed at seq " + last + ", after " + seq);
+    }
   }
 
   /** Checks a filter against the entity. A fault names {@code field}. */
@@ -272,7 +294,7 @@ public final class Editor {
   }
 
   public Editor child() {
-    return new Editor(environment, layer, store, time, work);
+    return new Editor(environment, layer, log, store, time, work);
   }
 
   public UnsavedChanges unsaved() {

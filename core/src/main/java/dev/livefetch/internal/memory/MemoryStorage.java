@@ -3,6 +3,7 @@ package dev.livefetch.internal.memory;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.DataObject;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
@@ -16,6 +17,7 @@ import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.LastChanges;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
@@ -34,12 +36,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Committed state in maps. Every selection reads every object. Not thread-safe. */
-public final class MemoryStorage implements Storage, Graph {
+public final class MemoryStorage implements Storage, Graph, ChangeLog {
   private final Map<ObjectKey, StoredObject> objects = new HashMap<>();
   private final Map<Group, Set<String>> groups = new HashMap<>();
   private final Map<String, StoreHead> heads = new HashMap<>();
   private final Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
   private final Map<InstanceKey, Long> versions = new HashMap<>();
+  private final LastChanges lastChanges = new LastChanges();
   private final Evaluator evaluator = new Evaluator(this, WorkMeter.NONE);
 
   public void commit(Batch batch) {
@@ -54,6 +57,7 @@ public final class MemoryStorage implements Storage, Graph {
             (group, moves) ->
                 Layer.moved(groups.computeIfAbsent(group, unused -> new HashSet<>()), moves));
     heads.putAll(batch.heads());
+    lastChanges.add(batch.commits());
     outcomes.putAll(batch.outcomes());
     versions.putAll(batch.versions());
     batch.committed().complete(null);
@@ -62,6 +66,22 @@ public final class MemoryStorage implements Storage, Graph {
   /** Rises with every change to any store. */
   public long seq() {
     return heads.values().stream().mapToLong(StoreHead::seq).sum();
+  }
+
+  @Override
+  public long seq(String store) {
+    StoreHead head = heads.get(store);
+    return head == null ? 0 : head.seq();
+  }
+
+  @Override
+  public long lastChange(ObjectKey key) {
+    return lastChanges.of(key);
+  }
+
+  @Override
+  public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
+    return keys.stream().collect(Collectors.toMap(key -> key, lastChanges::of));
   }
 
   /** An instance's window, in published form. */

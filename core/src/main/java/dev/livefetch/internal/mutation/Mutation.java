@@ -33,10 +33,18 @@ public record Mutation(
    * @param retry it runs again if its outcome is a rejection
    * @param bulk it has an {@code updateWhere} or a {@code deleteWhere}
    * @param calls it runs a command
+   * @param guardsSeq it has an {@code ifUnchangedSince}
+   * @param keyWithoutStore its record has a key that could be taken for a store, but it names none
    */
-  public record Traits(boolean retry, boolean bulk, boolean calls) {
+  public record Traits(
+      boolean retry, boolean bulk, boolean calls, boolean guardsSeq, boolean keyWithoutStore) {
     public static final Traits NONE =
-        new Traits(/* retry= */ false, /* bulk= */ false, /* calls= */ false);
+        new Traits(
+            /* retry= */ false,
+            /* bulk= */ false,
+            /* calls= */ false,
+            /* guardsSeq= */ false,
+            /* keyWithoutStore= */ false);
   }
 
   /** Adds the way out to a rejection for the amount that a bulk operation changes. */

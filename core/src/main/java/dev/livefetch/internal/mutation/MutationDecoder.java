@@ -1,5 +1,7 @@
 package dev.livefetch.internal.mutation;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
@@ -12,6 +14,7 @@ import dev.livefetch.internal.value.Ids;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 
@@ -20,6 +23,7 @@ import java.util.Map;
  * Not thread-safe.
  */
 public final class MutationDecoder {
+  private static final byte[] DEFAULT_KEY = Ids.DEFAULT_STORE.getBytes(UTF_8);
 
   private final Model model;
   private final Limits limits;
@@ -59,9 +63,20 @@ public final class MutationDecoder {
             envelope.retry(),
             reader.hasRead(OperationType.UPDATE_WHERE)
                 || reader.hasRead(OperationType.DELETE_WHERE),
-            reader.hasRead(OperationType.CALL)),
+            reader.hasRead(OperationType.CALL),
+            reader.guardsSeq(),
+            keyIsMisleading(received, envelope)),
         reader.needs(),
         fault == null ? Step.sequence(steps) : ResultOperation.failure(fault));
+  }
+
+  private static boolean keyIsMisleading(InputRecord received, Envelope envelope) {
+    byte[] key = received.key();
+    return key != null
+        && key.length > 0
+        && envelope.whole()
+        && envelope.fields().get("store") == null
+        && !Arrays.equals(key, DEFAULT_KEY);
   }
 
   /** Stands in for a record on which {@link #decode} failed after all, so that the next goes on. */

@@ -51,6 +51,7 @@ final class OperationReader {
   private final References references = new References();
   private final List<GraphKey> needs = new ArrayList<>(2);
   private final Set<OperationType> types = EnumSet.noneOf(OperationType.class);
+  private boolean guardsSeq;
 
   OperationReader(
       Model model,
@@ -73,6 +74,10 @@ final class OperationReader {
 
   boolean hasRead(OperationType type) {
     return types.contains(type);
+  }
+
+  boolean guardsSeq() {
+    return guardsSeq;
   }
 
   Step read(int index, @Nullable Object json) {
@@ -160,15 +165,20 @@ final class OperationReader {
             .map(exists -> Map.of("exists", exists));
   }
 
-  /** Reads {@code ifVersion} and {@code if}. */
+  /** Reads {@code ifVersion}, {@code ifUnchangedSince} and {@code if}. */
   private Function<NamedObjects, ObjectRequest<DataObject>> object(Clauses clauses, Object id) {
     String entity = clauses.entity().name();
     long version = clauses.fields().count("ifVersion", -1);
+    long seq = clauses.fields().count("ifUnchangedSince", -1);
+    guardsSeq |= seq >= 0;
     Function<NamedObjects, Filter<DataObject>> condition = filter(clauses, "if");
     return names -> {
       ObjectRequest<DataObject> request = ObjectRequest.of(entity, resolveId(names, id));
       if (version >= 0) {
         request = request.ifVersion(version);
+      }
+      if (seq >= 0) {
+        request = request.ifUnchangedSince(seq);
       }
       return condition == null ? request : request.onlyIf(condition.apply(names));
     };

@@ -3,6 +3,7 @@ package dev.livefetch.internal.writer;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.graph.GraphLoader;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceSource;
 import java.util.Map;
@@ -20,6 +21,9 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
   default Outcome outcome(Outcome.Key key) {
     return requireNonNull(outcomes(Set.of(key)).get(key));
   }
+
+  /** The seq of each object's latest event. May leave out those that have none. */
+  Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys);
 
   /** Starts the time that one mutation's queries may take together. */
   default void beginMutation() {}

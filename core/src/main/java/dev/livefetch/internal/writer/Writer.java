@@ -7,6 +7,7 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
@@ -230,11 +231,19 @@ public final class Writer {
     final List<ViewMaintainer.Pending> pending = new ArrayList<>();
     final Map<String, StoreHead> stores = new HashMap<>();
     final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
+    final ChangeLog log;
     long bytes;
     boolean full;
 
     /** Loads what the mutations need, with one query for each kind. */
     BatchBuilder(List<Mutation> mutations) {
+      log =
+          new BatchChangeLog(
+              storage,
+              mutations,
+              stores,
+              committing == null ? List.of() : committing.commits(),
+              batch.commits());
       Set<String> unknown = new HashSet<>();
       for (Mutation mutation : mutations) {
         StoreHead head = committing == null ? null : committing.heads().get(mutation.store());
@@ -343,7 +352,7 @@ public final class Writer {
       long heldBefore = memory.held();
       memory.beginMutation();
       WorkBudget work = new WorkBudget(environment.limits(), memory);
-      Editor editor = new Editor(environment, batch.changes(), mutation.store(), time, work);
+      Editor editor = new Editor(environment, batch.changes(), log, mutation.store(), time, work);
       ConfinedContext context =
           new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
       running = new Running(mutation, context);

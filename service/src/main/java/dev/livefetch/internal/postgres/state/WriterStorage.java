@@ -2,6 +2,7 @@ package dev.livefetch.internal.postgres.state;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
@@ -11,6 +12,7 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -41,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 public final class WriterStorage implements Storage {
   private final DatabaseConnection connection;
   private final Layout layout;
+  private final Subjects subjects;
   private final int partition;
   private final int viewsRevision;
   private final Limits limits;
@@ -59,6 +62,7 @@ public final class WriterStorage implements Storage {
     this.clock = clock;
     this.connection = connection;
     this.layout = connection.layout();
+    this.subjects = catalog.subjects();
     this.partition = partition;
     this.viewsRevision = catalog.viewsRevision();
     this.limits = limits;
@@ -101,6 +105,11 @@ public final class WriterStorage implements Storage {
   @Override
   public Outcome outcome(Outcome.Key key) {
     return read(() -> connection.dao(OutcomesDao.class).whole(key).orElseThrow());
+  }
+
+  @Override
+  public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
+    return read(() -> connection.dao(EventsDao.class).lastChanges(List.copyOf(keys), subjects));
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.FetchRows;
 import dev.livefetch.internal.postgres.sql.Sql;
@@ -9,8 +10,11 @@ import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jdbi.v3.core.mapper.Nested;
 import org.jdbi.v3.sqlobject.SqlObject;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
@@ -84,6 +88,31 @@ public interface EventsDao extends SqlObject {
       WHERE subject = :subject AND store = :store AND id = :id
       """)
   Optional<LoggedEvent> latest(int subject, String store, String id, long seq);
+
+  /** The seq of each object's last event, or 0. */
+  default Map<ObjectKey, Long> lastChanges(List<ObjectKey> keys, Subjects subjects) {
+    List<Long> seqs =
+        lastSeqs(
+            Columns.of(keys, key -> subjects.named(key.root().name()).number()),
+            Columns.of(keys, ObjectKey::store),
+            Columns.of(keys, ObjectKey::id));
+    return IntStream.range(0, keys.size()).boxed().collect(Collectors.toMap(keys::get, seqs::get));
+  }
+
+  /** Probes the index as {@link #latest} does. */
+  @SqlQuery(
+      """
+      SELECT CASE WHEN (latest.subject, latest.store, latest.id) = (wanted.subject, wanted.store, wanted.id)
+        THEN latest.seq ELSE 0 END
+      FROM unnest(CAST(:subjects AS integer[]), CAST(:stores AS text[]), CAST(:ids AS text[]))
+        WITH ORDINALITY AS wanted (subject, store, id, place)
+      LEFT JOIN LATERAL (
+        SELECT subject, store, id, seq FROM _events
+        WHERE (subject, store, id) <= (wanted.subject, wanted.store, wanted.id)
+        ORDER BY subject DESC, store DESC, id DESC, seq DESC LIMIT 1) AS latest ON true
+      ORDER BY place
+      """)
+  List<Long> lastSeqs(String[] subjects, String[] stores, String[] ids);
 
   /** A store's events, oldest first. */
   @SqlQuery(

@@ -1,0 +1,11 @@
+package dev.livefetch.internal.context;
+
+import dev.livefetch.internal.graph.ObjectKey;
+
+/** When things changed, up to the start of a context's unsaved changes. */
+public interface ChangeLog {
+  long seq(String store);
+
+  /** The seq that last inserted, updated or deleted an object with this key, or 0 if none has. */
+  long lastChange(ObjectKey key);
+}
