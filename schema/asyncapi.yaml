@@ -11,7 +11,7 @@ channels:
     parameters: {name: {$ref: "#/components/parameters/name"}}
     messages:
       record:
-        summary: Keyed by the store.
+        summary: The store field chooses the store, and the key never does. The same name as the key keeps its order.
         payload: {$ref: json/mutation.schema.json}
   results:
     address: "{name}.results"

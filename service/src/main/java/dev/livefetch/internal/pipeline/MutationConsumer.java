@@ -55,6 +55,7 @@ final class MutationConsumer implements AutoCloseable {
   private final Consumer<byte[], byte[]> consumer;
   private final Deque<InputRecord> undecoded = new ArrayDeque<>();
   private final List<Mutation> decoded = new ArrayList<>();
+  private final KeyWarning keyWarning = new KeyWarning();
   private long undecodedBytes;
   private long decodedBytes;
   private long position;
@@ -132,7 +133,9 @@ final class MutationConsumer implements AutoCloseable {
       InputRecord received = undecoded.remove();
       undecodedBytes -= weight(received);
       decodedBytes += weight(received);
-      decoded.add(decode(received));
+      Mutation mutation = decode(received);
+      keyWarning.check(mutation);
+      decoded.add(mutation);
     }
     if (decoded.size() > before) {
       meters.stage(PartitionMeters.Stage.DECODE, started);
