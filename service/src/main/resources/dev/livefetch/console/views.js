@@ -59,7 +59,7 @@ async function read({ definition }, stream) {
     } else if (parts.push(data) === data.parts) {
       live.changed(apply(sections, parts.splice(0)));
     }
-    byId('view-status').textContent = `${data.count.toLocaleString('en')} objects · version ${data.version} · seq ${data.seq}`;
+    byId('view-status').textContent = `${data.count.toLocaleString('en')} ${data.count === 1 ? 'object' : 'objects'} · version ${data.version} · seq ${data.seq}`;
   }
 }
 

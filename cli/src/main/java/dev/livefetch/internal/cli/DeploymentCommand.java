@@ -1,5 +1,7 @@
 package dev.livefetch.internal.cli;
 
+import static dev.livefetch.internal.text.Plural.counted;
+
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.ModelFiles;
@@ -45,7 +47,7 @@ abstract class DeploymentCommand extends Subcommand {
     return new StateVerifier.Observer() {
       @Override
       public void progress(String subject, long rows) {
-        progress.show(() -> subject + ": " + rows + " rows");
+        progress.show(() -> subject + ": " + counted(rows, "row"));
       }
 
       @Override

@@ -56,8 +56,11 @@ final class Upload {
     waiting.clear();
     waitingBytes = 0;
     if (!sending.isEmpty()) {
+      // Before more is sent, so that the last of these lines never repeats the totals.
+      if (!tally.isEmpty()) {
+        progress.show(tally::summary);
+      }
       send(sending);
-      progress.show(tally::summary);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.cli;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -144,8 +145,8 @@ final class WatchCommand extends RemoteCommand {
             List.of(
                 Quoting.printable(view)
                     + ": "
-                    + results.count()
-                    + " objects at seq "
+                    + counted(results.count(), "object")
+                    + " at seq "
                     + results.seq(),
                 "  " + table.next()));
     for (FetchedResults.Section<DataObject> section : sections) {

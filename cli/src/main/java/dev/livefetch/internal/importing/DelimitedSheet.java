@@ -1,5 +1,6 @@
 package dev.livefetch.internal.importing;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.files.TextFiles;
@@ -116,7 +117,8 @@ record DelimitedSheet(
             .map(columns::property)
             .anyMatch(property -> property != null && !property.optional());
     if (lacking || cells.stream().skip(width).anyMatch(cell -> !cell.isEmpty())) {
-      visitor.fault(line, "the row has " + cells.size() + " cells, but the header has " + width);
+      visitor.fault(
+          line, "the row has " + counted(cells.size(), "cell") + ", but the header has " + width);
       return;
     }
     if (isTotal(cells)) {

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.maintenance;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.catalog.DatabaseIdentity;
@@ -155,8 +156,8 @@ public record PartitionConsistency(
     if (databaseBehind()) {
       faults.put(
           "the database is behind what was published, as after a restore: it knows "
-              + row.outboxSeq()
-              + " batches and Kafka "
+              + counted(row.outboxSeq(), "batch", "batches")
+              + " and Kafka "
               + progress.seq(),
           "apply the mutations from offset "
               + offset()
@@ -165,8 +166,8 @@ public record PartitionConsistency(
       faults.put(
           "Kafka has lost the record of what was published",
           "publish the "
-              + (row.outboxSeq() - prunedSeq)
-              + " batches that the outbox holds, which may repeat records, and start a new epoch of"
+              + counted(row.outboxSeq() - prunedSeq, "batch", "batches")
+              + " that the outbox holds, which may repeat records, and start a new epoch of"
               + " every view.");
     }
     return faults;

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.maintenance;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.stream.Collectors.joining;
 
@@ -108,8 +109,8 @@ public final class StateVerifier {
                         + " is at seq "
                         + gap.headSeq()
                         + ", but its log holds "
-                        + gap.loggedCount()
-                        + " mutations, up to seq "
+                        + counted(gap.loggedCount(), "mutation")
+                        + ", up to seq "
                         + gap.lastLoggedSeq()));
   }
 

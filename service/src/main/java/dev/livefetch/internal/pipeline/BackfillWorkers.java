@@ -1,5 +1,6 @@
 package dev.livefetch.internal.pipeline;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.catalog.Catalog;
@@ -280,8 +281,8 @@ final class BackfillWorkers implements AutoCloseable {
                           + " has taken "
                           + TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - started)
                           + " s and "
-                          + steps
-                          + " steps for "
+                          + counted(steps.get(), "step")
+                          + " for "
                           + backfill.views());
               backfill.run();
               return true;

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.postgres.state;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
@@ -325,8 +326,7 @@ public final class MigrationChecks {
 
   private static String describe(Violation rows) {
     return ". "
-        + rows.count()
-        + (rows.count() == 1 ? " row is" : " rows are")
+        + counted(rows.count(), "row is", "rows are")
         + " affected"
         + (rows.count() == 0 ? "." : ", such as " + rows.example() + ".");
   }
