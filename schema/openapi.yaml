@@ -138,6 +138,64 @@ paths:
           description: The model, in the form of its file.
           content: {application/json: {schema: {$ref: json/model.schema.json}}}
         default: {$ref: "#/components/responses/problem"}
+  /v1/stores:
+    get:
+      operationId: listStores
+      summary: The stores that the caller may read, in order of name
+      parameters:
+        - {name: store, in: query, description: Only this one., schema: {type: string}}
+        - {name: after, in: query, description: The next of the page before., schema: {type: string}}
+        - $ref: "#/components/parameters/batchSize"
+      responses:
+        "200":
+          description: One page. A store is listed from its first change on.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [stores]
+                properties:
+                  stores:
+                    type: array
+                    items:
+                      type: object
+                      required: [store, seq]
+                      properties: {store: {type: string}, seq: {type: integer}}
+                  next: {type: string}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/status:
+    get:
+      operationId: getStatus
+      summary: The partitions, fills and problems of the whole deployment
+      responses:
+        "200":
+          description: What a server that is down would have told is left out.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, status, partitions, filling, maintenanceSeconds, problems, warnings]
+                properties:
+                  name: {type: string}
+                  status: {enum: [UP, DOWN], description: UP while there are no problems.}
+                  partitions:
+                    type: array
+                    items:
+                      type: object
+                      required: [partition]
+                      properties:
+                        partition: {type: integer}
+                        owner: {type: string, description: The process that reads it.}
+                        offset: {type: integer, description: The next record to apply.}
+                        endOffset: {type: integer}
+                        lag: {type: integer}
+                        unfilledStores: {type: integer, description: Stores that wait for a view's first change sets.}
+                        deferredMutations: {type: integer, description: Mutations that wait for those.}
+                  filling: {type: array, description: The views that are being filled., items: {type: string}}
+                  maintenanceSeconds: {type: integer, description: "The age of the oldest migration, index build, verify or rebuild."}
+                  problems: {type: array, items: {type: string}}
+                  warnings: {type: array, description: Those of the views., items: {type: string}}
+        default: {$ref: "#/components/responses/problem"}
   /v1/views:
     get:
       operationId: listViews
@@ -281,3 +339,4 @@ components:
         topic: {type: string}
         variables: {type: object, description: Each variable's type., additionalProperties: {type: string}}
         definition: {$ref: json/view.schema.json}
+        warnings: {type: array, description: Why this view would be refused if it were new., items: {type: string}}

@@ -201,6 +201,8 @@ class SchemasTest {
             "/v1/events",
             "/v1/rejections",
             "/v1/model",
+            "/v1/stores?batchSize=1",
+            "/v1/status",
             "/v1/views",
             "/v1/views/board",
             "/v1/views/late?var.rank=9",

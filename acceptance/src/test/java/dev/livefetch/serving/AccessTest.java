@@ -44,7 +44,8 @@ class AccessTest {
           "/v1/rejections",
           "/v1/views/all",
           "/v1/views/all/stream",
-          "/v1/mutations/m");
+          "/v1/mutations/m",
+          "/v1/stores");
 
   private static Site site;
   private static Api api;
@@ -89,7 +90,7 @@ class AccessTest {
   @Test
   void everyRouteNeedsAToken() {
     for (Api stranger : List.of(api, as("nobody"))) {
-      assertThat(statuses(stranger, "")).hasSize(13).containsOnly(401);
+      assertThat(statuses(stranger, "")).hasSize(14).containsOnly(401);
     }
     assertThat(api.get("/v1/model").outcome()).isEqualTo("401 unauthorized");
     assertThat(
@@ -100,20 +101,20 @@ class AccessTest {
   @Test
   void eachRightOpensItsOwnRoutes() {
     assertThat(statuses(as("reader"), ""))
-        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 403, 403, 403);
+        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 403, 403, 403);
     assertThat(statuses(as("writer"), ""))
-        .containsExactly(403, 403, 403, 403, 403, 403, 403, 403, 200, 403, 200, 403, 403);
+        .containsExactly(403, 403, 403, 403, 403, 403, 403, 403, 200, 403, 403, 200, 403, 403);
     assertThat(statuses(as("admin"), ""))
-        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 204);
+        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 204);
   }
 
   @Test
   void aConfinedTokenReachesNoOtherStoreByAnyWay() {
     Api tenant = as("tenant");
     assertThat(statuses(tenant, "?store=mine"))
-        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 403, 403);
+        .containsExactly(200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 200, 403, 403);
     assertThat(statuses(tenant, ""))
-        .containsExactly(200, 200, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403, 403);
+        .containsExactly(200, 200, 403, 403, 403, 403, 403, 403, 403, 200, 403, 403, 403, 403);
     Map<String, Object> theirs = with(ops(upsert("Note", "x")), "store", "default");
     assertThat(
             Stream.of(

@@ -1,6 +1,7 @@
 package dev.livefetch.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.RejectedException;
@@ -11,7 +12,10 @@ import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.KafkaFeed;
 import dev.livefetch.internal.remote.Routes;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RequestFields;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -81,6 +85,31 @@ public final class Livefetch {
     return ifFound(
         () ->
             MutationResult.of(routes.get("/v1/mutations/" + Routes.segment(mutationId), Map.of())));
+  }
+
+  /**
+   * The store's seq now, which is 0 before its first change. Ask before reading an object, to guard
+   * a later change with {@link Mutation#ifUnchangedSince}.
+   */
+  public long seq() {
+    Routes one = routes.withStore(requireNonNullElse(routes.store(), Ids.DEFAULT_STORE));
+    return seqs(one).values().stream().findFirst().orElse(0L);
+  }
+
+  /** The stores that this client may read, in order of name, each with its seq. */
+  public Map<String, Long> stores() {
+    return seqs(routes.withStore(null));
+  }
+
+  private static Map<String, Long> seqs(Routes routes) {
+    Map<String, Long> seqs = new LinkedHashMap<>();
+    for (String after = ""; after != null; ) {
+      Map<String, String> query = Map.of("after", after);
+      Fields page = LivefetchException.translating(() -> routes.get("/v1/stores", query));
+      page.objects("stores").forEach(store -> seqs.put(store.string("store"), store.count("seq")));
+      after = page.optionalString("next");
+    }
+    return seqs;
   }
 
   /** Reads an object as a record, if it exists. */

@@ -122,6 +122,10 @@ public final class Health implements AutoCloseable {
         .toList();
   }
 
+  boolean reachesKafka() {
+    return kafka.problem().findAny().isEmpty();
+  }
+
   public List<Integer> ownedPartitions() {
     return membership.statuses().stream().map(PartitionStatus::partition).toList();
   }

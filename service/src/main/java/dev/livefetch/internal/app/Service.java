@@ -107,9 +107,10 @@ public final class Service implements AutoCloseable {
                       outputTopics,
                       sender,
                       health,
+                      new Status(health, reads, topics),
                       meters)
                   .start());
-      port = context.getBean(EmbeddedServer.class).start().getPort();
+      port = own(context.getBean(EmbeddedServer.class).start()).getPort();
       // Closed first as well, so that waiting requests get the results of the last batch.
       own(membership);
       own(health);

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.RecentRejections;
@@ -20,6 +21,7 @@ import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -34,9 +36,10 @@ import io.micronaut.security.rules.SecurityRule;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Fetches, objects, the log, recent rejections and the model. */
+/** Fetches, objects, the log, recent rejections, the model and the stores. */
 @Controller(value = "/v1", consumes = MediaType.ALL, produces = MediaType.ALL)
 @Secured(SecurityRule.IS_AUTHENTICATED)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -151,14 +154,32 @@ final class ReadRoutes {
             ModelJson.of(new Model(model.name(), model.entities(), model.requests(), views))));
   }
 
+  @Get("/stores")
+  HttpResponse<?> stores(HttpRequest<?> request) {
+    Exchange exchange = new Exchange(request, settings);
+    exchange.grant().require(Grant.Right.READ);
+    Fields query = exchange.parameters("after", "batchSize", "limit");
+    Set<String> named =
+        query.has("store") ? Set.of(exchange.store(Grant.Right.READ)) : exchange.grant().stores();
+    String after =
+        query.has("after") && !query.string("after").isEmpty()
+            ? Faults.at("after", () -> Ids.store(query.get("after"), settings.limits()))
+            : "";
+    return Exchange.json(reads.as(exchange.caller().name()).stores(named, after, pageSize(query)));
+  }
+
   private EventPages.Page page(Exchange exchange, Spool reply) {
     Fields query = exchange.parameters("after", "batchSize", "limit");
-    long size = query.count("batchSize", query.count("limit", 0));
-    settings.limits().check(Limit.PAGE_ROWS, size, "the size of the page");
     return new EventPages.Page(
         requireNonNullElse(query.optionalString("after"), "0"),
-        size == 0 ? Math.min(DEFAULT_PAGE, settings.limits().get(Limit.PAGE_ROWS)) : (int) size,
+        pageSize(query),
         settings.limits().get(Limit.PAGE_BYTES),
         reply);
+  }
+
+  private int pageSize(Fields query) {
+    long size = query.count("batchSize", query.count("limit", 0));
+    settings.limits().check(Limit.PAGE_ROWS, size, "the size of the page");
+    return size == 0 ? Math.min(DEFAULT_PAGE, settings.limits().get(Limit.PAGE_ROWS)) : (int) size;
   }
 }

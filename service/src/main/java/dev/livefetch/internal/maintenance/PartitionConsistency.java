@@ -70,6 +70,25 @@ public record PartitionConsistency(
         /* chosenOffset= */ null);
   }
 
+  /**
+   * What can be told while a writer may be at work. The progress must have been read before the
+   * row, and the outbox is not looked at, since it is pruned meanwhile.
+   */
+  public static PartitionConsistency whileRunning(
+      PartitionRow row, Progress progress, KafkaClients kafka, TopicDescription mutations) {
+    TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
+    return new PartitionConsistency(
+        row,
+        mutations.name(),
+        mutations.topicId().toString(),
+        kafka.offset(partition, OffsetSpec.earliest()),
+        kafka.offset(partition, OffsetSpec.latest()),
+        progress,
+        /* prunedSeq= */ 0,
+        /* foreign= */ false,
+        /* chosenOffset= */ null);
+  }
+
   /** Throws {@link SetupException} if the partition does not hold that offset. */
   PartitionConsistency resumingAt(long offset) {
     if (offset < startOffset || offset > endOffset) {

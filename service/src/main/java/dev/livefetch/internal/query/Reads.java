@@ -31,6 +31,7 @@ import dev.livefetch.internal.writer.StoreHead;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiFunction;
@@ -157,6 +158,28 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                             + " "
                             + quote(id)));
     return object.writeFields(new JsonOutput().beginObject()).endObject().take();
+  }
+
+  /** One page of the stores and their seqs, of those named or, for null, of all. */
+  public byte[] stores(@Nullable Set<String> named, String after, int size) {
+    List<StoresDao.Row> rows =
+        read(
+            List.of(),
+            new Deadline(limits),
+            (connection, catalog) ->
+                connection
+                    .dao(StoresDao.class)
+                    .page(named == null ? null : named.toArray(String[]::new), after, size + 1));
+    JsonOutput json = new JsonOutput().beginObject().name("stores").beginArray();
+    rows.stream()
+        .limit(size)
+        .forEach(
+            row ->
+                json.beginObject().field("store", row.store()).field("seq", row.seq()).endObject());
+    return json.endArray()
+        .optional("next", rows.size() > size ? rows.get(size - 1).store() : null)
+        .endObject()
+        .take();
   }
 
   public byte[] result(Outcome.Key key) {

@@ -7,9 +7,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
 import org.jdbi.v3.sqlobject.statement.SqlUpdate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * {@code _stores}: the head of each store that a writer has seen. See {@link Columns} for the
@@ -48,6 +50,16 @@ public interface StoresDao {
         WHERE store = wanted.store OFFSET 0) AS found
       """)
   List<Row> findAll(String[] stores);
+
+  /** The next stores that a mutation has changed, of those named or, for null, of all. */
+  @SqlQuery(
+      """
+      SELECT store, home, seq, time, views_revision FROM _stores
+      WHERE store > :after AND seq > 0
+        AND (CAST(:stores AS text[]) IS NULL OR store = ANY (CAST(:stores AS text[])))
+      ORDER BY store LIMIT :limit
+      """)
+  List<Row> page(String @Nullable [] stores, String after, int limit);
 
   /** Inserts in order of name, so two writers that meet the same new stores cannot deadlock. */
   @SqlUpdate(
@@ -95,6 +107,10 @@ public interface StoresDao {
   @SqlQuery(
       "SELECT count(*) FROM _stores WHERE home = :home AND views_revision < :viewsRevision AND seq > 0")
   long countBehind(int home, int viewsRevision);
+
+  /** The lowest revision of the views that a store with any mutation has reached. */
+  @SqlQuery("SELECT min(views_revision) FROM _stores WHERE seq > 0")
+  OptionalInt lowestViewsRevision();
 
   @SqlUpdate("UPDATE _stores SET views_revision = :viewsRevision WHERE store = :store")
   void setViewsRevision(String store, int viewsRevision);
