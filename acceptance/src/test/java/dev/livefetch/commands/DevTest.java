@@ -84,6 +84,38 @@ class DevTest {
   }
 
   @Test
+  void aSavedModelIsAppliedOnTheSameServersAndAWrongOneIsNot() throws IOException {
+    String model = "name: notes\nentities: {Note: {attributes: {text: string%s}}}\nviews: {%s}\n";
+    Path file = Files.writeString(data.resolve("model.yaml"), model.formatted("", ""));
+    try (Program dev =
+            Program.start(flags("dev", "--model", file.toString())).awaitOutput("Ready");
+        Handle session = Jdbi.open(Backends.jdbcUrl(postgresPort))) {
+      api.apply(insert("Note", "n", "text", "a"));
+
+      Files.writeString(file, model.formatted(", rank: integr", ""));
+      dev.awaitOutput("model.yaml:2: Note.rank has the type")
+          .awaitOutput("The running model stays.");
+      Files.writeString(file, model.formatted(", rank: integer", ""));
+      dev.awaitOutput("1 row is affected");
+      Files.writeString(file, model.formatted("", "low: {entity: Note, where: id < 5}"));
+      dev.awaitOutput("ids are ordered as text");
+      Files.delete(file);
+      dev.awaitOutput("no such file");
+      api.apply(update("Note", "n", "text", "b"));
+
+      Files.writeString(
+          file, model.formatted(", rank: {type: integer, default: 7}", "all: {entity: Note}"));
+      dev.awaitOutput("Applied " + file);
+      assertThat(api.get("/v1/views/all").body()).contains("\"text\":\"b\",\"rank\":7");
+      api.apply(update("Note", "n", "rank", 8));
+      assertThat(session.createQuery("SELECT 1").mapTo(int.class).one()).isEqualTo(1);
+      assertThat(dev.output()).containsOnlyOnce("Starting Kafka").containsOnlyOnce("Applied");
+      dev.signal("TERM");
+      assertThat(dev.awaitExit()).as(dev.output()).isZero();
+    }
+  }
+
+  @Test
   void aTakenPortGetsAClearMessage() throws IOException {
     for (Map.Entry<String, Integer> port :
         Map.of(

@@ -39,18 +39,22 @@ final class BackendOptions {
   Settings settings(Model model, ServiceOptions service) {
     requireServers();
     service.configureLogs();
-    service.consentOptions.alwaysRollBack = true;
-    Settings settings =
-        service.settings(
-            model,
-            Map.of("bootstrap.servers", kafkaAddress()),
-            new Database(jdbcUrl(), model, service.limitOptions.limits()));
+    Settings settings = settingsFor(model, service);
     if (Set.copyOf(List.of(kafkaPort, postgresPort, settings.http().getPort())).size() < 3) {
       throw new IllegalArgumentException(
           "--http-port, --kafka-port and --postgres-port must differ");
     }
     Ports.requireFree(settings.http(), "--http-port");
     return settings;
+  }
+
+  /** Checks no port, so it serves while the servers are running. */
+  Settings settingsFor(Model model, ServiceOptions service) {
+    service.consentOptions.alwaysRollBack = true;
+    return service.settings(
+        model,
+        Map.of("bootstrap.servers", kafkaAddress()),
+        new Database(jdbcUrl(), model, service.limitOptions.limits()));
   }
 
   /** Declares no type of the embedded module, which picocli would then need to load. */

@@ -1,18 +1,32 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.app.Service;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.files.ModelFiles;
+import dev.livefetch.internal.files.SavedFile;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.ModelException;
+import dev.livefetch.internal.writer.ModelLoader;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "dev", description = "Runs the service with an embedded Kafka and PostgreSQL.")
+@Command(
+    name = "dev",
+    description = {
+      "Runs the service with an embedded Kafka and PostgreSQL.",
+      "Saving the model's file applies it."
+    })
 final class DevCommand extends Subcommand {
+  private static final Duration LOOK_INTERVAL = Duration.ofMillis(250);
+
   @Option(
       names = "--model",
       paramLabel = "FILE",
@@ -25,16 +39,43 @@ final class DevCommand extends Subcommand {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Model model =
-        ModelFiles.loadToDeploy(modelFile, checked(service.limitOptions::limits), this::note);
+    SavedFile file = new SavedFile(modelFile);
+    Model model = load();
+    if (!Files.exists(requireNonNullElse(backends.data, BackendOptions.DEFAULT_DATA))) {
+      ModelLoader.refuseMisreadings(model);
+    }
     Settings settings = checked(() -> backends.settings(model, service));
     try (Lifetime lifetime = new Lifetime();
         Closeable servers = backends.start(BackendOptions.DEFAULT_DATA, err());
-        Service running = new Service(settings)) {
+        ReplaceableService running = new ReplaceableService(settings)) {
       backends.describe(out());
-      ServeCommand.announce(running, lifetime, out());
-      lifetime.awaitSignal();
+      out().println("Model:      " + modelFile + ", applied whenever you save it");
+      ServeCommand.announce(running.current(), lifetime, out());
+      while (lifetime.goesOnAfter(LOOK_INTERVAL)) {
+        if (file.hasChanged()) {
+          apply(running, lifetime);
+        }
+      }
     }
     return 0;
+  }
+
+  private Model load() throws IOException {
+    return ModelFiles.loadToDeploy(modelFile, checked(service.limitOptions::limits), this::note);
+  }
+
+  private void apply(ReplaceableService running, Lifetime lifetime) throws InterruptedException {
+    List<String> faults;
+    try {
+      faults = running.replace(backends.settingsFor(load(), service));
+    } catch (ModelException | IOException e) {
+      faults = Main.describe(e, err()).lines().toList();
+    }
+    faults.forEach(this::note);
+    if (!faults.isEmpty()) {
+      note(modelFile + " was not applied. The running model stays.");
+    } else if (ServeCommand.awaitReady(running.current(), lifetime)) {
+      out().println("Applied " + modelFile + ". Ready.");
+    }
   }
 }

@@ -33,11 +33,18 @@ final class ServeCommand extends DeploymentCommand {
   static void announce(Service service, Lifetime lifetime, PrintWriter out)
       throws InterruptedException {
     out.println("Console:    http://localhost:" + service.port());
+    if (awaitReady(service, lifetime)) {
+      out.println("Ready. Ctrl-C stops it.");
+    }
+  }
+
+  /** Returns false on a signal. */
+  static boolean awaitReady(Service service, Lifetime lifetime) throws InterruptedException {
     while (lifetime.goesOnAfter(Duration.ZERO)) {
       if (service.awaitReady(Duration.ofMillis(200)).isEmpty()) {
-        out.println("Ready. Ctrl-C stops it.");
-        return;
+        return true;
       }
     }
+    return false;
   }
 }
