@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.OwnServers;
 import dev.livefetch.support.PostgresProxy;
+import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import java.io.IOException;
@@ -47,6 +48,9 @@ class OutagesTest {
       assertThat(reply.type()).startsWith("text/event-stream");
       assertThat(reply.body()).startsWith("retry: ").contains("PostgreSQL").doesNotContain("data:");
       await().untilAsserted(() -> assertThat(api.get(kubernetesProbe()).status()).isEqualTo(503));
+      Program.Run status = Program.run("status", "--url", api.url());
+      assertThat(status.status()).isEqualTo(1);
+      assertThat(status.out()).contains("PostgreSQL", "being filled is not known");
     }
   }
 
@@ -64,6 +68,9 @@ class OutagesTest {
         assertThat(api.get("/v1/objects/Note/n").status()).isEqualTo(200);
         assertThat(api.get("/health/readiness").status()).isEqualTo(503);
         assertThat(api.metric("livefetch_ready")).as("what the alert watches").isZero();
+        Program.Run status = Program.run("status", "--url", api.url());
+        assertThat(status.status()).isEqualTo(1);
+        assertThat(status.out()).contains("Kafka").containsPattern("\n0 +1 +\\? +\\?\n");
       }
     }
   }

@@ -12,6 +12,7 @@ import static org.awaitility.Awaitility.await;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Json;
+import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
 import java.time.Duration;
 import java.util.List;
@@ -66,6 +67,11 @@ class IsolationTest {
                             api.metric("livefetch_deferred_mutations")))
                     .containsExactly(1.0, 300.0));
     await().until(() -> api.metric("livefetch_backfill_seconds") > 0);
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(Program.run("status", "--url", api.url()).out())
+                    .contains("Filling endless: 1 store to go, 300 mutations waiting."));
 
     site.stop();
     Api restarted = site.serve();

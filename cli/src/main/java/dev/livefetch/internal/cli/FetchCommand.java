@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "fetch", description = "Prints objects.")
-final class FetchCommand extends RemoteCommand {
+final class FetchCommand extends StoreCommand {
   @Parameters(paramLabel = "ENTITY")
   String entity;
 
@@ -51,6 +51,11 @@ final class FetchCommand extends RemoteCommand {
       description = "Answers from the state at that point.")
   @Nullable String asOf;
 
+  @Option(
+      names = {"--count", "--only-count"},
+      description = "Prints only how many objects there are.")
+  boolean count;
+
   @Option(names = "--json", description = "Prints JSON Lines instead of a table.")
   boolean json;
 
@@ -72,6 +77,12 @@ final class FetchCommand extends RemoteCommand {
                 properties));
     request.put("where", where);
     request.put("asOf", asOf);
+    if (count) {
+      request.put("result", "count");
+      long found = fetch(routes, request).count("count");
+      printJson(json ? Map.of("count", found) : found);
+      return 0;
+    }
     do {
       Fields page = fetch(routes, request);
       if (json) {

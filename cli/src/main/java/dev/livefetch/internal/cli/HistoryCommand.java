@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "history", description = "Prints an object's changes, oldest first.")
-final class HistoryCommand extends RemoteCommand {
+final class HistoryCommand extends StoreCommand {
   @Parameters(index = "0", paramLabel = "ENTITY")
   String entity;
 

@@ -28,7 +28,7 @@ import picocli.CommandLine.Parameters;
     name = "import",
     description =
         "Upserts the rows of a CSV, TSV, JSON or JSON Lines file. Running it again is safe.")
-final class ImportCommand extends RemoteCommand {
+final class ImportCommand extends StoreCommand {
   @Parameters(paramLabel = "FILE", description = "Or - for standard input.")
   String file;
 

@@ -49,6 +49,9 @@ import picocli.CommandLine.Command;
       WatchCommand.class,
       HistoryCommand.class,
       SeedCommand.class,
+      StatusCommand.class,
+      StoresCommand.class,
+      ViewsCommand.class,
       CodegenCommand.class,
       VerifyCommand.class,
       RebuildCommand.class,
@@ -114,7 +117,7 @@ public final class Main {
     return status;
   }
 
-  private static String describe(Exception failure, PrintWriter err) {
+  static String describe(Exception failure, PrintWriter err) {
     Throwable cause =
         failure instanceof UncheckedIOException ? requireNonNull(failure.getCause()) : failure;
     if (cause instanceof ModelException) {

@@ -10,20 +10,20 @@ import picocli.CommandLine.Option;
 
 /** A command that calls a running service. */
 abstract class RemoteCommand extends Subcommand {
-  @Option(names = "--url", paramLabel = "URL", description = "Default: http://localhost:8080.")
+  @Option(
+      names = "--url",
+      paramLabel = "URL",
+      description = "The service. Default: http://localhost:8080.")
   String url = "http://localhost:8080";
-
-  @Option(names = "--store", paramLabel = "NAME", description = "Default: default.")
-  @Nullable String store;
 
   @Option(
       names = {"--token", "--access-token"},
       paramLabel = "SECRET",
-      description = "Better given as LIVEFETCH_ACCESS_TOKEN.")
+      description = "An API token or a JWT. Better given as LIVEFETCH_ACCESS_TOKEN.")
   @Nullable String token;
 
   Routes routes() {
-    return checked(() -> Routes.to(url).withToken(token).withStore(store));
+    return checked(() -> Routes.to(url).withToken(token));
   }
 
   static Model deployedModel(Routes routes) {

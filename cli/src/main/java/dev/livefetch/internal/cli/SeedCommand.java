@@ -8,7 +8,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(name = "seed", description = "Writes reproducible sample objects that satisfy the model.")
-final class SeedCommand extends RemoteCommand {
+final class SeedCommand extends StoreCommand {
   @Option(names = "--entity", paramLabel = "ENTITY", required = true)
   String entity;
 

@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "send", description = "Sends mutations and prints their results.")
-final class SendCommand extends RemoteCommand {
+final class SendCommand extends StoreCommand {
   @Parameters(
       paramLabel = "FILE",
       description = "JSON Lines, one JSON value, or - for standard input.")

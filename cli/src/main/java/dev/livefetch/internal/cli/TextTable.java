@@ -9,6 +9,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.text.Quoting;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +33,24 @@ final class TextTable {
                         Stream.of(cell(object.id())),
                         names.stream().map(name -> cell(object.values().get(name))))
                     .toList()));
+    return layOut(rows);
+  }
+
+  /** Returns the heading, and then one line for each item. No cell is cut. */
+  static <T> List<String> whole(List<String> heading, List<T> items, Function<T, List<?>> cells) {
+    Stream<List<String>> rows =
+        items.stream()
+            .map(
+                item ->
+                    cells.apply(item).stream()
+                        .map(cell -> Quoting.printable(String.valueOf(cell)))
+                        .toList());
+    return layOut(Stream.concat(Stream.of(heading), rows).toList());
+  }
+
+  private static List<String> layOut(List<List<String>> rows) {
     int[] widths =
-        IntStream.rangeClosed(0, names.size())
+        IntStream.range(0, rows.get(0).size())
             .map(column -> rows.stream().mapToInt(row -> width(row.get(column))).max().orElse(0))
             .toArray();
     return rows.stream()

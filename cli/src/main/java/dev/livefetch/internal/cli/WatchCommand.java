@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "watch",
     description = "Follows a view: as a table in a terminal, and as JSON Lines into a pipe.")
-final class WatchCommand extends RemoteCommand {
+final class WatchCommand extends StoreCommand {
   private static final Duration FRAME = Duration.ofMillis(100);
   private static final String HOME = "\033[H";
   private static final String CLEAR_LINE = "\033[K";

@@ -1,0 +1,37 @@
+package dev.livefetch.internal.cli;
+
+import dev.livefetch.internal.wire.Fields;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "views", description = "Lists the deployed views.")
+final class ViewsCommand extends RemoteCommand {
+  @Option(names = "--json", description = "Prints JSON Lines, with each view's definition.")
+  boolean json;
+
+  @Override
+  public Integer call() {
+    List<Fields> views = routes().get("/v1/views", Map.of()).objects("views");
+    if (json) {
+      views.forEach(view -> printJson(view.all()));
+    } else if (views.isEmpty()) {
+      note("There are no views.");
+    } else {
+      TextTable.whole(
+              List.of("view", "entity", "variables", "epoch", "topic"),
+              views,
+              view ->
+                  List.of(
+                      view.string("name"),
+                      view.object("definition").string("entity"),
+                      String.join(", ", view.map("variables").keySet()),
+                      view.count("epoch"),
+                      view.string("topic")))
+          .forEach(out()::println);
+      views.forEach(view -> view.strings("warnings").forEach(cause -> note("Warning: " + cause)));
+    }
+    return 0;
+  }
+}
