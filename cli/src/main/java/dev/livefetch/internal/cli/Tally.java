@@ -21,12 +21,18 @@ final class Tally {
 
   /** {@code place} says where the mutation came from. */
   void add(String place, Fields result) {
+    add(place, result, 1);
+  }
+
+  /** Counts the mutation as that many rows. One with none adds relationships to an earlier row. */
+  void add(String place, Fields result, int rows) {
     if (result.has("error")) {
-      reject(place, RejectionJson.read(result.object("error")).toString());
-    } else if (result.has("seq")) {
-      count(result.flag("duplicate", false) ? "applied before" : "applied");
-    } else {
-      fail("still pending");
+      reject(place, RejectionJson.read(result.object("error")).toString(), rows);
+    } else if (!result.has("seq")) {
+      fail("still pending", Math.max(1, rows));
+    } else if (rows > 0) {
+      counts.merge(
+          result.flag("duplicate", false) ? "applied before" : "applied", (long) rows, Long::sum);
     }
   }
 
@@ -35,12 +41,13 @@ final class Tally {
     counts.merge(status, 1L, Long::sum);
   }
 
-  void reject(String place, String cause) {
-    report("rejected", place, cause);
+  void reject(String place, String cause, int rows) {
+    fail(rows == 0 ? "not linked" : "rejected", Math.max(1, rows));
+    err.println(Quoting.printable(place + ": " + cause));
   }
 
   void report(String status, String place, String cause) {
-    fail(status);
+    fail(status, 1);
     err.println(Quoting.printable(place + ": " + cause));
   }
 
@@ -63,8 +70,8 @@ final class Tally {
     return failed ? 1 : 0;
   }
 
-  private void fail(String status) {
+  private void fail(String status, long count) {
     failed = true;
-    count(status);
+    counts.merge(status, count, Long::sum);
   }
 }

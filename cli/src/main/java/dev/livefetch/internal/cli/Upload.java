@@ -19,7 +19,7 @@ final class Upload {
   private static final int REQUEST_BYTES = 500_000;
   private static final int REQUEST_LINES = 4000;
 
-  private record Waiting(String place, byte[] json) {}
+  private record Waiting(String place, byte[] json, int rows) {}
 
   private final Routes routes;
   private final Tally tally;
@@ -38,17 +38,22 @@ final class Upload {
 
   /** Takes one mutation on one line. {@code place} says where it came from, if it is rejected. */
   void add(String place, byte[] json) {
+    add(place, json, 1);
+  }
+
+  /** The same for a mutation that counts as that many rows. */
+  void add(String place, byte[] json, int rows) {
     if (waitingBytes + json.length > REQUEST_BYTES || waiting.size() == REQUEST_LINES) {
       flush();
     }
-    waiting.add(new Waiting(place, json));
+    waiting.add(new Waiting(place, json, rows));
     waitingBytes += json.length + 1;
   }
 
   /** Reports input that never became a mutation, in its turn. */
   void refuse(String place, String cause) {
     flush();
-    tally.reject(place, cause);
+    tally.reject(place, cause, 1);
   }
 
   void flush() {
@@ -84,7 +89,7 @@ final class Upload {
       if (!Code.TOO_LARGE.describes(e.rejection())) {
         throw e;
       } else if (sending.size() == 1) {
-        tally.reject(sending.get(0).place(), e.rejection().toString());
+        tally.reject(sending.get(0).place(), e.rejection().toString(), sending.get(0).rows());
       } else {
         send(sending.subList(0, sending.size() / 2));
         send(sending.subList(sending.size() / 2, sending.size()));
@@ -101,7 +106,7 @@ final class Upload {
     for (int i = 0; i < sending.size(); i++) {
       Fields result = Fields.parse(replies.get(i));
       results.accept(result);
-      tally.add(sending.get(i).place(), result);
+      tally.add(sending.get(i).place(), result, sending.get(i).rows());
     }
   }
 }

@@ -37,9 +37,9 @@ public final class TextFiles {
   private static final Map<String, String> FOREIGN =
       Map.of(
           "504b0304",
-          "a spreadsheet or a zip archive. Save it as CSV",
+          "a workbook or a zip archive. Only import reads .xlsx",
           "d0cf11e0",
-          "an Office document. Save it as CSV",
+          "an old or encrypted Office document. Save it as CSV, or as .xlsx without a password",
           "1f8b08",
           "compressed with gzip. Unpack it first",
           "25504446",

@@ -63,6 +63,11 @@ public final class Columns {
         .orElse(null);
   }
 
+  /** Whether the property can name an object of that entity, and so a row of the same file. */
+  static boolean leadsTo(Entity entity, Property property) {
+    return property instanceof Relationship relationship && entity.isA(relationship.target());
+  }
+
   private Optional<Property> first(Predicate<Property> test) {
     return entity.propertyNames().stream().map(entity::property).filter(test).findFirst();
   }

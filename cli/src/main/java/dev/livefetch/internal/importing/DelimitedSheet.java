@@ -1,181 +1,210 @@
 package dev.livefetch.internal.importing;
 
 import static dev.livefetch.internal.text.Plural.counted;
-import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNullElse;
 
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.TextFile;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
-import java.nio.charset.Charset;
-import java.util.Collections;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.csv.CSVException;
-import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * CSV and its kin. The header is the early line that names the most properties, and what is above
- * it is a title.
+ * CSV and its kin.
  *
- * @param titleLines how many lines come before the header
+ * @param skippedLines how many lines come before the header, or before the rows if it is not one of
+ *     them
  */
-record DelimitedSheet(
-    String file,
-    @Nullable Charset encoding,
-    String delimiter,
-    int titleLines,
-    List<String> header,
-    Columns columns)
+record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table table)
     implements Sheet {
   private static final List<String> DELIMITERS = List.of(",", ";", "\t", "|");
-  private static final int MAX_TITLE_LINES = 50;
-  private static final Pattern TOTAL =
-      Pattern.compile("((grand |sub)?totals?|sum|summe|gesamt):?", Pattern.CASE_INSENSITIVE);
-  private static final Pattern PADDING =
-      Pattern.compile("^[\\s\\h\\uFEFF\\u200B\\x1A]+|(?<![\\s\\h])[\\s\\h\\uFEFF\\u200B\\x1A]+$");
 
-  static Sheet of(
-      String file,
-      @Nullable Charset encoding,
-      @Nullable String given,
-      String start,
-      Columns columns)
+  /** Writers of these often do not quote. */
+  private static final Set<String> UNQUOTED_DELIMITERS = Set.of("\t", "|");
+
+  /** How pg_dump begins a table's rows. */
+  private static final Pattern COPY_STATEMENT = Pattern.compile("COPY .+ \\((.+)\\) FROM stdin;");
+
+  static Sheet of(TextFile file, Form form, String start, Columns columns, Consumer<String> notes)
       throws IOException {
-    List<String> lines = start.lines().limit(MAX_TITLE_LINES).toList();
-    DelimitedSheet best = null;
-    long bestScore = 0;
-    for (int line = 0; line < lines.size(); line++) {
-      for (String delimiter : given == null ? DELIMITERS : List.of(given)) {
-        List<String> header =
-            firstRow(String.join("\n", lines.subList(line, lines.size())), delimiter);
-        long score = header.stream().filter(columns::isKnown).distinct().count();
-        if (score > bestScore) {
-          best = new DelimitedSheet(file, encoding, delimiter, line, header, columns);
-          bestScore = score;
-        }
-      }
+    DelimitedSheet best =
+        candidates(file, form, start.lines().limit(Table.MAX_TITLE_ROWS).toList(), columns).stream()
+            .filter(candidate -> candidate.table.score() > 0)
+            .reduce((first, later) -> later.table.score() > first.table.score() ? later : first)
+            .orElseThrow(() -> whyNoHeader(file.name(), start, columns));
+    best.table.requireDistinctColumns(file.name());
+    return best.dialect.exact()
+        ? best
+        : new DelimitedSheet(file, best.study(form, notes), best.skippedLines, best.table);
+  }
+
+  @Override
+  public Syntax syntax() {
+    if (dialect.exact()) {
+      return Syntax.COPY;
     }
-    if (best == null) {
-      throw new IOException(file + " " + whyNoHeader(start, columns));
-    }
-    for (String name : best.header) {
-      if (columns.isKnown(name) && Collections.frequency(best.header, name) > 1) {
-        throw new IOException(
-            file + " has two columns named " + quote(name) + ". Rename or remove one.");
-      }
-    }
-    return best;
+    return dialect.delimiter().equals(",") ? Syntax.COMMAS : Syntax.CELLS;
   }
 
   @Override
   public void read(Visitor visitor) throws IOException {
-    try (BufferedReader reader = TextFiles.open(file, encoding, note -> {})) {
-      for (int skipped = 0; skipped < titleLines; skipped++) {
-        reader.readLine();
-      }
-      CSVParser parser = format(delimiter).parse(reader);
-      long line = titleLines + 1L;
+    try (BufferedReader reader = openAtTable()) {
+      CSVParser parser = dialect.format().parse(reader);
+      long line = skippedLines + 1L;
       try {
         for (CSVRecord record : parser) {
-          row(line, cells(record), visitor);
-          line = titleLines + parser.getCurrentLineNumber() + 1;
+          if (record.size() == 1 && record.get(0).equals(Dialect.END_OF_DATA)) {
+            break;
+          }
+          List<@Nullable String> cells = new ArrayList<>();
+          record.forEach(cell -> cells.add(dialect.cell(cell)));
+          if (!dialect.exact() || !trimmed(record).equals(table.header())) {
+            table.row(line, cells, visitor);
+          }
+          line = skippedLines + parser.getCurrentLineNumber() + 1;
         }
       } catch (UncheckedIOException e) {
         if (!(e.getCause() instanceof CSVException)) {
           throw e;
         }
         visitor.fault(
-            line, "a quote is misplaced or never closed, so the rest of the file was not read");
+            line,
+            "a quote is misplaced or never closed, so the rest of the file was not read. If quotes"
+                + " are part of the text, pass --quote none.");
       }
     }
   }
 
-  /**
-   * Some programs leave out empty cells at the end of a row, so a short row is bad only if it lacks
-   * what is required.
-   */
-  private void row(long line, List<String> cells, Visitor visitor) {
-    if (cells.equals(header) || cells.stream().allMatch(String::isEmpty)) {
-      return;
+  /** Each way to find a header in the first lines, the likelier ones first. */
+  private static List<DelimitedSheet> candidates(
+      TextFile file, Form form, List<String> lines, Columns columns) throws IOException {
+    List<DelimitedSheet> found = new ArrayList<>();
+    for (int line = 0; line < lines.size(); line++) {
+      Matcher copy = COPY_STATEMENT.matcher(lines.get(line));
+      if (copy.matches()) {
+        Dialect dialect =
+            new Dialect("\t", /* quote= */ null, Dialect.Escapes.BACKSLASH, /* exact= */ true);
+        Table table = new Table(firstRow(copy.group(1), Dialect.plain(",", '"')), columns);
+        found.add(new DelimitedSheet(file, dialect, line + 1, table));
+        continue;
+      }
+      String rest = String.join("\n", lines.subList(line, lines.size()));
+      for (String delimiter : delimiters(file, form)) {
+        Dialect dialect = Dialect.plain(delimiter, givenQuote(form));
+        if (form.header().isEmpty()) {
+          found.add(
+              new DelimitedSheet(file, dialect, line, new Table(firstRow(rest, dialect), columns)));
+        } else if (firstRow(rest, dialect).size() == form.header().size()
+            || lines.get(line).split(Pattern.quote(delimiter), -1).length == form.header().size()) {
+          found.add(new DelimitedSheet(file, dialect, 0, new Table(form.header(), columns)));
+        }
+      }
     }
-    int width = header.size();
-    while (header.get(width - 1).isEmpty()) {
-      width--;
+    if (found.isEmpty() && !form.header().isEmpty() && !lines.isEmpty()) {
+      throw new IOException(
+          file.name()
+              + " has no row with the "
+              + counted(form.header().size(), "cell")
+              + " that --header names");
     }
-    boolean lacking =
-        header.stream()
-            .skip(cells.size())
-            .map(columns::property)
-            .anyMatch(property -> property != null && !property.optional());
-    if (lacking || cells.stream().skip(width).anyMatch(cell -> !cell.isEmpty())) {
-      visitor.fault(
-          line, "the row has " + counted(cells.size(), "cell") + ", but the header has " + width);
-      return;
-    }
-    if (isTotal(cells)) {
-      visitor.fault(line, "the row looks like a total, so it is left out");
-      return;
-    }
-    Map<String, @Nullable Object> row = new LinkedHashMap<>();
-    for (int i = 0; i < width; i++) {
-      row.put(header.get(i), i < cells.size() ? cells.get(i) : "");
-    }
-    visitor.row(line, row);
+    return found;
   }
 
-  /** An object that is really named so has all its required values. */
-  private boolean isTotal(List<String> cells) {
-    return TOTAL.matcher(cells.get(0)).matches()
-        && IntStream.range(0, Math.min(cells.size(), header.size()))
-            .filter(i -> cells.get(i).isEmpty())
-            .mapToObj(i -> columns.property(header.get(i)))
-            .anyMatch(property -> property != null && !property.optional());
+  /** A single column shows no delimiter. It is a plain list, unless the file is named as CSV. */
+  private static List<String> delimiters(TextFile file, Form form) {
+    if (form.delimiter() != null) {
+      return List.of(form.delimiter());
+    }
+    return file.name().toLowerCase(Locale.ROOT).endsWith(".csv")
+        ? DELIMITERS
+        : Stream.concat(Stream.of("\t"), DELIMITERS.stream()).distinct().toList();
   }
 
-  private static List<String> firstRow(String text, String delimiter) throws IOException {
-    try (CSVParser parser = format(delimiter).parse(new StringReader(text))) {
-      return parser.stream().findFirst().map(DelimitedSheet::cells).orElse(List.of());
+  private static @Nullable Character givenQuote(Form form) {
+    String quote = requireNonNullElse(form.quote(), "\"");
+    return quote.equals(Form.NO_QUOTE) ? null : Character.valueOf(quote.charAt(0));
+  }
+
+  /** Reads every line to settle what quotes and backslashes mean. */
+  private Dialect study(Form form, Consumer<String> notes) throws IOException {
+    String delimiter = dialect.delimiter();
+    QuoteEvidence quotes = new QuoteEvidence(delimiter.charAt(0), table.header().size());
+    EscapeEvidence backslashes = new EscapeEvidence();
+    try (BufferedReader reader = openAtTable()) {
+      long number = skippedLines;
+      for (String line = reader.readLine();
+          line != null && !line.equals(Dialect.END_OF_DATA);
+          line = reader.readLine()) {
+        if (++number == skippedLines + 1 && form.header().isEmpty() && line.startsWith("\"")) {
+          quotes.headerIsQuoted(number);
+        }
+        quotes.add(number, line);
+        backslashes.add(number, line);
+      }
+    }
+    quotes.finish();
+
+    Dialect.Escapes escapes = form.escapes();
+    if (escapes == null) {
+      boolean mayBeCopy =
+          delimiter.equals("\t") && (!quotes.showsQuoting() || backslashes.isSure());
+      escapes = mayBeCopy ? backslashes.decide(file.name(), notes) : Dialect.Escapes.NONE;
+    }
+    boolean escaped = escapes == Dialect.Escapes.BACKSLASH;
+    boolean exact = escaped && (form.escapes() != null || backslashes.isSure());
+    Character quote = dialect.quote();
+    if (form.quote() == null && exact && !quotes.showsQuoting()) {
+      quote = null;
+    } else if (form.quote() == null && UNQUOTED_DELIMITERS.contains(delimiter)) {
+      quote = quotes.decide(file.name(), notes);
+    } else if (form.quote() == null) {
+      quotes.warnOfSwallowedRows(file.name(), notes);
+    }
+    return new Dialect(delimiter, quote, escapes, exact);
+  }
+
+  private BufferedReader openAtTable() throws IOException {
+    BufferedReader reader = file.open();
+    for (int skipped = 0; skipped < skippedLines; skipped++) {
+      reader.readLine();
+    }
+    return reader;
+  }
+
+  private static List<String> firstRow(String text, Dialect dialect) throws IOException {
+    try (CSVParser parser = dialect.format().parse(new StringReader(text))) {
+      return parser.stream().findFirst().map(DelimitedSheet::trimmed).orElse(List.of());
     } catch (UncheckedIOException notThisDelimiter) {
       return List.of();
     }
   }
 
-  private static List<String> cells(CSVRecord record) {
-    return record.stream()
-        .map(cell -> PADDING.matcher(cell).replaceAll("").replace("\r\n", "\n"))
-        .toList();
+  private static List<String> trimmed(CSVRecord record) {
+    return record.stream().map(Table::trim).toList();
   }
 
-  private static CSVFormat format(String delimiter) {
-    return CSVFormat.RFC4180
-        .builder()
-        .setDelimiter(delimiter)
-        .setIgnoreEmptyLines(false)
-        .setIgnoreSurroundingSpaces(true)
-        .get();
-  }
-
-  private static String whyNoHeader(String start, Columns columns) {
+  private static IOException whyNoHeader(String file, String start, Columns columns) {
     if (start.isBlank()) {
-      return "is empty";
+      return new IOException(file + " is empty");
     }
     Predicate<String> startsJson = text -> JsonSheet.START.matcher(text).lookingAt();
     if (!startsJson.test(start) && start.lines().anyMatch(startsJson)) {
-      return "has other text, such as a comment, before its JSON. Remove that text.";
+      return new IOException(
+          file + " has other text, such as a comment, before its JSON. Remove that text.");
     }
-    return "has no header that names a property of "
-        + columns.entity()
-        + ": "
-        + String.join(", ", columns.entity().propertyNames())
-        + ". Add one, or name the columns with --column HEADER=PROPERTY.";
+    return Table.noHeader(file, columns);
   }
 }

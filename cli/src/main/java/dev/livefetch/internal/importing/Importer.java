@@ -1,36 +1,28 @@
 package dev.livefetch.internal.importing;
 
+import static dev.livefetch.internal.text.Plural.counted;
 import static dev.livefetch.internal.text.Quoting.quote;
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.importing.NumberSpelling.Mark;
-import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
-import dev.livefetch.internal.text.Quoting;
-import dev.livefetch.internal.text.Suggestion;
-import dev.livefetch.internal.value.Ids;
-import dev.livefetch.internal.value.ValueType;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
-import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,272 +31,250 @@ import org.jspecify.annotations.Nullable;
  * upsert of each row.
  */
 public final class Importer {
-  /** In text, only these are nil, and only for an optional property. */
-  private static final Set<String> NIL_TEXTS =
-      Set.of("NA", "N/A", "n/a", "#N/A", "null", "NULL", "nil", "\\N");
+  /** Takes what the rows become, each with its place in the file. */
+  public interface Sink {
+    /** {@code rows} is 0 for a mutation that adds relationships to a row that was sent earlier. */
+    void mutation(String place, byte[] json, int rows);
 
-  private static final Set<String> NIL_VALUES =
-      Set.of("na", "n/a", "#n/a", "null", "nil", "none", "nan", "\\n", "-", "–", "—");
-  private static final Set<String> TRUE =
-      Set.of(
-          "true",
-          "t",
-          "yes",
-          "y",
-          "1",
-          "on",
-          "x",
-          "ja",
-          "wahr",
-          "oui",
-          "vrai",
-          "sí",
-          "si",
-          "verdadero");
-  private static final Set<String> FALSE =
-      Set.of("false", "f", "no", "n", "0", "off", "nein", "falsch", "non", "faux", "falso");
-
-  /** What the user has settled. With no {@code nils}, the usual spellings count. */
-  public record Choices(
-      String idPrefix,
-      @Nullable Mark mark,
-      DateSpelling.@Nullable Order order,
-      List<String> nils) {}
+    void fault(String place, String cause);
+  }
 
   private final String file;
   private final Sheet sheet;
   private final Columns columns;
   private final Choices choices;
-  private final Convention<Mark> marks;
-  private final Convention<DateSpelling.Order> orders;
-  private final Set<String> headers = new LinkedHashSet<>();
-  private final Set<String> notes = new LinkedHashSet<>();
+  private final Consumer<String> notes;
+  private final ValueReader values;
+  private final IdReader ids;
+  private final IdIndex index = new IdIndex();
+  private final Headers headers;
   private List<String> idHeaders = List.of();
-  private long rows;
+  private long rowCount;
 
-  public Importer(String file, Sheet sheet, Columns columns, Choices choices) {
+  /** {@code notes} hears what the user should know about how the file is read. */
+  public Importer(
+      String file, Sheet sheet, Columns columns, Choices choices, Consumer<String> notes) {
     this.file = file;
     this.sheet = sheet;
     this.columns = columns;
     this.choices = choices;
-    this.marks =
-        new Convention<>(choices.mark(), NumberSpelling::evidence, NumberSpelling::isAmbiguous);
-    this.orders =
-        new Convention<>(choices.order(), DateSpelling::evidence, DateSpelling::isAmbiguous);
+    this.notes = notes;
+    this.values = new ValueReader(file, sheet, choices, notes);
+    this.ids = new IdReader(choices.verbatimIds());
+    this.headers = new Headers(file, new LinkedHashSet<>(), columns);
   }
 
-  /** Returns what the user should know about how the file will be read. */
-  public List<String> study(LongConsumer progress) throws IOException {
+  /** Throws for what is ambiguous, before anything is sent. */
+  public void study(LongConsumer progress) throws IOException {
     sheet.read(
         new Sheet.Visitor() {
           @Override
           public void row(long line, Map<String, @Nullable Object> cells) {
             progress.accept(line);
-            headers.addAll(cells.keySet());
-            cells.forEach((header, cell) -> observe(columns.property(header), line, cell));
+            rowCount++;
+            headers.headers().addAll(cells.keySet());
+            cells.forEach((header, cell) -> observe(header, line, cell));
           }
 
           @Override
-          public void fault(long line, String cause) {}
+          public void fault(long line, String cause) {
+            rowCount++;
+          }
         });
-    // Where commas part the cells, or in JSON, a point is the decimal mark, and a comma in an
-    // integer groups digits.
-    boolean plain = sheet.delimiter() == null || sheet.delimiter().equals(",");
-    marks.settle(
-        file,
-        "--decimal-mark point or --decimal-mark comma",
-        (property, text) ->
-            Optional.of(Mark.POINT)
-                .filter(
-                    point ->
-                        plain && text.contains(property.type() == ValueType.INTEGER ? "," : ".")));
-    orders.settle(
-        file, "--date-order dmy or --date-order mdy", (property, text) -> DateSpelling.usual(text));
-    checkHeaders();
-    return List.copyOf(notes);
+    values.settle();
+    headers.check(sheet.syntax(), notes);
+    ids.settle(notes);
+    idHeaders = headers.ofId();
+    if (idHeaders.isEmpty()) {
+      LongStream.rangeClosed(1, rowCount).forEach(number -> index.add(Long.toString(number)));
+    }
+    index.seal();
+    if (index.hasRepeats()) {
+      noteRepeatedIds();
+    }
+    if (!choices.idPrefix().isEmpty() && !idHeaders.isEmpty()) {
+      headers.headers().stream()
+          .flatMap(header -> Stream.ofNullable(columns.property(header)))
+          .filter(property -> Columns.leadsTo(columns.entity(), property))
+          .forEach(
+              property ->
+                  notes.accept(
+                      "Where " + property + " names a row of this file, it gets --id-prefix too."));
+    }
   }
 
-  /** Hands over each row's place with its mutation, or with why it has none. */
-  public void convert(BiConsumer<String, byte[]> mutations, BiConsumer<String, String> faults)
-      throws IOException {
+  public void convert(Sink sink) throws IOException {
+    RowOrder order = new RowOrder(columns.entity(), this::placeOf, mutationsTo(sink));
     sheet.read(
         new Sheet.Visitor() {
+          private long number;
+
           @Override
           public void row(long line, Map<String, @Nullable Object> cells) {
-            byte[] mutation;
+            Upsert row;
             try {
-              mutation = JsonOutput.bytes(upsert(++rows, cells));
+              row = upsert(line, ++number, cells);
             } catch (RejectedException e) {
-              faults.accept(file + ":" + line, e.rejection().toString());
+              sink.fault(file + ":" + line, e.rejection().toString());
               return;
             }
-            mutations.accept(file + ":" + line, mutation);
+            order.add(row);
           }
 
           /** A bad row keeps its number, so repairing it and importing again shifts no other. */
           @Override
           public void fault(long line, String cause) {
-            rows++;
-            faults.accept(file + ":" + line, cause);
+            number++;
+            sink.fault(file + ":" + line, cause);
           }
         });
+    order.finish();
   }
 
-  private void observe(@Nullable Property property, long line, @Nullable Object cell) {
-    if (property == null || !(cell instanceof String text)) {
-      return;
-    }
-    if (property.type().isNumber()) {
-      marks.observe(property, line, text);
-    } else if (property.type() == ValueType.DATE || property.type() == ValueType.TIMESTAMP) {
-      orders.observe(property, line, text);
-    } else if (property.type() == ValueType.STRING
-        && choices.nils().isEmpty()
-        && !text.isEmpty()
-        && isNil(property, text)) {
-      notes.add(
-          quote(text) + " in " + property + " is read as nil. To keep it as text, pass --nil ''.");
-    }
-  }
-
-  private void checkHeaders() throws IOException {
-    idHeaders = headers.stream().filter(columns::isId).toList();
-    if (headers.isEmpty()) {
-      return;
-    }
-    if (idHeaders.isEmpty() && columns.idColumn() != null) {
-      throw new IOException(
-          file
-              + " has no column "
-              + quote(columns.idColumn())
-              + "."
-              + Suggestion.among(headers, columns.idColumn()));
-    }
-    Map<Property, List<String>> used =
-        headers.stream()
-            .filter(header -> columns.property(header) != null)
-            .collect(Collectors.groupingBy(header -> requireNonNull(columns.property(header))));
-    if (used.isEmpty() && idHeaders.isEmpty()) {
-      throw new IOException(
-          file
-              + " names no property of "
-              + columns.entity()
-              + ". Name the columns with --column HEADER=PROPERTY.");
-    }
-    for (List<String> rivals :
-        Stream.concat(used.values().stream(), Stream.of(idHeaders)).toList()) {
-      if (rivals.size() > 1 && sheet.delimiter() != null) {
-        throw new IOException(
-            file
-                + " has the columns "
-                + rivals.stream().map(Quoting::quote).collect(joining(" and "))
-                + " for one property. Rename or remove one.");
+  private RowOrder.Sink mutationsTo(Sink sink) {
+    return new RowOrder.Sink() {
+      @Override
+      public void rows(List<Upsert> rows) {
+        List<Map<String, Object>> operations =
+            rows.stream().map(row -> row.toOperation("upsert", columns.entity())).toList();
+        String others =
+            rows.size() == 1 ? "" : " and " + counted(rows.size() - 1, "row") + " that it names";
+        sink.mutation(
+            file + ":" + rows.get(0).line() + others,
+            JsonOutput.bytes(rows.size() == 1 ? operations.get(0) : Map.of("ops", operations)),
+            rows.size());
       }
-    }
-    if (idHeaders.isEmpty()) {
-      notes.add(
-          "There is no id column, so each row's number is its id. --id names a column, and --id-prefix keeps files apart.");
-    }
-    headers.stream()
-        .filter(header -> !columns.isKnown(header))
-        .limit(50)
-        .forEach(
-            header ->
-                notes.add(
-                    "The column "
-                        + quote(header)
-                        + " is left out, since "
-                        + columns.entity()
-                        + " has no such property. --column names one."));
+
+      @Override
+      public void afterwards(Upsert rest) {
+        sink.mutation(
+            file + ":" + rest.line(),
+            JsonOutput.bytes(rest.toOperation("update", columns.entity())),
+            /* rows= */ 0);
+      }
+    };
   }
 
-  private Map<String, Object> upsert(long number, Map<String, @Nullable Object> cells) {
-    Map<String, @Nullable Object> values = new LinkedHashMap<>();
-    Map<String, Object> links = new LinkedHashMap<>();
+  private void observe(String header, long line, @Nullable Object cell) {
+    Property property = columns.property(header);
+    if (columns.isId(header) && cell != null && !cell.equals("")) {
+      ids.observe(header, cell);
+      index.add(cell.toString());
+    } else if (property instanceof Relationship relationship
+        && cell != null
+        && !values.isNil(property, cell)) {
+      members(relationship, cell).stream()
+          .filter(Objects::nonNull)
+          .forEach(id -> ids.observe(header, id));
+    }
+    if (property != null) {
+      values.observe(property, line, cell);
+    }
+  }
+
+  /** Reads the file once more, to tell the lines. */
+  private void noteRepeatedIds() throws IOException {
+    Map<String, Long> firstLines = new HashMap<>();
+    List<String> example = new ArrayList<>();
+    long[] repeats = {0};
+    sheet.read(
+        new Sheet.Visitor() {
+          @Override
+          public void row(long line, Map<String, @Nullable Object> cells) {
+            String id = idHeader(cells).map(cells::get).map(Object::toString).orElse("");
+            Long first = index.isRepeated(id) ? firstLines.putIfAbsent(id, line) : null;
+            if (first != null && repeats[0]++ == 0) {
+              example.add(quote(id) + ", on lines " + first + " and " + line);
+            }
+          }
+
+          @Override
+          public void fault(long line, String cause) {}
+        });
+    example.forEach(
+        first ->
+            notes.accept(
+                file
+                    + ": "
+                    + counted(repeats[0], "row repeats", "rows repeat")
+                    + " the id of an earlier row, and rows with one id make one object. The first is "
+                    + first
+                    + "."));
+  }
+
+  private Upsert upsert(long line, long number, Map<String, @Nullable Object> cells) {
+    String id =
+        idHeaders.isEmpty()
+            ? Long.toString(number)
+            : idHeader(cells)
+                .map(header -> ids.read(header, cells.get(header), "the id"))
+                .orElseThrow(() -> Code.INVALID_VALUE.because("the id is empty"));
+    Upsert row =
+        new Upsert(line, choices.idPrefix() + id, new LinkedHashMap<>(), new LinkedHashMap<>());
     Set<Property> given = new HashSet<>();
     cells.forEach(
         (header, cell) -> {
           Property property = columns.property(header);
           if (property != null && !given.add(property)) {
             throw Code.MALFORMED.because("the row has two values for " + property);
-          }
-          Object value =
-              property != null && cell instanceof String text ? read(property, text) : cell;
-          if (property != null && property.slot() < 0) {
-            Optional.ofNullable(value)
-                .ifPresent(
-                    ids ->
-                        links.put(
-                            property.name(),
-                            ids instanceof String list
-                                ? List.of(list.split("\\h*[,;|]\\h*"))
-                                : ids));
-          } else if (property != null
-              && (value != null
-                  || property.optional()
-                  || !(property instanceof Attribute attribute
-                      && attribute.defaultValue() != null))) {
-            values.put(property.name(), value);
+          } else if (property != null) {
+            put(row, property, header, cell);
           }
         });
-    Object id =
-        idHeaders.isEmpty()
-            ? number
-            : idHeaders.stream().map(cells::get).filter(Objects::nonNull).findFirst().orElse("");
-    return Map.of(
-        "op",
-        "upsert",
-        "entity",
-        columns.entity().name(),
-        "id",
-        choices.idPrefix() + Ids.id(id, "the id", Limits.WIDEST),
-        "values",
-        values,
-        "link",
-        links);
+    return row;
   }
 
-  /** What cannot be read stays text, and the service says what is wrong with it. */
-  private @Nullable Object read(Property property, String text) {
-    if (isNil(property, text)) {
-      return null;
+  private void put(Upsert row, Property property, String header, @Nullable Object cell) {
+    if (cell == null || values.isNil(property, cell)) {
+      boolean keepsDefault =
+          !property.optional()
+              && property instanceof Attribute attribute
+              && attribute.defaultValue() != null;
+      if (property.slot() >= 0 && !keepsDefault) {
+        row.values().put(property, null);
+      }
+    } else if (property instanceof Relationship relationship) {
+      List<String> related =
+          members(relationship, cell).stream()
+              .map(id -> reference(relationship, header, id))
+              .toList();
+      if (relationship.many()) {
+        row.links().put(relationship, related);
+      } else {
+        row.values().put(relationship, related.get(0));
+      }
+    } else {
+      row.values().put(property, values.read(property, cell));
     }
-    String word = text.strip().toLowerCase(Locale.ROOT);
-    return switch (property.type()) {
-      case INTEGER, DECIMAL, DOUBLE ->
-          Objects.<Object>requireNonNullElse(
-              NumberSpelling.read(text.strip(), marks.of(property, text, Mark.POINT)),
-              choices.mark() == null ? text : text + " (with that --decimal-mark)");
-      case DATE, TIMESTAMP ->
-          DateSpelling.rewrite(
-              text,
-              orders.of(property, text, DateSpelling.Order.DMY),
-              property.type() == ValueType.DATE);
-      case BOOLEAN ->
-          TRUE.contains(word) || FALSE.contains(word) ? (Object) TRUE.contains(word) : text;
-      case JSON -> sheet.delimiter() == null ? text : JsonInput.parse(text);
-      case UUID -> text.replaceFirst("^\\{(.*)}$", "$1");
-      case STRING, BINARY -> text;
-    };
   }
 
-  private boolean isNil(Property property, String text) {
-    boolean isText =
-        property.type() == ValueType.STRING
-            || (property.type() == ValueType.JSON && sheet.delimiter() == null);
-    if (choices.nils().contains(text) && !text.isEmpty()) {
-      return true;
-    } else if (isText && sheet.delimiter() == null) {
-      return text.isEmpty() && property instanceof Relationship;
-    } else if (text.isEmpty()) {
-      return !isText
-          || property.optional()
-          || !(property instanceof Attribute attribute)
-          || attribute.defaultValue() != null;
+  /** A row of this file is named as its own id is written, even if that ends in .0. */
+  private String reference(Relationship relationship, String header, @Nullable Object cell) {
+    String subject = "the id in " + relationship;
+    String id = ids.read(header, cell, subject);
+    if (!Columns.leadsTo(columns.entity(), relationship)
+        || idHeaders.isEmpty()
+        || index.placeOf(id) < 0) {
+      return id;
     }
-    return choices.nils().isEmpty()
-        && (isText
-            ? property.optional() && NIL_TEXTS.contains(text)
-            : NIL_VALUES.contains(text.toLowerCase(Locale.ROOT)));
+    return choices.idPrefix()
+        + (ids.keepsFractions(idHeaders.get(0)) ? IdReader.written(cell, subject) : id);
+  }
+
+  private int placeOf(String id) {
+    return id.startsWith(choices.idPrefix())
+        ? index.placeOf(id.substring(choices.idPrefix().length()))
+        : -1;
+  }
+
+  private Optional<String> idHeader(Map<String, @Nullable Object> cells) {
+    return idHeaders.stream().filter(header -> cells.get(header) != null).findFirst();
+  }
+
+  private static List<?> members(Relationship relationship, Object cell) {
+    if (relationship.many() && cell instanceof String text) {
+      return ListSpelling.items(text);
+    }
+    return relationship.many() && cell instanceof List<?> list ? list : List.of(cell);
   }
 }

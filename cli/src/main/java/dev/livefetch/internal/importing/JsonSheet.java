@@ -2,12 +2,11 @@ package dev.livefetch.internal.importing;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.files.JsonRecords;
-import dev.livefetch.internal.files.TextFiles;
+import dev.livefetch.internal.files.TextFile;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.wire.Fields;
 import java.io.BufferedReader;
 import java.io.IOException;
-import java.nio.charset.Charset;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,17 +14,17 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** JSON Lines, a list of objects, or such a list as the only list in an outer object. */
-record JsonSheet(String file, @Nullable Charset encoding, Columns columns) implements Sheet {
+record JsonSheet(TextFile file, Columns columns) implements Sheet {
   static final Pattern START = Pattern.compile("\\s*(\\{|\\[\\s*[{\\]])");
 
   @Override
-  public @Nullable String delimiter() {
-    return null;
+  public Syntax syntax() {
+    return Syntax.JSON;
   }
 
   @Override
   public void read(Visitor visitor) throws IOException {
-    try (BufferedReader reader = TextFiles.open(file, encoding, note -> {})) {
+    try (BufferedReader reader = file.open()) {
       JsonRecords.read(
           reader,
           new JsonRecords.Sink() {

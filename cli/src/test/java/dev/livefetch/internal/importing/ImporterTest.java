@@ -7,25 +7,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.data.DataObject;
-import dev.livefetch.data.RejectedException;
-import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.model.ModelReader;
-import dev.livefetch.operation.FetchRequest;
-import dev.livefetch.operation.Result;
 import dev.livefetch.support.Json;
+import dev.livefetch.support.Unchecked;
 import dev.livefetch.testkit.MemoryService;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -47,13 +39,6 @@ class ImporterTest {
       a,Crème,1234.5,1200,2024-04-03,true,
       b,"Tea, ""green""\",2.125,7,2024-12-25,false,x
       """;
-
-  /** What an import left in the store, and the place and cause of each row that it did not. */
-  private record Imported(List<DataObject> products, List<String> faults) {
-    List<Object> values(String property) {
-      return products.stream().map(product -> product.get(property)).toList();
-    }
-  }
 
   @TempDir Path folder;
 
@@ -94,7 +79,7 @@ class ImporterTest {
 
   @Test
   void aColumnsOwnValuesOverrideWhatIsUsualAndNoSignIsDroppedFromTheMiddle() {
-    Imported run =
+    Import run =
         run(
             bytes(
                 "name,P ($),P (€),since\na,$1.50,3,12.25.2024\nb,-€2,4,04.03.2024\nc,5€50,5,\nd,50¢,6,\n"),
@@ -109,9 +94,9 @@ class ImporterTest {
 
   @Test
   void aRowOfTotalsIsReportedAndNotImported() {
-    Imported run = run(bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"), Map.of());
+    Import run = run(bytes("id,name,unitPrice\ntotal,Petrol,1\nTotal,,1\n"), Map.of());
     assertThat(run.faults()).singleElement().asString().contains(":3: the row looks like a total");
-    assertThat(run.products()).map(DataObject::id).containsExactly("total");
+    assertThat(run.objects()).map(DataObject::id).containsExactly("total");
   }
 
   @ParameterizedTest
@@ -122,41 +107,17 @@ class ImporterTest {
   }
 
   private List<Object> imported(byte[] file) {
-    Imported run = run(file, Map.of());
+    Import run = run(file, Map.of());
     assertThat(run.faults()).isEmpty();
-    return run.products().stream()
+    return run.objects().stream()
         .map(product -> JsonInput.parse(JsonOutput.text(product.values())))
         .toList();
   }
 
-  private Imported run(byte[] content, Map<String, String> renames) {
-    Columns columns =
-        new Columns(
-            ModelReader.read("model.yaml", MODEL).entity("Product"), /* idColumn= */ null, renames);
-    List<String> faults = new ArrayList<>();
-    BiConsumer<String, String> refuse = (place, cause) -> faults.add(place + ": " + cause);
+  private Import run(byte[] content, Map<String, String> renames) {
     try (MemoryService service = MemoryService.of(MODEL)) {
-      String file = Files.write(folder.resolve("input"), content).toString();
-      Importer importer =
-          new Importer(
-              file,
-              Sheet.open(file, /* encoding= */ null, /* delimiter= */ null, columns),
-              columns,
-              new Importer.Choices("", /* mark= */ null, /* order= */ null, List.of()));
-      importer.study(line -> {});
-      importer.convert(
-          (place, mutation) -> {
-            if (service.send(new String(mutation, UTF_8))
-                instanceof Result.Failure<?, Rejection> failure) {
-              refuse.accept(place, failure.error().toString());
-            }
-          },
-          refuse);
-      return new Imported(
-          service.run(FetchRequest.of("Product").all()).orElseThrow(RejectedException::new),
-          faults);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      Path file = Unchecked.get(() -> Files.write(folder.resolve("input"), content));
+      return Import.run(service, MODEL, "Product", file, renames);
     }
   }
 }
