@@ -30,10 +30,16 @@ final class BackendOptions {
           "Where both servers keep their data. Default: .livefetch, or a temporary folder for demo.")
   @Nullable Path data;
 
-  @Option(names = "--kafka-port", paramLabel = "PORT", description = "Default: 9092.")
+  @Option(
+      names = "--kafka-port",
+      paramLabel = "PORT",
+      description = "The port of Kafka. Default: 9092.")
   int kafkaPort = 9092;
 
-  @Option(names = "--postgres-port", paramLabel = "PORT", description = "Default: 5433.")
+  @Option(
+      names = "--postgres-port",
+      paramLabel = "PORT",
+      description = "The port of PostgreSQL. Default: 5433.")
   int postgresPort = 5433;
 
   Settings settings(Model model, ServiceOptions service) {

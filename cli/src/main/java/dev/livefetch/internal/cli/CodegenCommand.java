@@ -14,10 +14,18 @@ import picocli.CommandLine.Option;
 
 @Command(name = "codegen", description = "Writes a typed Java record for each entity.")
 final class CodegenCommand extends Subcommand {
-  @Option(names = "--model", paramLabel = "FILE", required = true)
+  @Option(
+      names = "--model",
+      paramLabel = "FILE",
+      required = true,
+      description = "The model, in YAML or JSON.")
   Path modelFile;
 
-  @Option(names = "--package", paramLabel = "NAME", required = true)
+  @Option(
+      names = "--package",
+      paramLabel = "NAME",
+      required = true,
+      description = "The Java package, such as com.example.shop.")
   String packageName;
 
   @Option(

@@ -13,16 +13,19 @@ final class DatabaseOptions {
   @Option(
       names = "--db",
       paramLabel = "JDBC_URL",
-      description = "Such as jdbc:postgresql://localhost:5432/postgres?user=postgres")
+      description = "The database, such as jdbc:postgresql://localhost:5432/postgres?user=postgres")
   @Nullable String url;
 
-  @Option(names = "--db-user", paramLabel = "NAME", description = "Unless the URL has it.")
+  @Option(
+      names = "--db-user",
+      paramLabel = "NAME",
+      description = "The user, unless the URL has one.")
   @Nullable String user;
 
   @Option(
       names = "--db-password",
       paramLabel = "SECRET",
-      description = "Better given as LIVEFETCH_DB_PASSWORD.")
+      description = "The password. Better given as LIVEFETCH_DB_PASSWORD.")
   @Nullable String password;
 
   Database database(Model model, Limits limits) {

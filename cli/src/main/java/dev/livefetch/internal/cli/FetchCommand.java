@@ -18,24 +18,31 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "fetch", description = "Prints objects.")
+@Command(name = "fetch", description = "Prints objects, or counts them.")
 final class FetchCommand extends StoreCommand {
-  @Parameters(paramLabel = "ENTITY")
+  @Parameters(paramLabel = "ENTITY", description = "What to fetch, with its subentities.")
   String entity;
 
-  @Option(names = "--where", paramLabel = "PREDICATE", description = "Such as \"price < 500\".")
+  @Option(
+      names = "--where",
+      paramLabel = "PREDICATE",
+      description = "Only the objects that match, such as \"price < 500\".")
   @Nullable String where;
 
-  @Option(names = "--sort", paramLabel = "KEY", split = ",", description = "Such as -price,name.")
+  @Option(
+      names = "--sort",
+      paramLabel = "KEY",
+      split = ",",
+      description = "The order, such as -price,name. A minus descends.")
   List<String> sort = new ArrayList<>();
 
   @Option(
       names = {"--limit", "--row-limit"},
       paramLabel = "N",
-      description = "Default: no limit.")
+      description = "The most objects to print. Default: no limit.")
   long limit;
 
-  @Option(names = "--offset", paramLabel = "N")
+  @Option(names = "--offset", paramLabel = "N", description = "How many objects to skip.")
   long offset;
 
   @Option(

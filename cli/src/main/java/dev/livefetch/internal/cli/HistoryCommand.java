@@ -14,10 +14,10 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "history", description = "Prints an object's changes, oldest first.")
 final class HistoryCommand extends StoreCommand {
-  @Parameters(index = "0", paramLabel = "ENTITY")
+  @Parameters(index = "0", paramLabel = "ENTITY", description = "The object's entity.")
   String entity;
 
-  @Parameters(index = "1", paramLabel = "ID")
+  @Parameters(index = "1", paramLabel = "ID", description = "Its id. It may have been deleted.")
   String id;
 
   @Option(names = "--json", description = "Prints JSON Lines.")

@@ -36,7 +36,11 @@ import picocli.CommandLine.Command;
     sortOptions = false,
     usageHelpAutoWidth = true,
     description = "Mutations in from Kafka, state in PostgreSQL, ordered change sets out.",
-    footer = "%nEvery flag has a variable: --http-port is LIVEFETCH_HTTP_PORT.",
+    descriptionHeading = "%n",
+    parameterListHeading = "%nArguments:%n",
+    optionListHeading = "%nOptions:%n",
+    commandListHeading = "%nCommands:%n",
+    footer = "%nEvery flag has a variable, named as LIVEFETCH_HTTP_PORT is for --http-port.",
     subcommands = {
       DemoCommand.class,
       DevCommand.class,
@@ -57,7 +61,7 @@ import picocli.CommandLine.Command;
       RebuildCommand.class,
       RecoverCommand.class,
       RetryCommand.class,
-      CommandLine.HelpCommand.class
+      HelpCommand.class
     })
 public final class Main {
   private Main() {}
@@ -88,9 +92,7 @@ public final class Main {
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
             .setInterpolateVariables(false);
-    // Users' values are never interpolated, but picocli's own names for -h and -V are templates.
-    line.setHelpFactory(
-        (command, colors) -> new CommandLine.Help(command.interpolateVariables(true), colors));
+    line.setHelpFactory(HelpScreen::new);
     line.setDefaultValueProvider(new Environment(environment));
     line.setParameterExceptionHandler(
         (failure, given) -> {

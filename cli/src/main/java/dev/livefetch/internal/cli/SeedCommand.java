@@ -9,10 +9,10 @@ import picocli.CommandLine.Option;
 
 @Command(name = "seed", description = "Writes reproducible sample objects that satisfy the model.")
 final class SeedCommand extends StoreCommand {
-  @Option(names = "--entity", paramLabel = "ENTITY", required = true)
+  @Option(names = "--entity", paramLabel = "ENTITY", required = true, description = "What to make.")
   String entity;
 
-  @Option(names = "--count", paramLabel = "N", required = true)
+  @Option(names = "--count", paramLabel = "N", required = true, description = "How many.")
   int count;
 
   @Option(

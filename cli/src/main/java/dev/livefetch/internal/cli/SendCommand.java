@@ -22,7 +22,7 @@ final class SendCommand extends StoreCommand {
   @Option(
       names = "--encoding",
       paramLabel = "NAME",
-      description = "Needed only where the file does not show it.")
+      description = "Such as windows-1250, where the file does not show it.")
   @Nullable Charset encoding;
 
   @Option(

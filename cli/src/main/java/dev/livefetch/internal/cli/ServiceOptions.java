@@ -18,13 +18,17 @@ import picocli.CommandLine.Option;
 
 /** The flags of a running process, wherever its servers are. */
 final class ServiceOptions {
-  @Option(names = "--http-port", paramLabel = "PORT", description = "Default: 8080.")
+  @Option(
+      names = "--http-port",
+      paramLabel = "PORT",
+      description = "The port of the routes and the console. Default: 8080.")
   int port = 8080;
 
   @Option(
       names = "--http-host",
       paramLabel = "ADDRESS",
-      description = "Default: loopback, or every address once a token is configured.")
+      description =
+          "Where to listen. Default: loopback, or every address once a token is configured.")
   @Nullable String host;
 
   @Option(
@@ -51,13 +55,13 @@ final class ServiceOptions {
   @Option(
       names = "--partitions",
       paramLabel = "N",
-      description = "For topics that have to be created. Default: 1.")
+      description = "Partitions of the topics that have to be created. Default: 1.")
   int partitions = 1;
 
   @Option(
       names = "--replication-factor",
       paramLabel = "N",
-      description = "For topics that have to be created. Default: the broker's.")
+      description = "Replicas of the topics that have to be created. Default: the broker's.")
   @Nullable Short replicationFactor;
 
   @Mixin ConsentOptions consentOptions;
@@ -74,7 +78,10 @@ final class ServiceOptions {
       description = "Heap for instances of views. Default: a third of it.")
   long viewMegabytes = (Runtime.getRuntime().maxMemory() >> 20) / 3;
 
-  @Option(names = "--log-format", paramLabel = "text|json", description = "Default: text.")
+  @Option(
+      names = "--log-format",
+      paramLabel = "text|json",
+      description = "The form of log lines. Default: text.")
   Logs.Format logFormat = Logs.Format.TEXT;
 
   @Option(names = "--verbose", description = "Logs more, possibly with data.")

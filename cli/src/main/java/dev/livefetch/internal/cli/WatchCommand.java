@@ -33,7 +33,7 @@ final class WatchCommand extends StoreCommand {
   private static final String CLEAR_LINE = "\033[K";
   private static final String CLEAR_BELOW = "\033[J";
 
-  @Parameters(paramLabel = "VIEW")
+  @Parameters(paramLabel = "VIEW", description = "One of those that \"livefetch views\" lists.")
   String view;
 
   @Option(names = "--var", paramLabel = "NAME=VALUE", description = "A variable of the view.")

@@ -20,15 +20,24 @@ class HelpTest {
   @MethodSource("commands")
   void eachCommandSpellsOutItsFlags(String command) {
     assertThat(outputOf(command, "--help"))
-        .contains("Usage: livefetch " + command, "-h, --help")
-        .doesNotContain("${", "\\s");
+        .contains("Usage: livefetch " + command + " [-hV]", "-h, --help")
+        .isEqualTo(outputOf("help", command))
+        .doesNotContain("${", "\\s", "%n")
+        .satisfies(screen -> assertThat(screen.lines()).allMatch(line -> line.length() <= 80));
+    String unwrapped = outputOf(command, "--help").replaceAll("\\s+", " ");
+    assertThat(new CommandLine(Main.class).getSubcommands().get(command).getCommandSpec().args())
+        .allSatisfy(
+            argument -> {
+              assertThat(argument.description()).as("%s", argument).isNotEmpty();
+              assertThat(unwrapped).as("no word is broken").contains(argument.description());
+            });
   }
 
   @Test
   void theShortFlagsMeanTheSameAsTheLongOnes() {
     assertThat(outputOf("-h"))
         .isEqualTo(outputOf("--help"))
-        .contains("-h, --help", "-V, --version")
+        .contains("Usage: livefetch [-hV] COMMAND", "-h, --help", "-V, --version")
         .doesNotContain("${");
     assertThat(outputOf("send", "-V")).isEqualTo(outputOf("--version")).startsWith("livefetch ");
   }
