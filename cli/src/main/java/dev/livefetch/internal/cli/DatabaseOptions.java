@@ -13,7 +13,7 @@ final class DatabaseOptions {
   @Option(
       names = "--db",
       paramLabel = "JDBC_URL",
-      description = "The database, such as jdbc:postgresql://localhost:5432/postgres?user=postgres")
+      description = "The database, such as jdbc:postgresql://localhost:5432/shop?user=shop")
   @Nullable String url;
 
   @Option(
