@@ -118,6 +118,15 @@ class YamlHabitsTest {
   }
 
   @Test
+  void whatPastingBringsAlongIsNamed() {
+    String model = MODEL.formatted("", "views", "");
+    assertThatThrownBy(() -> load("```yaml\n" + model + "```\n"))
+        .hasMessageContaining("Remove the lines of ```");
+    assertThatThrownBy(() -> load(model.replace("name: ", "name:\u00a0")))
+        .hasMessageContaining("Line 1 has a no-break space");
+  }
+
+  @Test
   void aValueThatBecameACommentIsWarnedOf() {
     List<String> warnings = new ArrayList<>();
     ModelLoader.loadToDeploy(

@@ -34,6 +34,8 @@ final class YamlFile {
   private static final Pattern UNPRINTABLE =
       Pattern.compile("[\\x7f-\\x9f\\x{2028}\\x{2029}\\x{fffe}\\x{ffff}]");
 
+  private static final Pattern NO_BREAK_SPACE = Pattern.compile("(?m)(^ *|:)\\x{a0}");
+
   private final ModelFaults faults;
   private final YamlMarks marks;
 
@@ -67,7 +69,8 @@ final class YamlFile {
           "not valid YAML or JSON: "
               + e.getProblem().strip()
               + "."
-              + advice(yaml.lines().skip(line).findFirst().orElse("")));
+              + advice(yaml.lines().skip(line).findFirst().orElse(""))
+              + adviceOnSpaces(yaml));
     } catch (YamlEngineException | IllegalArgumentException e) {
       throw faults.fatal(1, "not valid YAML or JSON: " + e.getMessage());
     } catch (StackOverflowError e) {
@@ -85,6 +88,9 @@ final class YamlFile {
   }
 
   private static String advice(String line) {
+    if (line.startsWith("```")) {
+      return " Remove the lines of ``` that came with it from Markdown.";
+    }
     Matcher keyPath = UNQUOTED_KEY_PATH.matcher(line);
     if (keyPath.find()) {
       return " Inside [...], YAML needs quotes around " + quote(keyPath.group(1)) + ".";
@@ -94,6 +100,16 @@ final class YamlFile {
     }
     return line.matches("[^:]*:\\s+[-!&*@%`|>\\[{'\"].*|.*: .*: .*")
         ? " If the value is text, put it all in quotes."
+        : "";
+  }
+
+  /** Text from a web page has them. The fault that one causes shows on a later line. */
+  private static String adviceOnSpaces(String yaml) {
+    Matcher space = NO_BREAK_SPACE.matcher(yaml);
+    return space.find()
+        ? " Line "
+            + yaml.substring(0, space.end()).lines().count()
+            + " has a no-break space where YAML needs a plain one."
         : "";
   }
 
