@@ -135,22 +135,33 @@ public final class Importer {
     return new RowOrder.Sink() {
       @Override
       public void rows(List<Upsert> rows) {
-        List<Map<String, Object>> operations =
-            rows.stream().map(row -> row.toOperation("upsert", columns.entity())).toList();
         String others =
             rows.size() == 1 ? "" : " and " + counted(rows.size() - 1, "row") + " that it names";
-        sink.mutation(
-            file + ":" + rows.get(0).line() + others,
-            JsonOutput.bytes(rows.size() == 1 ? operations.get(0) : Map.of("ops", operations)),
+        List<Map<String, Object>> operations =
+            rows.stream().map(row -> row.toOperation("upsert", columns.entity())).toList();
+        send(
+            rows.get(0).line() + others,
+            rows.size() == 1 ? operations.get(0) : Map.of("ops", operations),
             rows.size());
       }
 
       @Override
       public void afterwards(Upsert rest) {
-        sink.mutation(
-            file + ":" + rest.line(),
-            JsonOutput.bytes(rest.toOperation("update", columns.entity())),
+        send(
+            Long.toString(rest.line()),
+            rest.toOperation("update", columns.entity()),
             /* rows= */ 0);
+      }
+
+      private void send(String lines, Map<String, ?> mutation, int rows) {
+        byte[] json;
+        try {
+          json = JsonOutput.bytes(mutation);
+        } catch (RejectedException e) {
+          sink.fault(file + ":" + lines, e.rejection().toString());
+          return;
+        }
+        sink.mutation(file + ":" + lines, json, rows);
       }
     };
   }

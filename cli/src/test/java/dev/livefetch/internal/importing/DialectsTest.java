@@ -121,6 +121,13 @@ class DialectsTest extends ImportFixture {
   }
 
   @Test
+  void aRowWithTextThatCannotBeStoredFailsAlone() {
+    Import run = items("id,name\n1,a\0\n2,b\n");
+    assertThat(run.faults()).singleElement().asString().contains("input:2: ", "NUL");
+    assertThat(run.ids()).containsExactly("2");
+  }
+
+  @Test
   void aGuessedEncodingShowsAWordAndTheFlag() {
     byte[] polish = "id,name\n1,Kraków\n2,Łódź\n".getBytes(Charset.forName("windows-1250"));
     assertThat(run("Item", "cities.csv", polish).said())
