@@ -1,12 +1,68 @@
 package dev.livefetch.internal.predicate;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.model.Entity;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * How to write what people bring from SQL and other languages. Each hint follows a fault's cause.
  */
-final class Hints {
+public final class Hints {
   static final String WILDCARDS = ". In LIKE, * stands for any run and ? for one character";
 
   private Hints() {}
+
+  /**
+   * A warning for a predicate whose LIKE seems to be SQL's, or null. Such a test has a meaning, and
+   * programs rely on it, so it is not refused.
+   */
+  public static @Nullable String onWildcards(String predicate) {
+    List<Token> tokens;
+    try {
+      tokens =
+          Lexer.tokens(predicate).stream()
+              .filter(token -> token.kind() != Token.Kind.OPTIONS)
+              .toList();
+    } catch (RejectedException reportedByTheParser) {
+      return null;
+    }
+    return IntStream.range(1, tokens.size())
+        .filter(
+            at ->
+                tokens.get(at - 1).is("LIKE")
+                    && tokens.get(at).kind() != Token.Kind.VARIABLE
+                    && tokens.get(at).isValue())
+        .mapToObj(at -> tokens.get(at).text())
+        .filter(Hints::isSqlPattern)
+        .findFirst()
+        .map(
+            pattern ->
+                "LIKE "
+                    + quote(pattern)
+                    + " matches only that very text, since % and _ are no wildcards"
+                    + WILDCARDS
+                    + ".")
+        .orElse(null);
+  }
+
+  static boolean isSqlPattern(String pattern) {
+    return (pattern.contains("%") || pattern.contains("_"))
+        && !pattern.contains("*")
+        && !pattern.contains("?");
+  }
+
+  /** The whole cause for a name that the entity lacks, where it is no mere slip of the hand. */
+  static @Nullable String forName(Entity entity, String name) {
+    String cause = entity + " has no property " + quote(name);
+    if (name.equals("None") || name.equals("undefined")) {
+      return cause + ". Write nil or NULL";
+    }
+    return name.contains(",") ? cause + ". Give several key paths as a list: [a, b]" : null;
+  }
 
   static String forCharacter(char character) {
     return switch (character) {

@@ -2,6 +2,7 @@ package dev.livefetch.internal.predicate;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
@@ -215,7 +216,10 @@ public final class KeyPaths {
     try {
       return names.property(entity, step.name());
     } catch (RejectedException unknown) {
-      throw Syntax.fault(Code.UNKNOWN_PROPERTY, step.column(), unknown.rejection().message());
+      throw Syntax.fault(
+          Code.UNKNOWN_PROPERTY,
+          step.column(),
+          requireNonNullElse(Hints.forName(entity, step.name()), unknown.rejection().message()));
     }
   }
 

@@ -1,14 +1,15 @@
 package dev.livefetch.internal.predicate;
 
 import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Syntax.Operator;
+import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.text.Suggestion;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -39,7 +40,7 @@ public record Misreadings(Consumer<RejectedException> found) {
           Operator.LESS, Operator.AT_MOST, Operator.GREATER, Operator.AT_LEAST, Operator.BETWEEN);
 
   /** A shorter word is near to almost any name. */
-  private static final int MIN_MISSPELT_LENGTH = 5;
+  private static final int MIN_MISSPELT_LENGTH = 4;
 
   /**
    * In SQL {@code "status"} is a column. Here it is text, so the test would not read the object.
@@ -54,8 +55,13 @@ public record Misreadings(Consumer<RejectedException> found) {
     if (!isLiteral(test.left()) || !(variable || isLiteral(test.right()))) {
       return;
     }
-    for (Syntax.Literal literal : literals(test)) {
-      String name = propertySpelt(literal, inReach.get());
+    List<Syntax.Literal> literals = literals(test);
+    boolean alike =
+        literals.size() == 2 && Objects.equals(literals.get(0).value(), literals.get(1).value());
+    for (Syntax.Literal literal : literals) {
+      String name =
+          propertySpelt(
+              literal, inReach.get(), /* mayBeMisspelt= */ !alike && isDoubleQuoted(literal));
       if (name != null) {
         found.accept(
             Syntax.fault(
@@ -63,7 +69,7 @@ public record Misreadings(Consumer<RejectedException> found) {
                 quote(literal.value())
                     + " is in quotes, so it is text, and the test is the same for every object."
                     + " To read the property, write "
-                    + name
+                    + Quoting.printable(name)
                     + " without quotes"));
         return;
       }
@@ -115,7 +121,7 @@ public record Misreadings(Consumer<RejectedException> found) {
 
   /** SQL's names come in any case, with underscores, and with the table's name in front. */
   private static @Nullable String propertySpelt(
-      Syntax.Literal literal, Collection<Entity> inReach) {
+      Syntax.Literal literal, Collection<Entity> inReach, boolean mayBeMisspelt) {
     if (!(literal.value() instanceof String text)) {
       return null;
     }
@@ -132,17 +138,18 @@ public record Misreadings(Consumer<RejectedException> found) {
         }
       }
     }
-    String name =
-        Arrays.stream(text.split("\\.", 3))
-            .limit(2)
-            .map(step -> names.get(plain(step)))
-            .filter(Objects::nonNull)
-            .findFirst()
-            .orElse(null);
-    boolean mayBeMisspelt = isDoubleQuoted(literal) && text.length() >= MIN_MISSPELT_LENGTH;
-    return name == null && mayBeMisspelt
-        ? Suggestion.nearest(names.values(), text).orElse(null)
-        : name;
+    List<String> steps = List.of(text.split("\\.", -1));
+    for (int at = 0; at < Math.min(2, steps.size()); at++) {
+      String name = names.get(plain(steps.get(at)));
+      if (name != null) {
+        return Stream.concat(Stream.of(name), steps.stream().skip(at + 1L)).collect(joining("."));
+      }
+    }
+    if (!mayBeMisspelt || text.length() < MIN_MISSPELT_LENGTH) {
+      return null;
+    }
+    return Suggestion.nearest(names.values(), text)
+        .orElse(names.get(plain(text.substring(text.lastIndexOf('_') + 1))));
   }
 
   private static boolean isDoubleQuoted(Syntax.Literal literal) {

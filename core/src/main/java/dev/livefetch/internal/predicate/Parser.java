@@ -179,10 +179,12 @@ public final class Parser {
     if (test.operator() == Operator.LIKE
         && test.right() instanceof Syntax.Literal literal
         && literal.value() instanceof String pattern
-        && pattern.contains("%")) {
+        && Hints.isSqlPattern(pattern)) {
       throw Syntax.fault(
           literal.column(),
-          "% is no wildcard" + Hints.WILDCARDS + ". For a real %, write NOT (x LIKE …)");
+          "% and _ are no wildcards"
+              + Hints.WILDCARDS
+              + ". For those very characters, write NOT (x LIKE …)");
     } else if (test.quantifier() == null) {
       return new Syntax.Negation(test, test.column());
     }

@@ -11,6 +11,7 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.predicate.Hints;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.LinkedHashMap;
@@ -36,10 +37,12 @@ public final class ModelLoader {
     ModelFaults faults = new ModelFaults(file);
     Model model = ModelReader.read(text, faults);
     for (Declaration request : model.requests().values()) {
+      warnOfPredicate("request", request, faults);
       check("request", request, faults, () -> RequestReader.check(model, request, limits));
     }
     Map<String, Declaration> views = new LinkedHashMap<>();
     for (Declaration view : model.views().values()) {
+      warnOfPredicate("view", view, faults);
       checkView(model, view, limits, faults);
       views.put(view.name(), view.misreadAs(faults.misreadingsOf(view.name())));
     }
@@ -56,6 +59,21 @@ public final class ModelLoader {
       throw new ModelException(misreadings);
     }
     return model;
+  }
+
+  private static void warnOfPredicate(String kind, Declaration declaration, ModelFaults faults) {
+    String warning = null;
+    if (declaration.fields().get("where") instanceof String where) {
+      warning = Hints.onWildcards(where);
+    } else if (declaration.fields().containsKey("where")
+        && declaration.fields().get("where") == null
+        && faults.misreadingsOf(declaration.name()).isEmpty()) {
+      warning = "\"where\" is empty, so every object matches.";
+    }
+    if (warning != null) {
+      faults.warn(
+          declaration.lineOf("where"), kind + " " + quote(declaration.name()) + ": " + warning);
+    }
   }
 
   private static void checkView(Model model, Declaration view, Limits limits, ModelFaults faults) {

@@ -116,6 +116,7 @@ class HabitsTest {
     assertMatches(
         """
         1 == 1 -> 100 3 7
+        "tank" == 'tank' -> 100 3 7
         'a' == "a" -> 100 3 7
         id == 7 -> 7
         id IN {3, 100} -> 100 3
@@ -133,6 +134,8 @@ class HabitsTest {
         status BEGINSWITH '' -> 100 3 7
         status ENDSWITH '' AND status CONTAINS '' -> 100 3 7
         status LIKE '%a%' ->
+        tags.label CONTAINS 'y' -> 3
+        "some text" BEGINSWITH 'some' -> 100 3 7
         status LIKE '*5%' -> 7
         rank <= nil ->
         rank >= nil ->
@@ -145,7 +148,9 @@ class HabitsTest {
         """
         done == 2 -> must be a boolean
         status ILIKE '%a%' -> LIKE[c]
-        status NOT LIKE '%a%' -> % is no wildcard
+        status NOT LIKE '%a%' -> no wildcards
+        status NOT LIKE 'a_tive' -> no wildcards
+        rank == None -> Write nil
         `status` = 'a' -> without quotes
         status == ‘active’ -> straight quotes
         done & rank > 1 -> Write AND
@@ -177,7 +182,9 @@ class HabitsTest {
         "Task.status" <> 'active' -> write status without quotes
         "due_date" > '2024-01-01' -> write dueDate without quotes
         "owner_id" <> '1' -> write owner without quotes
-        "owner.label" <> 'x' -> write owner without quotes
+        "rnak" <> '1' -> write rank without quotes
+        "task_status" <> 'a' -> write status without quotes
+        "owner.label" <> 'x' -> write owner.label without quotes
         "id" <> '7' -> write id without quotes
         "rank" > 5 -> write rank without quotes
         "rank" IS NOT NULL -> write rank without quotes

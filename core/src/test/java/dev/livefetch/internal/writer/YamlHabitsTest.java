@@ -126,18 +126,33 @@ class YamlHabitsTest {
         .hasMessageContaining("Line 1 has a no-break space");
   }
 
-  @Test
-  void aValueThatBecameACommentIsWarnedOf() {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "default: #ff0000 | limit: # none yet | m.yaml:9: | \"#ff0000\" as a comment",
+        "default: Room #5 | limit: 5 #later | m.yaml:9: | \"#5\" as a comment",
+        "default: a | where: | m.yaml:13: | every object matches",
+        "default: a | where: NOT note LIKE[c] 'a%' | m.yaml:13: | no wildcards",
+      })
+  void whatIsValidButHardlyMeantIsWarnedOf(
+      String option, String field, String place, String cause) {
     List<String> warnings = new ArrayList<>();
     ModelLoader.loadToDeploy(
-        "m.yaml",
-        MODEL.formatted("default: #ff0000", "views", "limit: # none yet"),
-        Limits.DEFAULT,
-        warnings::add);
-    assertThat(warnings)
-        .singleElement()
-        .asString()
-        .contains("m.yaml:9: ", "\"#ff0000\" as a comment");
+        "m.yaml", MODEL.formatted(option, "views", field), Limits.DEFAULT, warnings::add);
+    assertThat(warnings).singleElement().asString().startsWith(place).contains(cause);
+  }
+
+  @Test
+  void aCommaThatCutsAValueInBracesIsNamed() {
+    List<String> warnings = new ArrayList<>();
+    String model =
+        "name: m\nentities: {E, F: {attributes: {n: integer}}}\nviews: {v: {entity: F, where: n IN (1, 2)}}";
+    assertThatThrownBy(
+            () -> ModelLoader.loadToDeploy("m.yaml", model, Limits.DEFAULT, warnings::add))
+        .hasMessageContaining("no field \"2)\"");
+    assertThat(warnings).singleElement().asString().contains("m.yaml:3: ", "a comma ends a value");
   }
 
   private static Model load(String text) {

@@ -36,7 +36,7 @@ public final class ModelFaults {
         .add(new Fault(line, "view " + quote(view) + ": " + cause));
   }
 
-  void warn(int line, String cause) {
+  public void warn(int line, String cause) {
     warnings.add(new Fault(line, cause));
   }
 

@@ -12,6 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.api.lowlevel.Compose;
+import org.snakeyaml.engine.v2.common.FlowStyle;
 import org.snakeyaml.engine.v2.exceptions.Mark;
 import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
 import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
@@ -35,6 +36,8 @@ final class YamlFile {
       Pattern.compile("[\\x7f-\\x9f\\x{2028}\\x{2029}\\x{fffe}\\x{ffff}]");
 
   private static final Pattern NO_BREAK_SPACE = Pattern.compile("(?m)(^ *|:)\\x{a0}");
+
+  private static final Pattern NAME = Pattern.compile("[\\p{L}_$][\\p{L}\\p{N}_-]*");
 
   private final ModelFaults faults;
   private final YamlMarks marks;
@@ -145,6 +148,17 @@ final class YamlFile {
       path.add(key.getValue());
       YamlNode value = convert(key.getValue(), keyLine, entry.getValueNode(), depth + 1);
       path.remove(path.size() - 1);
+      boolean inBraces = ((MappingNode) node).getFlowStyle() == FlowStyle.FLOW;
+      if (inBraces
+          && key.isPlain()
+          && !value.isPresent()
+          && !NAME.matcher(key.getValue()).matches()) {
+        faults.warn(
+            keyLine,
+            "inside {...} a comma ends a value, so "
+                + quote(key.getValue())
+                + " stands alone. Put the whole value in quotes, or a list in [...].");
+      }
       if (key.isPlain() && key.getValue().equals("<<")) {
         value
             .items()
@@ -163,6 +177,7 @@ final class YamlFile {
   private void checkMarks(String name, int line, Node node) {
     String tag = marks.strayTag(node);
     String swallowed = marks.swallowedValue(node);
+    String cut = marks.cutValue(node);
     if (tag != null) {
       refuse(
           line,
@@ -183,6 +198,14 @@ final class YamlFile {
       } else {
         faults.warn(line, cause);
       }
+    } else if (cut != null) {
+      faults.warn(
+          line,
+          "YAML reads "
+              + quote(cut)
+              + " as a comment. If it belongs to "
+              + quote(name)
+              + ", put the whole value in quotes.");
     }
   }
 

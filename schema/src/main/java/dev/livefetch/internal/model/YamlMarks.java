@@ -70,11 +70,22 @@ final class YamlMarks {
     if (!(node instanceof ScalarNode scalar) || !scalar.isPlain() || !scalar.getValue().isEmpty()) {
       return null;
     }
+    return node.getAnchor().map(anchor -> "&" + anchor.getValue()).orElse(commentAfter(node));
+  }
+
+  /** The comment that seems to be the end of a plain value, as in {@code Room #5}. */
+  @Nullable String cutValue(Node node) {
+    if (!(node instanceof ScalarNode scalar) || !scalar.isPlain() || scalar.getValue().isEmpty()) {
+      return null;
+    }
+    String comment = commentAfter(node);
+    return comment != null && Character.isDigit(comment.charAt(1)) ? comment : null;
+  }
+
+  private @Nullable String commentAfter(Node node) {
     int end = index(node.getEndMark());
     Matcher comment = HASH_VALUE.matcher(new String(text, end, Math.min(60, text.length - end)));
-    return node.getAnchor()
-        .map(anchor -> "&" + anchor.getValue())
-        .orElse(comment.find() ? comment.group(1) : null);
+    return comment.find() ? comment.group(1) : null;
   }
 
   private @Nullable String tagOf(Node node) {
