@@ -71,6 +71,7 @@ final class DateReader {
             ? "--date-order dmy or --date-order mdy"
             : "--date-order dmy, mdy or ymd",
         (property, text) -> DateSpelling.usual(text));
+    orders.warn(file, "--date-order", notes);
     Set<Property> noted = new HashSet<>();
     for (Sample sample : shortYears.values()) {
       int year =
@@ -107,6 +108,11 @@ final class DateReader {
   String read(Property property, String text) {
     String serial =
         isSerial(text) ? SerialDates.text(new BigDecimal(text.replace(',', '.')), epoch) : null;
+    boolean contradicts =
+        choices.order() != null && DateSpelling.isImpossible(text, choices.order());
+    if (contradicts) {
+      return text + " (with that --date-order)";
+    }
     return DateSpelling.rewrite(
         requireNonNullElse(serial, text),
         orderOf(property, text),

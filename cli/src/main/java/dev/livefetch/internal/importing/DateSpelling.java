@@ -75,6 +75,13 @@ public final class DateSpelling {
         && number(parts, "year") <= 31;
   }
 
+  static boolean isImpossible(String text, Order order) {
+    Matcher parts = YEAR_LAST.matcher(text);
+    return parts.matches()
+        && (number(parts, groups(parts, order).get(1)) > 12
+            || number(parts, groups(parts, order).get(2)) > 31);
+  }
+
   /** The year of a date that gives only two digits of it. */
   static OptionalInt shortYear(String text, Order order) {
     Matcher parts = parts(text);

@@ -14,7 +14,6 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.commons.csv.CSVException;
@@ -35,20 +34,23 @@ record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table ta
   /** Writers of these often do not quote. */
   private static final Set<String> UNQUOTED_DELIMITERS = Set.of("\t", "|");
 
-  /** How pg_dump begins a table's rows. */
-  private static final Pattern COPY_STATEMENT = Pattern.compile("COPY .+ \\((.+)\\) FROM stdin;");
-
   static Sheet of(TextFile file, Form form, String start, Columns columns, Consumer<String> notes)
       throws IOException {
+    if (DumpFile.isDump(start) && form.delimiter() == null) {
+      DumpFile.Statement copy = DumpFile.statementOf(file);
+      return new DelimitedSheet(
+          file,
+          new Dialect("\t", /* quote= */ null, Dialect.Escapes.BACKSLASH, /* exact= */ true),
+          copy.line(),
+          new Table(firstRow(copy.columns(), Dialect.plain(",", '"')), columns));
+    }
     DelimitedSheet best =
         candidates(file, form, start.lines().limit(Table.MAX_TITLE_ROWS).toList(), columns).stream()
             .filter(candidate -> candidate.table.score() > 0)
             .reduce((first, later) -> later.table.score() > first.table.score() ? later : first)
             .orElseThrow(() -> whyNoHeader(file.name(), start, columns));
     best.table.requireDistinctColumns(file.name());
-    return best.dialect.exact()
-        ? best
-        : new DelimitedSheet(file, best.study(form, notes), best.skippedLines, best.table);
+    return new DelimitedSheet(file, best.study(form, notes), best.skippedLines, best.table);
   }
 
   @Override
@@ -93,14 +95,6 @@ record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table ta
       TextFile file, Form form, List<String> lines, Columns columns) throws IOException {
     List<DelimitedSheet> found = new ArrayList<>();
     for (int line = 0; line < lines.size(); line++) {
-      Matcher copy = COPY_STATEMENT.matcher(lines.get(line));
-      if (copy.matches()) {
-        Dialect dialect =
-            new Dialect("\t", /* quote= */ null, Dialect.Escapes.BACKSLASH, /* exact= */ true);
-        Table table = new Table(firstRow(copy.group(1), Dialect.plain(",", '"')), columns);
-        found.add(new DelimitedSheet(file, dialect, line + 1, table));
-        continue;
-      }
       String rest = String.join("\n", lines.subList(line, lines.size()));
       for (String delimiter : delimiters(file, form)) {
         Dialect dialect = Dialect.plain(delimiter, givenQuote(form));

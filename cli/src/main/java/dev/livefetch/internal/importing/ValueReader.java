@@ -1,7 +1,9 @@
 package dev.livefetch.internal.importing;
 
+import static java.util.Objects.requireNonNullElse;
 import static dev.livefetch.internal.text.Quoting.quote;
 
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.importing.NumberSpelling.Mark;
 import dev.livefetch.internal.json.JsonInput;
@@ -13,8 +15,10 @@ import java.io.IOException;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -64,6 +68,9 @@ final class ValueReader {
   private final DateReader dates;
   private final Set<List<Object>> noted = new HashSet<>();
 
+  /** Whether each text column has held only whole numbers that end in .0. */
+  private final Map<Property, Boolean> floats = new LinkedHashMap<>();
+
   ValueReader(String file, Sheet sheet, Choices choices, Consumer<String> notes) {
     this.file = file;
     this.syntax = sheet.syntax();
@@ -87,6 +94,12 @@ final class ValueReader {
         && noted.add(List.of(property, text))) {
       notes.accept(
           quote(text) + " in " + property + " is read as nil. To keep it as text, pass --nil ''.");
+    }
+    if (property instanceof Attribute
+        && property.type() == ValueType.STRING
+        && cell instanceof String text
+        && !isNil(property, text)) {
+      floats.merge(property, text.matches("\\d+\\.0"), Boolean::logicalAnd);
     }
     boolean needsEveryDigit =
         property instanceof Attribute
@@ -117,7 +130,16 @@ final class ValueReader {
                 .filter(
                     point ->
                         plain && text.contains(property.type() == ValueType.INTEGER ? "," : ".")));
+    marks.warn(file, "--decimal-mark", notes);
     dates.settle(file, notes);
+    floats.keySet().stream()
+        .filter(floats::get)
+        .forEach(
+            property ->
+                notes.accept(
+                    "Every text in "
+                        + property
+                        + " is a number that ends in .0, which stays. If pandas added it, read that column with dtype=str."));
   }
 
   /** What cannot be read stays as it is, and the service says what is wrong with it. */
@@ -171,7 +193,7 @@ final class ValueReader {
       case DATE, TIMESTAMP -> dates.read(property, text);
       case BOOLEAN ->
           TRUE.contains(word) || FALSE.contains(word) ? (Object) TRUE.contains(word) : text;
-      case JSON -> syntax == Sheet.Syntax.JSON ? text : json(text);
+      case JSON -> syntax == Sheet.Syntax.JSON ? text : json(property, text);
       case UUID -> text.replaceFirst("^\\{(.*)}$", "$1");
       case BINARY -> binary(text);
       case STRING -> text;
@@ -181,14 +203,17 @@ final class ValueReader {
   /**
    * One of PostgreSQL's arrays is a list. A colon more likely shows an object that lacks quotes.
    */
-  private static @Nullable Object json(String text) {
+  private static @Nullable Object json(Property property, String text) {
     JsonInput.Document json = JsonInput.read(text, Limits.WIDEST);
     boolean mayBeArray =
         json.fault() != null
             && text.startsWith("{")
             && !text.matches("(?s)\\{\\s*'?[\\p{L}_]\\w*'?\\s*:(?!//).*");
     List<?> array = mayBeArray ? ListSpelling.bracketed(text) : null;
-    return array != null ? array : json.orThrow();
+    if (array == null && json.fault() != null) {
+      throw Code.INVALID_VALUE.because(property + ": " + json.fault().message());
+    }
+    return array != null ? array : json.value();
   }
 
   private static String binary(String text) {

@@ -13,7 +13,7 @@ import org.dhatim.fastexcel.reader.CellType;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the cells of a workbook: numbers as {@link NumberCell}s, and all else as text. */
-record WorkbookCells(SerialDates.Epoch epoch) {
+record WorkbookCells(SerialDates.Epoch epoch, boolean uncalculated) {
   /** What a format holds beside its codes: text, colours, currencies and locales. */
   private static final Pattern FORMAT_TEXT =
       Pattern.compile(
@@ -28,7 +28,7 @@ record WorkbookCells(SerialDates.Epoch epoch) {
   private static final Pattern ERROR = Pattern.compile("#(?!N/A$)[A-Z/0_]+[!?]|Err:\\d+");
 
   /** Why the cell has no value to import, or null if it has one. */
-  static @Nullable String faultOf(@Nullable Cell cell) {
+  @Nullable String faultOf(@Nullable Cell cell) {
     if (cell == null || cell.getType() == CellType.STRING) {
       return null;
     } else if (cell.getValue() instanceof String text && ERROR.matcher(text).matches()) {
@@ -37,7 +37,7 @@ record WorkbookCells(SerialDates.Epoch epoch) {
     // A result of empty text is saved just as no result is.
     boolean unsaved =
         cell.getValue() == null && cell.getFormula() != null && !cell.getFormula().contains("\"\"");
-    return unsaved
+    return unsaved || (uncalculated && cell.getFormula() != null && "0".equals(cell.getRawValue()))
         ? "the formula in "
             + cell.getAddress()
             + " has no saved result. Open the workbook in a spreadsheet program, and save it."

@@ -10,9 +10,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -20,7 +21,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.zip.ZipFile;
+import org.dhatim.fastexcel.reader.CellRangeAddress;
 import org.dhatim.fastexcel.reader.ReadableWorkbook;
 import org.dhatim.fastexcel.reader.ReadingOptions;
 import org.dhatim.fastexcel.reader.Row;
@@ -34,7 +35,13 @@ import org.jspecify.annotations.Nullable;
  * @param headerRow the number of the header's row, or 0 if the user gave the header
  */
 record WorkbookSheet(
-    String file, Path path, int index, long headerRow, Table table, SerialDates.Epoch epoch)
+    String file,
+    Path path,
+    int index,
+    long headerRow,
+    Table table,
+    WorkbookCells reader,
+    Map<Integer, List<CellRangeAddress>> merged)
     implements Sheet {
   private static final byte[] ZIP_START = {'P', 'K', 3, 4};
 
@@ -47,27 +54,58 @@ record WorkbookSheet(
     }
   }
 
+  private record Header(int sheet, long row, Table table) {}
+
+  /** The value of merged cells, for the rows below their first. */
+  private record Merged(Object value, long lastRow) {}
+
   /** Without a choice, takes the visible sheet whose header names the most properties. */
   static Sheet of(String file, Path path, Form form, Columns columns, Consumer<String> notes)
       throws IOException {
+    WorkbookParts parts = new WorkbookParts(path);
     try (ReadableWorkbook workbook = open(file, path)) {
+      WorkbookCells reader =
+          new WorkbookCells(
+              workbook.isDate1904() ? SerialDates.Epoch.OF_1904 : SerialDates.Epoch.OF_1900,
+              reading(file, parts::isUncalculated));
       List<String> names = workbook.getSheets().map(sheet -> sheet.getName()).toList();
-      List<WorkbookSheet> usable = new ArrayList<>();
+      List<Header> headers = new ArrayList<>();
       for (int index : chosen(file, workbook, names, form.sheet())) {
-        find(file, path, workbook, index, form, columns).ifPresent(usable::add);
+        eachRow(
+            file,
+            workbook,
+            index,
+            Table.MAX_TITLE_ROWS,
+            (number, row) ->
+                headers.add(
+                    form.header().isEmpty()
+                        ? new Header(index, number, new Table(names(row, reader), columns))
+                        : new Header(index, 0, new Table(form.header(), columns))));
       }
-      WorkbookSheet best = best(usable.stream()).orElseThrow(() -> Table.noHeader(file, columns));
+      Header best =
+          headers.stream()
+              .filter(header -> header.table.score() > 0)
+              .reduce((first, later) -> later.table.score() > first.table.score() ? later : first)
+              .orElseThrow(() -> Table.noHeader(file, columns));
       best.table.requireDistinctColumns(file);
       if (form.sheet() == null && names.size() > 1) {
         notes.accept(
             file
                 + ": only the sheet "
-                + quote(names.get(best.index))
+                + quote(names.get(best.sheet))
                 + " is read. --sheet chooses among "
                 + listed(names)
                 + ".");
       }
-      return best;
+      String id = workbook.getSheet(best.sheet).orElseThrow().getId();
+      return new WorkbookSheet(
+          file,
+          path,
+          best.sheet,
+          best.row,
+          best.table,
+          reader,
+          reading(file, () -> parts.mergedDown(id)));
     }
   }
 
@@ -77,8 +115,13 @@ record WorkbookSheet(
   }
 
   @Override
+  public SerialDates.Epoch epoch() {
+    return reader.epoch();
+  }
+
+  @Override
   public void read(Visitor visitor) throws IOException {
-    WorkbookCells reader = new WorkbookCells(epoch);
+    Map<Integer, Merged> above = new HashMap<>();
     try (ReadableWorkbook workbook = open(file, path)) {
       eachRow(
           file,
@@ -95,16 +138,36 @@ record WorkbookSheet(
             } else {
               // A cell cannot slip into the next column here, so one without a header is only a
               // remark.
-              table.row(number, cells(row, table.header().size(), reader), visitor);
+              table.row(
+                  number,
+                  unmerged(number, cells(row, table.header().size(), reader), above),
+                  visitor);
             }
           });
     }
   }
 
+  /** Cells that are merged down a column give each of their rows the value. */
+  private List<Object> unmerged(long number, List<Object> written, Map<Integer, Merged> above) {
+    List<Object> cells = new ArrayList<>(written);
+    if (written.stream().allMatch(""::equals)) {
+      return cells;
+    }
+    above.values().removeIf(cell -> cell.lastRow() < number);
+    above.forEach((column, cell) -> cells.set(column, cell.value()));
+    for (CellRangeAddress range : merged.getOrDefault((int) number, List.of())) {
+      int column = range.getFirstColumn();
+      if (column >= 0 && column < cells.size()) {
+        above.put(column, new Merged(cells.get(column), range.getLastRow() + 1L));
+      }
+    }
+    return cells;
+  }
+
   private Optional<String> faultOf(Row row) {
     return IntStream.range(0, Math.min(row.getCellCount(), table.header().size()))
         .filter(column -> table.columns().isKnown(table.header().get(column)))
-        .mapToObj(column -> WorkbookCells.faultOf(row.getCell(column)))
+        .mapToObj(column -> reader.faultOf(row.getCell(column)))
         .filter(Objects::nonNull)
         .findFirst();
   }
@@ -131,39 +194,14 @@ record WorkbookSheet(
         file + " has no sheet " + quote(given) + ". It has " + listed(names) + ".");
   }
 
-  private static Optional<WorkbookSheet> find(
-      String file, Path path, ReadableWorkbook workbook, int index, Form form, Columns columns)
-      throws IOException {
-    SerialDates.Epoch epoch =
-        workbook.isDate1904() ? SerialDates.Epoch.OF_1904 : SerialDates.Epoch.OF_1900;
-    List<WorkbookSheet> candidates = new ArrayList<>();
-    eachRow(
-        file,
-        workbook,
-        index,
-        Table.MAX_TITLE_ROWS,
-        (number, row) -> {
-          List<String> header =
-              new ArrayList<>(
-                  cells(row, row.getCellCount(), new WorkbookCells(epoch)).stream()
-                      .map(Object::toString)
-                      .toList());
-          while (!header.isEmpty() && header.get(header.size() - 1).isEmpty()) {
-            header.remove(header.size() - 1);
-          }
-          candidates.add(
-              form.header().isEmpty()
-                  ? new WorkbookSheet(file, path, index, number, new Table(header, columns), epoch)
-                  : new WorkbookSheet(
-                      file, path, index, 0, new Table(form.header(), columns), epoch));
-        });
-    return best(candidates.stream());
-  }
-
-  private static Optional<WorkbookSheet> best(Stream<WorkbookSheet> candidates) {
-    return candidates
-        .filter(candidate -> candidate.table.score() > 0)
-        .reduce((first, later) -> later.table.score() > first.table.score() ? later : first);
+  private static List<String> names(Row row, WorkbookCells reader) {
+    List<String> names =
+        cells(row, row.getCellCount(), reader).stream().map(Object::toString).toList();
+    int width = names.size();
+    while (width > 0 && names.get(width - 1).isEmpty()) {
+      width--;
+    }
+    return names.subList(0, width);
   }
 
   private static List<Object> cells(Row row, int width, WorkbookCells reader) {
@@ -192,17 +230,11 @@ record WorkbookSheet(
   private static ReadableWorkbook open(String file, Path path) throws IOException {
     return reading(
         file,
-        () -> {
-          boolean styled;
-          try (ZipFile zip = new ZipFile(path.toFile())) {
-            styled =
-                zip.stream()
-                    .anyMatch(
-                        entry -> entry.getName().toLowerCase(Locale.ROOT).endsWith("styles.xml"));
-          }
-          return new ReadableWorkbook(
-              path.toFile(), new ReadingOptions(styled, /* cellInErrorIfParseError= */ false));
-        });
+        () ->
+            new ReadableWorkbook(
+                path.toFile(),
+                new ReadingOptions(
+                    new WorkbookParts(path).hasStyles(), /* cellInErrorIfParseError= */ false)));
   }
 
   /** The library reports a damaged file with exceptions of any kind. */

@@ -110,6 +110,31 @@ class DialectsTest extends ImportFixture {
   }
 
   @Test
+  void aDumpMustHoldOneTable() {
+    String table = "COPY public.%s (id, name) FROM stdin;\n1\ta\n\\.\n";
+    assertThatThrownBy(() -> items(table.formatted("a") + table.formatted("b")))
+        .hasMessageContainingAll("2 COPY statements", "--table");
+  }
+
+  @Test
+  void valuesThatMayMisleadAreNoted() {
+    assertThat(items("name,price\na,\"1,200\"\nb,\"3,400\"\nc,\"12,50\"\n").said())
+        .contains("\"12,50\" on line 4, so \"1,200\" on line 2", "--decimal-mark");
+    assertThat(items("name,day\na,25/03/2024\nb,03/26/2024\n").said())
+        .contains("has both \"25/03/2024\"");
+    assertThat(items("name,day\nb,03/26/2024\n", "--date-order", "dmy").faults())
+        .singleElement()
+        .asString()
+        .contains("03/26/2024", "--date-order");
+    assertThat(items("name,note\na,90210.0\nb,\n").said())
+        .contains("Item.note is a number that ends in .0");
+    assertThat(items("name,extra\na,{'a': 1}\n").faults())
+        .singleElement()
+        .asString()
+        .contains("Item.extra: not valid JSON");
+  }
+
+  @Test
   void backslashesOfOtherProgramsStay() {
     for (String name : List.of("C:\\new\\table", "a\\d+\\n", "{\"k\": \"x\\ny\"}")) {
       assertThat(items("id\tname\n1\t" + name).whole().values("name")).containsExactly(name);

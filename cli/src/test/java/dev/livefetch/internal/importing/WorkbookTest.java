@@ -98,6 +98,7 @@ class WorkbookTest extends ImportFixture {
                 <row r="3"><c><v>2</v></c><c t="e"><f>1/0</f><v>#DIV/0!</v></c></row>
                 <row r="5"><c><v>3</v></c><c><f>A5*2</f><v/></c></row>
                 <row r="6"><c><v>1.23456789012346E+17</v></c><c><v>1</v></c></row>
+                <row r="7"><c><v>4</v></c><c><f>2*3</f><v>0</v></c></row>
                 """));
     assertThat(run.texts("name")).containsExactly("A\nB");
     assertThat(run.texts("day")).as("counted from 1904").containsExactly("2024-03-25");
@@ -105,7 +106,23 @@ class WorkbookTest extends ImportFixture {
         .satisfiesExactly(
             fault -> assertThat(fault).contains("a.xlsx:3: ", "#DIV/0!"),
             fault -> assertThat(fault).contains("a.xlsx:5: ", "no saved result"),
-            fault -> assertThat(fault).contains("a.xlsx:6: ", "shortened"));
+            fault -> assertThat(fault).contains("a.xlsx:6: ", "shortened"),
+            fault -> assertThat(fault).contains("a.xlsx:7: ", "no saved result"));
+  }
+
+  @Test
+  void cellsThatAreMergedDownAColumnGiveEachRowTheirValue() throws IOException {
+    byte[] file =
+        workbook(
+            book -> {
+              Worksheet sheet = book.newWorksheet("Items");
+              fill(sheet, 0, "brand", "name");
+              fill(sheet, 1, "a", "x");
+              fill(sheet, 2, null, "y");
+              fill(sheet, 3, null, "z");
+              sheet.range(1, 0, 2, 0).merge();
+            });
+    assertThat(run("Item", "a.xlsx", file).whole().values("brand")).containsExactly("a", "a", null);
   }
 
   @Test
@@ -148,7 +165,7 @@ class WorkbookTest extends ImportFixture {
             "[Content_Types].xml",
             "<Types/>",
             "xl/workbook.xml",
-            "<workbook xmlns:r='http://schemas.openxmlformats.org/officeDocument/2006/relationships'><workbookPr date1904='1'/><sheets><sheet name='a' r:id='s'/></sheets></workbook>",
+            "<workbook xmlns:r='http://schemas.openxmlformats.org/officeDocument/2006/relationships'><workbookPr date1904='1'/><sheets><sheet name='a' r:id='s'/></sheets><calcPr fullCalcOnLoad='1'/></workbook>",
             "xl/_rels/workbook.xml.rels",
             "<Relationships><Relationship Id='s' Target='a.xml'/></Relationships>",
             "xl/a.xml",
