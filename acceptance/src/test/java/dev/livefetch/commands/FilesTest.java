@@ -51,6 +51,8 @@ class FilesTest {
         entities:
           Product:
             attributes: {name: string, unitPrice: decimal, stock: {type: integer, default: 0}, since: {type: date, optional: true}, organic: {type: boolean, optional: true}, note: {type: string, optional: true}}
+          Person:
+            relationships: {partner: {to: Person, optional: true}, friends: {to: Person, many: true, inverse: friends}}
           Goal:
             attributes: {date: date, homeTeam: string, awayTeam: string, team: string, scorer: {type: string, optional: true}, minute: {type: integer, optional: true}, ownGoal: {type: boolean, optional: true}, penalty: {type: boolean, optional: true}}
         """);
@@ -105,6 +107,22 @@ class FilesTest {
     assertThat(products())
         .map(product -> product.get("id") + " " + product.get("version"))
         .containsExactly("1 1", "4 1");
+  }
+
+  @Test
+  void eachRowIsCountedOnceHoweverManyMutationsItTakes() {
+    Program.Run run =
+        withFile(
+            bytes("id,partner,friends\na,b,c\nb,a,\nc,,\"d,nobody\"\nd,,\n"),
+            "import",
+            "--entity",
+            "Person");
+    assertThat(run.err())
+        .contains(":4: dangling-reference")
+        .endsWith("\n4 applied, 1 not linked.\n")
+        .containsOnlyOnce("4 applied");
+    assertThat(values(api.objects(map("entity", "Person", "store", store)), "partner"))
+        .containsExactly("b", "a", null, null);
   }
 
   @Test
