@@ -110,6 +110,8 @@ class DevTest {
       api.apply(update("Note", "n", "rank", 8));
       assertThat(session.createQuery("SELECT 1").mapTo(int.class).one()).isEqualTo(1);
       assertThat(dev.output()).containsOnlyOnce("Starting Kafka").containsOnlyOnce("Applied");
+      Files.writeString(file, model.formatted("", "").replace("notes", "ntoes"));
+      dev.awaitOutput("each name has its own data. That of \"notes\" is kept.");
       dev.signal("TERM");
       assertThat(dev.awaitExit()).as(dev.output()).isZero();
     }

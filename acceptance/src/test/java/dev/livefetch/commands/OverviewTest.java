@@ -83,6 +83,8 @@ class OverviewTest {
     assertThat(run(api, "fetch", "Note", "--count").out()).isEqualTo("3\n");
     assertThat(run(api, "fetch", "Note", "--count", "--json", "--where", "rank IN (1)").out())
         .isEqualTo("{\"count\":1}\n");
+    assertThat(run(api, "fetch", "Note", "--store", "defualt", "--where", "id LIKE 'a%'").err())
+        .contains("no wildcards", "\"defualt\" has had no change");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.cli;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.app.Settings;
@@ -65,6 +66,7 @@ final class DevCommand extends Subcommand {
   }
 
   private void apply(ReplaceableService running, Lifetime lifetime) throws InterruptedException {
+    String name = running.modelName();
     List<String> faults;
     try {
       faults = running.replace(backends.settingsFor(load(), service));
@@ -75,6 +77,14 @@ final class DevCommand extends Subcommand {
     if (!faults.isEmpty()) {
       note(modelFile + " was not applied. The running model stays.");
     } else if (ServeCommand.awaitReady(running.current(), lifetime)) {
+      if (!running.modelName().equals(name)) {
+        note(
+            "The model is now named "
+                + quote(running.modelName())
+                + ", and each name has its own data. That of "
+                + quote(name)
+                + " is kept.");
+      }
       out().println("Applied " + modelFile + ". Ready.");
     }
   }

@@ -1,17 +1,23 @@
 package dev.livefetch.internal.cli;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.predicate.Hints;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.Routes;
 import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -81,9 +87,10 @@ final class FetchCommand extends StoreCommand {
                 "offset",
                 offset,
                 "properties",
-                properties));
+                properties.stream().map(String::strip).toList()));
     request.put("where", where);
     request.put("asOf", asOf);
+    Optional.ofNullable(where).map(Hints::onWildcards).ifPresent(this::note);
     if (count) {
       request.put("result", "count");
       long found = fetch(routes, request).count("count");
@@ -105,7 +112,14 @@ final class FetchCommand extends StoreCommand {
 
   private Fields fetch(Routes routes, Map<String, @Nullable Object> request) {
     try {
-      return routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(request));
+      Fields reply = routes.post("/v1/fetch", Map.of(), JsonOutput.bytes(request));
+      if (reply.count("seq") == 0 && asOf == null) {
+        note(
+            "The store "
+                + quote(requireNonNullElse(store, Ids.DEFAULT_STORE))
+                + " has had no change. \"livefetch stores\" lists those that have.");
+      }
+      return reply;
     } catch (RejectedException e) {
       if (where != null) {
         pointAt(where, FaultList.listedBy(e));

@@ -20,6 +20,10 @@ final class ReplaceableService implements AutoCloseable {
     this.service = new Service(settings);
   }
 
+  String modelName() {
+    return settings.model().name();
+  }
+
   Service current() {
     return service;
   }

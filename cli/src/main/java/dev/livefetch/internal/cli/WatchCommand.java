@@ -67,6 +67,8 @@ final class WatchCommand extends StoreCommand {
   private void printLines() throws InterruptedException {
     new Following(
             new Following.Observer() {
+              private String lastCause = "";
+
               @Override
               public void reload(Fields snapshot) {
                 apply(List.of(snapshot));
@@ -74,6 +76,7 @@ final class WatchCommand extends StoreCommand {
 
               @Override
               public void apply(List<Fields> parts) {
+                lastCause = "";
                 parts.forEach(part -> printJson(part.all()));
                 if (out().checkError()) {
                   Thread.currentThread().interrupt();
@@ -82,7 +85,11 @@ final class WatchCommand extends StoreCommand {
 
               @Override
               public void interrupted(UnreachableException cause) {
-                err().println(Quoting.printable("Connecting again: " + cause.getMessage()));
+                String line = "Connecting again: " + cause.getMessage();
+                if (!line.equals(lastCause)) {
+                  note(line);
+                }
+                lastCause = line;
               }
             })
         .run(new EventFeed(routes(), view, variables));
