@@ -1,6 +1,5 @@
 package dev.livefetch.internal.importing;
 
-import static java.util.Objects.requireNonNullElse;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
