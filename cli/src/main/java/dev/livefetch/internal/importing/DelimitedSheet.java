@@ -68,7 +68,9 @@ record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table ta
       long line = skippedLines + 1L;
       try {
         for (CSVRecord record : parser) {
-          if (record.size() == 1 && record.get(0).equals(Dialect.END_OF_DATA)) {
+          if (dialect.escapes() == Dialect.Escapes.BACKSLASH
+              && record.size() == 1
+              && record.get(0).equals(Dialect.END_OF_DATA)) {
             break;
           }
           List<@Nullable String> cells = new ArrayList<>();
@@ -139,14 +141,14 @@ record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table ta
     EscapeEvidence backslashes = new EscapeEvidence();
     try (BufferedReader reader = openAtTable()) {
       long number = skippedLines;
-      for (String line = reader.readLine();
-          line != null && !line.equals(Dialect.END_OF_DATA);
-          line = reader.readLine()) {
+      for (String line = reader.readLine(); line != null; line = reader.readLine()) {
         if (++number == skippedLines + 1 && form.header().isEmpty() && line.startsWith("\"")) {
           quotes.headerIsQuoted(number);
         }
         quotes.add(number, line);
-        backslashes.add(number, line);
+        if (!line.equals(Dialect.END_OF_DATA)) {
+          backslashes.add(number, line);
+        }
       }
     }
     quotes.finish();

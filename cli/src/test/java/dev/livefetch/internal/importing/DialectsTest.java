@@ -110,6 +110,13 @@ class DialectsTest extends ImportFixture {
   }
 
   @Test
+  void onlyCopyTextEndsAtABackslashAndADot() {
+    assertThat(run("Item", "a.csv", "name\na\n\"\\.\"\nb\n".getBytes(UTF_8)).whole().texts("name"))
+        .containsExactly("a", "\\.", "b");
+    assertThat(items("name\na\\\\b\n\\.\n").whole().texts("name")).containsExactly("a\\b");
+  }
+
+  @Test
   void aDumpMustHoldOneTable() {
     String table = "COPY public.%s (id, name) FROM stdin;\n1\ta\n\\.\n";
     assertThatThrownBy(() -> items(table.formatted("a") + table.formatted("b")))
