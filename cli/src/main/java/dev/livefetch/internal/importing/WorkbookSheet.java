@@ -132,17 +132,12 @@ record WorkbookSheet(
             if (number <= headerRow) {
               return;
             }
-            Optional<String> fault = faultOf(row);
-            if (fault.isPresent()) {
-              visitor.fault(number, fault.get());
-            } else {
-              // A cell cannot slip into the next column here, so one without a header is only a
-              // remark.
-              table.row(
-                  number,
-                  unmerged(number, cells(row, table.header().size(), reader), above),
-                  visitor);
-            }
+            // A cell cannot slip into the next column here, so one without a header is only a
+            // remark.
+            List<Object> cells = unmerged(number, cells(row, table.header().size(), reader), above);
+            faultOf(row)
+                .ifPresentOrElse(
+                    fault -> visitor.fault(number, fault), () -> table.row(number, cells, visitor));
           });
     }
   }

@@ -126,6 +126,23 @@ class WorkbookTest extends ImportFixture {
   }
 
   @Test
+  void mergedCellsKeepTheirValueBelowARowThatIsLeftOut() throws IOException {
+    byte[] file =
+        workbook(
+            book -> {
+              Worksheet sheet = book.newWorksheet("Items");
+              fill(sheet, 0, "brand", "name");
+              fill(sheet, 1, "a");
+              sheet.formula(1, 1, "2*3");
+              fill(sheet, 2, null, "y");
+              sheet.range(1, 0, 2, 0).merge();
+            });
+    Import run = run("Item", "a.xlsx", file);
+    assertThat(run.faults()).hasSize(1);
+    assertThat(run.values("brand")).containsExactly("a");
+  }
+
+  @Test
   void aDamagedWorkbookIsNamedAndNothingIsImported() throws IOException {
     byte[] whole = workbook(book -> fill(book.newWorksheet("a"), 0, "id", "name"));
     for (byte[] file :
