@@ -98,7 +98,7 @@ final class IdReader {
       throw shortened(cell, subject);
     }
     String id = written(cell, subject);
-    if (!floats.containsKey(header) && !(cell instanceof BigDecimal)) {
+    if (verbatim || (!floats.containsKey(header) && !(cell instanceof BigDecimal))) {
       return id;
     } else if (id.endsWith(".0") && key(id).length() > FLOAT_DIGITS) {
       throw shortened(cell, subject);

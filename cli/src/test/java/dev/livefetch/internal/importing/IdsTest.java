@@ -78,6 +78,8 @@ class IdsTest extends ImportFixture {
     assertThat(run.ids()).containsExactly("1.0", "1.1");
     assertThat(run.values("parent")).containsExactly(null, "1.0");
     assertThat(items("id,name\n1.0,a\n", "--verbatim-ids").ids()).containsExactly("1.0");
+    assertThat(items("{\"id\": 1.0, \"name\": \"a\"}", "--verbatim-ids").ids())
+        .containsExactly("1.0");
   }
 
   @Test
