@@ -7,6 +7,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
@@ -164,9 +165,7 @@ final class AggregateCache {
         ObjectKey member = new ObjectKey(store, aggregate.many().target().root(), id);
         Boolean joined = moves.get(id);
         Object was =
-            joined != null && joined
-                ? null
-                : before.contribution(aggregate, requireNonNull(changes.parent().object(member)));
+            joined != null && joined ? null : before.contribution(aggregate, stateBefore(member));
         Object is =
             joined != null && !joined
                 ? null
@@ -179,6 +178,12 @@ final class AggregateCache {
       return gone.stream().allMatch(accumulator::remove)
           ? accumulator
           : after.accumulate(aggregate, key.side());
+    }
+
+    /** A change holds it, and a large mutation pushes its own objects out of the cache. */
+    private StoredObject stateBefore(ObjectKey member) {
+      Change change = changes.change(member);
+      return requireNonNull(change == null ? changes.parent().object(member) : change.before());
     }
 
     /** For each owner, the members that joined, left, or may count differently. */

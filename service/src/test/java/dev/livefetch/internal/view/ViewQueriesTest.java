@@ -7,6 +7,7 @@ import static dev.livefetch.support.Json.ops;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.writer.Output;
+import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 import java.util.List;
 import java.util.Map;
@@ -57,6 +58,32 @@ class ViewQueriesTest {
                 .object("object")
                 .map("values"))
         .isEqualTo(map("tasks.@count", 100_001L, "tasks.@sum.rank", 200_005L));
+  }
+
+  @Test
+  void aTotalDoesNotReadChangedChildrenAgainWhenTheCacheHasLostThem() {
+    engine =
+        new PostgresEngine(
+            ENTITIES + "views: {v: {entity: Project, properties: [tasks.@sum.rank]}}",
+            Engine.Options.standard().withBudget(400_000));
+    engine.apply(insert("Project", "p"));
+    engine.apply(
+        IntStream.range(0, 5000)
+            .mapToObj(n -> insert("Task", n, "project", "p", "rank", 2))
+            .toArray());
+    engine.takeOutputs();
+    engine.takeQueryCount();
+    engine.apply(op("updateWhere", "Task", "where", "rank == 2", "add", map("rank", 1)));
+    assertThat(engine.takeQueryCount()).isLessThan(100);
+    assertThat(
+            engine
+                .take(Output.Kind.CHANGES)
+                .get(0)
+                .objects("changes")
+                .get(0)
+                .object("object")
+                .map("values"))
+        .isEqualTo(map("tasks.@sum.rank", 15_000L));
   }
 
   @Test
