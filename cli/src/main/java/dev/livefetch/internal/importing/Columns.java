@@ -18,6 +18,7 @@ public final class Columns {
   private final @Nullable String idColumn;
   private final Map<String, Property> renamed = new HashMap<>();
   private final Map<String, Optional<Property>> matched = new HashMap<>();
+  private final Map<String, Boolean> holdsId = new HashMap<>();
 
   public Columns(Entity entity, @Nullable String idColumn, Map<String, String> renames) {
     this.entity = entity;
@@ -38,7 +39,8 @@ public final class Columns {
   }
 
   boolean isId(String header) {
-    return plain(header).equals(plain(requireNonNullElse(idColumn, "id")));
+    return holdsId.computeIfAbsent(
+        header, unused -> plain(header).equals(plain(requireNonNullElse(idColumn, "id"))));
   }
 
   boolean isKnown(String header) {

@@ -22,8 +22,9 @@ final class ListSpelling {
 
   /** Without brackets, commas, semicolons or bars part the items. */
   static List<?> items(String text) {
-    if (text.startsWith("[") && JsonInput.read(text, Limits.DEFAULT).fault() == null) {
-      return (List<?>) requireNonNull(JsonInput.parse(text));
+    JsonInput.Document json = text.startsWith("[") ? JsonInput.read(text, Limits.DEFAULT) : null;
+    if (json != null && json.fault() == null) {
+      return (List<?>) requireNonNull(json.value());
     }
     List<?> bracketed = bracketed(text);
     return bracketed != null ? bracketed : List.of(text.split("\\h*[,;|]\\h*"));

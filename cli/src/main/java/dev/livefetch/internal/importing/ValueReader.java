@@ -59,6 +59,8 @@ final class ValueReader {
   /** PostgreSQL's bytea, and the binary of other databases. */
   private static final Pattern HEX = Pattern.compile("\\\\x\\p{XDigit}*|0x\\p{XDigit}+");
 
+  private static final Pattern WHOLE_FLOAT = Pattern.compile("\\d+\\.0");
+
   private final String file;
   private final Sheet.Syntax syntax;
   private final Choices choices;
@@ -98,7 +100,7 @@ final class ValueReader {
         && property.type() == ValueType.STRING
         && cell instanceof String text
         && !isNil(property, text)) {
-      floats.merge(property, text.matches("\\d+\\.0"), Boolean::logicalAnd);
+      floats.merge(property, WHOLE_FLOAT.matcher(text).matches(), Boolean::logicalAnd);
     }
     boolean needsEveryDigit =
         property instanceof Attribute
@@ -141,11 +143,12 @@ final class ValueReader {
                         + " is a number that ends in .0, which stays. If pandas added it, read that column with dtype=str."));
   }
 
-  /** What cannot be read stays as it is, and the service says what is wrong with it. */
-  @Nullable Object read(Property property, @Nullable Object cell) {
-    if (isNil(property, cell)) {
-      return null;
-    } else if (cell instanceof NumberCell number && property.type().isNumber()) {
+  /**
+   * Takes a cell that is not nil. What cannot be read stays as it is, and the service says what is
+   * wrong with it.
+   */
+  @Nullable Object read(Property property, Object cell) {
+    if (cell instanceof NumberCell number && property.type().isNumber()) {
       return property.type() == ValueType.DOUBLE ? number.stored() : number.decimal();
     } else if (cell instanceof String
         || cell instanceof NumberCell
