@@ -44,10 +44,9 @@ record DelimitedSheet(TextFile file, Dialect dialect, int skippedLines, Table ta
           copy.line(),
           new Table(firstRow(copy.columns(), Dialect.plain(",", '"')), columns));
     }
+    List<String> lines = start.lines().limit(Table.MAX_TITLE_ROWS).toList();
     DelimitedSheet best =
-        candidates(file, form, start.lines().limit(Table.MAX_TITLE_ROWS).toList(), columns).stream()
-            .filter(candidate -> candidate.table.score() > 0)
-            .reduce((first, later) -> later.table.score() > first.table.score() ? later : first)
+        Table.best(candidates(file, form, lines, columns), DelimitedSheet::table)
             .orElseThrow(() -> whyNoHeader(file.name(), start, columns));
     best.table.requireDistinctColumns(file.name());
     return new DelimitedSheet(file, best.study(form, notes), best.skippedLines, best.table);

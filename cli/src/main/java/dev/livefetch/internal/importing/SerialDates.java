@@ -35,7 +35,7 @@ public final class SerialDates {
 
   /** Gives the date, with the time if there is one, or null if the number stands for none. */
   static @Nullable String text(BigDecimal serial, Epoch epoch) {
-    if (serial.signum() < 0 || serial.compareTo(LAST) > 0 || serial.scale() > Long.SIZE) {
+    if (isOutOfRange(serial)) {
       return null;
     }
     int days = serial.intValue();
@@ -54,12 +54,16 @@ public final class SerialDates {
 
   /** Gives a time of day or a duration as hours, minutes and any seconds. */
   static @Nullable String clock(BigDecimal serial) {
-    if (serial.signum() < 0 || serial.compareTo(LAST) > 0 || serial.scale() > Long.SIZE) {
+    if (isOutOfRange(serial)) {
       return null;
     }
     Duration time = duration(serial);
     String minutesOn = LocalTime.MIDNIGHT.plus(time).toString().substring(2);
     return String.format(Locale.ROOT, "%02d%s", time.toHours(), minutesOn);
+  }
+
+  private static boolean isOutOfRange(BigDecimal serial) {
+    return serial.signum() < 0 || serial.compareTo(LAST) > 0 || serial.scale() > Long.SIZE;
   }
 
   private static Duration duration(BigDecimal days) {

@@ -9,6 +9,8 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -39,8 +41,21 @@ record Table(List<String> header, Columns columns) {
             + ". Add one, give one with --header, or name the columns with --column HEADER=PROPERTY.");
   }
 
-  /** How many columns it knows. */
-  long score() {
+  /** The first of the candidates whose table knows the most columns, if that knows any. */
+  static <T> Optional<T> best(List<T> candidates, Function<T, Table> tableOf) {
+    T best = null;
+    long bestScore = 0;
+    for (T candidate : candidates) {
+      long score = tableOf.apply(candidate).score();
+      if (score > bestScore) {
+        best = candidate;
+        bestScore = score;
+      }
+    }
+    return Optional.ofNullable(best);
+  }
+
+  private long score() {
     return header.stream().filter(columns::isKnown).distinct().count();
   }
 

@@ -83,10 +83,7 @@ record WorkbookSheet(
                         : new Header(index, 0, new Table(form.header(), columns))));
       }
       Header best =
-          headers.stream()
-              .filter(header -> header.table.score() > 0)
-              .reduce((first, later) -> later.table.score() > first.table.score() ? later : first)
-              .orElseThrow(() -> Table.noHeader(file, columns));
+          Table.best(headers, Header::table).orElseThrow(() -> Table.noHeader(file, columns));
       best.table.requireDistinctColumns(file);
       if (form.sheet() == null && names.size() > 1) {
         notes.accept(
