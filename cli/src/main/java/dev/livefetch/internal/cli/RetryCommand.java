@@ -150,9 +150,7 @@ final class RetryCommand extends DeploymentCommand {
   private void reportAbsent(String code) {
     String others =
         codesInTopic.isEmpty() ? "" : " There are: " + String.join(", ", codesInTopic) + ".";
-    err()
-        .println(
-            Quoting.printable("No rejection has the code " + Quoting.quote(code) + "." + others));
+    note("No rejection has the code " + Quoting.quote(code) + "." + others);
   }
 
   private void flush(MutationSender sender, Tally tally) {

@@ -42,12 +42,15 @@ final class Tally {
   }
 
   void reject(String place, String cause, int rows) {
-    fail(rows == 0 ? "not linked" : "rejected", Math.max(1, rows));
-    err.println(Quoting.printable(place + ": " + cause));
+    report(rows == 0 ? "not linked" : "rejected", Math.max(1, rows), place, cause);
   }
 
   void report(String status, String place, String cause) {
-    fail(status, 1);
+    report(status, 1, place, cause);
+  }
+
+  private void report(String status, long count, String place, String cause) {
+    fail(status, count);
     err.println(Quoting.printable(place + ": " + cause));
   }
 
