@@ -33,8 +33,7 @@ final class CheckCommand extends Subcommand {
         database.url == null
             ? ModelFiles.load(modelFile, limits, this::note)
             : ModelFiles.loadToDeploy(modelFile, limits, this::note);
-    List<String> misreadings =
-        model.views().values().stream().flatMap(view -> view.misreadings().stream()).toList();
+    List<String> misreadings = model.misreadings();
     out()
         .println(
             "The model "
@@ -65,7 +64,7 @@ final class CheckCommand extends Subcommand {
     misreadings.stream()
         .filter(cause -> !plan.refusals().contains(cause))
         .forEach(cause -> note("Kept, since it is stored: " + cause));
-    plan.refusals().forEach(refusal -> err().println("Refused: " + Quoting.printable(refusal)));
+    plan.refusals().forEach(refusal -> note("Refused: " + refusal));
     return plan.refusals().isEmpty() ? 0 : 1;
   }
 }

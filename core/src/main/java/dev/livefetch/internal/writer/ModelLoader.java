@@ -53,8 +53,7 @@ public final class ModelLoader {
 
   /** For a model of which nothing is stored. */
   public static Model refuseMisreadings(Model model) {
-    List<String> misreadings =
-        model.views().values().stream().flatMap(view -> view.misreadings().stream()).toList();
+    List<String> misreadings = model.misreadings();
     if (!misreadings.isEmpty()) {
       throw new ModelException(misreadings);
     }

@@ -31,6 +31,11 @@ public record Model(
     return entity;
   }
 
+  /** The {@link Declaration#misreadings()} of all its views. */
+  public List<String> misreadings() {
+    return views.values().stream().flatMap(view -> view.misreadings().stream()).toList();
+  }
+
   public List<Entity> roots() {
     return entities.values().stream().filter(entity -> entity.parent() == null).toList();
   }

@@ -35,8 +35,8 @@ record Startup(Deployment deployment, Topics topics) {
   Deployed deploy(Consent consent) {
     checkKafka();
     Catalog catalog = reach(postgres(), () -> deployment.install(consent));
-    catalog.views().values().stream()
-        .flatMap(view -> catalog.misreadingsOf(view).stream())
+    catalog
+        .misreadings()
         .forEach(cause -> LOG.warn("A stored view is kept as it is, but needs repair: {}", cause));
     DatabaseIdentity identity = requireNonNull(read(Deployment::identity));
     useKafka(

@@ -1,7 +1,5 @@
 package dev.livefetch.internal.app;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.error.DatabaseException;
@@ -31,7 +29,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
-import org.apache.kafka.clients.admin.ConsumerGroupDescription;
 import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -83,11 +80,7 @@ public final class Status {
     json.put("filling", stored.filling());
     json.put("maintenanceSeconds", stored.maintenanceSeconds());
     json.put("problems", List.copyOf(problems));
-    json.put(
-        "warnings",
-        catalog.views().values().stream()
-            .flatMap(view -> catalog.misreadingsOf(view).stream())
-            .toList());
+    json.put("warnings", catalog.misreadings());
     return json;
   }
 
@@ -187,17 +180,12 @@ public final class Status {
 
   /** The address from which each partition's process reaches Kafka, and its name in the group. */
   private Map<Integer, String> owners() {
-    String group = topics.kafka().group();
     Map<Integer, String> owners = new HashMap<>();
-    ConsumerGroupDescription described =
-        requireNonNull(
-            KafkaClients.result(topics.kafka().admin().describeConsumerGroups(List.of(group)).all())
-                .get(group));
-    for (MemberDescription member : described.members()) {
+    for (MemberDescription member : topics.kafka().members()) {
       String name =
           member.groupInstanceId().orElse(member.consumerId())
               + " at "
-              + member.host().replace("/", "");
+              + KafkaClients.hostOf(member);
       member.assignment().topicPartitions().forEach(owned -> owners.put(owned.partition(), name));
     }
     return owners;

@@ -49,6 +49,10 @@ public record Catalog(
             .toList();
   }
 
+  public List<String> misreadings() {
+    return views.values().stream().flatMap(view -> misreadingsOf(view).stream()).toList();
+  }
+
   /** A store at this revision has had the first change sets of every view. */
   public int newestEpochRevision() {
     return viewRevisions.values().stream().reduce(0, Math::max);

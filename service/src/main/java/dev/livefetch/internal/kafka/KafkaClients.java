@@ -9,12 +9,14 @@ import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.wire.TopicNames;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
@@ -27,6 +29,7 @@ import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.SaslConfigs;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
@@ -172,6 +175,22 @@ public final class KafkaClients implements AutoCloseable {
   /** After this long, the consumer group forgets a process that has gone silent. */
   Duration sessionTimeout() {
     return Duration.ofMillis(number(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, 10_000));
+  }
+
+  /** The processes in the consumer group. There are none before the first has joined. */
+  public List<MemberDescription> members() {
+    try {
+      return result(admin.describeConsumerGroups(List.of(group())).all()).values().stream()
+          .flatMap(described -> described.members().stream())
+          .toList();
+    } catch (GroupIdNotFoundException e) {
+      return List.of();
+    }
+  }
+
+  /** The address from which the member reaches Kafka. */
+  public static String hostOf(MemberDescription member) {
+    return member.host().replaceFirst("^/", "");
   }
 
   public long offset(TopicPartition partition, OffsetSpec which) {

@@ -2,14 +2,12 @@ package dev.livefetch.internal.kafka;
 
 import dev.livefetch.internal.catalog.DatabaseIdentity;
 import dev.livefetch.internal.error.SetupException;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.apache.kafka.clients.producer.Producer;
-import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -80,22 +78,15 @@ public record TopicClaim(KafkaClients kafka, DatabaseIdentity identity) {
   }
 
   private Optional<String> rival() {
-    try {
-      return KafkaClients.result(kafka.admin().describeConsumerGroups(List.of(kafka.group())).all())
-          .values()
-          .stream()
-          .flatMap(group -> group.members().stream())
-          .filter(
-              member ->
-                  MEMBER
-                      .matcher(member.clientId())
-                      .results()
-                      .anyMatch(copy -> !copy.group(1).equals(identity.copy())))
-          .map(member -> member.host().replaceFirst("^/", ""))
-          .findFirst();
-    } catch (GroupIdNotFoundException e) {
-      return Optional.empty();
-    }
+    return kafka.members().stream()
+        .filter(
+            member ->
+                MEMBER
+                    .matcher(member.clientId())
+                    .results()
+                    .anyMatch(copy -> !copy.group(1).equals(identity.copy())))
+        .map(KafkaClients::hostOf)
+        .findFirst();
   }
 
   private static String subject(KafkaClients kafka) {
