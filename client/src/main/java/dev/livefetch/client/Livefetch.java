@@ -13,7 +13,6 @@ import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.KafkaFeed;
 import dev.livefetch.internal.remote.Routes;
 import dev.livefetch.internal.value.Ids;
-import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RequestFields;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -93,22 +92,24 @@ public final class Livefetch {
    */
   public long seq() {
     Routes one = routes.withStore(requireNonNullElse(routes.store(), Ids.DEFAULT_STORE));
-    return seqs(one).values().stream().findFirst().orElse(0L);
+    return LivefetchException.translating(() -> seqs(one)).values().stream().findFirst().orElse(0L);
   }
 
   /** The stores that this client may read, in order of name, each with its seq. */
   public Map<String, Long> stores() {
-    return seqs(routes.withStore(null));
+    return LivefetchException.translating(() -> seqs(routes.withStore(null)));
   }
 
   private static Map<String, Long> seqs(Routes routes) {
     Map<String, Long> seqs = new LinkedHashMap<>();
-    for (String after = ""; after != null; ) {
-      Map<String, String> query = Map.of("after", after);
-      Fields page = LivefetchException.translating(() -> routes.get("/v1/stores", query));
-      page.objects("stores").forEach(store -> seqs.put(store.string("store"), store.count("seq")));
-      after = page.optionalString("next");
-    }
+    routes.eachPage(
+        "/v1/stores",
+        "",
+        page -> {
+          page.objects("stores")
+              .forEach(store -> seqs.put(store.string("store"), store.count("seq")));
+          return true;
+        });
     return seqs;
   }
 

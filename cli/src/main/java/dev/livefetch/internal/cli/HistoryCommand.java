@@ -25,20 +25,19 @@ final class HistoryCommand extends StoreCommand {
 
   @Override
   public Integer call() {
-    Routes routes = routes();
-    for (String after = "0"; after != null && !out().checkError(); ) {
-      Fields page =
-          routes.get(
-              "/v1/objects/" + Routes.segment(entity) + "/" + Routes.segment(id) + "/history",
-              Map.of("after", after));
-      page.objects("events")
-          .forEach(
-              json
-                  ? event -> printJson(event.all())
-                  : event -> out().println(Quoting.printable(describe(event))));
-      after = page.optionalString("next");
-    }
+    String path = "/v1/objects/" + Routes.segment(entity) + "/" + Routes.segment(id) + "/history";
+    routes().eachPage(path, "0", this::print);
     return 0;
+  }
+
+  /** Returns whether the output is still being read. */
+  private boolean print(Fields page) {
+    page.objects("events")
+        .forEach(
+            json
+                ? event -> printJson(event.all())
+                : event -> out().println(Quoting.printable(describe(event))));
+    return !out().checkError();
   }
 
   private static String describe(Fields event) {

@@ -1,9 +1,7 @@
 package dev.livefetch.internal.cli;
 
-import dev.livefetch.internal.remote.Routes;
 import dev.livefetch.internal.wire.Fields;
 import java.util.List;
-import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -14,23 +12,24 @@ final class StoresCommand extends RemoteCommand {
 
   @Override
   public Integer call() {
-    Routes routes = routes();
-    for (String after = ""; after != null && !out().checkError(); ) {
-      Fields page = routes.get("/v1/stores", Map.of("after", after));
-      List<Fields> stores = page.objects("stores");
-      if (json) {
-        stores.forEach(store -> printJson(store.all()));
-      } else if (stores.isEmpty()) {
-        note("There are no stores. A store exists from its first change on.");
-      } else {
-        TextTable.whole(
-                List.of("store", "seq"),
-                stores,
-                store -> List.of(store.string("store"), store.count("seq")))
-            .forEach(out()::println);
-      }
-      after = page.optionalString("next");
-    }
+    routes().eachPage("/v1/stores", "", this::print);
     return 0;
+  }
+
+  /** Returns whether the output is still being read. */
+  private boolean print(Fields page) {
+    List<Fields> stores = page.objects("stores");
+    if (json) {
+      stores.forEach(store -> printJson(store.all()));
+    } else if (stores.isEmpty()) {
+      note("There are no stores. A store exists from its first change on.");
+    } else {
+      TextTable.whole(
+              List.of("store", "seq"),
+              stores,
+              store -> List.of(store.string("store"), store.count("seq")))
+          .forEach(out()::println);
+    }
+    return !out().checkError();
   }
 }

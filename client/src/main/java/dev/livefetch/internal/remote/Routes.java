@@ -26,6 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -78,6 +79,14 @@ public record Routes(
 
   public Fields get(String path, Map<String, ?> query) {
     return Fields.parse(text(request(path, query)));
+  }
+
+  /** Gets the page after {@code start}, and each next one for as long as {@code goesOn} says. */
+  public void eachPage(String path, String start, Predicate<Fields> goesOn) {
+    for (String after = start; after != null; ) {
+      Fields page = get(path, Map.of("after", after));
+      after = goesOn.test(page) ? page.optionalString("next") : null;
+    }
   }
 
   public Fields post(String path, Map<String, ?> query, byte[] json) {
