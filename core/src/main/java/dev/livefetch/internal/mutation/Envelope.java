@@ -1,5 +1,6 @@
 package dev.livefetch.internal.mutation;
 
+import static dev.livefetch.internal.json.JsonInput.Document.failed;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.RejectedException;
@@ -58,10 +59,6 @@ public record Envelope(
   /** Whether an earlier rejection of the same mutation is to be set aside. */
   public boolean retry() {
     return Boolean.TRUE.equals(fields.get("retry"));
-  }
-
-  private static JsonInput.Document failed(@Nullable Object value, RejectedException fault) {
-    return new JsonInput.Document(value, fault.rejection(), List.of());
   }
 
   private static Envelope open(

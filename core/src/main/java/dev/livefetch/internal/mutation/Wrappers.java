@@ -1,8 +1,8 @@
 package dev.livefetch.internal.mutation;
 
+import static dev.livefetch.internal.json.JsonInput.Document.failed;
 import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
@@ -58,7 +58,9 @@ final class Wrappers {
   private static JsonInput.Document payloadOf(
       Map<?, ?> connect, JsonInput.Document outer, Limits limits) {
     if (outer.fault() == null && connect.get("payload") == null) {
-      return failed(Code.MALFORMED.at("payload", "\"payload\" is null, so there is no mutation"));
+      return failed(
+          /* value= */ null,
+          Code.MALFORMED.at("payload", "\"payload\" is null, so there is no mutation"));
     }
     return connect.get("schema") instanceof Map<?, ?> schema && "bytes".equals(schema.get("type"))
         ? decoded(connect, "payload", outer, limits)
@@ -87,11 +89,7 @@ final class Wrappers {
     try {
       return JsonInput.read(Base64.getDecoder().decode(text), 0, limits);
     } catch (IllegalArgumentException e) {
-      return failed(Code.MALFORMED.at(field, quote(field) + " is not base64"));
+      return failed(/* value= */ null, Code.MALFORMED.at(field, quote(field) + " is not base64"));
     }
-  }
-
-  private static JsonInput.Document failed(RejectedException fault) {
-    return new JsonInput.Document(/* value= */ null, fault.rejection(), List.of());
   }
 }

@@ -60,6 +60,11 @@ public final class JsonInput {
    */
   public record Document(
       @Nullable Object value, @Nullable Rejection fault, List<Object> faultPath) {
+    /** With a fault of the whole text, and not of one place in it. */
+    public static Document failed(@Nullable Object value, RejectedException fault) {
+      return new Document(value, fault.rejection(), List.of());
+    }
+
     public @Nullable Object orThrow() {
       if (fault != null) {
         throw new RejectedException(faultPath.isEmpty() ? fault : fault.at(path(faultPath)));
@@ -105,8 +110,7 @@ public final class JsonInput {
       return read(Unicode.decode(bytes, start), limits);
     } catch (CharacterCodingException e) {
       Document lenient = read(new String(bytes, start, bytes.length - start, UTF_8), limits);
-      return new Document(
-          lenient.value(), Code.MALFORMED.because("the text is not UTF-8").rejection(), List.of());
+      return Document.failed(lenient.value(), Code.MALFORMED.because("the text is not UTF-8"));
     }
   }
 
@@ -161,10 +165,10 @@ public final class JsonInput {
         }
       }
     } catch (JsonProcessingException e) {
-      return new Document(root, Code.MALFORMED.because(describe(e)).rejection(), List.of());
+      return Document.failed(root, Code.MALFORMED.because(describe(e)));
     } catch (RejectedException e) {
       // As after a syntax error, the rest is unread, and an empty path says so.
-      return new Document(root, e.rejection(), List.of());
+      return Document.failed(root, e);
     }
     return new Document(root, fault, faultPath);
   }
