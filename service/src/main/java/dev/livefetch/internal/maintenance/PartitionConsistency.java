@@ -53,21 +53,13 @@ public record PartitionConsistency(
       KafkaClients kafka,
       TopicDescription mutations,
       Supplier<Progress> progress) {
-    TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
-    boolean exists = row.partition() < mutations.partitions().size();
     Progress published = progress.get();
     DatabaseIdentity identity = Deployment.identity(connection);
-    return new PartitionConsistency(
-        row,
-        mutations.name(),
-        mutations.partitions().isEmpty() ? MISSING_TOPIC : mutations.topicId().toString(),
-        exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
-        exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
-        published,
-        connection.dao(OutboxDao.class).prunedUpTo(row),
+    boolean foreign =
         published.database() != null
-            && (identity == null || !identity.id().equals(published.database())),
-        /* chosenOffset= */ null);
+            && (identity == null || !identity.id().equals(published.database()));
+    long prunedSeq = connection.dao(OutboxDao.class).prunedUpTo(row);
+    return withOffsets(row, kafka, mutations, published, prunedSeq, foreign);
   }
 
   /**
@@ -76,16 +68,27 @@ public record PartitionConsistency(
    */
   public static PartitionConsistency whileRunning(
       PartitionRow row, Progress progress, KafkaClients kafka, TopicDescription mutations) {
+    return withOffsets(row, kafka, mutations, progress, /* prunedSeq= */ 0, /* foreign= */ false);
+  }
+
+  private static PartitionConsistency withOffsets(
+      PartitionRow row,
+      KafkaClients kafka,
+      TopicDescription mutations,
+      Progress progress,
+      long prunedSeq,
+      boolean foreign) {
     TopicPartition partition = new TopicPartition(mutations.name(), row.partition());
+    boolean exists = row.partition() < mutations.partitions().size();
     return new PartitionConsistency(
         row,
         mutations.name(),
-        mutations.topicId().toString(),
-        kafka.offset(partition, OffsetSpec.earliest()),
-        kafka.offset(partition, OffsetSpec.latest()),
+        mutations.partitions().isEmpty() ? MISSING_TOPIC : mutations.topicId().toString(),
+        exists ? kafka.offset(partition, OffsetSpec.earliest()) : 0,
+        exists ? kafka.offset(partition, OffsetSpec.latest()) : 0,
         progress,
-        /* prunedSeq= */ 0,
-        /* foreign= */ false,
+        prunedSeq,
+        foreign,
         /* chosenOffset= */ null);
   }
 
