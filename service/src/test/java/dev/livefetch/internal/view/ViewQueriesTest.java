@@ -49,14 +49,7 @@ class ViewQueriesTest {
     engine.takeQueryCount();
     engine.apply(op("insert", "Task", "values", map("project", "p", "rank", 5)));
     assertThat(engine.takeQueryCount()).as("only the look for an earlier outcome").isEqualTo(1);
-    assertThat(
-            engine
-                .take(Output.Kind.CHANGES)
-                .get(0)
-                .objects("changes")
-                .get(0)
-                .object("object")
-                .map("values"))
+    assertThat(firstChangedValues())
         .isEqualTo(map("tasks.@count", 100_001L, "tasks.@sum.rank", 200_005L));
   }
 
@@ -75,15 +68,7 @@ class ViewQueriesTest {
     engine.takeQueryCount();
     engine.apply(op("updateWhere", "Task", "where", "rank == 2", "add", map("rank", 1)));
     assertThat(engine.takeQueryCount()).isLessThan(100);
-    assertThat(
-            engine
-                .take(Output.Kind.CHANGES)
-                .get(0)
-                .objects("changes")
-                .get(0)
-                .object("object")
-                .map("values"))
-        .isEqualTo(map("tasks.@sum.rank", 15_000L));
+    assertThat(firstChangedValues()).isEqualTo(map("tasks.@sum.rank", 15_000L));
   }
 
   @Test
@@ -109,5 +94,15 @@ class ViewQueriesTest {
             set ->
                 assertThat(List.of(set.count("version"), set.count("count")))
                     .containsExactly(2L, 2L));
+  }
+
+  private Map<String, Object> firstChangedValues() {
+    return engine
+        .take(Output.Kind.CHANGES)
+        .get(0)
+        .objects("changes")
+        .get(0)
+        .object("object")
+        .map("values");
   }
 }
