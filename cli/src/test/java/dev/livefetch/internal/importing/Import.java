@@ -20,7 +20,7 @@ import java.util.Map;
 import picocli.CommandLine;
 
 /**
- * What an import picocli.CommandLine; import left in a store in memory, and what it said.
+ * What an import left in a store in memory, and what it said.
  *
  * @param faults the place and cause of each row that it left out
  */
