@@ -26,8 +26,9 @@ import org.jspecify.annotations.Nullable;
  *     .update(Product.STOCK.plus(-quantity));
  * }</pre>
  *
- * <p>Edits apply in the order values, add, unlink, link. Each write gives the object as it then is.
- * Required values, bounds, uniqueness and references are checked when the context is saved.
+ * <p>Edits apply in the order values, add, max, min, unlink, link. Each write gives the object as
+ * it then is. Required values, bounds, uniqueness and references are checked when the context is
+ * saved.
  *
  * @param <T> a record that stands for the entity, or {@link DataObject}
  */

@@ -137,7 +137,7 @@ public sealed class Key<T, V> {
   /**
    * One change to an object of type {@code T}.
    *
-   * @param field where an operation holds it: values, add, link or unlink
+   * @param field where an operation holds it: values, add, max, min, link or unlink
    */
   @SuppressWarnings("UnusedTypeParameter") // It ties the edit to its entity when compiling.
   public record Edit<T>(String field, String property, @Nullable Object value) {}
@@ -195,6 +195,16 @@ public sealed class Key<T, V> {
   /** Sets the property to this value. Null clears it. */
   public final Edit<T> to(@Nullable V value) {
     return new Edit<>("values", path, value);
+  }
+
+  /** Keeps the greater of the stored value and this one. It replaces nil. */
+  public final Edit<T> raiseTo(V value) {
+    return new Edit<>("max", path, value);
+  }
+
+  /** Keeps the lesser of the stored value and this one. It replaces nil. */
+  public final Edit<T> lowerTo(V value) {
+    return new Edit<>("min", path, value);
   }
 
   String options() {

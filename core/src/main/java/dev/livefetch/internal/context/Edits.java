@@ -39,6 +39,8 @@ public final class Edits {
   public enum Field {
     VALUES,
     ADD,
+    MAX,
+    MIN,
     UNLINK,
     LINK;
     private final String text = name().toLowerCase(Locale.ROOT);
@@ -54,9 +56,12 @@ public final class Edits {
         }
       }
       throw Code.MALFORMED.because(
-          "an edit belongs in values, add, link or unlink, not in " + quote(text));
+          "an edit belongs in values, add, max, min, link or unlink, not in " + quote(text));
     }
   }
+
+  /** The edits that start from the value that a property has. */
+  private static final List<Field> COMBINING = List.of(Field.ADD, Field.MAX, Field.MIN);
 
   private final Entity entity;
   private final Limits limits;
@@ -107,6 +112,7 @@ public final class Edits {
     return switch (field) {
       case VALUES -> stored(entity, name);
       case ADD -> number(name);
+      case MAX, MIN -> ordered(name);
       case UNLINK, LINK -> toMany(name);
     };
   }
@@ -115,7 +121,7 @@ public final class Edits {
   public @Nullable Object put(Field field, Property property, @Nullable Object input) {
     Object value =
         switch (field) {
-          case VALUES, ADD -> convert(property, input);
+          case VALUES, ADD, MAX, MIN -> convert(property, input);
           case UNLINK, LINK -> memberIds(property, input);
         };
     Map<Property, @Nullable Object> siblings =
@@ -167,24 +173,27 @@ public final class Edits {
   }
 
   private Map<Property, @Nullable Object> nextValues(Function<Property, @Nullable Object> current) {
-    if (!edits.containsKey(Field.ADD)) {
+    if (Collections.disjoint(edits.keySet(), COMBINING)) {
       return in(Field.VALUES);
     }
     Map<Property, @Nullable Object> next = new LinkedHashMap<>(in(Field.VALUES));
-    in(Field.ADD)
-        .forEach(
-            (property, amount) -> {
-              try {
-                next.put(
-                    property,
-                    sum(
-                        property,
-                        next.containsKey(property) ? next.get(property) : current.apply(property),
-                        amount));
-              } catch (RejectedException e) {
-                throw at(Field.ADD, property.name(), e);
-              }
-            });
+    for (Field field : COMBINING) {
+      in(field)
+          .forEach(
+              (property, given) -> {
+                Object value =
+                    next.containsKey(property) ? next.get(property) : current.apply(property);
+                try {
+                  next.put(
+                      property,
+                      field == Field.ADD
+                          ? sum(property, value, given)
+                          : extreme(field, property, value, given));
+                } catch (RejectedException e) {
+                  throw at(field, property.name(), e);
+                }
+              });
+    }
     return next;
   }
 
@@ -223,6 +232,15 @@ public final class Edits {
     return property;
   }
 
+  private Property ordered(String name) {
+    Property property = entity.propertyOrFormer(name);
+    if (!(property instanceof Attribute) || property.type() == ValueType.JSON) {
+      throw Code.INVALID_VALUE.because(
+          property + " has no order, so it has no greater or lesser value. Set it in \"values\".");
+    }
+    return property;
+  }
+
   private Relationship toMany(String name) {
     if (entity.propertyOrFormer(name) instanceof Relationship relationship && relationship.many()) {
       return relationship;
@@ -251,6 +269,20 @@ public final class Edits {
     } catch (ValueType.Mismatch e) {
       throw e.in(property.toString());
     }
+  }
+
+  /** Any value replaces nil. */
+  private static Object extreme(
+      Field field, Property property, @Nullable Object current, @Nullable Object offered) {
+    if (offered == null) {
+      throw Code.INVALID_VALUE.because(
+          quote(field.text) + " needs a value for " + property + ", got null");
+    }
+    if (current == null) {
+      return offered;
+    }
+    int order = Values.compare(property.type(), offered, current);
+    return (field == Field.MAX ? order > 0 : order < 0) ? offered : current;
   }
 
   /** Nil counts as 0. */

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the {@code values}, {@code add}, {@code link} and {@code unlink} of one operation. */
+/** Reads the edits of one operation: each {@link Edits.Field}. */
 final class EditsReader {
   private static final List<Edits.Field> FIELDS = List.of(Edits.Field.values());
 
