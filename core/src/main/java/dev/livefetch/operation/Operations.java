@@ -6,7 +6,9 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.context.Edits;
 import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Property;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -44,7 +46,7 @@ public final class Operations {
 
   /**
    * Inserts the object. Generates an id if the object's is null or empty. A required attribute left
-   * null gets its default.
+   * null gets its default, and so does a timestamp whose default is now.
    */
   public static <T> ResultOperation<T, Rejection> insert(T object) {
     ObjectMapping<T> mapping = ObjectMapping.ofInstance(object);
@@ -129,8 +131,14 @@ public final class Operations {
     kept.entrySet()
         .removeIf(
             value ->
-                value.getValue() == null && !entity.propertyOrFormer(value.getKey()).optional());
+                value.getValue() == null
+                    && fillsNil(entity, entity.propertyOrFormer(value.getKey())));
     return kept;
+  }
+
+  private static boolean fillsNil(Entity entity, Property property) {
+    return !property.optional()
+        || (property instanceof Attribute attribute && entity.stamped().contains(attribute));
   }
 
   private static <T> Key.Edit<T>[] assignments(Map<String, @Nullable Object> values) {

@@ -19,7 +19,6 @@ import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.Writer;
 import dev.livefetch.operation.Command;
 import java.time.Instant;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -28,8 +27,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntSupplier;
 
 /**
- * The real writer with no Kafka and no HTTP, so that a test chooses each batch. Time and ids are
- * fixed. A subclass gives it its storage.
+ * The real writer with no Kafka and no HTTP, so that a test chooses each batch. Ids are fixed, and
+ * only the test moves the clock. A subclass gives it its storage.
  */
 public abstract class Engine implements Fetcher, AutoCloseable {
   /** How to start. */
@@ -51,9 +50,12 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     }
   }
 
+  public static final Instant START = Instant.parse("2026-01-05T10:00:00Z");
+
   protected final Model model;
   protected final Options options;
   protected long offset;
+  protected volatile Instant time = START;
   private final ContextQueue queue = new ContextQueue("writer");
   private final List<Output> outputs = new ArrayList<>();
   private final AtomicLong ids = new AtomicLong();
@@ -79,7 +81,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
             environment,
             views,
             storage,
-            InstantSource.fixed(Instant.parse("2026-01-05T10:00:00Z")),
+            () -> time,
             new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
             queue);
   }
@@ -95,6 +97,14 @@ public abstract class Engine implements Fetcher, AutoCloseable {
 
   public Model model() {
     return model;
+  }
+
+  public Instant time() {
+    return time;
+  }
+
+  public void moveClockTo(Instant later) {
+    time = later;
   }
 
   /** Applies one mutation, and returns its result. */

@@ -91,6 +91,7 @@ public final class PostgresEngine extends Engine {
   public PostgresEngine restart(String text, boolean allowDrop) {
     PostgresEngine next = new PostgresEngine(model.name(), text, options, jdbcUrl, allowDrop);
     next.offset = offset;
+    next.time = time;
     close();
     return next;
   }

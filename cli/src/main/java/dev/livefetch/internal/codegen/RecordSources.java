@@ -153,13 +153,13 @@ public final class RecordSources {
     List<CodeBlock> arguments = new ArrayList<>(List.of(CodeBlock.of("id"), CodeBlock.of("0")));
     for (Property property : entity.stored()) {
       Object preset = property instanceof Attribute attribute ? attribute.defaultValue() : null;
-      if (preset == null && !property.optional()) {
+      if (preset == null && !mayBeNull(property)) {
         factory.addParameter(javaType(property), names.get(property));
       }
       arguments.add(
           preset != null
               ? literal(property.type(), preset)
-              : CodeBlock.of("$L", property.optional() ? "null" : names.get(property)));
+              : CodeBlock.of("$L", mayBeNull(property) ? "null" : names.get(property)));
     }
     return factory
         .addStatement("return new $T($L)", className(entity), CodeBlock.join(arguments, ",$W"))
@@ -206,10 +206,16 @@ public final class RecordSources {
 
   private static TypeName javaType(Property property) {
     ClassName type = ClassName.get(property.type().javaClass());
-    if (property.optional()) {
+    if (mayBeNull(property)) {
       return type.annotated(AnnotationSpec.builder(Nullable.class).build());
     }
     return type.isBoxedPrimitive() ? type.unbox() : type;
+  }
+
+  /** A timestamp that the writer sets is null until the object is saved. */
+  private static boolean mayBeNull(Property property) {
+    return property.optional()
+        || (property instanceof Attribute attribute && attribute.stamp() != Attribute.Stamp.NEVER);
   }
 
   private static CodeBlock literal(ValueType type, Object value) {

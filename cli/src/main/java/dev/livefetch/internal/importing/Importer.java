@@ -238,9 +238,7 @@ public final class Importer {
   private void put(Upsert row, Property property, String header, @Nullable Object cell) {
     if (cell == null || values.isNil(property, cell)) {
       boolean keepsDefault =
-          !property.optional()
-              && property instanceof Attribute attribute
-              && attribute.defaultValue() != null;
+          !property.optional() && property instanceof Attribute attribute && attribute.hasDefault();
       if (property.slot() >= 0 && !keepsDefault) {
         row.values().put(property, null);
       }

@@ -177,7 +177,7 @@ final class ValueReader {
       return !isText
           || property.optional()
           || !(property instanceof Attribute attribute)
-          || attribute.defaultValue() != null;
+          || attribute.hasDefault();
     }
     return choices.nils().isEmpty()
         && (isText

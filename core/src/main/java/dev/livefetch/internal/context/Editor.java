@@ -64,7 +64,7 @@ public final class Editor {
     this.store = store;
     this.time = time;
     this.work = work;
-    this.unsaved = new UnsavedChanges(parent, environment.limits(), work);
+    this.unsaved = new UnsavedChanges(parent, time, environment.limits(), work);
     this.layer = unsaved.layer();
     this.deletions = new Deletions(unsaved, environment.limits());
   }
@@ -216,7 +216,7 @@ public final class Editor {
     @Nullable Object[] initial = new Object[entity.stored().size()];
     for (Property property : entity.stored()) {
       initial[property.slot()] =
-          property instanceof Attribute attribute ? attribute.defaultValue() : null;
+          property instanceof Attribute attribute ? attribute.defaultAt(time) : null;
     }
     unsaved.insert(new StoredObject(key, entity, 1, initial));
     Map<Property, @Nullable Object> pending = new LinkedHashMap<>(pendingValues(key, entity));

@@ -164,7 +164,8 @@ public final class Edits {
   public StoredObject insert(Editor editor, @Nullable String id) {
     return relink(
         editor,
-        editor.insert(entity, id, nextValues(property -> ((Attribute) property).defaultValue())));
+        editor.insert(
+            entity, id, nextValues(property -> ((Attribute) property).defaultAt(editor.time()))));
   }
 
   /** Takes the object's current state, and returns its next. */

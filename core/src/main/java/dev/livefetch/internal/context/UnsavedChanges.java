@@ -15,6 +15,7 @@ import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.Values;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -42,6 +43,7 @@ public final class UnsavedChanges {
   private static final int UNDO_BYTES = 48;
 
   private final Layer layer;
+  private final Instant time;
   private final Limits limits;
   private final WorkBudget work;
   private final List<Runnable> undo = new ArrayList<>();
@@ -63,7 +65,8 @@ public final class UnsavedChanges {
 
   private long heldBytes;
 
-  UnsavedChanges(Graph parent, Limits limits, WorkBudget work) {
+  UnsavedChanges(Graph parent, Instant time, Limits limits, WorkBudget work) {
+    this.time = time;
     this.layer = new Layer(parent);
     this.limits = limits;
     this.work = work;
@@ -126,13 +129,14 @@ public final class UnsavedChanges {
   void write(ObjectKey key, @Nullable StoredObject current, @Nullable StoredObject next) {
     work.charge(WorkBudget.WRITE_STEPS);
     Change earlier = layer.change(key);
-    StoredObject stamped =
-        next == null ? null : stamp(earlier == null ? current : earlier.before(), next);
+    StoredObject saved = earlier == null ? current : earlier.before();
+    int[] slots = next == null ? null : writersAfter(current, next);
+    StoredObject stamped = next == null ? null : stamp(saved, timed(saved, next, slots));
     put(key, current, stamped);
     replacedBytes =
         (undo.isEmpty() ? 0 : replacedBytes) + (earlier == null ? 0 : ownBytes(current, stamped));
     onUndo(() -> put(key, stamped, current));
-    replace(writers, key, next == null ? null : writersAfter(current, next));
+    replace(writers, key, slots);
     limits.check(
         Limit.CHANGED_OBJECTS,
         layer.changes().size(),
@@ -267,6 +271,13 @@ public final class UnsavedChanges {
       }
     }
     return written ? slots : null;
+  }
+
+  private StoredObject timed(
+      @Nullable StoredObject saved, StoredObject next, int @Nullable [] slots) {
+    return next.entity().stamped().isEmpty()
+        ? next
+        : Timestamps.set(saved, next, slot -> slots != null && slots[slot] != UNWRITTEN, time);
   }
 
   private static StoredObject stamp(@Nullable StoredObject saved, StoredObject next) {

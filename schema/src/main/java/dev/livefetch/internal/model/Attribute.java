@@ -1,12 +1,21 @@
 package dev.livefetch.internal.model;
 
 import dev.livefetch.internal.value.ValueType;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** A property that holds a value. */
 public final class Attribute extends Property {
+  /** When a timestamp takes the mutation's time. */
+  public enum Stamp {
+    NEVER,
+    ON_INSERT,
+    ON_CHANGE
+  }
+
   private final ValueType type;
   private final @Nullable Object defaultValue;
+  private final Stamp stamp;
   private final Bounds bounds;
 
   Attribute(
@@ -14,12 +23,13 @@ public final class Attribute extends Property {
       String name,
       boolean optional,
       @Nullable String renamedFrom,
-      ValueType type,
       @Nullable Object defaultValue,
+      Stamp stamp,
       Bounds bounds) {
     super(owner, name, optional, renamedFrom);
-    this.type = type;
+    this.type = bounds.type();
     this.defaultValue = defaultValue;
+    this.stamp = stamp;
     this.bounds = bounds;
   }
 
@@ -28,8 +38,23 @@ public final class Attribute extends Property {
     return type;
   }
 
+  /** The fixed default, which a stamped timestamp lacks. */
   public @Nullable Object defaultValue() {
     return defaultValue;
+  }
+
+  public Stamp stamp() {
+    return stamp;
+  }
+
+  /** Whether a new object has a value without being given one. */
+  public boolean hasDefault() {
+    return defaultValue != null || stamp != Stamp.NEVER;
+  }
+
+  /** The value that an object starts with at that time. */
+  public @Nullable Object defaultAt(Instant time) {
+    return stamp == Stamp.NEVER ? defaultValue : time;
   }
 
   public Bounds bounds() {

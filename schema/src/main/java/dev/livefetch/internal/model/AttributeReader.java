@@ -20,6 +20,7 @@ final class AttributeReader {
           "type",
           "optional",
           "default",
+          "onChange",
           "min",
           "max",
           "minLength",
@@ -65,8 +66,8 @@ final class AttributeReader {
           setting.name(),
           /* optional= */ true,
           /* renamedFrom= */ null,
-          ValueType.STRING,
           /* defaultValue= */ null,
+          Attribute.Stamp.NEVER,
           Bounds.none(ValueType.STRING));
     }
     return new AttributeReader(setting, subject, type).attribute(owner);
@@ -74,7 +75,9 @@ final class AttributeReader {
 
   private Attribute attribute(Entity owner) {
     Bounds bounds = bounds();
-    Object defaultValue = value(setting.get("default"), type);
+    Attribute.Stamp stamp = stamp();
+    Object defaultValue =
+        stamp == Attribute.Stamp.NEVER ? value(setting.get("default"), type) : null;
     String breach = defaultValue == null ? null : bounds.breach(defaultValue);
     if (breach != null) {
       setting.get("default").fault("the default of " + subject + " " + breach);
@@ -84,9 +87,33 @@ final class AttributeReader {
         setting.name(),
         setting.get("optional").flag(false),
         setting.get("renamedFrom").text(),
-        type,
         defaultValue,
+        stamp,
         bounds);
+  }
+
+  private Attribute.Stamp stamp() {
+    boolean onInsert = type == ValueType.TIMESTAMP && isNow(setting.get("default"));
+    boolean onChange = applies("onChange", Set.of(ValueType.TIMESTAMP));
+    if (!onInsert && !onChange) {
+      return Attribute.Stamp.NEVER;
+    }
+    if (onChange && !isNow(setting.get("onChange"))) {
+      setting.get("onChange").fault("\"onChange\" of " + subject + " can only be now");
+    }
+    for (String option : List.of("default", "max", "oneOf")) {
+      if (setting.get(option).isPresent() && !(onInsert && option.equals("default"))) {
+        setting
+            .get(option)
+            .fault(subject + " takes the mutation's time, so it cannot have this " + quote(option));
+      }
+    }
+    return onChange ? Attribute.Stamp.ON_CHANGE : Attribute.Stamp.ON_INSERT;
+  }
+
+  private static boolean isNow(YamlNode option) {
+    return option.content() instanceof YamlNode.Scalar scalar
+        && scalar.text().matches("(?i)now(\\(\\))?");
   }
 
   private Bounds bounds() {

@@ -27,6 +27,7 @@ public final class Entity {
   private final Map<String, Property> byName = new LinkedHashMap<>();
   private final List<Property> stored = new ArrayList<>();
   private final List<Relationship> relationships = new ArrayList<>();
+  private final List<Attribute> stamped = new ArrayList<>();
   private final List<Index> indexes = new ArrayList<>();
 
   Entity(
@@ -87,6 +88,11 @@ public final class Entity {
     return stored;
   }
 
+  /** The timestamps that take the mutation's time, inherited ones included. */
+  public List<Attribute> stamped() {
+    return stamped;
+  }
+
   /** Every relationship, inherited and hidden ones included. */
   public List<Relationship> relationships() {
     return relationships;
@@ -139,6 +145,7 @@ public final class Entity {
     if (parent != null) {
       byName.putAll(parent.byName);
       stored.addAll(parent.stored);
+      stamped.addAll(parent.stamped);
       relationships.addAll(parent.relationships);
     }
     for (Property property : declared) {
@@ -147,6 +154,9 @@ public final class Entity {
       }
       if (property instanceof Relationship relationship) {
         relationships.add(relationship);
+      } else if (property instanceof Attribute attribute
+          && attribute.stamp() != Attribute.Stamp.NEVER) {
+        stamped.add(attribute);
       }
       if (!(property instanceof Relationship relationship && relationship.many())) {
         property.place(stored.size());

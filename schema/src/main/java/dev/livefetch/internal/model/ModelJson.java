@@ -68,7 +68,11 @@ public final class ModelJson {
     Map<String, Object> json = new LinkedHashMap<>();
     put(json, "type", attribute.type().text());
     put(json, "optional", attribute.optional() ? true : null);
-    put(json, "default", attribute.defaultValue());
+    put(
+        json,
+        "default",
+        attribute.stamp() == Attribute.Stamp.ON_INSERT ? "now" : attribute.defaultValue());
+    put(json, "onChange", attribute.stamp() == Attribute.Stamp.ON_CHANGE ? "now" : null);
     put(json, "min", bounds.min());
     put(json, "max", bounds.max());
     put(json, "minLength", bounds.minLength());

@@ -190,6 +190,11 @@ public final class ModelReader {
           name.choice(subject + " names the property", entity.stored(), Property::name);
       if (property != null && property.type() == ValueType.JSON) {
         name.fault(subject + " names " + property + ", but JSON is never compared");
+      } else if (unique
+          && property instanceof Attribute attribute
+          && attribute.stamp() == Attribute.Stamp.ON_CHANGE) {
+        name.fault(
+            subject + " names " + property + ", which one mutation sets alike in every object");
       } else if (property != null && !properties.add(property)) {
         name.fault(subject + " names " + property + " twice");
       }

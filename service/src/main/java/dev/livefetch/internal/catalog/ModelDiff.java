@@ -13,6 +13,8 @@ import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -60,6 +62,9 @@ public final class ModelDiff {
 
   /** Why a rename that was asked for cannot be applied. */
   public final Set<String> faults = new LinkedHashSet<>();
+
+  /** What an added timestamp whose default is now starts with. */
+  private final Instant time = Instant.now().truncatedTo(ChronoUnit.MICROS);
 
   private final Renames renames;
   private final BiPredicate<Object, String> spent;
@@ -138,6 +143,11 @@ public final class ModelDiff {
         .toList();
   }
 
+  /** The value that objects get when they gain the property. */
+  public @Nullable Object firstValue(Property property) {
+    return property instanceof Attribute attribute ? attribute.defaultAt(time) : null;
+  }
+
   /** The old entities whose objects gain the property. */
   public List<Entity> gaining(Property property) {
     return entities.keySet().stream()
@@ -175,10 +185,8 @@ public final class ModelDiff {
             }
             if (earlier != null && earlier.type() != property.type()) {
               widen.put(property.name(), property.type().text());
-            } else if (earlier == null
-                && property instanceof Attribute attribute
-                && attribute.defaultValue() != null) {
-              fill.put(property.name(), attribute.defaultValue());
+            } else if (earlier == null && firstValue(property) != null) {
+              fill.put(property.name(), firstValue(property));
             }
           }
           Map<String, Object> keepMany = new LinkedHashMap<>();

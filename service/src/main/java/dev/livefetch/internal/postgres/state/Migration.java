@@ -3,7 +3,6 @@ package dev.livefetch.internal.postgres.state;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.ModelDiff;
-import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
@@ -93,14 +92,13 @@ public final class Migration {
       }
     }
     table.properties().stream()
-        .filter(
-            property -> property instanceof Attribute attribute && attribute.defaultValue() != null)
+        .filter(property -> diff.firstValue(property) != null)
         .forEach(
             property ->
                 fill(
                     table,
                     property,
-                    Sql.value(((Attribute) property).defaultValue(), property.type()),
+                    Sql.value(diff.firstValue(property), property.type()),
                     diff.gaining(property)));
     renameEntities(old, table);
   }

@@ -225,8 +225,7 @@ public final class MigrationChecks {
 
   private static boolean mayRefuse(@Nullable Property earlier, Property property) {
     if (earlier == null) {
-      return !property.optional()
-          || (property instanceof Attribute added && added.defaultValue() != null);
+      return !property.optional() || (property instanceof Attribute added && added.hasDefault());
     }
     return (earlier.optional() && !property.optional())
         || earlier.type() != property.type()
@@ -290,8 +289,7 @@ public final class MigrationChecks {
       return Sql.of(
           "CAST({0} AS {1})", layout.column(earlier), SqlValues.typeName(property.type()));
     }
-    return Sql.value(
-        property instanceof Attribute attribute ? attribute.defaultValue() : null, property.type());
+    return Sql.value(diff.firstValue(property), property.type());
   }
 
   private Violation objects(List<Entity> entities, Condition condition) {
