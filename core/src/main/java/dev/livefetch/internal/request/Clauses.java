@@ -19,6 +19,7 @@ import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.KeyPaths;
 import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Parser;
+import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;

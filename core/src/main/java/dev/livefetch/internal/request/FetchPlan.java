@@ -2,6 +2,7 @@ package dev.livefetch.internal.request;
 
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import java.util.List;
 import java.util.Locale;

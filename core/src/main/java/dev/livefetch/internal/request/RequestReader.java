@@ -15,6 +15,7 @@ import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;

@@ -2,7 +2,7 @@ package dev.livefetch.internal.view;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.internal.request.SortOrder;
+import dev.livefetch.internal.predicate.SortOrder;
 import dev.livefetch.internal.view.Instance.Place;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,8 +1,7 @@
-package dev.livefetch.internal.request;
+package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.predicate.Expression;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,9 +1,8 @@
-package dev.livefetch.internal.request;
+package dev.livefetch.internal.predicate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.Bytes;
-import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.value.ValueType;
 import java.math.BigDecimal;
 import java.time.Instant;
