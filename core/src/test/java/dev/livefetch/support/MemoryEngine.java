@@ -11,6 +11,7 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.FetchPlan;
@@ -40,7 +41,6 @@ import java.util.stream.Stream;
 /** The real writer over memory. It needs no server. */
 public final class MemoryEngine extends Engine {
   private final MemoryStorage state = new MemoryStorage();
-  private final Evaluator evaluator = new Evaluator(state, WorkMeter.NONE);
 
   /** The latest published form of each object that the log says exists. */
   private final Map<ObjectKey, String> logged = new HashMap<>();
@@ -67,7 +67,7 @@ public final class MemoryEngine extends Engine {
     FetchPlan plan =
         RequestReader.read(model, JsonInput.parse(JsonOutput.text(request)), options.limits());
     List<StoredObject> found = new ArrayList<>();
-    state.select(plan.stores().get(0), plan.selection(), found::add);
+    state.select(plan.stores().get(0), plan.selection(), Moment.of(time), found::add);
     Object rows =
         switch (plan.shape()) {
           case OBJECTS ->
@@ -91,6 +91,7 @@ public final class MemoryEngine extends Engine {
         state.select(
             store,
             RequestReader.read(model, Map.of("entity", root.name()), options.limits()).selection(),
+            Moment.EPOCH,
             object -> stored.put(object.key(), new String(form(object, List.of()), UTF_8)));
       }
     }
@@ -133,7 +134,8 @@ public final class MemoryEngine extends Engine {
     return Projection.writeObject(
             object,
             properties,
-            evaluator.values(Projection.values(properties), object),
+            new Evaluator(state, Moment.of(time), WorkMeter.NONE)
+                .values(Projection.values(properties), object),
             0,
             new JsonOutput().beginObject())
         .endObject()
@@ -173,13 +175,14 @@ public final class MemoryEngine extends Engine {
     }
 
     @Override
-    public void select(String store, Selection selection, Consumer<StoredObject> found) {
-      state.select(store, selection, found);
+    public void select(
+        String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
+      state.select(store, selection, moment, found);
     }
 
     @Override
-    public long count(String store, Selection selection) {
-      return state.count(store, selection);
+    public long count(String store, Selection selection, Moment moment) {
+      return state.count(store, selection, moment);
     }
 
     @Override

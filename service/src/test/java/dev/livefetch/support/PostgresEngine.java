@@ -134,6 +134,7 @@ public final class PostgresEngine extends Engine {
                     connection,
                     catalog,
                     plan,
+                    time,
                     options.limits(),
                     new Deadline(options.limits()),
                     reply)

@@ -25,6 +25,7 @@ import dev.livefetch.internal.predicate.Binder;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Misreadings;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.LayeredQuery;
@@ -172,7 +173,7 @@ public final class Editor {
   }
 
   public boolean matches(Condition condition, StoredObject object) {
-    return new Evaluator(layer, work).test(condition, object);
+    return new Evaluator(layer, Moment.of(time), work).test(condition, object);
   }
 
   public List<StoredObject> select(Selection selection) {
@@ -406,7 +407,11 @@ public final class Editor {
   private LayeredQuery query(Selection selection) {
     work.charge(WorkBudget.QUERY_STEPS);
     return new LayeredQuery(
-        environment.committed(), layer, store, selection, Evaluator.remembering(layer, work));
+        environment.committed(),
+        layer,
+        store,
+        selection,
+        Evaluator.remembering(layer, Moment.of(time), work));
   }
 
   private ObjectKey key(Entity entity, String id) {

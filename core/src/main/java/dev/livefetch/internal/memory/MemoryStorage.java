@@ -12,6 +12,7 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.view.InstanceKey;
@@ -43,7 +44,6 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   private final Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
   private final Map<InstanceKey, Long> versions = new HashMap<>();
   private final LastChanges lastChanges = new LastChanges();
-  private final Evaluator evaluator = new Evaluator(this, WorkMeter.NONE);
 
   public void commit(Batch batch) {
     batch
@@ -86,6 +86,7 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
 
   /** An instance's window, in published form. */
   public List<DataObject> list(InstanceKey instance) {
+    Evaluator evaluator = evaluatorOf(instance.store());
     return matches(instance, instance.view().selection()).stream()
         .map(
             object ->
@@ -121,13 +122,16 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   @Override
-  public void select(String store, Selection selection, Consumer<StoredObject> found) {
-    LayeredQuery.window(selection, matches(store, selection).toList(), evaluator).forEach(found);
+  public void select(
+      String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
+    Evaluator evaluator = new Evaluator(this, moment, WorkMeter.NONE);
+    LayeredQuery.window(selection, matches(store, selection, evaluator).toList(), evaluator)
+        .forEach(found);
   }
 
   @Override
-  public long count(String store, Selection selection) {
-    return matches(store, selection).count();
+  public long count(String store, Selection selection, Moment moment) {
+    return matches(store, selection, new Evaluator(this, moment, WorkMeter.NONE)).count();
   }
 
   @Override
@@ -146,7 +150,9 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
                         found.accept(
                             instance,
                             new Row(
-                                object.id(), evaluator.values(view.columns(), object), object))));
+                                object.id(),
+                                evaluatorOf(instance.store()).values(view.columns(), object),
+                                object))));
   }
 
   @Override
@@ -161,9 +167,10 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   private List<StoredObject> matches(InstanceKey instance, Selection window) {
+    Evaluator evaluator = evaluatorOf(instance.store());
     return LayeredQuery.window(
         window,
-        matches(instance.store(), window)
+        matches(instance.store(), window, evaluator)
             .filter(
                 object ->
                     instance
@@ -174,7 +181,13 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
         evaluator);
   }
 
-  private Stream<StoredObject> matches(String store, Selection selection) {
+  private Evaluator evaluatorOf(String store) {
+    StoreHead head = heads.get(store);
+    return new Evaluator(
+        this, head == null ? Moment.EPOCH : Moment.of(head.time()), WorkMeter.NONE);
+  }
+
+  private Stream<StoredObject> matches(String store, Selection selection, Evaluator evaluator) {
     return objects.values().stream()
         .filter(object -> object.store().equals(store) && evaluator.selects(selection, object));
   }

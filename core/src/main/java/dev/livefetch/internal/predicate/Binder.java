@@ -7,6 +7,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Names;
@@ -51,8 +52,7 @@ public final class Binder {
       WorkMeter meter,
       Misreadings misreadings) {
     Shared shared =
-        new Shared(
-            new Scope(0, entity, names), variables, limits, new Expansion(meter), misreadings);
+        new Shared(Scope.of(entity, names), variables, limits, new Expansion(meter), misreadings);
     try {
       return new Binder(shared, Map.of(), 1).condition(syntax);
     } catch (RejectedException e) {
@@ -71,7 +71,26 @@ public final class Binder {
     }
   }
 
-  private Condition condition(Syntax syntax) {
+  /** Checks the expression of a derived property. */
+  static Expression value(Syntax syntax, Scope root, Variables variables) {
+    Limits limits = Limits.DEFAULT;
+    Shared shared =
+        new Shared(
+            root, variables, limits, new Expansion(new WorkBudget(limits)), Misreadings.REFUSED);
+    Operand value = new Binder(shared, Map.of(), 1).value(syntax);
+    return value.as(value.ownType(), false, limits);
+  }
+
+  /** Takes a condition too, as a boolean. */
+  Operand value(Syntax syntax) {
+    return syntax instanceof Syntax.Junction
+            || syntax instanceof Syntax.Negation
+            || syntax instanceof Syntax.Comparison
+        ? new Operand.Typed(Expression.Choice.of(condition(syntax)), syntax.column())
+        : operand(syntax);
+  }
+
+  Condition condition(Syntax syntax) {
     if (syntax instanceof Syntax.Junction junction) {
       List<Condition> parts = FaultList.map(junction.parts(), this::condition);
       return junction.all() ? new Condition.All(parts) : new Condition.Any(parts);
@@ -84,10 +103,7 @@ public final class Binder {
       return truth ? Condition.always() : Condition.never();
     } else if (operand(syntax) instanceof Operand.Typed typed
         && typed.expression().type() == ValueType.BOOLEAN) {
-      return new Condition.Compare(
-          Condition.Relation.EQUAL,
-          typed.expression(),
-          new Expression.Constant(true, ValueType.BOOLEAN));
+      return Condition.isTrue(typed.expression());
     }
     throw Syntax.fault(syntax.column(), "expected a comparison, such as price > 0");
   }
@@ -186,8 +202,7 @@ public final class Binder {
         freeScope,
         (member, free) ->
             test.apply(
-                new Operand.Typed(member, path.column()),
-                new Binder(shared, members, free).operand(other)));
+                read(member, path.column()), new Binder(shared, members, free).operand(other)));
   }
 
   private Operand operand(Syntax syntax) {
@@ -206,31 +221,59 @@ public final class Binder {
     } else if (syntax instanceof Syntax.Items list) {
       return new Operand.Given(list.items().stream().map(this::operand).toList(), null, column);
     } else if (syntax instanceof Syntax.KeyPath path) {
-      return new Operand.Typed(KeyPaths.value(start(path), path.steps(), freeScope), column);
+      return read(KeyPaths.value(start(path), path.steps(), freeScope), column);
     } else if (syntax instanceof Syntax.Subquery subquery) {
       return new Operand.Typed(
-          KeyPaths.count(
+          KeyPaths.subquery(
               start(subquery.members()),
               subquery.members(),
+              subquery.reduction(),
               freeScope,
               member -> with(subquery.variable(), member).condition(subquery.test())),
           column);
     } else if (syntax instanceof Syntax.Calculation calculation) {
-      return new Operand.Typed(
-          new Expression.Arithmetic(
-              calculation.operator(), number(calculation.left()), number(calculation.right())),
-          column);
+      return calculate(calculation);
+    } else if (syntax instanceof Syntax.Call call) {
+      return new Functions(call, this, shared.limits()).result();
     }
     throw Syntax.fault(column, "expected a value, found a condition");
   }
 
-  private Expression number(Syntax syntax) {
-    Expression number = operand(syntax).as(ValueType.DECIMAL, false, shared.limits());
+  /** A derived property counts as all that it stands for. */
+  private Operand read(Expression value, int column) {
+    shared.expansion().add(value instanceof Expression.Path ? 0 : value.flatten().count() - 1);
+    return new Operand.Typed(value, column);
+  }
+
+  private Operand calculate(Syntax.Calculation syntax) {
+    Operand left = operand(syntax.left());
+    Operand right = operand(syntax.right());
+    Operand time = TimeArithmetic.calculate(syntax, left, right, shared.limits());
+    if (time != null) {
+      return time;
+    }
+    Expression result = new Expression.Arithmetic(syntax.operator(), number(left), number(right));
+    if (Decimals.products(result) > Parser.MAX_PRODUCTS) {
+      throw Syntax.fault(
+          syntax.column(),
+          "with its derived properties, this multiplies and divides more than "
+              + Parser.MAX_PRODUCTS
+              + " times");
+    }
+    return new Operand.Typed(result, syntax.column());
+  }
+
+  Expression number(Syntax syntax) {
+    return number(operand(syntax));
+  }
+
+  private Expression number(Operand operand) {
+    Expression number = operand.as(ValueType.DECIMAL, false, shared.limits());
     if (!number.type().isNumber()) {
       throw Syntax.fault(
-          syntax.column(), "arithmetic needs a number, not " + number.type().description());
+          operand.column(), "arithmetic needs a number, not " + number.type().description());
     }
-    return number.type() == ValueType.DECIMAL ? number : new Expression.AsDecimal(number);
+    return Expression.AsDecimal.of(number);
   }
 
   private Binder with(String variable, Scope member) {

@@ -8,6 +8,7 @@ import dev.livefetch.internal.value.Regex;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import java.util.Collection;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -63,7 +64,9 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
     Set<Condition> parts = new LinkedHashSet<>();
     for (Operand choice : choices) {
       Condition.Compare equal = compare(Relation.EQUAL, value, choice);
-      if (!(equal.right() instanceof Expression.Constant constant) || constant.value() == null) {
+      if (!(choice instanceof Operand.Given)
+          || !(equal.right() instanceof Expression.Constant constant)
+          || constant.value() == null) {
         parts.add(equal);
       } else if (constant.type() == equal.left().type()) {
         constants
@@ -76,6 +79,18 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
   }
 
   private Condition.Compare compare(Relation relation, Operand first, Operand second) {
+    if (first instanceof Operand.Elapsed elapsed && second instanceof Operand.Duration duration) {
+      return compare(
+          relation,
+          new Operand.Typed(elapsed.later(), first.column()),
+          TimeArithmetic.end(elapsed, duration));
+    } else if (first instanceof Operand.Duration duration
+        && second instanceof Operand.Elapsed elapsed) {
+      return compare(
+          relation,
+          TimeArithmetic.end(elapsed, duration),
+          new Operand.Typed(elapsed.later(), second.column()));
+    }
     if (syntax.folding() != Folding.NONE) {
       if (relation != Relation.EQUAL) {
         throw Syntax.fault(
@@ -90,7 +105,8 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
       throw Syntax.fault(syntax.column(), "JSON is never compared, except with nil");
     }
     if (left.type() == right.type()) {
-      return new Condition.Compare(relation, left, right);
+      return new Condition.Compare(
+          relation, TimeFunction.beside(left, right), TimeFunction.beside(right, left));
     }
     if (!left.type().isNumber() || !right.type().isNumber()) {
       throw Syntax.fault(
@@ -99,11 +115,19 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
               + left.type().description()
               + " with "
               + right.type().description()
-              + (syntax.right() instanceof Syntax.Calculation
-                  ? ". Put a date or other text in quotes: '2024-03-31'"
-                  : ""));
+              + hint(left, right));
     }
     return new Condition.Compare(relation, exact(left), exact(right));
+  }
+
+  private String hint(Expression left, Expression right) {
+    if (EnumSet.of(left.type(), right.type())
+        .equals(EnumSet.of(ValueType.DATE, ValueType.TIMESTAMP))) {
+      return ". day(x) gives the date of a timestamp";
+    }
+    return syntax.right() instanceof Syntax.Calculation
+        ? ". Put a date or other text in quotes: '2024-03-31'"
+        : "";
   }
 
   private static Expression exact(Expression number) {

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.value.Regex;
+import dev.livefetch.internal.value.ValueType;
 import java.util.List;
 import java.util.Set;
 
@@ -25,6 +26,15 @@ public sealed interface Condition extends Term {
 
   static Condition never() {
     return new Any(List.of());
+  }
+
+  /** That a boolean is true, in the form that an index can serve. */
+  static Condition isTrue(Expression flag) {
+    if (flag instanceof Expression.Choice choice
+        && choice.equals(Expression.Choice.of(choice.test()))) {
+      return choice.test();
+    }
+    return new Compare(Relation.EQUAL, flag, new Expression.Constant(true, ValueType.BOOLEAN));
   }
 
   enum Relation {

@@ -35,4 +35,14 @@ public final class Decimals {
           case DIVIDE -> left.divide(right, QUOTIENT_SCALE, RoundingMode.HALF_UP);
         });
   }
+
+  /** How many products and quotients add to the digits of a result. */
+  public static int products(Term term) {
+    if (term instanceof Expression.Arithmetic arithmetic
+        && (arithmetic.operator() == ArithmeticOperator.MULTIPLY
+            || arithmetic.operator() == ArithmeticOperator.DIVIDE)) {
+      return 1 + products(arithmetic.left()) + products(arithmetic.right());
+    }
+    return term.parts().stream().mapToInt(Decimals::products).max().orElse(0);
+  }
 }

@@ -131,7 +131,18 @@ public final class Dependencies {
         yield scopes;
       }
       case AGGREGATE -> enter((Expression.Aggregate) expression, scopes);
-      case CONSTANT, PARAMETER, GROUP_TOTAL, ARITHMETIC, AS_DECIMAL, FOLDED -> scopes;
+      case CONSTANT,
+          PARAMETER,
+          GROUP_TOTAL,
+          ARITHMETIC,
+          AS_DECIMAL,
+          FOLDED,
+          CALL,
+          CHOICE,
+          NOW,
+          SHIFT,
+          PERIOD ->
+          scopes;
     };
   }
 

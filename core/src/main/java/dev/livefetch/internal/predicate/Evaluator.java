@@ -34,27 +34,33 @@ public final class Evaluator {
   }
 
   private final Graph graph;
+  private final Moment moment;
   private final WorkMeter meter;
   private final Shortcuts shortcuts;
 
-  public Evaluator(Graph graph, WorkMeter meter, Shortcuts shortcuts) {
+  public Evaluator(Graph graph, Moment moment, WorkMeter meter, Shortcuts shortcuts) {
+    this.moment = moment;
     this.graph = graph;
     this.meter = meter;
     this.shortcuts = shortcuts;
   }
 
-  public Evaluator(Graph graph, WorkMeter meter) {
-    this(graph, meter, (aggregate, members) -> null);
+  public Evaluator(Graph graph, Moment moment, WorkMeter meter) {
+    this(graph, moment, meter, (aggregate, members) -> null);
   }
 
   /**
    * One that works a shared aggregate out once for each owner. The graph must not change meanwhile.
    */
-  public static Evaluator remembering(Graph graph, WorkMeter meter) {
+  public static Evaluator remembering(Graph graph, Moment moment, WorkMeter meter) {
     SharedAggregates known = new SharedAggregates();
-    Evaluator evaluator = new Evaluator(graph, meter, known);
+    Evaluator evaluator = new Evaluator(graph, moment, meter, known);
     known.computeWith(evaluator);
     return evaluator;
+  }
+
+  public Moment moment() {
+    return moment;
   }
 
   public boolean selects(Selection selection, StoredObject object) {
@@ -65,11 +71,16 @@ public final class Evaluator {
     return test(condition, new StoredObject[] {object});
   }
 
+  /** A computed decimal has no scale of its own, so it is given in its shortest form. */
   public @Nullable Object[] values(List<Expression> expressions, StoredObject object) {
     StoredObject[] scopes = {object};
     @Nullable Object[] values = new Object[expressions.size()];
     for (int i = 0; i < values.length; i++) {
-      values[i] = value(expressions.get(i), scopes);
+      Object value = value(expressions.get(i), scopes);
+      values[i] =
+          value == null || expressions.get(i) instanceof Expression.Path
+              ? value
+              : Values.canonical(value);
     }
     return values;
   }
@@ -182,6 +193,11 @@ public final class Evaluator {
       case ARITHMETIC -> calculate((Expression.Arithmetic) expression, scopes);
       case AS_DECIMAL -> asDecimal((Expression.AsDecimal) expression, scopes);
       case FOLDED -> fold((Expression.Folded) expression, scopes);
+      case CALL -> call((Expression.Call) expression, scopes);
+      case CHOICE -> choose((Expression.Choice) expression, scopes);
+      case NOW -> moment.timeOf(scopes[((Expression.Now) expression).scope()].id());
+      case SHIFT -> shift((Expression.Shift) expression, scopes);
+      case PERIOD -> period((Expression.Period) expression, scopes);
       case PARAMETER, GROUP_TOTAL ->
           throw new IllegalArgumentException(expression + " has no value for one object");
     };
@@ -215,6 +231,37 @@ public final class Evaluator {
     }
     meter.charge(text.length());
     return folded.folding().fold(text);
+  }
+
+  private @Nullable Object call(Expression.Call call, StoredObject[] scopes) {
+    Object first = value(call.arguments().get(0), scopes);
+    for (int i = 1;
+        first == null
+            && call.function() == Expression.Function.COALESCE
+            && i < call.arguments().size();
+        i++) {
+      first = value(call.arguments().get(i), scopes);
+    }
+    meter.charge(first instanceof String text ? text.length() : ARITHMETIC_STEPS);
+    return first == null ? null : FunctionValues.call(call, first);
+  }
+
+  private @Nullable Object choose(Expression.Choice choice, StoredObject[] scopes) {
+    return value(test(choice.test(), scopes) ? choice.ifTrue() : choice.ifFalse(), scopes);
+  }
+
+  private @Nullable Object shift(Expression.Shift shift, StoredObject[] scopes) {
+    meter.charge(ARITHMETIC_STEPS);
+    Object time = value(shift.time(), scopes);
+    return time != null && value(shift.seconds(), scopes) instanceof BigDecimal seconds
+        ? FunctionValues.shift(time, seconds)
+        : null;
+  }
+
+  private @Nullable Object period(Expression.Period period, StoredObject[] scopes) {
+    meter.charge(ARITHMETIC_STEPS);
+    Object time = value(period.time(), scopes);
+    return time == null ? null : FunctionValues.period(period, time);
   }
 
   private @Nullable Object read(Expression.Path path, StoredObject[] scopes) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.ValueType;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +25,23 @@ public sealed interface Expression extends Term {
     GROUP_TOTAL,
     ARITHMETIC,
     AS_DECIMAL,
-    FOLDED
+    FOLDED,
+    CALL,
+    CHOICE,
+    NOW,
+    SHIFT,
+    PERIOD
+  }
+
+  /** The functions of {@link Call}. Each but {@code COALESCE} gives nil for nil. */
+  enum Function {
+    LOWERCASE,
+    UPPERCASE,
+    INITIAL,
+    LENGTH,
+    ABS,
+    ROUND,
+    COALESCE
   }
 
   Kind kind();
@@ -212,6 +229,10 @@ public sealed interface Expression extends Term {
 
   /** A number as a decimal, as {@link Decimals#of} gives it. */
   record AsDecimal(Expression number) implements Expression {
+    static Expression of(Expression number) {
+      return number.type() == ValueType.DECIMAL ? number : new AsDecimal(number);
+    }
+
     @Override
     public Kind kind() {
       return Kind.AS_DECIMAL;
@@ -251,6 +272,102 @@ public sealed interface Expression extends Term {
     @Override
     public ValueType type() {
       return ValueType.STRING;
+    }
+  }
+
+  /** Takes its arguments in the types that it works on: numbers as decimals. */
+  record Call(Function function, List<Expression> arguments) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.CALL;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return arguments;
+    }
+
+    @Override
+    public ValueType type() {
+      return function == Function.LENGTH ? ValueType.INTEGER : arguments.get(0).type();
+    }
+  }
+
+  /** Both values are of one type. */
+  record Choice(Condition test, Expression ifTrue, Expression ifFalse) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.CHOICE;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return List.of(test, ifTrue, ifFalse);
+    }
+
+    @Override
+    public ValueType type() {
+      return ifTrue.type();
+    }
+
+    /** A condition as a boolean. */
+    static Choice of(Condition test) {
+      return new Choice(
+          test, new Constant(true, ValueType.BOOLEAN), new Constant(false, ValueType.BOOLEAN));
+    }
+  }
+
+  /** The time that the {@link Moment} gives the object in that scope. */
+  record Now(int scope) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.NOW;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return List.of(Path.idOf(scope, List.of()));
+    }
+
+    @Override
+    public ValueType type() {
+      return ValueType.TIMESTAMP;
+    }
+  }
+
+  /** A timestamp or a date, some seconds later. It is nil outside the years 1 to 9999. */
+  record Shift(Expression time, Expression seconds) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.SHIFT;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return List.of(time, seconds);
+    }
+
+    @Override
+    public ValueType type() {
+      return time.type();
+    }
+  }
+
+  /** The first date of the period that a date, or a timestamp in the zone, lies in. */
+  record Period(CalendarUnit unit, Expression time, ZoneId zone) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.PERIOD;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return List.of(time);
+    }
+
+    @Override
+    public ValueType type() {
+      return ValueType.DATE;
     }
   }
 }

@@ -4,8 +4,12 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.text.Suggestion;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +17,24 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Hints {
   static final String WILDCARDS = ". In LIKE, * stands for any run and ? for one character";
+
+  private static final Map<String, String> FUNCTIONS =
+      Map.ofEntries(
+          Map.entry("lower", "lowercase(x)"),
+          Map.entry("upper", "uppercase(x)"),
+          Map.entry("len", "length(x)"),
+          Map.entry("ifnull", "coalesce(x, y)"),
+          Map.entry("nvl", "coalesce(x, y)"),
+          Map.entry("if", "TERNARY(test, a, b)"),
+          Map.entry("iif", "TERNARY(test, a, b)"),
+          Map.entry("date", "day(x)"),
+          Map.entry("date_trunc", "day(x), week(x), month(x) or year(x)"),
+          Map.entry("today", "day(now())"),
+          Map.entry("count", "a key path such as lines.@count"),
+          Map.entry("sum", "a key path such as lines.@sum.price"),
+          Map.entry("avg", "a key path such as lines.@avg.price"),
+          Map.entry("min", "a key path such as lines.@min.price"),
+          Map.entry("max", "a key path such as lines.@max.price"));
 
   private Hints() {}
 
@@ -61,7 +83,21 @@ public final class Hints {
     if (name.equals("None") || name.equals("undefined")) {
       return cause + ". Write nil or NULL";
     }
+    if (name.matches("(?s).*[()*+/].*")) {
+      return cause
+          + ". Give an expression a name under \"derived\" in the model, and use that name";
+    } else if (name.matches("(?i)now|current_timestamp|current_date|today")) {
+      return cause + ". Write now(), or day(now()) for the date";
+    }
     return name.contains(",") ? cause + ". Give several key paths as a list: [a, b]" : null;
+  }
+
+  private static String forFunction(String name) {
+    String ours = FUNCTIONS.get(name.toLowerCase(Locale.ROOT));
+    return ours != null
+        ? " Write " + ours
+        : Suggestion.among(
+            Stream.of(Functions.Name.values()).map(Functions.Name::text).toList(), name);
   }
 
   static String forCharacter(char character) {
@@ -94,7 +130,7 @@ public final class Hints {
     } else if (found.is("NONE")) {
       return ". Write NULL or nil";
     } else if (found.is("(") && before.kind() == Token.Kind.WORD) {
-      return ". There is no function " + before;
+      return ". There is no function " + before + "." + forFunction(before.text());
     } else if (found.is(",")) {
       return ". Join conditions with AND or OR, and write numbers without commas";
     } else if (found.is("<", "<=", ">", ">=")) {

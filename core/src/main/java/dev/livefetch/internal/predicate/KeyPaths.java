@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.model.Derived;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.model.Property;
@@ -31,16 +32,26 @@ public final class KeyPaths {
   private static final List<String> REDUCTIONS = List.of("@count", "@sum", "@avg", "@min", "@max");
 
   /** An object in reach. */
-  record Scope(int number, Entity entity, Names names) {
+  record Scope(int number, Entity entity, Names names, DerivedProperties derived) {
+    /** The object under test. */
+    static Scope of(Entity entity, Names names) {
+      return new Scope(0, entity, names, new DerivedProperties(names.model()));
+    }
+
     Scope member(int free, Relationship many) {
-      return new Scope(free, many.target(), names);
+      return new Scope(free, many.target(), names, derived);
     }
   }
 
   /** Where the to-one steps of a path end: at a value, or at a to-many with steps to go. */
-  private record Stop(Path path, @Nullable Relationship many, List<Step> rest, int column) {
-    static Stop atValue(Path path) {
-      return new Stop(path, /* many= */ null, List.of(), /* column= */ 1);
+  private record Stop(Expression value, @Nullable Relationship many, List<Step> rest, int column) {
+    static Stop atValue(Expression value) {
+      return new Stop(value, /* many= */ null, List.of(), /* column= */ 1);
+    }
+
+    /** The id of the object that has the to-many. */
+    Path owner() {
+      return (Path) value;
     }
   }
 
@@ -49,7 +60,7 @@ public final class KeyPaths {
   /** Reads a key path that stands alone, as in a sort. No word in it is a keyword. */
   public static Expression read(Entity entity, Names names, String text) {
     List<Step> steps = steps(text);
-    Scope scope = new Scope(0, entity, names);
+    Scope scope = Scope.of(entity, names);
     if (!isReduction(steps)) {
       return value(scope, steps, 1);
     }
@@ -62,7 +73,8 @@ public final class KeyPaths {
     List<Relationship> hops = new ArrayList<>();
     for (Step step : steps(text)) {
       Entity owner = hops.isEmpty() ? entity : hops.get(hops.size() - 1).target();
-      if (!(property(names, owner, step) instanceof Relationship relationship)) {
+      if (owner.derived().containsKey(step.name())
+          || !(property(names, owner, step) instanceof Relationship relationship)) {
         throw Syntax.fault(step.column(), owner + "." + step.name() + " is no relationship");
       }
       hops.add(relationship);
@@ -72,9 +84,9 @@ public final class KeyPaths {
 
   /** The single value of a path. {@code free} is the lowest scope number not in use. */
   static Expression value(Scope from, List<Step> steps, int free) {
-    Stop stop = follow(from, steps);
+    Stop stop = follow(from, steps, free);
     if (stop.many() == null) {
-      return stop.path();
+      return stop.value();
     }
     Step operator =
         stop.rest().stream()
@@ -88,22 +100,20 @@ public final class KeyPaths {
                             + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"));
     Reduction reduction = reduction(operator);
     if (reduction == Reduction.AVG && !isReduction(stop.rest())) {
-      throw Syntax.fault(
-          operator.column(),
-          "@avg must follow the first to-many of its path. Divide @sum by @count instead.");
+      throw nestedAverage(operator);
     }
     Scope member = from.member(free, stop.many());
     return isReduction(stop.rest())
         ? new Aggregate(
             reduction,
-            stop.path(),
+            stop.owner(),
             stop.many(),
             free,
             Condition.always(),
             element(reduction, member, stop.rest(), free + 1))
         : new Aggregate(
             reduction == Reduction.COUNT ? Reduction.SUM : reduction,
-            stop.path(),
+            stop.owner(),
             stop.many(),
             free,
             Condition.always(),
@@ -112,7 +122,7 @@ public final class KeyPaths {
 
   /** Whether a quantifier has members to range over: a to-many that no operator reduces at once. */
   static boolean isPlural(Scope from, List<Step> steps) {
-    Stop stop = follow(from, steps);
+    Stop stop = follow(from, steps, from.number() + 1);
     return stop.many() != null && !isReduction(stop.rest());
   }
 
@@ -122,36 +132,61 @@ public final class KeyPaths {
     if (!isPlural(from, steps)) {
       return test.apply(value(from, steps, free), free);
     }
-    Stop stop = follow(from, steps);
+    Stop stop = follow(from, steps, free);
     Relationship many = requireNonNull(stop.many());
     return new Condition.Exists(
         count(stop, many, free, some(from.member(free, many), stop.rest(), free + 1, test)));
   }
 
-  /** Counts the members at the end of the path that pass the test. */
-  static Aggregate count(
-      Scope from, Syntax.KeyPath path, int free, Function<Scope, Condition> test) {
-    Stop stop = follow(from, path.steps());
+  /** Reduces the members at the end of the path that pass the test. */
+  static Aggregate subquery(
+      Scope from,
+      Syntax.KeyPath path,
+      List<Step> reducing,
+      int free,
+      Function<Scope, Condition> test) {
+    Stop stop = follow(from, path.steps(), free);
     Relationship many = stop.many();
     if (many == null) {
       throw Syntax.fault(
           path.column(), "SUBQUERY needs a key path that ends in a to-many relationship");
     }
     Scope member = from.member(free, many);
-    return stop.rest().isEmpty()
-        ? count(stop, many, free, test.apply(member))
-        : new Aggregate(
-            Reduction.SUM,
-            stop.path(),
-            many,
-            free,
-            Condition.always(),
-            count(member, new Syntax.KeyPath(null, stop.rest(), path.column()), free + 1, test));
+    Reduction reduction = reduction(reducing.get(0));
+    if (stop.rest().isEmpty()) {
+      return new Aggregate(
+          reduction,
+          stop.owner(),
+          many,
+          free,
+          test.apply(member),
+          element(reduction, member, reducing, free + 1));
+    } else if (reduction == Reduction.AVG) {
+      throw nestedAverage(reducing.get(0));
+    }
+    return new Aggregate(
+        reduction == Reduction.COUNT ? Reduction.SUM : reduction,
+        stop.owner(),
+        many,
+        free,
+        Condition.always(),
+        subquery(
+            member,
+            new Syntax.KeyPath(null, stop.rest(), path.column()),
+            reducing,
+            free + 1,
+            test));
+  }
+
+  private static RejectedException nestedAverage(Step operator) {
+    return Syntax.fault(
+        operator.column(),
+        "@avg must follow the first to-many of its path. Divide @sum by @count instead.");
   }
 
   private static Aggregate count(Stop stop, Relationship many, int scope, Condition filter) {
     return new Aggregate(
-        Reduction.COUNT, stop.path(), many, scope, filter, Path.idOf(scope, List.of()));
+        Reduction.COUNT, stop.owner(), many, scope, filter, Path.idOf(scope, List.of()));
   }
 
   /** What the operator at the head of {@code steps} reduces. */
@@ -174,7 +209,7 @@ public final class KeyPaths {
     return element;
   }
 
-  private static Stop follow(Scope from, List<Step> steps) {
+  private static Stop follow(Scope from, List<Step> steps, int free) {
     if (steps.size() > MAX_STEPS) {
       throw Syntax.fault(
           steps.get(MAX_STEPS).column(), "a key path can have at most " + MAX_STEPS + " steps");
@@ -184,8 +219,23 @@ public final class KeyPaths {
     for (int i = 0; i < steps.size(); i++) {
       Step step = steps.get(i);
       List<Step> rest = steps.subList(i + 1, steps.size());
+      Derived derived = entity.derived().get(step.name());
+      if (derived != null) {
+        Expression value =
+            from.derived().at(derived, from.number(), List.copyOf(hops), free, step.column());
+        if (rest.isEmpty()) {
+          return Stop.atValue(value);
+        } else if (value instanceof Path path && path.property() instanceof Relationship toOne) {
+          hops = new ArrayList<>(path.hops());
+          hops.add(toOne);
+          entity = toOne.target();
+          continue;
+        }
+      }
       Property property =
-          Entity.BUILT_IN_NAMES.contains(step.name()) ? null : property(from.names(), entity, step);
+          derived != null || Entity.BUILT_IN_NAMES.contains(step.name())
+              ? null
+              : property(from.names(), entity, step);
       if (property instanceof Relationship relationship) {
         if (relationship.many()) {
           return new Stop(Path.idOf(from.number(), hops), relationship, rest, step.column());

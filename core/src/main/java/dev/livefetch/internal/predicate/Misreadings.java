@@ -128,6 +128,7 @@ public record Misreadings(Consumer<RejectedException> found) {
     Map<String, String> names = new HashMap<>();
     Entity.BUILT_IN_NAMES.forEach(name -> names.put(name, name));
     for (Entity entity : inReach) {
+      entity.derived().keySet().forEach(name -> names.put(plain(name), name));
       for (String name : entity.propertyNames()) {
         Property property = entity.property(name);
         names.put(plain(name), name);

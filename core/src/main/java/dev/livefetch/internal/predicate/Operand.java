@@ -22,22 +22,49 @@ sealed interface Operand {
   /** A literal, or the value of the named variable. */
   record Given(@Nullable Object value, @Nullable String variable, int column) implements Operand {}
 
+  /** Can only be added to a time, or be compared with {@link Elapsed}. */
+  record Duration(Expression seconds, boolean inDays, int column) implements Operand {}
+
+  /** One time minus another. It can only be compared with a {@link Duration}. */
+  record Elapsed(Expression later, Expression earlier, int column) implements Operand {}
+
+  /** Whether it has no type of its own: nil, or a variable that has no value yet. */
+  default boolean isOpen() {
+    return this instanceof Given given
+        && (given.value() == null || given.value().equals(Variables.UNBOUND));
+  }
+
+  /** The type that it has when nothing else gives it one. */
+  default ValueType ownType() {
+    return this instanceof Given given ? naturalType(given.value()) : typed().type();
+  }
+
+  private Expression typed() {
+    if (this instanceof Typed typed) {
+      return typed.expression();
+    }
+    throw Syntax.fault(
+        column(),
+        this instanceof Duration
+            ? "a duration must be added to a time, or taken from one, as in now() - minutes(15)"
+            : "the time between two others can only be compared with a duration, as in"
+                + " now() - createdAt > minutes(15)");
+  }
+
   default boolean isNil() {
     return this instanceof Given given && given.value() == null;
   }
 
   /** Returns the operand in a type that compares with {@code other}, if it can take one. */
   default Expression facing(Operand other, Limits limits) {
-    if (other instanceof Typed typed) {
+    if (!(other instanceof Given)) {
       return as(
-          typed.expression().type(),
-          typed.expression() instanceof Expression.Path path && path.isId(),
-          limits);
+          other.ownType(), other.typed() instanceof Expression.Path path && path.isId(), limits);
     }
     Given decider = (Given) other;
     if (this instanceof Given given
-        && (isOpen(decider)
-            || (given.variable() == null && !isOpen(given) && decider.variable() != null))) {
+        && (decider.isOpen()
+            || (given.variable() == null && !given.isOpen() && decider.variable() != null))) {
       decider = given;
     }
     return as(naturalType(decider.value()), false, limits);
@@ -46,7 +73,7 @@ sealed interface Operand {
   /** A given number keeps its exact value: 1.5 facing an integer is a decimal. */
   default Expression as(ValueType type, boolean isId, Limits limits) {
     if (!(this instanceof Given given)) {
-      return ((Typed) this).expression();
+      return typed();
     }
     Object value = given.value();
     if (value == null) {
@@ -88,10 +115,6 @@ sealed interface Operand {
 
   private static boolean isBit(Number number) {
     return number.toString().equals("0") || number.toString().equals("1");
-  }
-
-  private static boolean isOpen(Given given) {
-    return given.value() == null || given.value().equals(Variables.UNBOUND);
   }
 
   private static ValueType naturalType(@Nullable Object value) {

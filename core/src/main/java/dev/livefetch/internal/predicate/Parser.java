@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Parser {
   /** Keeps every exact result within the digits of PostgreSQL's numeric type. */
-  private static final int MAX_PRODUCTS = 32;
+  static final int MAX_PRODUCTS = 32;
 
   private static final Map<String, Operator> OPERATORS =
       Map.ofEntries(
@@ -245,7 +245,7 @@ public final class Parser {
     if (tokens.skip("(")) {
       return parenthesized(column);
     } else if (tokens.skip("{", "[")) {
-      return new Syntax.Items(items(token.is("{") ? "}" : "]"), column);
+      return new Syntax.Items(items(this::sum, token.is("{") ? "}" : "]"), column);
     } else if (tokens.skip("TRUE", "YES", "TRUEPREDICATE")) {
       return new Syntax.Literal(true, column);
     } else if (tokens.skip("FALSE", "NO", "FALSEPREDICATE")) {
@@ -254,6 +254,15 @@ public final class Parser {
       return new Syntax.Literal(null, column);
     } else if (token.is("SUBQUERY") && tokens.peek(1).is("(")) {
       return subquery();
+    }
+    Functions.Name function =
+        token.kind() == Token.Kind.WORD && tokens.peek(1).is("(")
+            ? Functions.Name.of(token.text())
+            : null;
+    if (function != null) {
+      tokens.next();
+      tokens.next();
+      return new Syntax.Call(function, items(this::or, ")"), column);
     }
     return switch (token.kind()) {
       case STRING, DOUBLE_QUOTED -> new Syntax.Literal(token.text(), tokens.next(), column);
@@ -283,14 +292,15 @@ public final class Parser {
       tokens.expect(")");
       return first;
     }
-    return new Syntax.Items(Stream.concat(Stream.of(first), items(")").stream()).toList(), column);
+    return new Syntax.Items(
+        Stream.concat(Stream.of(first), items(this::sum, ")").stream()).toList(), column);
   }
 
-  private List<Syntax> items(String end) {
+  private List<Syntax> items(Supplier<Syntax> item, String end) {
     List<Syntax> items = new ArrayList<>();
     if (!tokens.peek(0).is(end)) {
       do {
-        items.add(nested(this::sum));
+        items.add(nested(item));
       } while (tokens.skip(","));
     }
     tokens.expect(end);
@@ -309,10 +319,15 @@ public final class Parser {
     tokens.expect(",");
     Syntax test = nested(this::or);
     tokens.expect(")");
-    if (!tokens.skip(".") || !tokens.skip("@count")) {
-      throw tokens.expected(".@count after SUBQUERY(…)");
+    if (!tokens.peek(0).is(".") || !tokens.peek(1).text().startsWith("@")) {
+      tokens.skip(".");
+      throw tokens.expected(".@count, .@sum.x, .@avg.x, .@min.x or .@max.x after SUBQUERY(…)");
     }
-    return new Syntax.Subquery(members, variable, test, column);
+    List<Syntax.Step> reduction = new ArrayList<>();
+    while (tokens.skip(".")) {
+      reduction.add(step());
+    }
+    return new Syntax.Subquery(members, variable, test, reduction, column);
   }
 
   private Syntax.KeyPath keyPath() {

@@ -48,8 +48,11 @@ public sealed interface Syntax {
 
   record Items(List<Syntax> items, int column) implements Syntax {}
 
-  /** The number of members that pass the test. */
-  record Subquery(KeyPath members, String variable, Syntax test, int column) implements Syntax {}
+  /** Reduces the members that pass the test, by steps such as {@code @sum.price}. */
+  record Subquery(KeyPath members, String variable, Syntax test, List<Step> reduction, int column)
+      implements Syntax {}
+
+  record Call(Functions.Name function, List<Syntax> arguments, int column) implements Syntax {}
 
   record Calculation(ArithmeticOperator operator, Syntax left, Syntax right, int column)
       implements Syntax {}

@@ -2,6 +2,8 @@ package dev.livefetch.internal.predicate;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
@@ -20,5 +22,25 @@ public sealed interface Term permits Condition, Expression {
       found.addAll(found.get(i).parts());
     }
     return found.stream();
+  }
+
+  /** The scopes that it reads, other than those of its own aggregates' members. */
+  default SortedSet<Integer> outerScopes() {
+    SortedSet<Integer> scopes = new TreeSet<>();
+    if (this instanceof Expression.Path path) {
+      scopes.add(path.scope());
+    } else if (this instanceof Expression.Aggregate aggregate) {
+      scopes.addAll(aggregate.filter().outerScopes());
+      scopes.addAll(aggregate.element().outerScopes());
+      scopes.remove(aggregate.scope());
+      scopes.add(aggregate.owner().scope());
+    } else {
+      parts().forEach(part -> scopes.addAll(part.outerScopes()));
+    }
+    return scopes;
+  }
+
+  default boolean readsNow() {
+    return flatten().anyMatch(Expression.Now.class::isInstance);
   }
 }

@@ -64,7 +64,7 @@ public final class LayeredQuery {
   public long count() {
     long[] matches = {0};
     eachAffectedMatch(object -> matches[0]++);
-    long all = committed.count(store, unaffected) + matches[0];
+    long all = committed.count(store, unaffected, evaluator.moment()) + matches[0];
     return Math.max(0, Math.min(all, selection.end()) - selection.offset());
   }
 
@@ -78,6 +78,7 @@ public final class LayeredQuery {
     committed.select(
         store,
         matches.isEmpty() ? unaffected : unaffected.withWindow(0, selection.end()),
+        evaluator.moment(),
         object -> {
           onRead.accept(object);
           rows.add(

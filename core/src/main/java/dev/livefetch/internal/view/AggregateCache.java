@@ -17,6 +17,7 @@ import dev.livefetch.internal.predicate.Accumulator;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
@@ -103,11 +104,15 @@ final class AggregateCache {
       this.before =
           new Evaluator(
               changes.parent(),
+              Moment.EPOCH,
               WorkMeter.NONE,
               (aggregate, side) -> lookUp(aggregate, side, this::accumulatorBefore));
       this.after =
           new Evaluator(
-              changes, meter, (aggregate, side) -> lookUp(aggregate, side, this::accumulatorAfter));
+              changes,
+              Moment.EPOCH,
+              meter,
+              (aggregate, side) -> lookUp(aggregate, side, this::accumulatorAfter));
     }
 
     /** Call while the parent of the changes still lacks them. */

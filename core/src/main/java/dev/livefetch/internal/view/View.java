@@ -181,6 +181,11 @@ public final class View {
         && properties.equals(other.properties);
   }
 
+  /** What it computes, as text that is equal under two models if the view is. */
+  public String meaning() {
+    return instanceSelection() + " " + properties;
+  }
+
   Position position(String id, @Nullable Object[] values) {
     SortOrder order = new SortOrder().add(selection.sort(), values, 0, sectionKeys);
     byte[] section = sectioned() ? order.prefix() : NO_SECTION;

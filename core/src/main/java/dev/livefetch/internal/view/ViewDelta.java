@@ -18,6 +18,7 @@ import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
@@ -152,7 +153,10 @@ public final class ViewDelta {
   private static Supplier<byte[]> rereading(
       View view, Graph batch, ObjectKey key, JsonOutput json) {
     return () ->
-        encoder(view, row(view, new Evaluator(batch, WorkMeter.NONE), batch.object(key)), json)
+        encoder(
+                view,
+                row(view, new Evaluator(batch, Moment.EPOCH, WorkMeter.NONE), batch.object(key)),
+                json)
             .get();
   }
 

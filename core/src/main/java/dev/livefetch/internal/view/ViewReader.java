@@ -14,6 +14,7 @@ import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Syntax;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
 import dev.livefetch.internal.request.Sectioning;
@@ -84,16 +85,21 @@ public final class ViewReader {
     faults.throwIfAny();
 
     List<String> names = List.copyOf(reader.variables.keySet());
-    return new View(
-        declaration.misreadAs(reader.misread),
-        epoch,
-        clauses.selection(new Condition.All(reader.shared), sectioning.sort()),
-        sectioning.keyCount(),
-        List.copyOf(reader.variables.values()),
-        reader.bound.stream()
-            .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
-            .toList(),
-        properties);
+    View view =
+        new View(
+            declaration.misreadAs(reader.misread),
+            epoch,
+            clauses.selection(new Condition.All(reader.shared), sectioning.sort()),
+            sectioning.keyCount(),
+            List.copyOf(reader.variables.values()),
+            reader.bound.stream()
+                .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
+                .toList(),
+            properties);
+    if (view.terms().stream().anyMatch(Term::readsNow)) {
+      throw Code.INVALID_REQUEST.because("a view cannot read now()");
+    }
+    return view;
   }
 
   private void add(Syntax conjunct) {

@@ -7,19 +7,22 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Derived;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.predicate.Hints;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Loads a model and checks its requests and views too. */
+/** Loads a model and checks its derived properties, requests and views too. */
 public final class ModelLoader {
   private ModelLoader() {}
 
@@ -36,6 +39,7 @@ public final class ModelLoader {
       String file, String text, Limits limits, Consumer<String> warnings) {
     ModelFaults faults = new ModelFaults(file);
     Model model = ModelReader.read(text, faults);
+    checkDerived(model, faults);
     for (Declaration request : model.requests().values()) {
       warnOfPredicate("request", request, faults);
       check("request", request, faults, () -> RequestReader.check(model, request, limits));
@@ -58,6 +62,24 @@ public final class ModelLoader {
       throw new ModelException(misreadings);
     }
     return model;
+  }
+
+  private static void checkDerived(Model model, ModelFaults faults) {
+    for (Derived derived :
+        model.entities().values().stream()
+            .flatMap(entity -> entity.derived().values().stream())
+            .distinct()
+            .toList()) {
+      String subject = "the derived property " + derived + ": ";
+      Optional.ofNullable(Hints.onWildcards(derived.text()))
+          .ifPresent(warning -> faults.warn(derived.line(), subject + warning));
+      try {
+        new DerivedProperties(model).expression(derived);
+      } catch (RejectedException e) {
+        FaultList.listedBy(e)
+            .forEach(fault -> faults.add(derived.line(), subject + fault.message()));
+      }
+    }
   }
 
   private static void warnOfPredicate(String kind, Declaration declaration, ModelFaults faults) {

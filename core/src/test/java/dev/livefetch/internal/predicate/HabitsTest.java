@@ -163,7 +163,7 @@ class HabitsTest {
         tags IS EMPTY -> @count == 0
         rank is None -> NULL or nil
         rank NOT NULL -> IS NOT NULL
-        lower(status) = 'a' -> no function "lower"
+        lower(status) = 'a' -> no function "lower". Write lowercase(x)
         dueDate > 2024-03-31 -> in quotes
         status == 'a' OR 'b' -> expected a comparison
         (rank, done) = (1, 1) -> got a list

@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A kind of object. Compared by identity. Only the model's loader changes one. */
@@ -28,6 +29,7 @@ public final class Entity {
   private final List<Property> stored = new ArrayList<>();
   private final List<Relationship> relationships = new ArrayList<>();
   private final List<Attribute> stamped = new ArrayList<>();
+  private final Map<String, Derived> derived = new LinkedHashMap<>();
   private final List<Index> indexes = new ArrayList<>();
 
   Entity(
@@ -103,6 +105,12 @@ public final class Entity {
     return indexes;
   }
 
+  /** Its derived properties by name, inherited ones included. */
+  public Map<String, Derived> derived() {
+    return derived;
+  }
+
+  /** The names of its attributes and relationships. */
   public Set<String> propertyNames() {
     return byName.keySet();
   }
@@ -113,9 +121,14 @@ public final class Entity {
 
   public Property property(String name) {
     Property property = byName.get(name);
-    if (property == null) {
+    if (property == null && derived.containsKey(name)) {
+      throw Code.INVALID_VALUE.because(
+          derived.get(name) + " is derived, so it is not stored and cannot be written");
+    } else if (property == null) {
+      List<String> names =
+          Stream.concat(byName.keySet().stream(), derived.keySet().stream()).toList();
       throw Code.UNKNOWN_PROPERTY.because(
-          this + " has no property " + quote(name) + "." + Suggestion.among(byName.keySet(), name));
+          this + " has no property " + quote(name) + "." + Suggestion.among(names, name));
     }
     return property;
   }
@@ -138,6 +151,10 @@ public final class Entity {
 
   void declare(Property property) {
     declared.add(property);
+  }
+
+  void declare(Derived property) {
+    family.forEach(member -> member.derived.put(property.name(), property));
   }
 
   /** Lays out the properties. The parent's are laid out already. */

@@ -19,7 +19,7 @@ public final class ModelJson {
     return json;
   }
 
-  /** The name and the entities alone: all that decides how objects are stored. */
+  /** The name and the entities alone: all that decides how objects are stored and read. */
   public static Map<String, Object> entitiesOf(Model model) {
     Map<String, Object> entities = new LinkedHashMap<>();
     model.entities().forEach((name, entity) -> entities.put(name, entity(entity)));
@@ -51,8 +51,17 @@ public final class ModelJson {
     put(json, "publish", entity.published() ? null : false);
     put(json, "attributes", attributes);
     put(json, "relationships", relationships);
+    put(json, "derived", derived(entity));
     put(json, "unique", indexes(entity, true));
     put(json, "indexes", indexes(entity, false));
+    return json;
+  }
+
+  private static Map<String, String> derived(Entity entity) {
+    Map<String, String> json = new LinkedHashMap<>();
+    entity.derived().values().stream()
+        .filter(derived -> derived.owner() == entity)
+        .forEach(derived -> json.put(derived.name(), derived.text()));
     return json;
   }
 

@@ -26,6 +26,7 @@ public final class ModelReader {
       List.of(
           "attributes",
           "relationships",
+          "derived",
           "parent",
           "abstract",
           "unique",
@@ -139,6 +140,20 @@ public final class ModelReader {
         relationships.read(entity, relationship);
       }
     }
+    for (YamlNode derived : settingOf(entity).get("derived").entries()) {
+      if (isFreeName(entity, derived)) {
+        derived(entity, derived);
+      }
+    }
+  }
+
+  private static void derived(Entity entity, YamlNode setting) {
+    if (setting.isPresent() && setting.content() instanceof YamlNode.Scalar scalar) {
+      entity.declare(new Derived(entity, setting.name(), scalar.text(), setting.line()));
+    } else {
+      setting.fault(
+          entity + "." + setting.name() + " needs an expression, such as \"quantity * price\"");
+    }
   }
 
   private static boolean isFreeName(Entity entity, YamlNode property) {
@@ -155,7 +170,15 @@ public final class ModelReader {
       property.fault(
           "the property name "
               + quote(name)
-              + " must start with a letter or _ and hold only up to 200 letters, digits and _");
+              + " must start with a letter or _ and hold only up to 200 letters, digits and _"
+              + (name.endsWith(")")
+                  ? ". Inside { }, put an expression with a comma in quotes"
+                  : ""));
+      return false;
+    }
+    Derived derived = entity.derived().get(name);
+    if (derived != null) {
+      property.fault(entity + "." + name + " is already declared by " + derived.owner());
       return false;
     }
     for (Entity ancestor = entity; ancestor != null; ancestor = ancestor.parent()) {
@@ -186,6 +209,10 @@ public final class ModelReader {
     String subject = quote(item.name()) + " of " + entity;
     Set<Property> properties = new LinkedHashSet<>();
     for (YamlNode name : item.items()) {
+      if (entity.derived().containsKey(name.text())) {
+        name.fault(subject + " names " + quote(name.text()) + ", which is derived and not stored");
+        return;
+      }
       Property property =
           name.choice(subject + " names the property", entity.stored(), Property::name);
       if (property != null && property.type() == ValueType.JSON) {

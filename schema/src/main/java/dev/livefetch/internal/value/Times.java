@@ -14,9 +14,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads dates and timestamps from input. Each method returns null for input that is none. */
-final class Times {
-  private static final Instant FIRST = Instant.parse("0001-01-01T00:00:00Z");
-  private static final Instant LAST = Instant.parse("9999-12-31T23:59:59.999999Z");
+public final class Times {
+  public static final Instant FIRST = Instant.parse("0001-01-01T00:00:00Z");
+  public static final Instant LAST = Instant.parse("9999-12-31T23:59:59.999999Z");
   private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
   private static final Pattern TIMESTAMP =
       Pattern.compile(

@@ -33,7 +33,8 @@ public final class MigrationSteps {
           }
           Fields was = Fields.of(oldJson).object("entities").object(source.name());
           Fields is = Fields.of(newJson).object("entities").object(entity.name());
-          for (String option : List.of("parent", "abstract", "publish", "unique", "indexes")) {
+          for (String option :
+              List.of("parent", "abstract", "publish", "unique", "indexes", "derived")) {
             if (!Objects.equals(was.get(option), is.get(option))) {
               steps.add(
                   "change "

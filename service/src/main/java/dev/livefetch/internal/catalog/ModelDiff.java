@@ -3,6 +3,8 @@ package dev.livefetch.internal.catalog;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -13,6 +15,7 @@ import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.view.ViewReader;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
@@ -223,7 +226,28 @@ public final class ModelDiff {
                             && (!pair.getKey().name().equals(pair.getValue().name())
                                 || (view.publishesWholeObjects()
                                     && reshapes(pair.getKey(), pair.getValue())))));
-    return reshaped || view.terms().stream().flatMap(Term::flatten).anyMatch(this::altersTerm);
+    return reshaped
+        || view.terms().stream().flatMap(Term::flatten).anyMatch(this::altersTerm)
+        || (!definitions(old).equals(definitions(next)) && changesMeaning(view));
+  }
+
+  /** What a model says that names stand for. */
+  private static Set<String> definitions(Model model) {
+    return model.entities().values().stream()
+        .flatMap(entity -> entity.derived().values().stream())
+        .map(derived -> derived + " " + derived.text())
+        .collect(Collectors.toSet());
+  }
+
+  /** The same words can come to stand for another expression or another order. */
+  private boolean changesMeaning(View view) {
+    try {
+      return !ViewReader.readStored(old, view.declaration(), view.epoch(), Limits.WIDEST)
+          .meaning()
+          .equals(view.meaning());
+    } catch (RejectedException notInTheOldModel) {
+      return true;
+    }
   }
 
   private boolean wasShown(Entity source, View view) {

@@ -100,7 +100,7 @@ public record Deployment(Database database) {
     LocksDao locks = connection.dao(LocksDao.class);
     locks.lock(LocksDao.INSTALLATION, database.schema());
     StorageFormat.upgrade(connection, database);
-    Indexes.createFoldFunctions(connection);
+    Indexes.createFunctions(connection);
     locks.unlock(LocksDao.INSTALLATION, database.schema());
   }
 

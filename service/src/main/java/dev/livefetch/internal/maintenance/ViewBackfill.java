@@ -21,6 +21,7 @@ import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
@@ -137,6 +138,7 @@ public final class ViewBackfill {
                   new StoredGraph(connection, connection.layout()),
                   () -> ObjectQueries.RELATED_BYTES,
                   Limits.WIDEST),
+              Moment.of(this.store.time()),
               meter);
       rows()
           .selectObjects(
@@ -205,7 +207,7 @@ public final class ViewBackfill {
   }
 
   private ObjectQueries rows() {
-    return new ObjectQueries(connection, connection.layout(), meter);
+    return new ObjectQueries(connection, connection.layout(), Moment.of(store.time()), meter);
   }
 
   /** The change set that opens one instance's epoch. */

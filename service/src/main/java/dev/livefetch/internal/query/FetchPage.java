@@ -13,19 +13,26 @@ import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.PastState;
 import dev.livefetch.internal.postgres.state.Replay;
 import dev.livefetch.internal.postgres.state.StoredGraph;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.FetchPlan.Shape;
 import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +54,7 @@ public final class FetchPage {
       DatabaseConnection connection,
       Catalog catalog,
       FetchPlan plan,
+      Instant requested,
       Limits limits,
       Deadline deadline,
       Spool reply) {
@@ -76,9 +84,33 @@ public final class FetchPage {
                     .toList(),
                 deadline)
             : connection.layout();
-    this.rows = new ObjectQueries(connection, layout, deadline);
+    this.rows =
+        new ObjectQueries(
+            connection, layout, Moment.of(now(connection, requested, heads)), deadline);
     this.prefetch =
         new Prefetch(new StoredGraph(connection, layout), plan.prefetch(), limits, deadline);
+  }
+
+  /** Another process's clock can be ahead, and no object may seem to come from the future. */
+  private Instant now(
+      DatabaseConnection connection, Instant requested, Map<String, StoreHead> heads) {
+    AsOf asOf = plan.asOf();
+    if (asOf == null) {
+      return latest(
+          requested.truncatedTo(ChronoUnit.MICROS), heads.values().stream().map(StoreHead::time));
+    }
+    return asOf.match(
+        seq ->
+            latest(
+                Instant.EPOCH,
+                plan.stores().stream()
+                    .filter(store -> seq > 0)
+                    .map(store -> connection.dao(EventsDao.class).timeOf(store, seq))),
+        time -> time);
+  }
+
+  private static Instant latest(Instant first, Stream<Instant> others) {
+    return others.reduce(first, BinaryOperator.maxBy(Comparator.naturalOrder()));
   }
 
   public void run() {

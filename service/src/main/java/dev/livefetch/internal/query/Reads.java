@@ -28,6 +28,7 @@ import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -131,7 +132,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
         plan.stores(),
         deadline,
         (connection, catalog, reply) ->
-            new FetchPage(connection, catalog, plan, limits, deadline, reply).run());
+            new FetchPage(connection, catalog, plan, Instant.now(), limits, deadline, reply).run());
   }
 
   public byte[] object(String store, Entity entity, String id, @Nullable AsOf asOf) {

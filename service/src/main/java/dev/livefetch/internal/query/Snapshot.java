@@ -9,6 +9,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
@@ -59,7 +60,7 @@ public record Snapshot(long epoch, long version, long seq) {
     }
     connection.withoutTimeout(
         () ->
-            new ObjectQueries(connection, connection.layout(), WorkMeter.NONE)
+            new ObjectQueries(connection, connection.layout(), Moment.EPOCH, WorkMeter.NONE)
                 .instances(
                     view,
                     List.of(instance),

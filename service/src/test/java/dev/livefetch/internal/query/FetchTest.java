@@ -18,6 +18,7 @@ import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -365,6 +366,7 @@ class FetchTest {
                       connection,
                       catalog,
                       plan,
+                      Engine.START,
                       Limits.DEFAULT,
                       new Deadline(Limits.DEFAULT),
                       reply)

@@ -13,6 +13,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.request.RequestReader;
@@ -38,7 +39,7 @@ class JavaAndSqlTest {
               new StoredGraph(engine.connection(), engine.connection().layout()),
               () -> 1 << 30,
               Limits.DEFAULT);
-      Evaluator evaluator = new Evaluator(graph, WorkMeter.NONE);
+      Evaluator evaluator = new Evaluator(graph, Moment.of(engine.time()), WorkMeter.NONE);
       Map<String, List<Object>> allIds =
           Stream.of("Item", "Group", "Tag")
               .collect(

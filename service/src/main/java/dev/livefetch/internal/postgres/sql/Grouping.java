@@ -25,9 +25,14 @@ public final class Grouping {
       return PredicateToSql.reduce(
           total.reduction(), total.element().type(), column(total.element()));
     }
-    return value instanceof Expression.Folded folded
-        ? FoldFunctions.call(folded.folding(), outer(folded.text()))
+    return value instanceof Expression.Folded folded && !keys.contains(value)
+        ? SqlFunctions.fold(folded.folding(), outer(folded.text()))
         : column(value);
+  }
+
+  /** What it reads of each object. Call it after every {@link #outer}. */
+  public List<Expression> inputs() {
+    return inner;
   }
 
   /** What follows {@code FROM}. Call it after every {@link #outer}. */

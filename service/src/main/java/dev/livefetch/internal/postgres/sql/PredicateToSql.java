@@ -8,6 +8,8 @@ import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Wildcards;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
@@ -78,6 +80,9 @@ public final class PredicateToSql {
   private final Entity entity;
   private final Function<Expression.Parameter, Sql> variables;
   private final Map<Integer, Scope> scopes = new HashMap<>();
+  private final Map<Expression, Sql> defined = new HashMap<>();
+  private Moment moment = Moment.EPOCH;
+  private boolean forIndex;
   private int aliases;
   private @Nullable Candidates candidates;
   private int shared;
@@ -99,6 +104,24 @@ public final class PredicateToSql {
         });
   }
 
+  /** An expression of the object's own columns, as the definition of an index spells it. */
+  static Sql forIndex(Layout layout, Entity entity, Expression value) {
+    PredicateToSql sql = new PredicateToSql(layout, entity);
+    sql.forIndex = true;
+    return sql.expression(value);
+  }
+
+  /** Gives {@code now()} its value. Call it first. */
+  public PredicateToSql at(Moment now) {
+    moment = now;
+    return this;
+  }
+
+  /** Gives the SQL for an expression that does not translate. */
+  public void define(Expression value, Sql sql) {
+    defined.put(value, sql);
+  }
+
   /** Lets the statement work out shared aggregates once. Call it first. */
   public PredicateToSql over(Candidates rows) {
     candidates = rows;
@@ -106,8 +129,8 @@ public final class PredicateToSql {
   }
 
   /** Whether SQL gives exactly Java's answer. PostgreSQL's regular expressions are not RE2. */
-  public static boolean translates(Condition condition) {
-    return condition
+  public static boolean translates(Term whole) {
+    return whole
         .flatten()
         .noneMatch(
             term ->
@@ -148,15 +171,25 @@ public final class PredicateToSql {
   }
 
   public Sql expression(Expression expression) {
+    if (!defined.isEmpty() && defined.containsKey(expression)) {
+      return defined.get(expression);
+    }
     return switch (expression.kind()) {
       case PATH -> path((Expression.Path) expression);
-      case CONSTANT -> Sql.value(((Expression.Constant) expression).value(), expression.type());
+      case CONSTANT -> constant((Expression.Constant) expression);
       case PARAMETER -> variables.apply((Expression.Parameter) expression);
       case AGGREGATE -> aggregate((Aggregate) expression);
       case ARITHMETIC -> arithmetic((Expression.Arithmetic) expression);
       case AS_DECIMAL ->
           Sql.of("CAST({0} AS numeric)", expression(((Expression.AsDecimal) expression).number()));
       case FOLDED -> folded((Expression.Folded) expression);
+      case CALL -> call((Expression.Call) expression);
+      case CHOICE -> choice((Expression.Choice) expression);
+      case NOW -> now((Expression.Now) expression);
+      case SHIFT -> shift((Expression.Shift) expression);
+      case PERIOD ->
+          SqlFunctions.period(
+              (Expression.Period) expression, expression(((Expression.Period) expression).time()));
       case GROUP_TOTAL -> throw new IllegalArgumentException("only a Grouping has totals");
     };
   }
@@ -238,7 +271,42 @@ public final class PredicateToSql {
   }
 
   private Sql path(Expression.Path path) {
-    return Sql.of("{0}.{1}", scope(path.scope()).follow(path.hops()), layout.column(path));
+    return forIndex
+        ? layout.column(path)
+        : Sql.of("{0}.{1}", scope(path.scope()).follow(path.hops()), layout.column(path));
+  }
+
+  private Sql constant(Expression.Constant constant) {
+    return forIndex
+        ? Sql.literal(constant.value(), constant.type())
+        : Sql.value(constant.value(), constant.type());
+  }
+
+  private Sql call(Expression.Call call) {
+    return SqlFunctions.call(
+        call.function(), call.arguments().stream().map(this::expression).toList());
+  }
+
+  private Sql choice(Expression.Choice choice) {
+    return Sql.of(
+        "(CASE WHEN {0} THEN {1} ELSE {2} END)",
+        condition(choice.test()), expression(choice.ifTrue()), expression(choice.ifFalse()));
+  }
+
+  private Sql now(Expression.Now now) {
+    Sql time = Sql.value(moment.time(), ValueType.TIMESTAMP);
+    return moment.isPartial()
+        ? Sql.of(
+            "(CASE WHEN {0}.id <= {1} THEN {2} ELSE {3} END)",
+            scope(now.scope()).alias,
+            Sql.value(moment.lastId(), ValueType.STRING),
+            time,
+            Sql.value(moment.earlier(), ValueType.TIMESTAMP))
+        : time;
+  }
+
+  private Sql shift(Expression.Shift shift) {
+    return SqlFunctions.shift(shift.type(), expression(shift.time()), expression(shift.seconds()));
   }
 
   private Sql exists(Aggregate count) {
@@ -262,11 +330,12 @@ public final class PredicateToSql {
     boolean top = path.scope() == 0;
     PredicateToSql inner =
         new PredicateToSql(
-            layout,
-            top
-                ? entity
-                : (path.hops().isEmpty() ? requireNonNull(path.property()) : path.hops().get(0))
-                    .owner());
+                layout,
+                top
+                    ? entity
+                    : (path.hops().isEmpty() ? requireNonNull(path.property()) : path.hops().get(0))
+                        .owner())
+            .at(moment);
     Sql id = inner.expression(new Expression.Path(0, path.hops(), path.property(), path.builtin()));
     Sql filter = inner.condition(top ? rows.where() : Condition.always());
     Sql owners =
@@ -332,16 +401,17 @@ public final class PredicateToSql {
   }
 
   private Sql folded(Expression.Folded folded) {
-    return FoldFunctions.call(folded.folding(), expression(folded.text()));
+    return SqlFunctions.fold(folded.folding(), expression(folded.text()));
   }
 
   /** A subquery over the members. {@code selected} runs once they are in scope. */
   private Sql members(Aggregate aggregate, Owner owner, Supplier<Sql> selected) {
     Relationship many = aggregate.many();
     Scope member = new Scope();
-    scopes.put(aggregate.scope(), member);
+    Scope outer = scopes.put(aggregate.scope(), member);
     Sql value = selected.get();
     Sql filter = condition(aggregate.filter());
+    scopes.compute(aggregate.scope(), (number, inner) -> outer);
     Sql from = member.from(many.target());
     Sql tied = member.alias;
     Sql ownerColumn;

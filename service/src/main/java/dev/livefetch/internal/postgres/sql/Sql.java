@@ -94,6 +94,16 @@ public final class Sql {
     return new Sql(value.contains("\\") ? "E" + quoted : quoted, List.of());
   }
 
+  /** A constant of the model, for DDL. */
+  static Sql literal(@Nullable Object value, ValueType type) {
+    String text = SqlValues.text(value);
+    return of(
+        "CAST({0} AS {1}){2}",
+        text == null ? of("NULL") : literal(text),
+        SqlValues.typeName(type),
+        SqlValues.collation(type));
+  }
+
   /** A bound value. Users' data enters SQL in no other way. */
   public static Sql value(@Nullable Object value, ValueType type) {
     return of(

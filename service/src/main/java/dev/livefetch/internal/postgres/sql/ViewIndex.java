@@ -4,10 +4,14 @@ import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Bounds;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.value.Values;
 import dev.livefetch.internal.view.View;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -22,6 +26,9 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   private static final int PREFIX_LENGTH = 64;
   private static final int MAX_COLUMNS = 6;
 
+  /** PostgreSQL keeps the definition of an index in one row. */
+  private static final int MAX_TERMS = 12;
+
   public static ViewIndex of(View view) {
     List<Expression> equal =
         view.bindings().stream()
@@ -30,7 +37,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
                     binding.condition() instanceof Condition.Compare compare
                         ? Stream.of(compare.left())
                         : Stream.empty())
-            .filter(ViewIndex::isIndexable)
+            .filter(value -> isIndexable(value) && !isLong(value))
             .distinct()
             .limit(MAX_COLUMNS)
             .toList();
@@ -38,7 +45,10 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
     for (Selection.SortKey key :
         view.selection().limit() > 0 ? view.selection().sort() : List.<Selection.SortKey>of()) {
       boolean ended = !sort.isEmpty() && isCut(sort.get(sort.size() - 1).value());
-      if (ended || equal.size() + sort.size() == MAX_COLUMNS || !isIndexable(key.value())) {
+      if (ended
+          || equal.size() + sort.size() == MAX_COLUMNS
+          || !isIndexable(key.value())
+          || (!sort.isEmpty() && isLong(key.value()))) {
         break;
       }
       sort.add(key);
@@ -54,30 +64,43 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   /** The columns after the store, or none if the primary key serves as well. */
   public List<Sql> columns(Layout layout) {
     Function<Expression, Sql> column =
-        value -> Sql.of("({0})", indexed(value, unqualified(value, layout)));
+        value -> Sql.of("({0})", indexed(value, PredicateToSql.forIndex(layout, entity, value)));
     return Stream.concat(
             equal.stream().map(column),
             sort.stream().map(key -> layout.ordered(column.apply(key.value()), key)))
         .toList();
   }
 
-  /** Takes a value that {@link #isIndexable}. */
-  private static Sql unqualified(Expression value, Layout layout) {
-    return value instanceof Expression.Folded folded
-        ? FoldFunctions.call(folded.folding(), unqualified(folded.text(), layout))
-        : layout.column((Expression.Path) value);
+  /** Whether the value is a short expression of the object's own columns. */
+  private static boolean isIndexable(Expression value) {
+    return value.type() != ValueType.BINARY
+        && PredicateToSql.translates(value)
+        && Decimals.products(value) <= 1
+        && value.flatten().count() <= MAX_TERMS
+        && value.flatten().allMatch(ViewIndex::isOwn);
   }
 
-  private static boolean isIndexable(Expression value) {
-    Expression plain = value instanceof Expression.Folded folded ? folded.text() : value;
-    return plain instanceof Expression.Path path
-        && path.hops().isEmpty()
-        && path.type() != ValueType.BINARY;
+  private static boolean isOwn(Term term) {
+    if (!(term instanceof Expression value)) {
+      return !(term instanceof Condition.OneOf || term instanceof Condition.Text);
+    }
+    return switch (value.kind()) {
+      case PATH -> ((Expression.Path) value).hops().isEmpty();
+      case CONSTANT -> Values.weight(((Expression.Constant) value).value()) <= 2 * PREFIX_LENGTH;
+      case PERIOD -> ((Expression.Period) value).zone().equals(ZoneOffset.UTC);
+      case ARITHMETIC, AS_DECIMAL, FOLDED, CALL, CHOICE, SHIFT -> true;
+      case PARAMETER, AGGREGATE, GROUP_TOTAL, NOW -> false;
+    };
+  }
+
+  /** An index entry has room for only one computed decimal. */
+  private static boolean isLong(Expression value) {
+    return value.type() == ValueType.DECIMAL && !(value instanceof Expression.Path);
   }
 
   public static boolean isCut(Expression value) {
     if (!(value instanceof Expression.Path path)) {
-      return value instanceof Expression.Folded;
+      return value.type() == ValueType.STRING;
     }
     if (!(path.property() instanceof Attribute attribute) || attribute.type() != ValueType.STRING) {
       return false;

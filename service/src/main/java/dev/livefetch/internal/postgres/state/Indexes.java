@@ -7,14 +7,13 @@ import dev.livefetch.internal.model.Index;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
-import dev.livefetch.internal.postgres.sql.FoldFunctions;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.postgres.sql.SqlFunctions;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
 import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.predicate.Expression;
-import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
@@ -91,16 +90,16 @@ public final class Indexes {
   }
 
   /** Indexes and queries call these functions, so they come first. */
-  public static void createFoldFunctions(DatabaseConnection connection) {
-    for (Folding folding : FoldFunctions.FOLDINGS) {
-      Sql exists =
-          Sql.of(
-              "SELECT to_regproc({0}) IS NOT NULL",
-              Sql.value(FoldFunctions.name(folding), ValueType.STRING));
-      if (!connection.findOne(exists, row -> row.getBoolean(1)).orElseThrow()) {
-        connection.execute(FoldFunctions.definition(folding));
-      }
-    }
+  public static void createFunctions(DatabaseConnection connection) {
+    SqlFunctions.definitions()
+        .forEach(
+            (name, definition) -> {
+              Sql exists =
+                  Sql.of("SELECT to_regproc({0}) IS NOT NULL", Sql.value(name, ValueType.STRING));
+              if (!connection.findOne(exists, row -> row.getBoolean(1)).orElseThrow()) {
+                connection.execute(definition.get());
+              }
+            });
   }
 
   public boolean hasUnwanted(DatabaseConnection connection) {

@@ -7,6 +7,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
@@ -22,6 +23,7 @@ import dev.livefetch.internal.postgres.sql.ViewIndex;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.ValueType;
@@ -36,6 +38,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -72,12 +75,40 @@ public final class ObjectQueries {
     }
   }
 
+  /**
+   * What is read of each row.
+   *
+   * @param inSql the columns, with nil in place of those that Java works out
+   * @param inJava the indexes of those
+   * @param whole whether the object is read too
+   */
+  private record Columns(
+      List<Expression> all, List<Expression> inSql, List<Integer> inJava, boolean whole) {
+    static Columns of(List<Expression> all, Content content, Split where) {
+      List<Integer> inJava =
+          IntStream.range(0, all.size())
+              .filter(i -> !PredicateToSql.translates(all.get(i)))
+              .boxed()
+              .toList();
+      List<Expression> inSql = new ArrayList<>(all);
+      inJava.forEach(i -> inSql.set(i, new Expression.Constant(null, all.get(i).type())));
+      return new Columns(
+          all,
+          inSql,
+          inJava,
+          content == Content.OBJECTS || where.java() != null || !inJava.isEmpty());
+    }
+  }
+
   private final DatabaseConnection connection;
   private final Layout layout;
+  private final Moment moment;
   private final WorkMeter meter;
   private final Evaluator evaluator;
 
-  public ObjectQueries(DatabaseConnection connection, Layout layout, WorkMeter meter) {
+  public ObjectQueries(
+      DatabaseConnection connection, Layout layout, Moment moment, WorkMeter meter) {
+    this.moment = moment;
     this.connection = connection;
     this.layout = layout;
     this.meter = meter;
@@ -85,6 +116,7 @@ public final class ObjectQueries {
         Evaluator.remembering(
             new CachedGraph(
                 new StoredGraph(connection, layout), () -> RELATED_BYTES, Limits.DEFAULT),
+            moment,
             meter);
   }
 
@@ -109,30 +141,32 @@ public final class ObjectQueries {
     Split where = Split.of(selection.where());
     PredicateToSql sql =
         new PredicateToSql(layout, selection.entity())
+            .at(moment)
             .over(Candidates.of(stores, where.sql(), mayStopEarly(selection, selection.end())));
-    boolean whole = content == Content.OBJECTS || where.java() != null;
+    lendValues(sql, selection.sortValues(), stores, selection);
+    Columns read = Columns.of(columns, content, where);
     Sql filter = Sql.of("{0} AND {1}", inStores(stores), sql.condition(where.sql()));
     Sql query =
         Sql.of(
             "{0}{1}{2}",
-            query(sql, selection, columns, whole, filter, List.of()),
+            query(sql, selection, read, filter, List.of()),
             stores.size() > 1 ? Sql.of(", t0.store") : Sql.EMPTY,
             where.java() == null ? window(selection) : Sql.EMPTY);
     long[] matched = {0};
     meter.charge(0);
     connection.stream(
         query,
-        largeValues(selection, columns, whole),
+        largeValues(selection, columns, read.whole()),
         result -> {
           meter.charge(1);
-          Row row = read(result, 1, selection.entity(), columns, whole);
+          Row row = read(result, 1, selection.entity(), read);
           if (where.java() == null) {
-            return each.test(row);
+            return each.test(complete(row, read));
           }
           if (!decide(where.java(), row) || matched[0]++ < selection.offset()) {
             return true;
           }
-          return each.test(row) && matched[0] < selection.end();
+          return each.test(complete(row, read)) && matched[0] < selection.end();
         });
   }
 
@@ -146,6 +180,7 @@ public final class ObjectQueries {
     }
     PredicateToSql sql =
         new PredicateToSql(layout, selection.entity())
+            .at(moment)
             .over(Candidates.of(stores, where.sql(), selection.limit() > 0));
     Sql filter =
         Sql.of(
@@ -170,6 +205,7 @@ public final class ObjectQueries {
     Split where = Split.of(selection.where());
     PredicateToSql sql =
         new PredicateToSql(layout, selection.entity())
+            .at(moment)
             .over(Candidates.of(stores, where.sql(), /* mayStopEarly= */ false));
     Sql matches =
         where.java() == null
@@ -189,6 +225,7 @@ public final class ObjectQueries {
                 keys.stream().map(key -> new Selection.SortKey(key, /* descending= */ false)))
             .map(key -> layout.ordered(grouping.outer(key.value()), key))
             .toList();
+    lendValues(sql, grouping.inputs(), stores, selection);
     Sql query =
         Sql.of(
             "SELECT {0} FROM {1}{2}{3}",
@@ -209,19 +246,50 @@ public final class ObjectQueries {
       long limit,
       Content content,
       BiConsumer<InstanceKey, Row> each) {
-    Selection selection = view.instanceSelection();
+    instances(
+        view,
+        instances,
+        view.instanceSelection(),
+        content == Content.OBJECTS ? view.columns() : view.selection().sortValues(),
+        limit,
+        content,
+        each);
+  }
+
+  private void instances(
+      View view,
+      List<InstanceKey> instances,
+      Selection selection,
+      List<Expression> columns,
+      long limit,
+      Content content,
+      BiConsumer<InstanceKey, Row> each) {
     Split where = Split.of(selection.where());
     PredicateToSql sql =
         new PredicateToSql(
                 layout,
                 selection.entity(),
                 parameter -> Unnest.column(1 + view.variables().indexOf(parameter)))
+            .at(moment)
             .over(
                 Candidates.of(
                     instances.stream().map(InstanceKey::store).distinct().toList(),
                     where.sql(),
                     !view.variables().isEmpty()
                         || mayStopEarly(selection, limit == 0 ? Long.MAX_VALUE : limit)));
+    ComputedValues.lend(
+        sql,
+        selection.sortValues(),
+        connection,
+        (values, rows) ->
+            instances(
+                view,
+                instances,
+                selection.withSort(List.of()),
+                values,
+                0,
+                Content.IDS,
+                (key, row) -> rows.accept(row)));
     ViewIndex index = ViewIndex.of(view);
     List<Sql> filters =
         new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
@@ -236,10 +304,8 @@ public final class ObjectQueries {
                 ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
       }
     }
-    boolean whole = content == Content.OBJECTS || where.java() != null;
-    List<Expression> columns = content == Content.OBJECTS ? view.columns() : selection.sortValues();
-    Sql all =
-        query(sql, selection, columns, whole, Sql.join(" AND ", filters.stream()), index.sort());
+    Columns read = Columns.of(columns, content, where);
+    Sql all = query(sql, selection, read, Sql.join(" AND ", filters.stream()), index.sort());
     Sql query =
         limit > 0 && where.java() == null ? Sql.of("{0} LIMIT {1}", all, Sql.number(limit)) : all;
     Unnest lookup =
@@ -252,15 +318,15 @@ public final class ObjectQueries {
     long[] matched = new long[instances.size()];
     connection.stream(
         lookup.lookUp(query),
-        largeValues(selection, columns, whole),
+        largeValues(selection, columns, read.whole()),
         result -> {
           meter.charge(1);
           int instance = result.getInt(1) - 1;
           boolean open = limit == 0 || matched[instance] < limit;
-          Row row = open ? read(result, 2, selection.entity(), columns, whole) : null;
-          if (row != null && (where.java() == null || decide(where.java(), row))) {
+          Row row = open ? read(result, 2, selection.entity(), read) : null;
+          if (row != null && (where.java() == null || belongs(row, instances.get(instance)))) {
             matched[instance]++;
-            each.accept(instances.get(instance), row);
+            each.accept(instances.get(instance), complete(row, read));
           }
           return open || instances.size() > 1;
         });
@@ -269,16 +335,15 @@ public final class ObjectQueries {
   private Sql query(
       PredicateToSql sql,
       Selection selection,
-      List<Expression> columns,
-      boolean whole,
+      Columns columns,
       Sql filter,
       List<Selection.SortKey> indexed) {
     Sql object =
-        whole
+        columns.whole()
             ? layout.table(selection.entity()).columnsOf(PredicateToSql.SELF)
             : Sql.of("t0.store, t0.id");
     Sql selected =
-        Sql.list(Stream.concat(Stream.of(object), columns.stream().map(sql::expression)));
+        Sql.list(Stream.concat(Stream.of(object), columns.inSql().stream().map(sql::expression)));
     List<Sql> order = new ArrayList<>();
     for (Selection.SortKey key : selection.sort()) {
       Sql value = sql.expression(key.value());
@@ -341,9 +406,46 @@ public final class ObjectQueries {
     return evaluator.test(condition, requireNonNull(row.object()));
   }
 
-  private Row read(
-      ResultSet result, int first, Entity entity, List<Expression> columns, boolean whole)
+  /** A binding, too, can be left for Java. */
+  private boolean belongs(Row row, InstanceKey instance) {
+    StoredObject object = requireNonNull(row.object());
+    return evaluator.test(instance.view().selection().where(), object)
+        && instance
+            .view()
+            .instancesOf(object, evaluator, CountLimit.NONE)
+            .contains(instance.values());
+  }
+
+  private void lendValues(
+      PredicateToSql sql, List<Expression> values, List<String> stores, Selection selection) {
+    ComputedValues.lend(
+        sql,
+        values,
+        connection,
+        (computed, rows) ->
+            select(
+                stores,
+                selection.withSort(List.of()).withWindow(0, 0),
+                computed,
+                Content.IDS,
+                row -> {
+                  rows.accept(row);
+                  return true;
+                }));
+  }
+
+  /** Fills in the columns that Java works out. */
+  private Row complete(Row row, Columns columns) {
+    for (int i : columns.inJava()) {
+      row.values()[i] =
+          evaluator.values(List.of(columns.all().get(i)), requireNonNull(row.object()))[0];
+    }
+    return row;
+  }
+
+  private Row read(ResultSet result, int first, Entity entity, Columns columns)
       throws SQLException {
+    boolean whole = columns.whole();
     Table table = layout.table(entity);
     ObjectKey key =
         new ObjectKey(result.getString(first), entity.root(), result.getString(first + 1));
@@ -351,7 +453,7 @@ public final class ObjectQueries {
         key.store(),
         key.id(),
         whole ? table.read(result, first, key) : null,
-        values(result, first + (whole ? table.columnNames().size() : 2), columns));
+        values(result, first + (whole ? table.columnNames().size() : 2), columns.inSql()));
   }
 
   /** A computed decimal has no scale of its own, so it is given in its shortest form. */

@@ -16,6 +16,7 @@ import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
@@ -128,8 +129,10 @@ public final class WriterStorage implements Storage {
   }
 
   @Override
-  public void select(String store, Selection selection, Consumer<StoredObject> found) {
+  public void select(
+      String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
     limited(
+        moment,
         rows -> {
           rows.selectObjects(
               List.of(store),
@@ -143,8 +146,8 @@ public final class WriterStorage implements Storage {
   }
 
   @Override
-  public long count(String store, Selection selection) {
-    return limited(rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
+  public long count(String store, Selection selection, Moment moment) {
+    return limited(moment, rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
   }
 
   @Override
@@ -163,7 +166,7 @@ public final class WriterStorage implements Storage {
         () ->
             connection.withoutTimeout(
                 () ->
-                    new ObjectQueries(connection, layout, WorkMeter.NONE)
+                    new ObjectQueries(connection, layout, Moment.EPOCH, WorkMeter.NONE)
                         .instances(
                             view,
                             instances,
@@ -193,7 +196,7 @@ public final class WriterStorage implements Storage {
   /**
    * A query that a producer wrote and that runs too long is that producer's fault, and no outage.
    */
-  private long limited(ToLongFunction<ObjectQueries> query) {
+  private long limited(Moment moment, ToLongFunction<ObjectQueries> query) {
     Deadline current = deadline != null ? deadline : new Deadline(limits, clock);
     deadline = current;
     current.charge(0);
@@ -201,7 +204,8 @@ public final class WriterStorage implements Storage {
         () -> {
           try {
             return connection.within(
-                current, () -> query.applyAsLong(new ObjectQueries(connection, layout, current)));
+                current,
+                () -> query.applyAsLong(new ObjectQueries(connection, layout, moment, current)));
           } catch (RejectedException e) {
             connection.rollback();
             throw e;

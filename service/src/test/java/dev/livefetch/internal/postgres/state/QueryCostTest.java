@@ -121,6 +121,7 @@ class QueryCostTest {
                             JsonInput.parse(
                                 JsonOutput.text(with(request, "batchSize", 2 * PRODUCTS))),
                             Limits.DEFAULT),
+                        Engine.START,
                         Limits.DEFAULT,
                         new Deadline(Limits.DEFAULT),
                         spool)

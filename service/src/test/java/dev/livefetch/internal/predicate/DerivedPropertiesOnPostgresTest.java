@@ -1,0 +1,63 @@
+package dev.livefetch.internal.predicate;
+
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.support.Engine;
+import dev.livefetch.support.Json;
+import dev.livefetch.support.PostgresEngine;
+import java.time.Instant;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
+  @Override
+  Engine start(String model) {
+    return new PostgresEngine(model);
+  }
+
+  @Test
+  void nowIsTheTimeOfAsOfInAFetchOfThePast() {
+    try (Engine engine = start("entities: {A: {derived: {clock: now()}}}")) {
+      engine.apply(insert("A", "a"));
+      engine.moveClockTo(Engine.START.plusSeconds(60));
+      engine.apply(insert("A", "b"));
+      Map<String, Object> request = map("entity", "A", "properties", "clock");
+
+      assertThat(Json.values(engine.objects(with(request, "asOf", 1)), "clock"))
+          .containsExactly("2026-01-05T10:00:00Z");
+      assertThat(
+              Json.values(engine.objects(with(request, "asOf", "2026-01-05T10:00:30Z")), "clock"))
+          .containsExactly("2026-01-05T10:00:30Z");
+    }
+  }
+
+  @Test
+  void aViewStartsANewEpochOnlyIfWhatItReadsHasChanged() {
+    String model =
+        """
+        entities: {A: {attributes: {n: integer}, derived: {twice: n * 2, other: %s}}}
+        views: {kept: {entity: A, sort: twice}, changed: {entity: A, where: other > 1}}
+        """;
+    try (PostgresEngine engine =
+        new PostgresEngine(model.formatted("n + 1")).restart(model.formatted("n - 1"), false)) {
+      assertThat(engine.catalog().view("kept").epoch()).isEqualTo(1);
+      assertThat(engine.catalog().view("changed").epoch()).isEqualTo(2);
+    }
+  }
+
+  @Test
+  void objectsThatGainATimestampGetTheMigrationsTimeInStateAndInTheLog() {
+    PostgresEngine first = new PostgresEngine("entities: {A: {}}");
+    first.apply(insert("A", "a"));
+    try (PostgresEngine engine =
+        first.restart(
+            "entities: {A: {attributes: {at: {type: timestamp, default: now}}}}", false)) {
+      assertThat(Instant.parse((String) engine.valuesOf("A", "a").get("at")))
+          .isBetween(Instant.now().minusSeconds(600), Instant.now());
+      assertThat(engine.verify()).isEmpty();
+    }
+  }
+}
