@@ -137,6 +137,7 @@ public final class Dependencies {
           ARITHMETIC,
           AS_DECIMAL,
           FOLDED,
+          COLLATED,
           CALL,
           CHOICE,
           NOW,

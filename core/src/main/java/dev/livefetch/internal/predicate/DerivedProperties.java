@@ -117,7 +117,7 @@ public final class DerivedProperties {
   private static boolean isNilWithoutItsObject(Expression value) {
     return switch (value.kind()) {
       case PATH, AGGREGATE -> true;
-      case ARITHMETIC, AS_DECIMAL, FOLDED, SHIFT, PERIOD ->
+      case ARITHMETIC, AS_DECIMAL, FOLDED, COLLATED, SHIFT, PERIOD ->
           value.parts().stream().anyMatch(part -> isNilWithoutItsObject((Expression) part));
       case CALL ->
           ((Expression.Call) value).function() != Expression.Function.COALESCE

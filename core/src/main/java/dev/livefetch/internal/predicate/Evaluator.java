@@ -193,6 +193,7 @@ public final class Evaluator {
       case ARITHMETIC -> calculate((Expression.Arithmetic) expression, scopes);
       case AS_DECIMAL -> asDecimal((Expression.AsDecimal) expression, scopes);
       case FOLDED -> fold((Expression.Folded) expression, scopes);
+      case COLLATED -> collate((Expression.Collated) expression, scopes);
       case CALL -> call((Expression.Call) expression, scopes);
       case CHOICE -> choose((Expression.Choice) expression, scopes);
       case NOW -> moment.timeOf(scopes[((Expression.Now) expression).scope()].id());
@@ -231,6 +232,12 @@ public final class Evaluator {
     }
     meter.charge(text.length());
     return folded.folding().fold(text);
+  }
+
+  private @Nullable Object collate(Expression.Collated collated, StoredObject[] scopes) {
+    return read(collated.text(), scopes) instanceof String text
+        ? collated.collation().key(text)
+        : null;
   }
 
   private @Nullable Object call(Expression.Call call, StoredObject[] scopes) {

@@ -26,6 +26,7 @@ public sealed interface Expression extends Term {
     ARITHMETIC,
     AS_DECIMAL,
     FOLDED,
+    COLLATED,
     CALL,
     CHOICE,
     NOW,
@@ -368,6 +369,30 @@ public sealed interface Expression extends Term {
     @Override
     public ValueType type() {
       return ValueType.DATE;
+    }
+  }
+
+  /** The key by which an attribute with {@code sortAs} is sorted. */
+  record Collated(Collation collation, Path text) implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.COLLATED;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return List.of(text);
+    }
+
+    @Override
+    public ValueType type() {
+      return collation.keyType();
+    }
+
+    /** What the value is sorted by: its key, or else itself. */
+    public static Expression of(Expression value) {
+      Collation collation = value instanceof Path path ? Collation.of(path.property()) : null;
+      return collation == null ? value : new Collated(collation, (Path) value);
     }
   }
 }

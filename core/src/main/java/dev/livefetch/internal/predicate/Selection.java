@@ -2,6 +2,7 @@ package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.model.Entity;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Which objects of a store, and in what order. The id, ascending, always ends the sort.
@@ -15,8 +16,44 @@ public record Selection(
     List<SortKey> sort,
     long offset,
     long limit) {
-  /** Nil is first when ascending, and last when descending. */
-  public record SortKey(Expression value, boolean descending) {}
+  /** One key of a sort. */
+  public record SortKey(Expression value, boolean descending, boolean nilFirst) {
+    /** Nil is first when ascending, and last when descending. */
+    public SortKey(Expression value, boolean descending) {
+      this(value, descending, /* nilFirst= */ !descending);
+    }
+
+    /** The value that the key orders, before any folding or {@code sortAs}. */
+    public Expression plainValue() {
+      return value instanceof Expression.Folded || value instanceof Expression.Collated
+          ? (Expression) value.parts().get(0)
+          : value;
+    }
+
+    public SortKey withValue(Expression other) {
+      return new SortKey(other, descending, nilFirst);
+    }
+
+    /** Cursors hold a hash of this, so it must not change. */
+    @Override
+    public String toString() {
+      return "SortKey[value="
+          + value
+          + ", descending="
+          + descending
+          + (nilFirst == descending ? ", nil opposite]" : "]");
+    }
+  }
+
+  /** The sort of groups with those keys, which end it. */
+  public List<SortKey> sortEndingWith(List<Expression> keys) {
+    return Stream.concat(
+            sort.stream(),
+            keys.stream()
+                .flatMap(key -> Stream.of(Expression.Collated.of(key), key).distinct())
+                .map(value -> new SortKey(value, /* descending= */ false)))
+        .toList();
+  }
 
   public boolean covers(Entity other) {
     return subentities ? other.isA(entity) : other == entity;

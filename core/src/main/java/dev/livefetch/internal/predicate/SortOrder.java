@@ -32,11 +32,12 @@ public final class SortOrder {
 
   public SortOrder add(List<Selection.SortKey> sort, @Nullable Object[] values, int from, int to) {
     for (int i = from; i < to; i++) {
-      int start = size;
-      put(values[i] == null ? 0 : 1);
-      if (values[i] != null) {
-        value(sort.get(i).value().type(), values[i]);
+      if (values[i] == null) {
+        put(sort.get(i).nilFirst() ? 0 : 2);
+        continue;
       }
+      int start = put(1).size;
+      value(sort.get(i).value().type(), values[i]);
       if (sort.get(i).descending()) {
         invert(start);
       }

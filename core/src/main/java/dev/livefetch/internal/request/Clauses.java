@@ -37,7 +37,8 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
   private static final int MAX_SORT_KEYS = 24;
   private static final int MAX_PROPERTIES = 300;
   private static final Pattern SORT_KEY =
-      Pattern.compile("([+-]?)(.*?)(\\[\\w*])?(?: (?i)(asc|desc))?", Pattern.DOTALL);
+      Pattern.compile(
+          "([+-]?)(.*?)(\\[\\w*])?(?i)(?: +(asc|desc))?(?: +nulls +(first|last))?", Pattern.DOTALL);
 
   public static Clauses of(Names names, Fields fields, Limits limits) {
     return new Clauses(names.entity(fields.string("entity")), names, fields, limits);
@@ -103,9 +104,13 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
               + " is "
               + value.type().description());
     }
+    boolean descending = parts.group(1).equals("-") || "desc".equalsIgnoreCase(parts.group(4));
     return new Selection.SortKey(
-        Expression.Folded.of(folding, value),
-        parts.group(1).equals("-") || "desc".equalsIgnoreCase(parts.group(4)));
+        folding == Folding.NONE
+            ? Expression.Collated.of(value)
+            : Expression.Folded.of(folding, value),
+        descending,
+        parts.group(5) == null ? !descending : parts.group(5).equalsIgnoreCase("first"));
   }
 
   public List<Projection> projections(String field, boolean grouped) {

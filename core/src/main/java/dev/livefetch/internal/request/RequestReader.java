@@ -249,9 +249,7 @@ public final class RequestReader {
                     + property.name()));
       }
     }
-    if (!sort.stream()
-        .map(key -> key.value() instanceof Expression.Folded folded ? folded.text() : key.value())
-        .allMatch(ofGroup)) {
+    if (!sort.stream().map(Selection.SortKey::plainValue).allMatch(ofGroup)) {
       faults.add(
           Code.INVALID_REQUEST.at(
               "sort",

@@ -25,15 +25,14 @@ public record Sectioning(List<Selection.SortKey> sort, int keyCount) {
     }
     Expression name = clauses.comparable("sectionBy", text, false);
     List<Selection.SortKey> sort = new ArrayList<>(given);
-    Expression first = given.isEmpty() ? null : given.get(0).value();
-    if (first instanceof Expression.Folded folded && folded.text().equals(name)) {
-      // Names that fold alike are still different sections, so the exact name breaks the tie.
-      sort.add(1, new Selection.SortKey(name, given.get(0).descending()));
-      return new Sectioning(sort, 2);
+    if (given.isEmpty() || !given.get(0).plainValue().equals(name)) {
+      sort.add(0, new Selection.SortKey(Expression.Collated.of(name), false));
     }
-    if (!name.equals(first)) {
-      sort.add(0, new Selection.SortKey(name, false));
+    if (sort.get(0).value().equals(name)) {
+      return new Sectioning(sort, 1);
     }
-    return new Sectioning(sort, 1);
+    // Names that sort alike are still different sections, so the exact name breaks the tie.
+    sort.add(1, sort.get(0).withValue(name));
+    return new Sectioning(sort, 2);
   }
 }

@@ -6,12 +6,17 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Derived;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelException;
 import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.SortAs;
+import dev.livefetch.internal.predicate.Collation;
 import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.predicate.Hints;
 import dev.livefetch.internal.request.RequestReader;
@@ -40,6 +45,7 @@ public final class ModelLoader {
     ModelFaults faults = new ModelFaults(file);
     Model model = ModelReader.read(text, faults);
     checkDerived(model, faults);
+    model.entities().values().forEach(entity -> checkOrders(entity, faults));
     for (Declaration request : model.requests().values()) {
       warnOfPredicate("request", request, faults);
       check("request", request, faults, () -> RequestReader.check(model, request, limits));
@@ -62,6 +68,20 @@ public final class ModelLoader {
       throw new ModelException(misreadings);
     }
     return model;
+  }
+
+  private static void checkOrders(Entity entity, ModelFaults faults) {
+    for (Property property : entity.declared()) {
+      SortAs order = property instanceof Attribute attribute ? attribute.sortAs() : null;
+      if (order != null && !Collation.isKnown(order)) {
+        faults.add(
+            order.line(),
+            "\"sortAs\" of "
+                + property
+                + " must be oneOf, natural, or a language tag such as sv or de-AT, got "
+                + quote(order.text()));
+      }
+    }
   }
 
   private static void checkDerived(Model model, ModelFaults faults) {

@@ -17,6 +17,7 @@ public final class Attribute extends Property {
   private final @Nullable Object defaultValue;
   private final Stamp stamp;
   private final Bounds bounds;
+  private final @Nullable SortAs sortAs;
 
   Attribute(
       Entity owner,
@@ -25,12 +26,14 @@ public final class Attribute extends Property {
       @Nullable String renamedFrom,
       @Nullable Object defaultValue,
       Stamp stamp,
-      Bounds bounds) {
+      Bounds bounds,
+      @Nullable SortAs sortAs) {
     super(owner, name, optional, renamedFrom);
     this.type = bounds.type();
     this.defaultValue = defaultValue;
     this.stamp = stamp;
     this.bounds = bounds;
+    this.sortAs = sortAs;
   }
 
   @Override
@@ -55,6 +58,11 @@ public final class Attribute extends Property {
   /** The value that an object starts with at that time. */
   public @Nullable Object defaultAt(Instant time) {
     return stamp == Stamp.NEVER ? defaultValue : time;
+  }
+
+  /** Null for the order of code points. */
+  public @Nullable SortAs sortAs() {
+    return sortAs;
   }
 
   public Bounds bounds() {

@@ -27,6 +27,7 @@ final class AttributeReader {
           "maxLength",
           "pattern",
           "oneOf",
+          "sortAs",
           "renamedFrom");
   private static final Set<ValueType> ORDERED =
       EnumSet.of(
@@ -68,7 +69,8 @@ final class AttributeReader {
           /* renamedFrom= */ null,
           /* defaultValue= */ null,
           Attribute.Stamp.NEVER,
-          Bounds.none(ValueType.STRING));
+          Bounds.none(ValueType.STRING),
+          /* sortAs= */ null);
     }
     return new AttributeReader(setting, subject, type).attribute(owner);
   }
@@ -89,7 +91,18 @@ final class AttributeReader {
         setting.get("renamedFrom").text(),
         defaultValue,
         stamp,
-        bounds);
+        bounds,
+        sortAs(bounds));
+  }
+
+  private @Nullable SortAs sortAs(Bounds bounds) {
+    YamlNode option = setting.get("sortAs");
+    String text = applies("sortAs", Set.of(ValueType.STRING)) ? option.text() : null;
+    SortAs order = text == null ? null : new SortAs(text, option.line());
+    if (order != null && order.isListed() && bounds.oneOf().isEmpty()) {
+      option.fault(subject + " sorts as \"oneOf\", so it needs \"oneOf\" with its values in order");
+    }
+    return order;
   }
 
   private Attribute.Stamp stamp() {

@@ -88,6 +88,7 @@ public final class ModelJson {
     put(json, "maxLength", bounds.maxLength());
     put(json, "pattern", bounds.pattern() == null ? null : bounds.pattern().toString());
     put(json, "oneOf", bounds.oneOf());
+    put(json, "sortAs", attribute.sortAs() == null ? null : attribute.sortAs().text());
     return json;
   }
 

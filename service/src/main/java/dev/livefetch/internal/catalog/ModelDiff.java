@@ -10,6 +10,7 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Collation;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.text.Suggestion;
@@ -25,6 +26,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiPredicate;
@@ -161,6 +163,14 @@ public final class ModelDiff {
         .toList();
   }
 
+  /** Whether every object has the value for it that it had under the same name. */
+  public boolean keepsValues(Property property) {
+    return isUnchanged(property)
+        && gaining(property).isEmpty()
+        && properties.keySet().stream()
+            .allMatch(earlier -> properties.get(earlier) != property || losing(earlier).isEmpty());
+  }
+
   /** The side that continues an old many-to-many's owning side, or null if its links go. */
   public @Nullable Relationship successorOfLinks(Relationship owner) {
     if (properties.get(owner) instanceof Relationship side) {
@@ -231,12 +241,17 @@ public final class ModelDiff {
         || (!definitions(old).equals(definitions(next)) && changesMeaning(view));
   }
 
-  /** What a model says that names stand for. */
+  /** What a model says that its derived properties stand for, and how its strings sort. */
   private static Set<String> definitions(Model model) {
-    return model.entities().values().stream()
-        .flatMap(entity -> entity.derived().values().stream())
-        .map(derived -> derived + " " + derived.text())
-        .collect(Collectors.toSet());
+    Set<String> definitions = new HashSet<>();
+    for (Entity entity : model.entities().values()) {
+      entity.derived().values().forEach(derived -> definitions.add(derived + " " + derived.text()));
+      for (Property property : entity.stored()) {
+        Optional.ofNullable(Collation.of(property))
+            .ifPresent(order -> definitions.add(property + " " + order));
+      }
+    }
+    return definitions;
   }
 
   /** The same words can come to stand for another expression or another order. */

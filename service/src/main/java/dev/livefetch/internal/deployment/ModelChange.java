@@ -9,6 +9,7 @@ import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
+import dev.livefetch.internal.postgres.state.SortKeyColumns;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.RevisionsDao;
@@ -41,7 +42,7 @@ final class ModelChange {
     ModelDiff forward = history.forward();
     earlier = history.earlier(forward).orElse(null);
     diff = earlier == null ? forward : history.back(earlier);
-    migrates = history.changesEntities(diff);
+    migrates = history.changesEntities(diff) || !SortKeyColumns.areCurrent(connection);
   }
 
   int deployedRevision() {

@@ -103,19 +103,16 @@ record Cursor(long returned, @Nullable List<@Nullable Object> last) {
       Condition isNil =
           new Condition.Compare(
               Condition.Relation.EQUAL, key, new Expression.Constant(null, key.type()));
-      if (!keys.get(i).descending()) {
-        branches.push(
-            new Branch(
-                stores,
-                prefix.and(
-                    last.get(i) == null
-                        ? new Condition.Not(isNil)
-                        : new Condition.Compare(Condition.Relation.GREATER, key, value))));
+      boolean nilFirst = keys.get(i).nilFirst();
+      if (last.get(i) == null && nilFirst) {
+        branches.push(new Branch(stores, prefix.and(new Condition.Not(isNil))));
       } else if (last.get(i) != null) {
-        branches.push(new Branch(stores, prefix.and(isNil)));
-        branches.push(
-            new Branch(
-                stores, prefix.and(new Condition.Compare(Condition.Relation.LESS, key, value))));
+        if (!nilFirst) {
+          branches.push(new Branch(stores, prefix.and(isNil)));
+        }
+        Condition.Relation beyond =
+            keys.get(i).descending() ? Condition.Relation.LESS : Condition.Relation.GREATER;
+        branches.push(new Branch(stores, prefix.and(new Condition.Compare(beyond, key, value))));
       }
       prefix = prefix.and(new Condition.Compare(Condition.Relation.EQUAL, key, value));
     }

@@ -15,19 +15,23 @@ public final class Grouping {
 
   public Grouping(PredicateToSql sql, List<Expression> keys) {
     this.sql = sql;
-    this.keys = keys;
+    this.keys = new ArrayList<>(keys);
     this.inner = new ArrayList<>(keys);
   }
 
-  /** A key, a total, or either one folded. */
+  /** A total, a key or what follows from one, or any of those folded. */
   public Sql outer(Expression value) {
     if (value instanceof Expression.GroupTotal total) {
       return PredicateToSql.reduce(
           total.reduction(), total.element().type(), column(total.element()));
     }
-    return value instanceof Expression.Folded folded && !keys.contains(value)
-        ? SqlFunctions.fold(folded.folding(), outer(folded.text()))
-        : column(value);
+    if (value instanceof Expression.Folded folded) {
+      return SqlFunctions.fold(folded.folding(), outer(folded.text()));
+    }
+    if (!keys.contains(value)) {
+      keys.add(value);
+    }
+    return column(value);
   }
 
   /** What it reads of each object. Call it after every {@link #outer}. */

@@ -102,9 +102,11 @@ public final class Layout {
   /** A value with the direction of its sort key, spelt as indexes spell it. */
   public Sql ordered(Sql value, Selection.SortKey key) {
     if (canBeNil(key.value())) {
-      return key.descending()
-          ? Sql.of("{0} DESC NULLS LAST", value)
-          : Sql.of("{0} NULLS FIRST", value);
+      return Sql.of(
+          "{0}{1} NULLS {2}",
+          value,
+          key.descending() ? Sql.of(" DESC") : Sql.EMPTY,
+          key.nilFirst() ? Sql.of("FIRST") : Sql.of("LAST"));
     }
     return key.descending() ? Sql.of("{0} DESC", value) : value;
   }

@@ -183,6 +183,7 @@ public final class PredicateToSql {
       case AS_DECIMAL ->
           Sql.of("CAST({0} AS numeric)", expression(((Expression.AsDecimal) expression).number()));
       case FOLDED -> folded((Expression.Folded) expression);
+      case COLLATED -> collated((Expression.Collated) expression);
       case CALL -> call((Expression.Call) expression);
       case CHOICE -> choice((Expression.Choice) expression);
       case NOW -> now((Expression.Now) expression);
@@ -271,9 +272,25 @@ public final class PredicateToSql {
   }
 
   private Sql path(Expression.Path path) {
-    return forIndex
-        ? layout.column(path)
-        : Sql.of("{0}.{1}", scope(path.scope()).follow(path.hops()), layout.column(path));
+    return at(path, layout.column(path));
+  }
+
+  /** A column of the object in which the path ends. */
+  private Sql at(Expression.Path path, Sql column) {
+    return forIndex ? column : Sql.of("{0}.{1}", scope(path.scope()).follow(path.hops()), column);
+  }
+
+  private Sql collated(Expression.Collated collated) {
+    Expression.Path text = collated.text();
+    List<Object> listed = collated.collation().listed();
+    if (listed.isEmpty()) {
+      return at(
+          text,
+          layout.table(requireNonNull(text.property()).owner()).sortKeyColumn(text.property()));
+    }
+    return Sql.of(
+        "CAST(array_position(ARRAY[{0}], {1}) AS bigint)",
+        Sql.list(listed.stream().map(value -> Sql.literal(value.toString()))), path(text));
   }
 
   private Sql constant(Expression.Constant constant) {

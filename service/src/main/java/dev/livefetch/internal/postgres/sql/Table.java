@@ -7,6 +7,8 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.predicate.Collation;
 import dev.livefetch.internal.value.ValueType;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The state table of one root entity. Its columns are store, id, entity, version and the stored
- * properties.
+ * properties. Then come the sort keys, which are written with an object and not read with it.
  */
 public final class Table {
   private static final int FIXED_COLUMNS = 4;
@@ -30,12 +32,25 @@ public final class Table {
   private static final Set<String> RESERVED =
       Set.of("store", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid");
 
+  /** Starts the name of each column of sort keys, and no other. */
+  public static final String SORT_KEY = "~order~";
+
+  /**
+   * The column that holds ICU's key for each value of an attribute, so that PostgreSQL sorts bytes.
+   */
+  public record SortKey(Property property, Collation collation, String columnName) {
+    public @Nullable Object of(@Nullable Object value) {
+      return value instanceof String text ? collation.key(text) : null;
+    }
+  }
+
   private final Entity root;
   private final Sql name;
   private final List<Property> properties;
   private final Map<Property, Integer> positions = new HashMap<>();
   private final List<String> columnNames =
       new ArrayList<>(List.of("store", "id", "entity", "version"));
+  private final List<SortKey> sortKeys = new ArrayList<>();
   private final Map<String, Entity> family = new HashMap<>();
 
   Table(Entity root, Sql schema) {
@@ -51,6 +66,12 @@ public final class Table {
                   .anyMatch(other -> other != property && other.name().equals(property.name()));
       positions.put(property, columnNames.size());
       columnNames.add(Identifiers.fitted(taken ? property.toString() : property.name()));
+      Collation collation = Collation.of(property);
+      if (collation != null && collation.listed().isEmpty()) {
+        sortKeys.add(
+            new SortKey(
+                property, collation, SORT_KEY + Fingerprint.shortHex(property + " " + collation)));
+      }
     }
   }
 
@@ -74,11 +95,36 @@ public final class Table {
     return Sql.list(columnNames.stream().map(Sql::name));
   }
 
+  public List<SortKey> sortKeys() {
+    return sortKeys;
+  }
+
+  /** Those of an object, and then those of the sort keys. */
+  public List<String> writtenColumnNames() {
+    return Stream.concat(columnNames.stream(), sortKeys.stream().map(SortKey::columnName)).toList();
+  }
+
+  public Sql writtenColumns() {
+    return Sql.list(writtenColumnNames().stream().map(Sql::name));
+  }
+
+  /** Of the written columns. */
   public List<ValueType> types() {
-    return Stream.concat(
-            Stream.of(ValueType.STRING, ValueType.STRING, ValueType.STRING, ValueType.INTEGER),
-            properties.stream().map(Property::type))
-        .toList();
+    List<ValueType> types =
+        new ArrayList<>(
+            List.of(ValueType.STRING, ValueType.STRING, ValueType.STRING, ValueType.INTEGER));
+    properties.forEach(property -> types.add(property.type()));
+    sortKeys.forEach(key -> types.add(key.collation().keyType()));
+    return types;
+  }
+
+  Sql sortKeyColumn(@Nullable Property property) {
+    return Sql.name(
+        sortKeys.stream()
+            .filter(key -> key.property() == property)
+            .findFirst()
+            .orElseThrow()
+            .columnName());
   }
 
   public String columnName(Property property) {
@@ -96,24 +142,28 @@ public final class Table {
   /** The list inside {@code CREATE TABLE}, without the key. */
   Sql definition() {
     List<ValueType> types = types();
+    List<String> names = writtenColumnNames();
     return Sql.list(
         IntStream.range(0, types.size())
             .mapToObj(
                 i ->
                     Sql.of(
                         "{0} {1}{2}",
-                        Sql.name(columnNames.get(i)),
+                        Sql.name(names.get(i)),
                         SqlValues.columnType(types.get(i)),
                         i < FIXED_COLUMNS ? Sql.of(" NOT NULL") : Sql.EMPTY)));
   }
 
-  /** The object's value for each column. */
+  /** The object's value for each written column. */
   public @Nullable Object[] row(StoredObject object) {
     @Nullable Object[] row =
         Arrays.copyOf(
             new Object[] {object.store(), object.id(), object.entity().name(), object.version()},
-            columnNames.size());
+            columnNames.size() + sortKeys.size());
     object.entity().stored().forEach(property -> row[position(property)] = object.get(property));
+    for (int i = 0; i < sortKeys.size(); i++) {
+      row[columnNames.size() + i] = sortKeys.get(i).of(row[position(sortKeys.get(i).property())]);
+    }
     return row;
   }
 

@@ -58,7 +58,12 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
 
   /** What the index holds for a value. */
   public static Sql indexed(Expression value, Sql sql) {
-    return isCut(value) ? Sql.of("left({0}, {1})", sql, Sql.number(PREFIX_LENGTH)) : sql;
+    if (!isCut(value)) {
+      return sql;
+    }
+    return value.type() == ValueType.STRING
+        ? Sql.of("left({0}, {1})", sql, Sql.number(PREFIX_LENGTH))
+        : Sql.of("substr({0}, 1, {1})", sql, Sql.number(PREFIX_LENGTH));
   }
 
   /** The columns after the store, or none if the primary key serves as well. */
@@ -73,7 +78,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
 
   /** Whether the value is a short expression of the object's own columns. */
   private static boolean isIndexable(Expression value) {
-    return value.type() != ValueType.BINARY
+    return (value.type() != ValueType.BINARY || value instanceof Expression.Collated)
         && PredicateToSql.translates(value)
         && Decimals.products(value) <= 1
         && value.flatten().count() <= MAX_TERMS
@@ -88,6 +93,8 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
       case PATH -> ((Expression.Path) value).hops().isEmpty();
       case CONSTANT -> Values.weight(((Expression.Constant) value).value()) <= 2 * PREFIX_LENGTH;
       case PERIOD -> ((Expression.Period) value).zone().equals(ZoneOffset.UTC);
+      case COLLATED ->
+          ((Expression.Collated) value).collation().toString().length() <= 8 * PREFIX_LENGTH;
       case ARITHMETIC, AS_DECIMAL, FOLDED, CALL, CHOICE, SHIFT -> true;
       case PARAMETER, AGGREGATE, GROUP_TOTAL, NOW -> false;
     };
@@ -100,7 +107,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
 
   public static boolean isCut(Expression value) {
     if (!(value instanceof Expression.Path path)) {
-      return value.type() == ValueType.STRING;
+      return value.type() == ValueType.STRING || value.type() == ValueType.BINARY;
     }
     if (!(path.property() instanceof Attribute attribute) || attribute.type() != ValueType.STRING) {
       return false;

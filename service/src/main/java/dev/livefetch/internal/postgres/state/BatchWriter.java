@@ -49,7 +49,7 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
 
     Unnest deleted = Unnest.ofText(2);
     List<StoredObject> updated = new ArrayList<>();
-    Copy inserted = connection.streamingCopy(table.name(), table.columns());
+    Copy inserted = connection.streamingCopy(table.name(), table.writtenColumns());
     // Neighbours in the primary key share its pages.
     changes.sort(Comparator.comparing(change -> change.key().id()));
     for (Change change : changes) {
@@ -85,13 +85,17 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
       // An upsert finds each row through the key, whatever the planner's statistics say.
       Sql assignments =
           Sql.list(
-              table.columnNames().stream()
+              table.writtenColumnNames().stream()
                   .skip(2)
                   .map(column -> Sql.of("{0} = excluded.{0}", Sql.name(column))));
       connection.execute(
           Sql.of(
               "INSERT INTO {0} ({1}) SELECT {2} FROM {3} ON CONFLICT (store, id) DO UPDATE SET {4}",
-              table.name(), table.columns(), updated.columns(), updated.from(), assignments));
+              table.name(),
+              table.writtenColumns(),
+              updated.columns(),
+              updated.from(),
+              assignments));
     }
   }
 

@@ -59,6 +59,7 @@ public final class Migration {
     }
     freeing.forEach(step -> step.accept(connection));
     taking.forEach(step -> step.accept(connection));
+    SortKeyColumns.update(connection, diff::keepsValues);
   }
 
   private void oldTable(Table old) {

@@ -220,9 +220,7 @@ public final class ObjectQueries {
     Grouping grouping = new Grouping(sql, keys);
     Sql selected = Sql.list(columns.stream().map(grouping::outer));
     List<Sql> order =
-        Stream.concat(
-                selection.sort().stream(),
-                keys.stream().map(key -> new Selection.SortKey(key, /* descending= */ false)))
+        selection.sortEndingWith(keys).stream()
             .map(key -> layout.ordered(grouping.outer(key.value()), key))
             .toList();
     lendValues(sql, grouping.inputs(), stores, selection);

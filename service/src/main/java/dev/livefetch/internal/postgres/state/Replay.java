@@ -49,7 +49,7 @@ public record Replay(DatabaseConnection connection, Catalog catalog, Point point
 
   /** Fills a table of the temporary layout. */
   public void fill(Table table, Runnable onRow) {
-    Copy copy = connection.copy(table.name(), table.columns());
+    Copy copy = connection.copy(table.name(), table.writtenColumns());
     objects(
         table.root(),
         event -> {

@@ -45,7 +45,7 @@ public final class ReplayedTable {
     this.tableName = subject;
     this.state = connection.layout().table(twin.root()).name();
     this.twin = twin.name();
-    this.columns = twin.columnNames();
+    this.columns = twin.writtenColumnNames();
     this.keyCount = 2;
   }
 
