@@ -14,6 +14,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.BackfillDao;
@@ -179,8 +180,8 @@ public final class ViewBackfill {
     Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
     BiConsumer<InstanceKey, FirstChangeSet> finish =
         (instance, first) -> filled.put(instance, first.finish(instance) ? 1L : 0L);
-    rows()
-        .instances(
+    new InstanceQueries(connection, Moment.of(store.time()), meter)
+        .read(
             view,
             List.copyOf(instances.keySet()),
             IndexPathCounter.rowsNeeded(view),
@@ -250,8 +251,8 @@ public final class ViewBackfill {
       } else {
         FirstChangeSet again = new FirstChangeSet(view, known);
         again.counted = this;
-        rows()
-            .instances(
+        new InstanceQueries(connection, Moment.of(store.time()), meter)
+            .read(
                 view,
                 List.of(requireNonNull(instance)),
                 IndexPathCounter.rowsNeeded(view),

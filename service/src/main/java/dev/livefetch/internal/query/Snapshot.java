@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -60,8 +61,8 @@ public record Snapshot(long epoch, long version, long seq) {
     }
     connection.withoutTimeout(
         () ->
-            new ObjectQueries(connection, connection.layout(), Moment.EPOCH, WorkMeter.NONE)
-                .instances(
+            new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
+                .read(
                     view,
                     List.of(instance),
                     IndexPathCounter.rowsNeeded(view),

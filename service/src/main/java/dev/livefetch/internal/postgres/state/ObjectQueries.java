@@ -7,7 +7,6 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
-import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
@@ -18,7 +17,6 @@ import dev.livefetch.internal.postgres.sql.PredicateToSql;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
-import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -28,14 +26,11 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
-import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.view.View;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -64,7 +59,7 @@ public final class ObjectQueries {
       String store, String id, @Nullable StoredObject object, @Nullable Object[] values) {}
 
   /** A predicate, cut into what SQL decides and what is left for Java. */
-  private record Split(Condition sql, @Nullable Condition java) {
+  record Split(Condition sql, @Nullable Condition java) {
     static Split of(Condition where) {
       Map<Boolean, List<Condition>> parts =
           where.conjuncts().stream().collect(Collectors.partitioningBy(PredicateToSql::translates));
@@ -82,7 +77,7 @@ public final class ObjectQueries {
    * @param inJava the indexes of those
    * @param whole whether the object is read too
    */
-  private record Columns(
+  record Columns(
       List<Expression> all, List<Expression> inSql, List<Integer> inJava, boolean whole) {
     static Columns of(List<Expression> all, Content content, Split where) {
       List<Integer> inJava =
@@ -170,6 +165,10 @@ public final class ObjectQueries {
         });
   }
 
+  Evaluator evaluator() {
+    return evaluator;
+  }
+
   /** Counts the window's rows. */
   public long count(List<String> stores, Selection selection) {
     Split where = Split.of(selection.where());
@@ -237,100 +236,7 @@ public final class ObjectQueries {
         result -> each.test(values(result, 1, columns)));
   }
 
-  /** Hands over the first {@code limit} rows, or all for 0, of several instances of one view. */
-  public void instances(
-      View view,
-      List<InstanceKey> instances,
-      long limit,
-      Content content,
-      BiConsumer<InstanceKey, Row> each) {
-    instances(
-        view,
-        instances,
-        view.instanceSelection(),
-        content == Content.OBJECTS ? view.columns() : view.selection().sortValues(),
-        limit,
-        content,
-        each);
-  }
-
-  private void instances(
-      View view,
-      List<InstanceKey> instances,
-      Selection selection,
-      List<Expression> columns,
-      long limit,
-      Content content,
-      BiConsumer<InstanceKey, Row> each) {
-    Split where = Split.of(selection.where());
-    PredicateToSql sql =
-        new PredicateToSql(
-                layout,
-                selection.entity(),
-                parameter -> Unnest.column(1 + view.variables().indexOf(parameter)))
-            .at(moment)
-            .over(
-                Candidates.of(
-                    instances.stream().map(InstanceKey::store).distinct().toList(),
-                    where.sql(),
-                    !view.variables().isEmpty()
-                        || mayStopEarly(selection, limit == 0 ? Long.MAX_VALUE : limit)));
-    ComputedValues.lend(
-        sql,
-        selection.sortValues(),
-        connection,
-        (values, rows) ->
-            instances(
-                view,
-                instances,
-                selection.withSort(List.of()),
-                values,
-                0,
-                Content.IDS,
-                (key, row) -> rows.accept(row)));
-    ViewIndex index = ViewIndex.of(view);
-    List<Sql> filters =
-        new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
-    for (View.Binding binding : view.bindings()) {
-      if (binding.condition() instanceof Condition.Compare equal
-          && index.equal().contains(equal.left())
-          && ViewIndex.isCut(equal.left())) {
-        filters.add(
-            Sql.of(
-                "{0} = {1}",
-                ViewIndex.indexed(equal.left(), sql.expression(equal.left())),
-                ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
-      }
-    }
-    Columns read = Columns.of(columns, content, where);
-    Sql all = query(sql, selection, read, Sql.join(" AND ", filters.stream()), index.sort());
-    Sql query =
-        limit > 0 && where.java() == null ? Sql.of("{0} LIMIT {1}", all, Sql.number(limit)) : all;
-    Unnest lookup =
-        new Unnest(
-            Stream.concat(
-                    Stream.of(ValueType.STRING), view.variables().stream().map(Expression::type))
-                .toList());
-    instances.forEach(
-        key -> lookup.add(Stream.concat(Stream.of(key.store()), key.values().stream()).toArray()));
-    long[] matched = new long[instances.size()];
-    connection.stream(
-        lookup.lookUp(query),
-        largeValues(selection, columns, read.whole()),
-        result -> {
-          meter.charge(1);
-          int instance = result.getInt(1) - 1;
-          boolean open = limit == 0 || matched[instance] < limit;
-          Row row = open ? read(result, 2, selection.entity(), read) : null;
-          if (row != null && (where.java() == null || belongs(row, instances.get(instance)))) {
-            matched[instance]++;
-            each.accept(instances.get(instance), complete(row, read));
-          }
-          return open || instances.size() > 1;
-        });
-  }
-
-  private Sql query(
+  Sql query(
       PredicateToSql sql,
       Selection selection,
       Columns columns,
@@ -361,7 +267,7 @@ public final class ObjectQueries {
   }
 
   /** The object's own values count as one, since one limit covers them together. */
-  private int largeValues(Selection selection, List<Expression> columns, boolean whole) {
+  int largeValues(Selection selection, List<Expression> columns, boolean whole) {
     Map<Boolean, Long> large =
         columns.stream()
             .filter(column -> SqlValues.canBeLarge(column.type()))
@@ -375,7 +281,7 @@ public final class ObjectQueries {
   }
 
   /** A sort by an aggregate needs its value for every match, however few rows are wanted. */
-  private static boolean mayStopEarly(Selection selection, long rows) {
+  static boolean mayStopEarly(Selection selection, long rows) {
     return rows < Long.MAX_VALUE
         && selection.sortValues().stream()
             .flatMap(Term::flatten)
@@ -404,16 +310,6 @@ public final class ObjectQueries {
     return evaluator.test(condition, requireNonNull(row.object()));
   }
 
-  /** A binding, too, can be left for Java. */
-  private boolean belongs(Row row, InstanceKey instance) {
-    StoredObject object = requireNonNull(row.object());
-    return evaluator.test(instance.view().selection().where(), object)
-        && instance
-            .view()
-            .instancesOf(object, evaluator, CountLimit.NONE)
-            .contains(instance.values());
-  }
-
   private void lendValues(
       PredicateToSql sql, List<Expression> values, List<String> stores, Selection selection) {
     ComputedValues.lend(
@@ -433,7 +329,7 @@ public final class ObjectQueries {
   }
 
   /** Fills in the columns that Java works out. */
-  private Row complete(Row row, Columns columns) {
+  Row complete(Row row, Columns columns) {
     for (int i : columns.inJava()) {
       row.values()[i] =
           evaluator.values(List.of(columns.all().get(i)), requireNonNull(row.object()))[0];
@@ -441,8 +337,7 @@ public final class ObjectQueries {
     return row;
   }
 
-  private Row read(ResultSet result, int first, Entity entity, Columns columns)
-      throws SQLException {
+  Row read(ResultSet result, int first, Entity entity, Columns columns) throws SQLException {
     boolean whole = columns.whole();
     Table table = layout.table(entity);
     ObjectKey key =

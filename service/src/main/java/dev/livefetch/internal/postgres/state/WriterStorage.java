@@ -166,8 +166,8 @@ public final class WriterStorage implements Storage {
         () ->
             connection.withoutTimeout(
                 () ->
-                    new ObjectQueries(connection, layout, Moment.EPOCH, WorkMeter.NONE)
-                        .instances(
+                    new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
+                        .read(
                             view,
                             instances,
                             limit,

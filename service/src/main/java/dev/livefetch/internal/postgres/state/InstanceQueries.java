@@ -1,0 +1,151 @@
+package dev.livefetch.internal.postgres.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
+import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.sql.Candidates;
+import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.sql.PredicateToSql;
+import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.sql.ViewIndex;
+import dev.livefetch.internal.postgres.state.ObjectQueries.Columns;
+import dev.livefetch.internal.postgres.state.ObjectQueries.Content;
+import dev.livefetch.internal.postgres.state.ObjectQueries.Row;
+import dev.livefetch.internal.postgres.state.ObjectQueries.Split;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+
+/** Reads the objects of views' instances, inside a transaction. */
+public final class InstanceQueries {
+  private final DatabaseConnection connection;
+  private final Layout layout;
+  private final WorkMeter meter;
+  private final ObjectQueries objects;
+
+  public InstanceQueries(DatabaseConnection connection, Moment moment, WorkMeter meter) {
+    this.connection = connection;
+    this.layout = connection.layout();
+    this.meter = meter;
+    this.objects = new ObjectQueries(connection, layout, moment, meter);
+  }
+
+  /** Hands over the first {@code limit} rows, or all for 0, of several instances of one view. */
+  public void read(
+      View view,
+      List<InstanceKey> instances,
+      long limit,
+      Content content,
+      BiConsumer<InstanceKey, Row> each) {
+    read(
+        view,
+        instances,
+        view.instanceSelection(),
+        content == Content.OBJECTS ? view.columns() : view.selection().sortValues(),
+        limit,
+        content,
+        each);
+  }
+
+  private void read(
+      View view,
+      List<InstanceKey> instances,
+      Selection selection,
+      List<Expression> columns,
+      long limit,
+      Content content,
+      BiConsumer<InstanceKey, Row> each) {
+    Split where = Split.of(selection.where());
+    PredicateToSql sql =
+        new PredicateToSql(
+                layout,
+                selection.entity(),
+                parameter -> Unnest.column(1 + view.variables().indexOf(parameter)))
+            .at(objects.evaluator().moment())
+            .over(
+                Candidates.of(
+                    instances.stream().map(InstanceKey::store).distinct().toList(),
+                    where.sql(),
+                    !view.variables().isEmpty()
+                        || ObjectQueries.mayStopEarly(
+                            selection, limit == 0 ? Long.MAX_VALUE : limit)));
+    ComputedValues.lend(
+        sql,
+        selection.sortValues(),
+        connection,
+        (values, rows) ->
+            read(
+                view,
+                instances,
+                selection.withSort(List.of()),
+                values,
+                0,
+                Content.IDS,
+                (key, row) -> rows.accept(row)));
+    ViewIndex index = ViewIndex.of(view);
+    List<Sql> filters =
+        new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
+    for (View.Binding binding : view.bindings()) {
+      if (binding.condition() instanceof Condition.Compare equal
+          && index.equal().contains(equal.left())
+          && ViewIndex.isCut(equal.left())) {
+        filters.add(
+            Sql.of(
+                "{0} = {1}",
+                ViewIndex.indexed(equal.left(), sql.expression(equal.left())),
+                ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
+      }
+    }
+    Columns read = Columns.of(columns, content, where);
+    Sql all =
+        objects.query(sql, selection, read, Sql.join(" AND ", filters.stream()), index.sort());
+    Sql query =
+        limit > 0 && where.java() == null ? Sql.of("{0} LIMIT {1}", all, Sql.number(limit)) : all;
+    Unnest lookup =
+        new Unnest(
+            Stream.concat(
+                    Stream.of(ValueType.STRING), view.variables().stream().map(Expression::type))
+                .toList());
+    instances.forEach(
+        key -> lookup.add(Stream.concat(Stream.of(key.store()), key.values().stream()).toArray()));
+    long[] matched = new long[instances.size()];
+    connection.stream(
+        lookup.lookUp(query),
+        objects.largeValues(selection, columns, read.whole()),
+        result -> {
+          meter.charge(1);
+          int instance = result.getInt(1) - 1;
+          boolean open = limit == 0 || matched[instance] < limit;
+          Row row = open ? objects.read(result, 2, selection.entity(), read) : null;
+          if (row != null && (where.java() == null || belongs(row, instances.get(instance)))) {
+            matched[instance]++;
+            each.accept(instances.get(instance), objects.complete(row, read));
+          }
+          return open || instances.size() > 1;
+        });
+  }
+
+  /** A binding, too, can be left for Java. */
+  private boolean belongs(Row row, InstanceKey instance) {
+    StoredObject object = requireNonNull(row.object());
+    Evaluator evaluator = objects.evaluator();
+    return evaluator.test(instance.view().selection().where(), object)
+        && instance
+            .view()
+            .instancesOf(object, evaluator, CountLimit.NONE)
+            .contains(instance.values());
+  }
+}
