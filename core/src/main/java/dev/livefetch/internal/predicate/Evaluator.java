@@ -96,7 +96,8 @@ public final class Evaluator {
   }
 
   /**
-   * The values of the parameter that make {@code keyPath == $x} or {@code ANY keyPath == $x} true.
+   * The values of the parameter that make {@code keyPath == $x} or {@code ANY keyPath == $x} true,
+   * or an OR of those.
    */
   public Set<Object> solutions(Condition condition, StoredObject object) {
     Set<Object> found = new LinkedHashSet<>();
@@ -105,7 +106,10 @@ public final class Evaluator {
   }
 
   private void solve(Condition condition, StoredObject[] scopes, Set<Object> found) {
-    if (condition instanceof Condition.Compare equal) {
+    if (condition instanceof Condition.Any alternatives) {
+      alternatives.parts().forEach(part -> solve(part, scopes, found));
+      return;
+    } else if (condition instanceof Condition.Compare equal) {
       Object value = value(equal.left(), scopes);
       if (value != null) {
         found.add(Values.canonical(value));

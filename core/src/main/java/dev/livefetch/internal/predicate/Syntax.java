@@ -77,6 +77,13 @@ public sealed interface Syntax {
         : List.of(this);
   }
 
+  /** The parts that top-level {@code OR}s join. */
+  default List<Syntax> disjuncts() {
+    return this instanceof Junction junction && !junction.all()
+        ? junction.parts().stream().flatMap(part -> part.disjuncts().stream()).toList()
+        : List.of(this);
+  }
+
   static RejectedException fault(int column, String cause) {
     return fault(Code.INVALID_PREDICATE, column, cause);
   }

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** A checked view. Immutable, and compared by identity. */
 public final class View {
   /**
-   * One {@code keyPath == $x} or {@code ANY keyPath == $x}.
+   * One {@code keyPath == $x} or {@code ANY keyPath == $x}, or an OR of several.
    *
    * @param variable its index in {@link #variables()}
    */
@@ -95,6 +95,22 @@ public final class View {
         new Condition.All(
             Stream.concat(bindings.stream().map(Binding::condition), Stream.of(selection.where()))
                 .toList()));
+  }
+
+  /**
+   * The tests of the bindings, once for each side of their first OR. An instance is the union of
+   * what each list selects, and an index can serve each.
+   */
+  public List<List<Condition>> alternatives() {
+    List<Condition> tests = bindings.stream().map(Binding::condition).toList();
+    Condition.Any or =
+        (Condition.Any)
+            tests.stream().filter(Condition.Any.class::isInstance).findFirst().orElse(null);
+    return or == null
+        ? List.of(tests)
+        : or.parts().stream()
+            .map(side -> tests.stream().map(test -> test.equals(or) ? side : test).toList())
+            .toList();
   }
 
   /** In order of name. */

@@ -22,6 +22,7 @@ import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -103,16 +104,26 @@ public final class ViewReader {
   }
 
   private void add(Syntax conjunct) {
-    Syntax binding = asBinding(conjunct);
-    if (binding == null) {
+    List<Syntax.Comparison> tests =
+        conjunct.disjuncts().stream().map(ViewReader::asBinding).filter(Objects::nonNull).toList();
+    if (tests.size() < conjunct.disjuncts().size()
+        || tests.stream().map(test -> variableOf(test).name()).distinct().count() > 1) {
       shared.add(clauses.condition("where", conjunct, ViewReader::refuse, work, misreadings));
       return;
     }
-    Syntax.Variable variable = (Syntax.Variable) ((Syntax.Comparison) binding).right();
+    List<Condition> alternatives = FaultList.map(tests, this::bind);
+    bound.add(
+        Map.entry(
+            variableOf(tests.get(0)).name(),
+            alternatives.size() == 1 ? alternatives.get(0) : new Condition.Any(alternatives)));
+  }
+
+  private Condition bind(Syntax.Comparison test) {
+    Syntax.Variable variable = variableOf(test);
     Condition condition =
         clauses.condition(
             "where",
-            binding,
+            test,
             used -> used.equals(variable) ? Variables.UNBOUND : refuse(used),
             work,
             misreadings);
@@ -131,11 +142,15 @@ public final class ViewReader {
               variable.column(),
               "a view can have up to " + MAX_VARIABLES + " variables, each of one type"));
     }
-    bound.add(Map.entry(parameter.name(), condition));
+    return condition;
+  }
+
+  private static Syntax.Variable variableOf(Syntax.Comparison binding) {
+    return (Syntax.Variable) binding.right();
   }
 
   /** Returns the conjunct with its variable on the right, or null if it binds none. */
-  private static @Nullable Syntax asBinding(Syntax conjunct) {
+  private static Syntax.@Nullable Comparison asBinding(Syntax conjunct) {
     if (!(conjunct instanceof Syntax.Comparison comparison)
         || comparison.operator() != Syntax.Operator.EQUAL
         || comparison.folding() != Folding.NONE
@@ -169,6 +184,6 @@ public final class ViewReader {
             + name
             + "\" or \"ANY keyPath == "
             + name
-            + "\", so that each change finds its instances");
+            + "\", or in an OR of only such tests on it, so that each change finds its instances");
   }
 }

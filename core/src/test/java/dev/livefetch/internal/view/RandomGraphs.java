@@ -206,11 +206,15 @@ final class RandomGraphs {
               "ANY tags.name == $x",
               "done == $x AND ANY tags == $y",
               "price == $x",
+              "(parent == $x OR twin == $x)",
+              "(parent == $x OR (ANY friends == $x OR $x == id))",
+              "(name == $x OR group.name == $x) AND (group == $y OR ANY tags.owner == $y)",
               "ANY tags.owner == $x AND group == $x"),
           "Group",
           List.of("ANY items.tags == $x", "items.@count == $x", "ANY items == $x"),
           "Tag",
-          List.of("owner == $x", "ANY items.group == $x"));
+          List.of(
+              "(owner == $x OR ANY items.group == $x)", "owner == $x", "ANY items.group == $x"));
 
   private final Random random;
 

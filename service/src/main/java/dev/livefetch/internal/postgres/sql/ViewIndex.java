@@ -29,12 +29,18 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   /** PostgreSQL keeps the definition of an index in one row. */
   private static final int MAX_TERMS = 12;
 
-  public static ViewIndex of(View view) {
+  /** Every index that the view needs. */
+  public static List<ViewIndex> all(View view) {
+    return view.alternatives().stream().map(tests -> of(view.selection(), tests)).toList();
+  }
+
+  /** Takes one of {@link View#alternatives()}. */
+  public static ViewIndex of(Selection selection, List<Condition> bindings) {
     List<Expression> equal =
-        view.bindings().stream()
+        bindings.stream()
             .flatMap(
                 binding ->
-                    binding.condition() instanceof Condition.Compare compare
+                    binding instanceof Condition.Compare compare
                         ? Stream.of(compare.left())
                         : Stream.empty())
             .filter(value -> isIndexable(value) && !isLong(value))
@@ -43,7 +49,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
             .toList();
     List<Selection.SortKey> sort = new ArrayList<>();
     for (Selection.SortKey key :
-        view.selection().limit() > 0 ? view.selection().sort() : List.<Selection.SortKey>of()) {
+        selection.limit() > 0 ? selection.sort() : List.<Selection.SortKey>of()) {
       boolean ended = !sort.isEmpty() && isCut(sort.get(sort.size() - 1).value());
       if (ended
           || equal.size() + sort.size() == MAX_COLUMNS
@@ -53,7 +59,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
       }
       sort.add(key);
     }
-    return new ViewIndex(view.selection().entity(), equal, sort);
+    return new ViewIndex(selection.entity(), equal, sort);
   }
 
   /** What the index holds for a value. */

@@ -72,8 +72,7 @@ public final class Indexes {
         .filter(side -> side.inverse() != side)
         .forEach(
             side -> index(layout.links(side).table(), List.of(Sql.name("to"), Sql.name("from"))));
-    for (View view : views) {
-      ViewIndex index = ViewIndex.of(view);
+    for (ViewIndex index : views.stream().flatMap(view -> ViewIndex.all(view).stream()).toList()) {
       List<Sql> columns = index.columns(layout);
       boolean byToOne =
           index.sort().isEmpty()

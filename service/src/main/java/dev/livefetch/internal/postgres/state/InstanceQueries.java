@@ -50,14 +50,9 @@ public final class InstanceQueries {
       long limit,
       Content content,
       BiConsumer<InstanceKey, Row> each) {
-    read(
-        view,
-        instances,
-        view.instanceSelection(),
-        content == Content.OBJECTS ? view.columns() : view.selection().sortValues(),
-        limit,
-        content,
-        each);
+    List<Expression> columns =
+        content == Content.OBJECTS ? view.columns() : view.selection().sortValues();
+    read(view, instances, view.instanceSelection().withWindow(0, limit), columns, content, each);
   }
 
   private void read(
@@ -65,23 +60,18 @@ public final class InstanceQueries {
       List<InstanceKey> instances,
       Selection selection,
       List<Expression> columns,
-      long limit,
       Content content,
       BiConsumer<InstanceKey, Row> each) {
+    long limit = selection.limit();
     Split where = Split.of(selection.where());
     PredicateToSql sql =
-        new PredicateToSql(
-                layout,
-                selection.entity(),
-                parameter -> Unnest.column(1 + view.variables().indexOf(parameter)))
-            .at(objects.evaluator().moment())
+        translator(view)
             .over(
                 Candidates.of(
                     instances.stream().map(InstanceKey::store).distinct().toList(),
                     where.sql(),
                     !view.variables().isEmpty()
-                        || ObjectQueries.mayStopEarly(
-                            selection, limit == 0 ? Long.MAX_VALUE : limit)));
+                        || ObjectQueries.mayStopEarly(selection, selection.end())));
     ComputedValues.lend(
         sql,
         selection.sortValues(),
@@ -90,30 +80,15 @@ public final class InstanceQueries {
             read(
                 view,
                 instances,
-                selection.withSort(List.of()),
+                selection.withSort(List.of()).withWindow(0, 0),
                 values,
-                0,
                 Content.IDS,
                 (key, row) -> rows.accept(row)));
-    ViewIndex index = ViewIndex.of(view);
-    List<Sql> filters =
-        new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
-    for (View.Binding binding : view.bindings()) {
-      if (binding.condition() instanceof Condition.Compare equal
-          && index.equal().contains(equal.left())
-          && ViewIndex.isCut(equal.left())) {
-        filters.add(
-            Sql.of(
-                "{0} = {1}",
-                ViewIndex.indexed(equal.left(), sql.expression(equal.left())),
-                ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
-      }
-    }
     Columns read = Columns.of(columns, content, where);
-    Sql all =
-        objects.query(sql, selection, read, Sql.join(" AND ", filters.stream()), index.sort());
     Sql query =
-        limit > 0 && where.java() == null ? Sql.of("{0} LIMIT {1}", all, Sql.number(limit)) : all;
+        view.alternatives().size() == 1
+            ? query(view, sql, selection, view.alternatives().get(0), read)
+            : union(view, sql, selection, read);
     Unnest lookup =
         new Unnest(
             Stream.concat(
@@ -136,6 +111,67 @@ public final class InstanceQueries {
           }
           return open || instances.size() > 1;
         });
+  }
+
+  /** Takes a selection whose predicate includes the bindings. */
+  private Sql query(
+      View view,
+      PredicateToSql sql,
+      Selection selection,
+      List<Condition> bindings,
+      Columns columns) {
+    Split where = Split.of(selection.where());
+    ViewIndex index = ViewIndex.of(view.selection(), bindings);
+    List<Sql> filters =
+        new ArrayList<>(List.of(Sql.of("t0.store = u.c0"), sql.condition(where.sql())));
+    for (Condition binding : bindings) {
+      if (binding instanceof Condition.Compare equal
+          && index.equal().contains(equal.left())
+          && ViewIndex.isCut(equal.left())) {
+        filters.add(
+            Sql.of(
+                "{0} = {1}",
+                ViewIndex.indexed(equal.left(), sql.expression(equal.left())),
+                ViewIndex.indexed(equal.left(), sql.expression(equal.right()))));
+      }
+    }
+    return limited(
+        objects.query(sql, selection, columns, Sql.join(" AND ", filters.stream()), index.sort()),
+        selection);
+  }
+
+  /** An OR uses no index for its order, so each side finds its own first rows. */
+  private Sql union(View view, PredicateToSql sql, Selection selection, Columns columns) {
+    boolean exact =
+        PredicateToSql.translates(selection.where())
+            && selection.sortValues().stream().allMatch(PredicateToSql::translates);
+    Selection each = exact ? selection : selection.withSort(List.of()).withWindow(0, 0);
+    Stream<Sql> sides =
+        view.alternatives().stream()
+            .map(
+                tests -> {
+                  Selection side =
+                      each.withWhere(new Condition.All(tests).and(view.selection().where()));
+                  return Sql.of(
+                      "ARRAY(SELECT id FROM ({0}) AS side)",
+                      query(view, translator(view), side, tests, Columns.NONE));
+                });
+    Sql filter = Sql.of("t0.store = u.c0 AND t0.id = ANY ({0})", Sql.join(" || ", sides));
+    return limited(objects.query(sql, selection, columns, filter, List.of()), selection);
+  }
+
+  private static Sql limited(Sql query, Selection selection) {
+    return selection.limit() > 0 && PredicateToSql.translates(selection.where())
+        ? Sql.of("{0} LIMIT {1}", query, Sql.number(selection.limit()))
+        : query;
+  }
+
+  private PredicateToSql translator(View view) {
+    return new PredicateToSql(
+            layout,
+            view.selection().entity(),
+            parameter -> Unnest.column(1 + view.variables().indexOf(parameter)))
+        .at(objects.evaluator().moment());
   }
 
   /** A binding, too, can be left for Java. */

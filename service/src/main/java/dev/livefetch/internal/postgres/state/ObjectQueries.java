@@ -79,6 +79,8 @@ public final class ObjectQueries {
    */
   record Columns(
       List<Expression> all, List<Expression> inSql, List<Integer> inJava, boolean whole) {
+    static final Columns NONE = new Columns(List.of(), List.of(), List.of(), /* whole= */ false);
+
     static Columns of(List<Expression> all, Content content, Split where) {
       List<Integer> inJava =
           IntStream.range(0, all.size())
