@@ -69,6 +69,12 @@ public final class CachedGraph implements Graph {
   }
 
   @Override
+  public boolean hasMoreThan(int count, Group group) {
+    Entry entry = entry(group);
+    return entry.equals(TOO_LARGE) || entry.members().size() > count;
+  }
+
+  @Override
   public void preload(Collection<? extends GraphKey> wanted) {
     Set<ObjectKey> keys = new LinkedHashSet<>();
     Map<Group, Set<String>> groups = new LinkedHashMap<>();

@@ -24,6 +24,11 @@ public interface Graph {
     members(group).forEach(action);
   }
 
+  /** A guess, from committed state, of whether a group is larger than that. */
+  default boolean hasMoreThan(int count, Group group) {
+    return members(group).size() > count;
+  }
+
   /** Says that these keys will be asked for, so that a few queries can load them all. */
   default void preload(Collection<? extends GraphKey> keys) {}
 

@@ -144,6 +144,11 @@ public final class Layer implements Graph {
     moved(new HashSet<>(), moves).forEach(action);
   }
 
+  @Override
+  public boolean hasMoreThan(int count, Group group) {
+    return !isNew(group) && parent.hasMoreThan(count, group);
+  }
+
   private Set<String> members(Group group, boolean knownNew) {
     boolean isNew = knownNew || isNew(group);
     Set<String> inherited;

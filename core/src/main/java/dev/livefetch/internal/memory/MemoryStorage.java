@@ -15,6 +15,7 @@ import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
+import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -132,6 +133,11 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   @Override
   public long count(String store, Selection selection, Moment moment) {
     return matches(store, selection, new Evaluator(this, moment, WorkMeter.NONE)).count();
+  }
+
+  @Override
+  public Selector unlimited() {
+    return this;
   }
 
   @Override

@@ -134,6 +134,7 @@ public final class Dependencies {
       case CONSTANT,
           PARAMETER,
           GROUP_TOTAL,
+          CHILD,
           ARITHMETIC,
           AS_DECIMAL,
           FOLDED,
@@ -159,7 +160,11 @@ public final class Dependencies {
   }
 
   private static Dependencies reach(Expression.Path path, Map<Integer, Dependencies> scopes) {
-    Dependencies node = requireNonNull(scopes.get(path.scope()));
+    // What is read of an object further out is no concern of this tree.
+    Dependencies node = scopes.get(path.scope());
+    if (node == null) {
+      return new Dependencies(requireNonNull(scopes.values().iterator().next()).entity);
+    }
     for (Relationship hop : path.hops()) {
       node.properties.add(hop);
       node = node.branch(hop);

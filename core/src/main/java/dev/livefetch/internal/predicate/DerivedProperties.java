@@ -122,7 +122,7 @@ public final class DerivedProperties {
       case CALL ->
           ((Expression.Call) value).function() != Expression.Function.COALESCE
               && isNilWithoutItsObject(((Expression.Call) value).arguments().get(0));
-      case CONSTANT, PARAMETER, GROUP_TOTAL, CHOICE, NOW -> false;
+      case CONSTANT, PARAMETER, GROUP_TOTAL, CHILD, CHOICE, NOW -> false;
     };
   }
 }

@@ -2,10 +2,12 @@ package dev.livefetch.internal.predicate;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
@@ -30,13 +32,15 @@ public final class Evaluator {
 
   /** Knows some aggregates without reading their members. */
   public interface Shortcuts {
-    @Nullable Accumulator accumulate(Aggregate aggregate, Group.Side members);
+    @Nullable Accumulator accumulate(
+        Aggregate aggregate, Group.Side members, StoredObject[] scopes);
   }
 
   private final Graph graph;
   private final Moment moment;
   private final WorkMeter meter;
   private final Shortcuts shortcuts;
+  private @Nullable JsonOutput json;
 
   public Evaluator(Graph graph, Moment moment, WorkMeter meter, Shortcuts shortcuts) {
     this.moment = moment;
@@ -46,7 +50,7 @@ public final class Evaluator {
   }
 
   public Evaluator(Graph graph, Moment moment, WorkMeter meter) {
-    this(graph, moment, meter, (aggregate, members) -> null);
+    this(graph, moment, meter, (aggregate, members, scopes) -> null);
   }
 
   /**
@@ -73,7 +77,11 @@ public final class Evaluator {
 
   /** A computed decimal has no scale of its own, so it is given in its shortest form. */
   public @Nullable Object[] values(List<Expression> expressions, StoredObject object) {
-    StoredObject[] scopes = {object};
+    return values(expressions, new StoredObject[] {object});
+  }
+
+  /** The same, with the object in each scope. */
+  public @Nullable Object[] values(List<Expression> expressions, StoredObject[] scopes) {
     @Nullable Object[] values = new Object[expressions.size()];
     for (int i = 0; i < values.length; i++) {
       Object value = value(expressions.get(i), scopes);
@@ -85,14 +93,14 @@ public final class Evaluator {
     return values;
   }
 
-  /** What one member adds to an aggregate that reads nothing outside its members, or null. */
-  public @Nullable Object contribution(Aggregate aggregate, StoredObject member) {
-    return element(aggregate, enter(new StoredObject[0], aggregate, member));
+  /** What one member adds to an aggregate, or null. */
+  public @Nullable Object contribution(
+      Aggregate aggregate, StoredObject member, StoredObject[] scopes) {
+    return element(aggregate, enter(scopes, aggregate, member));
   }
 
-  /** Reads every member, for an aggregate that reads nothing else. */
-  public Accumulator accumulate(Aggregate aggregate, Group.Side members) {
-    return accumulate(aggregate, members, new StoredObject[0]);
+  public Graph graph() {
+    return graph;
   }
 
   /**
@@ -197,6 +205,7 @@ public final class Evaluator {
       case ARITHMETIC -> calculate((Expression.Arithmetic) expression, scopes);
       case AS_DECIMAL -> asDecimal((Expression.AsDecimal) expression, scopes);
       case FOLDED -> fold((Expression.Folded) expression, scopes);
+      case CHILD -> child((Expression.Child) expression, scopes[0]);
       case COLLATED -> collate((Expression.Collated) expression, scopes);
       case CALL -> call((Expression.Call) expression, scopes);
       case CHOICE -> choose((Expression.Choice) expression, scopes);
@@ -213,7 +222,7 @@ public final class Evaluator {
     if (side == null) {
       return null;
     }
-    Accumulator known = shortcuts.accumulate(aggregate, side);
+    Accumulator known = shortcuts.accumulate(aggregate, side, scopes);
     return (known != null ? known : accumulate(aggregate, side, scopes)).result();
   }
 
@@ -236,6 +245,19 @@ public final class Evaluator {
     }
     meter.charge(text.length());
     return folded.folding().fold(text);
+  }
+
+  private ChildList.Entry child(Expression.Child child, StoredObject object) {
+    @Nullable Object[] values = values(child.columns(), object);
+    json = json == null ? new JsonOutput() : json;
+    byte[] form =
+        Projection.writeObject(
+                object, child.properties(), values, child.sort().size(), json.beginObject())
+            .endObject()
+            .take();
+    meter.charge(form.length / 8);
+    return new ChildList.Entry(
+        Bytes.of(SortOrder.key(child.sort(), values, object.id())), new JsonOutput.Encoded(form));
   }
 
   private @Nullable Object collate(Expression.Collated collated, StoredObject[] scopes) {
@@ -304,8 +326,9 @@ public final class Evaluator {
         : null;
   }
 
-  private Accumulator accumulate(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
-    Accumulator accumulator = new Accumulator(aggregate);
+  /** Reads every member. */
+  public Accumulator accumulate(Aggregate aggregate, Group.Side side, StoredObject[] scopes) {
+    Accumulator accumulator = Accumulator.of(aggregate);
     if (aggregate.reduction() == Expression.Reduction.COUNT
         && aggregate.filter().equals(Condition.always())) {
       graph.scan(

@@ -22,6 +22,7 @@ public sealed interface Expression extends Term {
     PARAMETER,
     PATH,
     AGGREGATE,
+    CHILD,
     GROUP_TOTAL,
     ARITHMETIC,
     AS_DECIMAL,
@@ -60,13 +61,15 @@ public sealed interface Expression extends Term {
     SUM,
     AVG,
     MIN,
-    MAX;
+    MAX,
+    /** Of {@link Child} elements. */
+    LIST;
 
     ValueType resultType(Expression element) {
       return switch (this) {
         case COUNT -> ValueType.INTEGER;
         case SUM, AVG -> ValueType.DECIMAL;
-        case MIN, MAX -> element.type();
+        case MIN, MAX, LIST -> element.type();
       };
     }
   }
@@ -169,6 +172,28 @@ public sealed interface Expression extends Term {
           .noneMatch(
               term ->
                   term instanceof Parameter || (term instanceof Path path && path.scope() < scope));
+    }
+
+    /**
+     * Selects that many of an owner's children, with the test of the owner first. Gives null unless
+     * it lists a limited number of a one-to-many.
+     */
+    public @Nullable Selection firstChildren(String ownerId, long count) {
+      if (!(element instanceof Child child) || child.limit() == 0 || many.manyToMany()) {
+        return null;
+      }
+      Condition owned =
+          new Condition.Compare(
+              Condition.Relation.EQUAL,
+              Path.of(many.inverse()),
+              new Constant(ownerId, ValueType.STRING));
+      return new Selection(
+          many.target(),
+          /* subentities= */ true,
+          owned.and(filter),
+          child.sort(),
+          /* offset= */ 0,
+          count);
     }
 
     /** Whether many objects can ask for the same value, as all the products of one category do. */
@@ -312,7 +337,7 @@ public sealed interface Expression extends Term {
     }
 
     /** A condition as a boolean. */
-    static Choice of(Condition test) {
+    public static Choice of(Condition test) {
       return new Choice(
           test, new Constant(true, ValueType.BOOLEAN), new Constant(false, ValueType.BOOLEAN));
     }
@@ -393,6 +418,41 @@ public sealed interface Expression extends Term {
     public static Expression of(Expression value) {
       Collation collation = value instanceof Path path ? Collation.of(path.property()) : null;
       return collation == null ? value : new Collated(collation, (Path) value);
+    }
+  }
+
+  /**
+   * One of the children inside a row. Its aggregate has the scope 0, so the child is the object
+   * under test.
+   *
+   * @param limit 0 for none
+   * @param properties none for the whole object
+   */
+  record Child(List<Selection.SortKey> sort, long limit, List<Projection> properties)
+      implements Expression {
+    @Override
+    public Kind kind() {
+      return Kind.CHILD;
+    }
+
+    @Override
+    public List<? extends Term> parts() {
+      return columns();
+    }
+
+    @Override
+    public ValueType type() {
+      return ValueType.JSON;
+    }
+
+    /** The sort values, and then what is shown. A whole object changes with its version. */
+    public List<Expression> columns() {
+      return Stream.concat(
+              sort.stream().map(Selection.SortKey::value),
+              properties.isEmpty()
+                  ? Stream.of(Path.of(0, List.of(), Builtin.VERSION))
+                  : Projection.values(properties).stream())
+          .toList();
     }
   }
 }

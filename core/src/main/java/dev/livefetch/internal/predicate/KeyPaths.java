@@ -82,6 +82,16 @@ public final class KeyPaths {
     return hops;
   }
 
+  /** Reads a key path that ends in a to-many, as a count of its members. */
+  public static Aggregate toMany(Entity entity, Names names, String text) {
+    Stop stop = follow(Scope.of(entity, names), steps(text), 1);
+    if (stop.many() == null || !stop.rest().isEmpty()) {
+      throw Syntax.fault(
+          stop.column(), "children need a key path that ends in a to-many, and has no other");
+    }
+    return count(stop, stop.many(), 1, Condition.always());
+  }
+
   /** The single value of a path. {@code free} is the lowest scope number not in use. */
   static Expression value(Scope from, List<Step> steps, int free) {
     Stop stop = follow(from, steps, free);
@@ -97,7 +107,12 @@ public final class KeyPaths {
                     Syntax.fault(
                         stop.column(),
                         stop.many()
-                            + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"));
+                            + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"
+                            + (from.number() == 0 && stop.rest().isEmpty()
+                                ? ". In \"properties\", {"
+                                    + stop.many().name()
+                                    + ": {}} shows its objects"
+                                : "")));
     Reduction reduction = reduction(operator);
     if (reduction == Reduction.AVG && !isReduction(stop.rest())) {
       throw nestedAverage(operator);

@@ -38,7 +38,7 @@ record Rescoping(IntUnaryOperator scopes, List<Relationship> hops) {
         Expression.Period period = (Expression.Period) expression;
         yield new Expression.Period(period.unit(), of(period.time()), period.zone());
       }
-      case GROUP_TOTAL, COLLATED ->
+      case GROUP_TOTAL, CHILD, COLLATED ->
           throw new IllegalArgumentException(expression + " is part of no expression");
     };
   }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.LruCache;
+import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
-import dev.livefetch.internal.value.Values;
 import java.util.IdentityHashMap;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,8 @@ final class SharedAggregates implements Evaluator.Shortcuts {
   }
 
   @Override
-  public @Nullable Accumulator accumulate(Aggregate aggregate, Group.Side members) {
+  public @Nullable Accumulator accumulate(
+      Aggregate aggregate, Group.Side members, StoredObject[] scopes) {
     LruCache<Group.Side, Accumulator> values =
         known.computeIfAbsent(aggregate, SharedAggregates::newCache).orElse(null);
     if (values == null) {
@@ -33,7 +34,7 @@ final class SharedAggregates implements Evaluator.Shortcuts {
     }
     Accumulator value = values.get(members);
     if (value == null) {
-      value = requireNonNull(evaluator).accumulate(aggregate, members);
+      value = requireNonNull(evaluator).accumulate(aggregate, members, scopes);
       values.trim(BYTES / known.size());
       values.put(members, value);
     }
@@ -42,7 +43,7 @@ final class SharedAggregates implements Evaluator.Shortcuts {
 
   private static Optional<LruCache<Group.Side, Accumulator>> newCache(Aggregate aggregate) {
     return aggregate.isShared()
-        ? Optional.of(new LruCache<>((side, value) -> 200 + Values.weight(value.result())))
+        ? Optional.of(new LruCache<>((side, value) -> 200 + value.weight()))
         : Optional.empty();
   }
 }

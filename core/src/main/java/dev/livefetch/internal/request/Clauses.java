@@ -134,7 +134,7 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
     return value;
   }
 
-  private Expression keyPath(String field, String text, boolean grouped) {
+  Expression keyPath(String field, String text, boolean grouped) {
     Expression value = resolve(field, text, () -> KeyPaths.read(entity, names, text));
     if (value instanceof Expression.GroupTotal && !grouped) {
       throw Code.INVALID_REQUEST.at(
@@ -145,7 +145,7 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
     return value;
   }
 
-  private static <T> T resolve(String field, String text, Supplier<T> reader) {
+  static <T> T resolve(String field, String text, Supplier<T> reader) {
     try {
       return reader.get();
     } catch (RejectedException e) {

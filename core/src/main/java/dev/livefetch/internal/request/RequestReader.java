@@ -139,14 +139,17 @@ public final class RequestReader {
             Code.INVALID_REQUEST.at(field, quote(field) + " needs \"result\": \"dictionaries\""));
       }
     }
+    WorkBudget work = new WorkBudget(limits);
     Condition where =
         faults.attempt(
-            () ->
-                clauses.condition(
-                    "where", clauses.syntax("where"), variables, new WorkBudget(limits)),
+            () -> clauses.condition("where", clauses.syntax("where"), variables, work),
             Condition.always());
     List<Projection> properties =
-        dictionaries ? dictionaryProperties() : projections("properties", /* grouped= */ false);
+        faults.attempt(
+            () -> new PropertiesReader(clauses, variables, work).read(dictionaries), List.of());
+    if (dictionaries) {
+      properties = dictionaryProperties(properties);
+    }
     List<Selection.SortKey> sort = Sectioning.read(clauses, dictionaries, faults).sort();
     List<List<Relationship>> prefetch = faults.attempt(clauses::prefetch, List.of());
     int batchSize = faults.attempt(this::batchSize, 0);
@@ -206,11 +209,9 @@ public final class RequestReader {
   /**
    * The keys of {@code groupBy} are always returned. With nothing named, every stored property is.
    */
-  private List<Projection> dictionaryProperties() {
+  private List<Projection> dictionaryProperties(List<Projection> properties) {
     List<Projection> named =
-        Stream.concat(
-                projections("groupBy", /* grouped= */ false).stream(),
-                projections("properties", /* grouped= */ true).stream())
+        Stream.concat(projections("groupBy", /* grouped= */ false).stream(), properties.stream())
             .distinct()
             .toList();
     return named.isEmpty()

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.view;
 
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.request.Selector;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +17,9 @@ public interface InstanceSource {
    * @param object needed only for a {@link View#windowed()} view
    */
   record Row(String id, @Nullable Object[] values, @Nullable StoredObject object) {}
+
+  /** Answers the selections that keeping a view needs, however long they take. */
+  Selector unlimited();
 
   /** Leaves out instances that never had a change set. */
   Map<InstanceKey, Long> versions(Collection<InstanceKey> instances);

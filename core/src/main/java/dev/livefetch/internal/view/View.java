@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.model.Declaration;
@@ -148,7 +149,14 @@ public final class View {
   public DataObject publish(StoredObject object, @Nullable Object[] values) {
     Map<String, @Nullable Object> shown = new LinkedHashMap<>();
     properties.forEach(
-        property -> shown.put(property.name(), values[selection.sort().size() + shown.size()]));
+        property -> {
+          Object value = values[selection.sort().size() + shown.size()];
+          shown.put(
+              property.name(),
+              value instanceof JsonOutput.Encoded children
+                  ? JsonInput.parse(children.toString())
+                  : value);
+        });
     return properties.isEmpty()
         ? object.toDataObject()
         : new DataObject(object.entity().name(), object.id(), 0, shown);

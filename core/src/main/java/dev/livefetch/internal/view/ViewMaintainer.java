@@ -81,7 +81,7 @@ public final class ViewMaintainer {
     this.limits = limits;
     this.budget = budget;
     this.memory = memory;
-    this.aggregates = new AggregateCache(views);
+    this.aggregates = new AggregateCache(views, source.unlimited());
     this.parts =
         new ChangeSetParts(
             partBytes(limits),

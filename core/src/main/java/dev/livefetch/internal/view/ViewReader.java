@@ -17,6 +17,7 @@ import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.request.PropertiesReader;
 import dev.livefetch.internal.request.Sectioning;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
@@ -82,7 +83,11 @@ public final class ViewReader {
         .forEach(conjunct -> faults.check(() -> reader.add(conjunct)));
     Sectioning sectioning = Sectioning.read(clauses, /* grouped= */ false, faults);
     List<Projection> properties =
-        faults.attempt(() -> clauses.projections("properties", /* grouped= */ false), List.of());
+        faults.attempt(
+            () ->
+                new PropertiesReader(clauses, ViewReader::refuse, reader.work)
+                    .read(/* grouped= */ false),
+            List.of());
     faults.throwIfAny();
 
     List<String> names = List.copyOf(reader.variables.keySet());

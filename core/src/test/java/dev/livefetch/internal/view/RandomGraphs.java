@@ -252,7 +252,7 @@ final class RandomGraphs {
             "sectionBy",
             path(entity, "").replaceFirst("^weight$", "rank"),
             "properties",
-            List.of(path(entity, ""), path(entity, "")));
+            properties(entity, 2));
     optional.forEach(
         (field, value) ->
             view.compute(
@@ -267,6 +267,24 @@ final class RandomGraphs {
           sort(entity).stream().filter(key -> !key.contains(view.get("sectionBy") + "[")).toList());
     }
     return conjuncts.isEmpty() ? view : with(view, "where", String.join(" AND ", conjuncts));
+  }
+
+  List<Object> properties(String entity, int depth) {
+    List<Object> properties = new ArrayList<>(List.of(path(entity, ""), path(entity, "")));
+    if (depth > 0 && chance(45)) {
+      String[] many =
+          pick(MANYS.get(entity).stream().filter(path -> !path.startsWith("items.")).toList())
+              .split(":");
+      Map<String, Object> children = map("sort", sort(many[1]), "limit", random.nextInt(3));
+      if (chance(40)) {
+        children.put("where", predicate(many[1], "", 1));
+      }
+      if (chance(60)) {
+        children.put("properties", properties(many[1], depth - 1));
+      }
+      properties.add(map(many[0], children));
+    }
+    return properties;
   }
 
   List<String> sort(String entity) {

@@ -15,6 +15,7 @@ import dev.livefetch.internal.text.Unicode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +36,22 @@ public final class JsonOutput {
           .build();
 
   /** JSON that is already encoded, to be written as it is. */
-  public record Encoded(byte[] json) {}
+  public record Encoded(byte[] json) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Encoded encoded && Arrays.equals(json, encoded.json);
+    }
+
+    @Override
+    public int hashCode() {
+      return Arrays.hashCode(json);
+    }
+
+    @Override
+    public String toString() {
+      return new String(json, UTF_8);
+    }
+  }
 
   private interface Step {
     void run() throws IOException;

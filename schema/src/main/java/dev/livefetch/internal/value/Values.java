@@ -2,6 +2,7 @@ package dev.livefetch.internal.value;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.data.JsonValue;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.text.Unicode;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -63,6 +64,8 @@ public final class Values {
       return 0;
     } else if (value instanceof String || value instanceof JsonValue) {
       return 48 + Unicode.utf8Size(value.toString());
+    } else if (value instanceof JsonOutput.Encoded encoded) {
+      return 40 + encoded.json().length;
     } else if (value instanceof Bytes bytes) {
       return 40 + bytes.size();
     }

@@ -226,17 +226,7 @@ public final class ModelDiff {
 
   /** Whether a follower's list would differ from a fresh fetch. A missing value reads as nil. */
   public boolean alters(View view) {
-    Set<Entity> shown = Set.copyOf(view.selection().entity().family());
-    boolean reshaped =
-        entities.entrySet().stream()
-            .anyMatch(
-                pair ->
-                    shown.contains(pair.getValue()) != wasShown(pair.getKey(), view)
-                        || (shown.contains(pair.getValue())
-                            && (!pair.getKey().name().equals(pair.getValue().name())
-                                || (view.publishesWholeObjects()
-                                    && reshapes(pair.getKey(), pair.getValue())))));
-    return reshaped
+    return altersForms(view.selection().entity(), view.publishesWholeObjects())
         || view.terms().stream().flatMap(Term::flatten).anyMatch(this::altersTerm)
         || (!definitions(old).equals(definitions(next)) && changesMeaning(view));
   }
@@ -265,10 +255,21 @@ public final class ModelDiff {
     }
   }
 
-  private boolean wasShown(Entity source, View view) {
+  /** Whether the entity has other objects than before, or they are published differently. */
+  private boolean altersForms(Entity entity, boolean whole) {
+    Set<Entity> shown = Set.copyOf(entity.family());
     return entities.entrySet().stream()
         .anyMatch(
-            pair -> pair.getValue() == view.selection().entity() && source.isA(pair.getKey()));
+            pair ->
+                shown.contains(pair.getValue()) != wasA(pair.getKey(), entity)
+                    || (shown.contains(pair.getValue())
+                        && (!pair.getKey().name().equals(pair.getValue().name())
+                            || (whole && reshapes(pair.getKey(), pair.getValue())))));
+  }
+
+  private boolean wasA(Entity source, Entity entity) {
+    return entities.entrySet().stream()
+        .anyMatch(pair -> pair.getValue() == entity && source.isA(pair.getKey()));
   }
 
   private boolean reshapes(Entity source, Entity entity) {
@@ -285,7 +286,10 @@ public final class ModelDiff {
           || Stream.concat(path.hops().stream(), Stream.ofNullable(path.property()))
               .anyMatch(property -> !isUnchanged(property));
     }
-    return term instanceof Expression.Aggregate aggregate && !isUnchanged(aggregate.many());
+    return term instanceof Expression.Aggregate aggregate
+        && (!isUnchanged(aggregate.many())
+            || (aggregate.element() instanceof Expression.Child child
+                && altersForms(aggregate.many().target(), child.properties().isEmpty())));
   }
 
   private boolean isUnchanged(Property property) {

@@ -9,6 +9,7 @@ import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
 import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Wildcards;
 import dev.livefetch.internal.value.ValueType;
@@ -192,7 +193,27 @@ public final class PredicateToSql {
           SqlFunctions.period(
               (Expression.Period) expression, expression(((Expression.Period) expression).time()));
       case GROUP_TOTAL -> throw new IllegalArgumentException("only a Grouping has totals");
+      case CHILD -> throw new IllegalArgumentException("only its aggregate gives a child");
     };
+  }
+
+  /** An item of the select list. */
+  public Sql column(Expression value) {
+    return ChildrenJson.isList(value) ? ChildrenJson.column(expression(value)) : expression(value);
+  }
+
+  /** What follows {@code ORDER BY}. Takes those keys that an index holds. */
+  public Sql order(List<Selection.SortKey> sort, List<Selection.SortKey> indexed) {
+    List<Sql> order = new ArrayList<>();
+    for (Selection.SortKey key : sort) {
+      Sql value = expression(key.value());
+      if (indexed.contains(key) && ViewIndex.isCut(key.value())) {
+        order.add(layout.ordered(ViewIndex.indexed(key.value(), value), key));
+      }
+      order.add(layout.ordered(value, key));
+    }
+    order.add(expression(Expression.ID));
+    return Sql.list(order.stream());
   }
 
   private Sql all(Condition.All all) {
@@ -327,7 +348,7 @@ public final class PredicateToSql {
   }
 
   private Sql exists(Aggregate count) {
-    Sql direct = Sql.of("EXISTS {0}", members(count, ownerOf(count), () -> Sql.number(1)));
+    Sql direct = Sql.of("EXISTS ({0})", members(count, ownerOf(count), () -> Sql.number(1)));
     return count.filter().equals(Condition.always())
         ? direct
         : share(count, direct, value -> Sql.of("{0} > 0", value));
@@ -395,15 +416,41 @@ public final class PredicateToSql {
 
   private Sql reduced(Aggregate aggregate, Owner owner) {
     Expression element = aggregate.element();
-    return members(
-        aggregate, owner, () -> reduce(aggregate.reduction(), element.type(), expression(element)));
+    return Sql.of(
+        "({0})",
+        members(
+            aggregate,
+            owner,
+            () -> reduce(aggregate.reduction(), element.type(), expression(element))));
   }
 
   private Sql aggregate(Aggregate aggregate) {
-    Sql value = share(aggregate, reduced(aggregate, ownerOf(aggregate)), known -> known);
+    Sql value =
+        aggregate.element() instanceof Expression.Child child
+            ? children(aggregate, child)
+            : share(aggregate, reduced(aggregate, ownerOf(aggregate)), known -> known);
     return layout.canBeNil(aggregate.owner())
         ? Sql.of("CASE WHEN {0} IS NOT NULL THEN {1} END", expression(aggregate.owner()), value)
         : value;
+  }
+
+  /** The candidates describe the rows, and so do not hold inside their children. */
+  private Sql children(Aggregate aggregate, Expression.Child child) {
+    Candidates rows = candidates;
+    candidates = null;
+    Sql[] order = {Sql.EMPTY};
+    Sql members =
+        members(
+            aggregate,
+            ownerOf(aggregate),
+            () -> {
+              order[0] = order(child.sort(), ViewIndex.sortOf(aggregate));
+              return new ChildrenJson(layout).child(aggregate, scope(0).alias, this::expression);
+            });
+    candidates = rows;
+    return Sql.of(
+        "to_json(ARRAY({0} ORDER BY {1} LIMIT {2}))",
+        members, order[0], child.limit() == 0 ? Sql.of("ALL") : Sql.number(child.limit()));
   }
 
   private Sql arithmetic(Expression.Arithmetic arithmetic) {
@@ -421,7 +468,7 @@ public final class PredicateToSql {
     return SqlFunctions.fold(folded.folding(), expression(folded.text()));
   }
 
-  /** A subquery over the members. {@code selected} runs once they are in scope. */
+  /** A query over the members. {@code selected} runs once they are in scope. */
   private Sql members(Aggregate aggregate, Owner owner, Supplier<Sql> selected) {
     Relationship many = aggregate.many();
     Scope member = new Scope();
@@ -444,7 +491,7 @@ public final class PredicateToSql {
       ownerColumn = layout.column(many.inverse());
     }
     return Sql.of(
-        "(SELECT {0} FROM {1} WHERE {2}.store = {3} AND {2}.{4} = {5} AND {6})",
+        "SELECT {0} FROM {1} WHERE {2}.store = {3} AND {2}.{4} = {5} AND {6}",
         value, from, tied, owner.store(), ownerColumn, owner.id(), filter);
   }
 
@@ -453,6 +500,7 @@ public final class PredicateToSql {
       case COUNT -> Sql.of("count(*)");
       case SUM -> Sql.of("coalesce(sum(CAST({0} AS numeric)), 0)", value);
       case AVG -> quotient(Sql.of("sum(CAST({0} AS numeric))", value), Sql.of("count({0})", value));
+      case LIST -> throw new IllegalArgumentException("a list is no total");
       case MIN ->
           hasMinAndMax(type)
               ? Sql.of("min({0})", value)

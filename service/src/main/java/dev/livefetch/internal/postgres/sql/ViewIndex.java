@@ -14,8 +14,10 @@ import dev.livefetch.internal.view.View;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The index that loads a view's instances: its variables' columns, then, for a limited view, its
@@ -31,7 +33,26 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
 
   /** Every index that the view needs. */
   public static List<ViewIndex> all(View view) {
-    return view.alternatives().stream().map(tests -> of(view.selection(), tests)).toList();
+    List<ViewIndex> all = new ArrayList<>();
+    view.alternatives().forEach(tests -> all.add(of(view.selection(), tests)));
+    for (Term term : view.terms().stream().flatMap(Term::flatten).toList()) {
+      if (term instanceof Expression.Aggregate children) {
+        Optional.ofNullable(ofChildren(children)).ifPresent(all::add);
+      }
+    }
+    return all;
+  }
+
+  /** The keys of a sort of children that their index holds. */
+  static List<Selection.SortKey> sortOf(Expression.Aggregate children) {
+    ViewIndex index = ofChildren(children);
+    return index == null ? List.of() : index.sort();
+  }
+
+  /** The index that finds the first children of one owner, if an aggregate asks for those. */
+  private static @Nullable ViewIndex ofChildren(Expression.Aggregate children) {
+    Selection first = children.firstChildren("", 1);
+    return first == null ? null : of(first, first.where().conjuncts().subList(0, 1));
   }
 
   /** Takes one of {@link View#alternatives()}. */
@@ -102,7 +123,7 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
       case COLLATED ->
           ((Expression.Collated) value).collation().toString().length() <= 8 * PREFIX_LENGTH;
       case ARITHMETIC, AS_DECIMAL, FOLDED, CALL, CHOICE, SHIFT -> true;
-      case PARAMETER, AGGREGATE, GROUP_TOTAL, NOW -> false;
+      case PARAMETER, AGGREGATE, CHILD, GROUP_TOTAL, NOW -> false;
     };
   }
 

@@ -3,6 +3,7 @@ package dev.livefetch.internal.postgres.state;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -11,13 +12,14 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Candidates;
+import dev.livefetch.internal.postgres.sql.ChildrenJson;
 import dev.livefetch.internal.postgres.sql.Grouping;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.PredicateToSql;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
-import dev.livefetch.internal.postgres.sql.ViewIndex;
+import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
@@ -249,23 +251,11 @@ public final class ObjectQueries {
             ? layout.table(selection.entity()).columnsOf(PredicateToSql.SELF)
             : Sql.of("t0.store, t0.id");
     Sql selected =
-        Sql.list(Stream.concat(Stream.of(object), columns.inSql().stream().map(sql::expression)));
-    List<Sql> order = new ArrayList<>();
-    for (Selection.SortKey key : selection.sort()) {
-      Sql value = sql.expression(key.value());
-      if (indexed.contains(key) && ViewIndex.isCut(key.value())) {
-        order.add(layout.ordered(ViewIndex.indexed(key.value(), value), key));
-      }
-      order.add(layout.ordered(value, key));
-    }
-    order.add(Sql.of("t0.id"));
+        Sql.list(Stream.concat(Stream.of(object), columns.inSql().stream().map(sql::column)));
+    Sql order = sql.order(selection.sort(), indexed);
     return Sql.of(
         "SELECT {0} FROM {1} WHERE {2} AND {3} ORDER BY {4}",
-        selected,
-        sql.from(),
-        filter,
-        sql.entityFilter(selection.subentities()),
-        Sql.list(order.stream()));
+        selected, sql.from(), filter, sql.entityFilter(selection.subentities()), order);
   }
 
   /** The object's own values count as one, since one limit covers them together. */
@@ -278,7 +268,9 @@ public final class ObjectQueries {
                     column -> column instanceof Expression.Path path && path.hops().isEmpty(),
                     Collectors.counting()));
     long own = Math.min(1, large.getOrDefault(true, 0L));
-    return (int) (own + large.getOrDefault(false, 0L))
+    long lists = columns.stream().filter(ChildrenJson::isList).count();
+    long perList = ChildList.MAX_BYTES / Limits.DEFAULT.get(Limit.OBJECT_BYTES);
+    return (int) (own + large.getOrDefault(false, 0L) + lists * (perList - 1))
         + (whole ? layout.table(selection.entity()).largeValues() : 0);
   }
 
@@ -352,17 +344,28 @@ public final class ObjectQueries {
   }
 
   /** A computed decimal has no scale of its own, so it is given in its shortest form. */
-  private static @Nullable Object[] values(ResultSet result, int first, List<Expression> columns)
+  private @Nullable Object[] values(ResultSet result, int first, List<Expression> columns)
       throws SQLException {
     @Nullable Object[] values = new Object[columns.size()];
     for (int i = 0; i < values.length; i++) {
-      Object value = SqlValues.read(result, first + i, columns.get(i).type());
+      Object value = value(result, first + i, columns.get(i));
       values[i] =
           value == null || columns.get(i) instanceof Expression.Path
               ? value
               : Values.canonical(value);
     }
     return values;
+  }
+
+  private @Nullable Object value(ResultSet result, int column, Expression expression)
+      throws SQLException {
+    if (!ChildrenJson.isList(expression)) {
+      return SqlValues.read(result, column, expression.type());
+    }
+    String children = result.getString(column);
+    return children == null
+        ? null
+        : new ChildrenJson(layout).read((Expression.Aggregate) expression, children);
   }
 
   private static Sql inStores(List<String> stores) {

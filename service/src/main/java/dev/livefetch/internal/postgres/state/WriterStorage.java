@@ -18,6 +18,7 @@ import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.View;
@@ -131,23 +132,26 @@ public final class WriterStorage implements Storage {
   @Override
   public void select(
       String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
-    limited(
-        moment,
-        rows -> {
-          rows.selectObjects(
-              List.of(store),
-              selection,
-              object -> {
-                found.accept(object);
-                return true;
-              });
-          return 0;
-        });
+    new StoredObjects(this::limited).select(store, selection, moment, found);
   }
 
   @Override
   public long count(String store, Selection selection, Moment moment) {
-    return limited(moment, rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
+    return new StoredObjects(this::limited).count(store, selection, moment);
+  }
+
+  @Override
+  public Selector unlimited() {
+    return new StoredObjects(
+        (moment, query) -> {
+          long[] result = {0};
+          runWithoutTimeout(
+              () ->
+                  result[0] =
+                      query.applyAsLong(
+                          new ObjectQueries(connection, layout, moment, WorkMeter.NONE)));
+          return result[0];
+        });
   }
 
   @Override
@@ -218,6 +222,10 @@ public final class WriterStorage implements Storage {
             throw fault;
           }
         });
+  }
+
+  private void runWithoutTimeout(Runnable work) {
+    run(() -> connection.withoutTimeout(work));
   }
 
   private void run(Runnable work) {

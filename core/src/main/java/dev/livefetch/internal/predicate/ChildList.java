@@ -1,0 +1,112 @@
+package dev.livefetch.internal.predicate;
+
+import dev.livefetch.data.Bytes;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Relationship;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The children of one row, in order and in published form. With a limit it holds the first ones and
+ * some slack: every child up to the boundary, and none after it.
+ */
+public final class ChildList implements Accumulator {
+  /** The most that the children of one row can take under one name. */
+  public static final int MAX_BYTES = 4 << 20;
+
+  private static final int SLACK = 16;
+  private static final int ENTRY_BYTES = 140;
+
+  /** One child: where it sorts, and its form. */
+  record Entry(Bytes key, JsonOutput.Encoded form) {}
+
+  private final Relationship many;
+  private final long limit;
+  private final TreeMap<Bytes, JsonOutput.Encoded> forms = new TreeMap<>();
+  private @Nullable Bytes boundary;
+  private boolean tooLarge;
+  private long bytes;
+  private long keyBytes;
+
+  /** Takes 0 for no limit. */
+  ChildList(Relationship many, long limit) {
+    this.many = many;
+    this.limit = limit == 0 ? Long.MAX_VALUE : limit;
+  }
+
+  public static RejectedException tooLarge(Relationship many) {
+    return Code.TOO_LARGE.because(
+        "the children from "
+            + many
+            + " take over "
+            + (MAX_BYTES >> 20)
+            + " MiB in one row. Give them a \"limit\", or fewer \"properties\".");
+  }
+
+  /** How many of the first children fill it, and show whether more follow. */
+  public long capacity() {
+    return Math.min(limit, Integer.MAX_VALUE) + SLACK + 1;
+  }
+
+  @Override
+  public ChildList copy() {
+    ChildList copy = new ChildList(many, limit);
+    copy.forms.putAll(forms);
+    copy.boundary = boundary;
+    copy.tooLarge = tooLarge;
+    copy.bytes = bytes;
+    copy.keyBytes = keyBytes;
+    return copy;
+  }
+
+  /** Replaces a child that has the same key. */
+  @Override
+  public void add(Object element) {
+    Entry entry = (Entry) element;
+    if (tooLarge || (boundary != null && entry.key().compareTo(boundary) > 0)) {
+      return;
+    }
+    drop(entry.key());
+    forms.put(entry.key(), entry.form());
+    bytes += entry.form().json().length;
+    keyBytes += entry.key().size();
+    while (forms.size() >= capacity() || (forms.size() > limit && bytes > MAX_BYTES)) {
+      drop(forms.lastKey());
+      boundary = forms.lastKey();
+    }
+    tooLarge = bytes > MAX_BYTES;
+  }
+
+  /** Leaves a child alone that has replaced this one. */
+  @Override
+  public boolean remove(Object element) {
+    Entry entry = (Entry) element;
+    if (entry.form().equals(forms.get(entry.key()))) {
+      drop(entry.key());
+    }
+    return !tooLarge && (boundary == null || forms.size() >= limit);
+  }
+
+  @Override
+  public Object result() {
+    if (tooLarge) {
+      throw tooLarge(many);
+    }
+    return new JsonOutput.Encoded(JsonOutput.bytes(forms.values().stream().limit(limit).toList()));
+  }
+
+  @Override
+  public long weight() {
+    return bytes + keyBytes + (long) ENTRY_BYTES * forms.size();
+  }
+
+  private void drop(Bytes key) {
+    JsonOutput.Encoded form = forms.remove(key);
+    if (form != null) {
+      bytes -= form.json().length;
+      keyBytes -= key.size();
+    }
+  }
+}

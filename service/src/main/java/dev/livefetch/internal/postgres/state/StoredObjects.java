@@ -1,0 +1,38 @@
+package dev.livefetch.internal.postgres.state;
+
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.Selection;
+import dev.livefetch.internal.request.Selector;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
+
+/** Answers selections through whatever runs the queries. */
+record StoredObjects(Runner runner) implements Selector {
+  interface Runner {
+    long run(Moment moment, ToLongFunction<ObjectQueries> query);
+  }
+
+  @Override
+  public void select(
+      String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
+    runner.run(
+        moment,
+        rows -> {
+          rows.selectObjects(
+              List.of(store),
+              selection,
+              object -> {
+                found.accept(object);
+                return true;
+              });
+          return 0;
+        });
+  }
+
+  @Override
+  public long count(String store, Selection selection, Moment moment) {
+    return runner.run(moment, rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
+  }
+}
