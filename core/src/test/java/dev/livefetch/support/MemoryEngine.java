@@ -17,6 +17,7 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
@@ -184,6 +185,11 @@ public final class MemoryEngine extends Engine {
     @Override
     public long count(String store, Selection selection, Moment moment) {
       return state.count(store, selection, moment);
+    }
+
+    @Override
+    public GroupSource groups() {
+      return state.groups();
     }
 
     @Override

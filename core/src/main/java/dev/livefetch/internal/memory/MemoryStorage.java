@@ -16,6 +16,9 @@ import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.LayeredQuery;
 import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.view.GroupRows;
+import dev.livefetch.internal.view.GroupSource;
+import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -24,6 +27,7 @@ import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -44,6 +48,7 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   private final Map<String, StoreHead> heads = new HashMap<>();
   private final Map<Outcome.Key, Outcome> outcomes = new HashMap<>();
   private final Map<InstanceKey, Long> versions = new HashMap<>();
+  private final MemoryGroups viewGroups = new MemoryGroups();
   private final LastChanges lastChanges = new LastChanges();
 
   public void commit(Batch batch) {
@@ -61,6 +66,7 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
     lastChanges.add(batch.commits());
     outcomes.putAll(batch.outcomes());
     versions.putAll(batch.versions());
+    viewGroups.save(batch.groups());
     batch.committed().complete(null);
   }
 
@@ -87,14 +93,14 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
 
   /** An instance's window, in published form. */
   public List<DataObject> list(InstanceKey instance) {
-    Evaluator evaluator = evaluatorOf(instance.store());
-    return matches(instance, instance.view().selection()).stream()
-        .map(
-            object ->
-                instance
-                    .view()
-                    .publish(object, evaluator.values(instance.view().columns(), object)))
-        .toList();
+    View view = instance.view();
+    List<DataObject> rows = new ArrayList<>();
+    rows(
+        view,
+        List.of(instance),
+        IndexPathCounter.rowsNeeded(view),
+        (same, row) -> rows.add(view.publish(row)));
+    return rows.stream().skip(view.selection().offset()).toList();
   }
 
   @Override
@@ -136,6 +142,11 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   @Override
+  public GroupSource groups() {
+    return viewGroups;
+  }
+
+  @Override
   public Selector unlimited() {
     return this;
   }
@@ -148,6 +159,10 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   @Override
   public void rows(
       View view, List<InstanceKey> instances, long limit, BiConsumer<InstanceKey, Row> found) {
+    if (view.grouped()) {
+      GroupRows.read(viewGroups, view, instances, limit, found);
+      return;
+    }
     instances.forEach(
         instance ->
             matches(instance, view.selection().withWindow(0, limit))

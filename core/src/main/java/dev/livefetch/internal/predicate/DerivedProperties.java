@@ -83,7 +83,10 @@ public final class DerivedProperties {
           : Syntax.fault(column, "the derived property " + derived + " has a fault of its own");
     }
     Expression moved =
-        new Rescoping(number -> number == 0 ? scope : number + free - 1, hops).of(own);
+        new Rescoping(
+                number -> number == 0 ? scope : number + free - 1,
+                rest -> Stream.concat(hops.stream(), rest.stream()).toList())
+            .of(own);
     if (hops.isEmpty() || isNilWithoutItsObject(own)) {
       return moved;
     }
@@ -114,7 +117,8 @@ public final class DerivedProperties {
     return value;
   }
 
-  private static boolean isNilWithoutItsObject(Expression value) {
+  /** Whether it is sure to be nil when every path that it reads leads nowhere. */
+  static boolean isNilWithoutItsObject(Expression value) {
     return switch (value.kind()) {
       case PATH, AGGREGATE -> true;
       case ARITHMETIC, AS_DECIMAL, FOLDED, COLLATED, SHIFT, PERIOD ->
@@ -122,7 +126,20 @@ public final class DerivedProperties {
       case CALL ->
           ((Expression.Call) value).function() != Expression.Function.COALESCE
               && isNilWithoutItsObject(((Expression.Call) value).arguments().get(0));
-      case CONSTANT, PARAMETER, GROUP_TOTAL, CHILD, CHOICE, NOW -> false;
+      case CHOICE -> isGuarded((Expression.Choice) value);
+      case CONSTANT, PARAMETER, GROUP_TOTAL, CHILD, NOW -> false;
     };
+  }
+
+  /** Whether it has the form that {@link #at} gives. */
+  private static boolean isGuarded(Expression.Choice choice) {
+    return choice.ifFalse() instanceof Expression.Constant otherwise
+        && otherwise.value() == null
+        && choice.test() instanceof Condition.Not not
+        && not.part() instanceof Condition.Compare missing
+        && missing.relation() == Condition.Relation.EQUAL
+        && missing.left() instanceof Expression.Path
+        && missing.right() instanceof Expression.Constant nil
+        && nil.value() == null;
   }
 }

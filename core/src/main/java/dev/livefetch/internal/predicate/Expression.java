@@ -217,7 +217,7 @@ public sealed interface Expression extends Term {
     }
   }
 
-  /** Reduces the rows of one group of a fetch. Only the database computes it. */
+  /** Reduces the objects of one group, section or list. */
   record GroupTotal(Reduction reduction, Expression element) implements Expression {
     @Override
     public Kind kind() {

@@ -1,17 +1,47 @@
 package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.model.Relationship;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Rewrites a term to read other objects.
  *
  * @param scopes the new number of each scope
- * @param hops the to-ones that lead from the new scope of the object under test to that object
+ * @param hops rewrites the to-ones of each path that starts at the object under test
  */
-record Rescoping(IntUnaryOperator scopes, List<Relationship> hops) {
+public record Rescoping(IntUnaryOperator scopes, UnaryOperator<List<Relationship>> hops) {
+  /** Changes only the numbers. */
+  static Rescoping to(IntUnaryOperator scopes) {
+    return new Rescoping(scopes, hops -> hops);
+  }
+
+  /**
+   * The value as the object at the end of a to-one has it. Gives null unless it reads only through
+   * that to-one, and is nil without it.
+   */
+  public static @Nullable Expression beyond(Expression toOne, Expression value) {
+    if (!(toOne instanceof Expression.Path key && key.property() instanceof Relationship last)
+        || !DerivedProperties.isNilWithoutItsObject(value)) {
+      return null;
+    }
+    List<Relationship> start = Stream.concat(key.hops().stream(), Stream.of(last)).toList();
+    boolean[] strays = {false};
+    Expression moved =
+        new Rescoping(
+                scope -> scope,
+                hops -> {
+                  strays[0] |= Collections.indexOfSubList(hops, start) != 0;
+                  return strays[0] ? hops : List.copyOf(hops.subList(start.size(), hops.size()));
+                })
+            .of(value);
+    return strays[0] ? null : moved;
+  }
+
   Expression of(Expression expression) {
     return switch (expression.kind()) {
       case CONSTANT, PARAMETER -> expression;
@@ -76,13 +106,16 @@ record Rescoping(IntUnaryOperator scopes, List<Relationship> hops) {
 
   private Expression.Path path(Expression.Path path) {
     int scope = scopes.applyAsInt(path.scope());
-    List<Relationship> all =
-        path.scope() == 0
-            ? Stream.concat(hops.stream(), path.hops().stream()).toList()
+    if (path.scope() != 0) {
+      return new Expression.Path(scope, path.hops(), path.property(), path.builtin());
+    } else if (!path.isId()) {
+      return new Expression.Path(scope, hops.apply(path.hops()), path.property(), path.builtin());
+    }
+    List<Relationship> toObject =
+        path.property() instanceof Relationship last
+            ? Stream.concat(path.hops().stream(), Stream.of(last)).toList()
             : path.hops();
-    return path.builtin() == Expression.Builtin.ID
-        ? Expression.Path.idOf(scope, all)
-        : new Expression.Path(scope, all, path.property(), path.builtin());
+    return Expression.Path.idOf(scope, hops.apply(toObject));
   }
 
   private Expression value(Term term, int part) {

@@ -3,6 +3,7 @@ package dev.livefetch.internal.predicate;
 import dev.livefetch.internal.model.Entity;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which objects of a store, and in what order. The id, ascending, always ends the sort.
@@ -28,6 +29,16 @@ public record Selection(
       return value instanceof Expression.Folded || value instanceof Expression.Collated
           ? (Expression) value.parts().get(0)
           : value;
+    }
+
+    /** Its value, given that of {@link #plainValue()}. */
+    public @Nullable Object valueFor(@Nullable Object plain) {
+      if (plain instanceof String text && value instanceof Expression.Folded folded) {
+        return folded.folding().fold(text);
+      }
+      return plain instanceof String text && value instanceof Expression.Collated collated
+          ? collated.collation().key(text)
+          : plain;
     }
 
     public SortKey withValue(Expression other) {

@@ -26,8 +26,13 @@ public final class SortOrder {
   }
 
   public static String idOf(byte[] key) {
-    int length = (key[key.length - 2] & 0xff) << 8 | (key[key.length - 1] & 0xff);
-    return new String(key, key.length - 3 - length, length, UTF_8);
+    // Text holds no NUL, and one stands on each side of the id.
+    int end = key.length - 1;
+    int start = end;
+    while (key[start - 1] != 0) {
+      start--;
+    }
+    return new String(key, start, end - start, UTF_8);
   }
 
   public SortOrder add(List<Selection.SortKey> sort, @Nullable Object[] values, int from, int to) {
@@ -49,14 +54,8 @@ public final class SortOrder {
     return Arrays.copyOf(bytes, size);
   }
 
-  /** The id's length comes last, so that the id can be read back. */
   public byte[] finish(String id) {
-    int start = size;
-    text(id);
-    int length = size - start - 1;
-    put(length >> 8);
-    put(length);
-    return prefix();
+    return put(0).text(id).prefix();
   }
 
   /** Returns this, since only a switch that gives a value must cover every type. */

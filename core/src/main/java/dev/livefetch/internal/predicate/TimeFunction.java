@@ -1,7 +1,5 @@
 package dev.livefetch.internal.predicate;
 
-import java.util.List;
-
 /**
  * The periods and constant durations that are applied to a time. A later time never gives an
  * earlier result.
@@ -28,7 +26,7 @@ public record TimeFunction(Expression base, Expression result) {
       return side;
     }
     int scope = other.outerScopes().first();
-    return new Rescoping(any -> scope, List.of()).of(side);
+    return Rescoping.to(any -> scope).of(side);
   }
 
   public boolean isOfNow() {

@@ -1,8 +1,11 @@
 package dev.livefetch.internal.predicate;
 
+import dev.livefetch.internal.value.ValueText;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import java.math.BigDecimal;
+import java.util.Iterator;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A running count, sum, average, minimum or maximum. */
@@ -60,6 +63,27 @@ public final class Total implements Accumulator {
       case MIN, MAX -> extreme == null ? null : Values.canonical(extreme);
       case LIST -> throw new IllegalStateException("a list is no total");
     };
+  }
+
+  /** Takes the minimum or maximum of what is left, after {@link #remove} returned false. */
+  public void resetExtreme(@Nullable Object value) {
+    extreme = value;
+  }
+
+  /** Adds its state as two texts. */
+  public void writeTo(List<@Nullable String> state) {
+    state.add(Long.toString(count));
+    state.add(ValueText.of(adds() ? Values.canonical(sum) : extreme));
+  }
+
+  /** Takes what {@link #writeTo} gave. */
+  public void readFrom(Iterator<?> state) {
+    count = Long.parseLong((String) state.next());
+    if (adds()) {
+      sum = new BigDecimal((String) state.next());
+    } else {
+      extreme = ValueText.read(type, state.next());
+    }
   }
 
   @Override

@@ -140,7 +140,7 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
       throw Code.INVALID_REQUEST.at(
           field,
           quote(text)
-              + " is a total of a group, so it needs a fetch whose \"result\" is \"dictionaries\"");
+              + " is a total of a group, so it needs a fetch whose \"result\" is \"dictionaries\", or \"groupBy\". The list's own belong in \"totals\"");
     }
     return value;
   }

@@ -21,6 +21,7 @@ public record FetchPlan(
     Shape shape,
     List<Projection> properties,
     @Nullable List<Expression> groups,
+    List<Projection> totals,
     List<List<Relationship>> prefetch,
     int batchSize,
     @Nullable String after,

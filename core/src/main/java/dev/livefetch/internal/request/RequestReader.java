@@ -28,7 +28,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +50,7 @@ public final class RequestReader {
           "properties",
           "distinct",
           "groupBy",
+          "totals",
           "prefetch",
           "batchSize",
           "after",
@@ -152,6 +152,7 @@ public final class RequestReader {
     }
     List<Selection.SortKey> sort = Sectioning.read(clauses, dictionaries, faults).sort();
     List<List<Relationship>> prefetch = faults.attempt(clauses::prefetch, List.of());
+    List<Projection> totals = grouping().totals();
     int batchSize = faults.attempt(this::batchSize, 0);
     List<String> stores = faults.attempt(this::stores, List.of());
     faults.check(() -> fields.optionalString("after"));
@@ -169,6 +170,7 @@ public final class RequestReader {
         shape,
         properties,
         groups,
+        totals,
         prefetch,
         batchSize,
         fields.optionalString("after"),
@@ -178,8 +180,8 @@ public final class RequestReader {
         asOf());
   }
 
-  private List<Projection> projections(String field, boolean grouped) {
-    return faults.attempt(() -> clauses.projections(field, grouped), List.of());
+  private GroupsReader grouping() {
+    return new GroupsReader(clauses, faults);
   }
 
   private int batchSize() {
@@ -210,10 +212,7 @@ public final class RequestReader {
    * The keys of {@code groupBy} are always returned. With nothing named, every stored property is.
    */
   private List<Projection> dictionaryProperties(List<Projection> properties) {
-    List<Projection> named =
-        Stream.concat(projections("groupBy", /* grouped= */ false).stream(), properties.stream())
-            .distinct()
-            .toList();
+    List<Projection> named = grouping().withKeys(properties);
     return named.isEmpty()
         ? clauses.entity().stored().stream()
             .map(property -> new Projection(property.name(), Expression.Path.of(property)))
@@ -232,32 +231,15 @@ public final class RequestReader {
     if (!byKeys && !fields.flag("distinct", false)) {
       return null;
     }
-    String field = byKeys ? "groupBy" : "distinct";
     List<Expression> groups =
-        (byKeys ? fields.strings(field).stream() : properties.stream().map(Projection::name))
-            .map(text -> clauses.comparable(field, text, false))
-            .distinct()
-            .toList();
-    Predicate<Expression> ofGroup =
-        value -> groups.contains(value) || value instanceof Expression.GroupTotal;
-    for (Projection property : properties) {
-      if (!ofGroup.test(property.value())) {
-        faults.add(
-            Code.INVALID_REQUEST.at(
-                "properties",
-                quote(property.name())
-                    + " must be in \"groupBy\", or be a total such as @max."
-                    + property.name()));
-      }
-    }
-    if (!sort.stream().map(Selection.SortKey::plainValue).allMatch(ofGroup)) {
-      faults.add(
-          Code.INVALID_REQUEST.at(
-              "sort",
-              byKeys
-                  ? "groups can be sorted only by their \"groupBy\" keys and by totals"
-                  : "distinct rows can be sorted only by their \"properties\""));
-    }
+        byKeys
+            ? grouping().keys("groupBy", fields.strings("groupBy"), properties, sort)
+            : grouping()
+                .keys(
+                    "distinct",
+                    properties.stream().map(Projection::name).toList(),
+                    properties,
+                    sort);
     faults.throwIfAny();
     return groups;
   }

@@ -2,6 +2,7 @@ package dev.livefetch.internal.view;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.view.Instance.Place;
 import dev.livefetch.internal.view.Instance.Section;
 import java.util.ArrayList;
@@ -10,7 +11,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one mutation did to one instance's window. */
@@ -44,9 +47,32 @@ final class ChangeSet {
   private final List<Item> items = new ArrayList<>(2);
   private final SortedMap<Integer, Section> deleted = new TreeMap<>();
   private final SortedMap<Integer, Section> inserted = new TreeMap<>();
+  private final SortedMap<Integer, Section> updated = new TreeMap<>();
+  private boolean totalsChanged;
+  private Supplier<JsonOutput.@Nullable Encoded> listTotals = () -> null;
+  private Function<@Nullable Object, JsonOutput.@Nullable Encoded> sectionTotals = name -> null;
 
   boolean isEmpty() {
-    return items.isEmpty();
+    return items.isEmpty() && updated.isEmpty() && !totalsChanged;
+  }
+
+  /** Takes whether the list's totals changed, and what gives them and those of a section. */
+  void setTotals(
+      boolean changed,
+      Supplier<JsonOutput.@Nullable Encoded> ofList,
+      Function<@Nullable Object, JsonOutput.@Nullable Encoded> ofSection) {
+    totalsChanged = changed;
+    listTotals = ofList;
+    sectionTotals = ofSection;
+  }
+
+  JsonOutput.@Nullable Encoded totals() {
+    return listTotals.get();
+  }
+
+  /** Takes a section that is shown before and after, and whose totals changed. */
+  void updateSection(Section section) {
+    updated.put(section.index(), section);
   }
 
   void insert(String id, Place to, byte[] form) {
@@ -81,8 +107,17 @@ final class ChangeSet {
   }
 
   void writeTo(ChangeSetParts parts) {
-    deleted.forEach((index, section) -> parts.section(Kind.DELETE.text, index, section.name()));
-    inserted.forEach((index, section) -> parts.section(Kind.INSERT.text, index, section.name()));
+    deleted.forEach(
+        (index, section) ->
+            parts.section(Kind.DELETE.text, index, section.name(), /* totals= */ null));
+    inserted.forEach(
+        (index, section) ->
+            parts.section(
+                Kind.INSERT.text, index, section.name(), sectionTotals.apply(section.name())));
+    updated.forEach(
+        (index, section) ->
+            parts.section(
+                Kind.UPDATE.text, index, section.name(), sectionTotals.apply(section.name())));
     items.sort(ORDER);
     for (Item item : items) {
       parts.change(

@@ -14,7 +14,8 @@ public final class ChangeSetParts {
   /**
    * The fields that every part repeats.
    *
-   * @param mutation null for the change set that starts an epoch
+   * @param mutation null for a change set that starts an epoch, or that time alone caused
+   * @param totals null for a view that has none
    */
   public record Heading(
       String view,
@@ -25,7 +26,8 @@ public final class ChangeSetParts {
       long seq,
       @Nullable String mutation,
       String time,
-      long count) {}
+      long count,
+      JsonOutput.@Nullable Encoded totals) {}
 
   /** The JSON items of one part, without their brackets. */
   public record Body(byte[] sections, byte[] changes) {}
@@ -52,8 +54,10 @@ public final class ChangeSetParts {
     return text.isEmpty() ? text : Character.toString(Character.toUpperCase(text.codePointAt(0)));
   }
 
-  public void section(String type, int index, @Nullable Object name) {
+  public void section(
+      String type, int index, @Nullable Object name, JsonOutput.@Nullable Encoded totals) {
     writeSectionName(name, json.beginObject().field("type", type).field("index", index))
+        .optional("totals", totals)
         .endObject();
     append(sections);
   }
@@ -99,7 +103,8 @@ public final class ChangeSetParts {
         .field("time", heading.time())
         .field("part", part)
         .field("parts", parts)
-        .field("count", heading.count());
+        .field("count", heading.count())
+        .optional("totals", heading.totals());
     json.name("sections").beginArray().encoded(body.sections()).endArray();
     return json.name("changes").beginArray().encoded(body.changes()).endArray().endObject().take();
   }

@@ -103,6 +103,12 @@ final class Instance {
         rank - Math.max(start, rows.rank(section.key())));
   }
 
+  /** Takes a section that the window shows. */
+  Section section(byte[] prefix) {
+    int first = Math.max(rows.rank(prefix), start(rows.size()));
+    return place(rows.at(first).key(), first).section();
+  }
+
   byte[] sectionOf(byte[] key) {
     return sections == null ? ONLY_SECTION.prefix() : sections.at(sections.rank(key) - 1).key();
   }

@@ -12,6 +12,7 @@ final class InstanceChanges {
   static final class Step {
     final InstanceKey key;
     final ViewMaintainer.Pending cause;
+    final List<GroupEdit.Member> totals = new ArrayList<>(0);
     final List<RowChange> rows;
     List<byte[]> parts = List.of();
 

@@ -111,7 +111,7 @@ final class InstanceLoader {
           view.position(row.id(), row.values()),
           leavesFirst != null && leavesFirst
               ? Instance.NEVER_SHOWN
-              : () -> view.writeForm(requireNonNull(row.object()), row.values(), json).take());
+              : () -> view.writeForm(row, json).take());
       if (leavesFirst == null && ++staying == instance.capacity()) {
         instance.close();
       }

@@ -13,13 +13,16 @@ public interface InstanceSource {
   /**
    * One row of an instance.
    *
-   * @param values its values of {@link View#columns()}; only the sort values if there is no object
-   * @param object needed only for a {@link View#windowed()} view
+   * @param values its values of {@link View#columns()}; only the sort values may be given unless
+   *     the view is {@link View#windowed()}
+   * @param object null for a group, and needed only for a windowed view
    */
   record Row(String id, @Nullable Object[] values, @Nullable StoredObject object) {}
 
   /** Answers the selections that keeping a view needs, however long they take. */
   Selector unlimited();
+
+  GroupSource groups();
 
   /** Leaves out instances that never had a change set. */
   Map<InstanceKey, Long> versions(Collection<InstanceKey> instances);

@@ -8,6 +8,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.model.Declaration;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -17,10 +18,12 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.SortOrder;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.value.Values;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,40 +37,77 @@ public final class View {
    */
   public record Binding(int variable, Condition condition) {}
 
+  /**
+   * What a view shows of its matching objects.
+   *
+   * @param sectionKeys how many leading sort keys decide the section
+   * @param groupBy none if each row is an object
+   */
+  record Shape(
+      int sectionKeys,
+      List<Projection> properties,
+      List<Expression> groupBy,
+      List<Projection> totals) {}
+
   private static final byte[] NO_SECTION = {};
 
   private final Declaration declaration;
   private final long epoch;
   private final Selection selection;
+  private final Shape shape;
   private final int sectionKeys;
   private final List<Expression.Parameter> variables;
   private final List<Binding> bindings;
   private final List<Projection> properties;
   private final List<Expression> columns;
   private final Dependencies dependencies;
+  private final @Nullable Aggregation groups;
+  private final @Nullable Aggregation listTotals;
+  private final @Nullable Aggregation sectionTotals;
+  private final List<Aggregation> aggregations;
 
   View(
       Declaration declaration,
       long epoch,
       Selection selection,
-      int sectionKeys,
       List<Expression.Parameter> variables,
       List<Binding> bindings,
-      List<Projection> properties) {
+      Shape shape) {
     this.declaration = declaration;
     this.epoch = epoch;
     this.selection = selection;
-    this.sectionKeys = sectionKeys;
+    this.shape = shape;
+    this.sectionKeys = shape.sectionKeys();
     this.variables = variables;
     this.bindings = bindings;
-    this.properties = properties;
-    this.columns =
-        Stream.concat(selection.sortValues().stream(), Projection.values(properties).stream())
-            .toList();
+    this.properties = shape.properties();
+    this.columns = concat(selection.sortValues(), Projection.values(properties));
+    Selection bound = instanceSelection();
+    List<Term> ofRows = concat(List.of(bound.where()), columns);
     this.dependencies =
         properties.isEmpty()
-            ? Dependencies.ofWholeObjects(selection.entity(), terms())
-            : Dependencies.of(selection.entity(), 0, terms());
+            ? Dependencies.ofWholeObjects(selection.entity(), ofRows)
+            : Dependencies.of(selection.entity(), 0, ofRows);
+    List<Expression> plainSort =
+        selection.sort().stream().map(Selection.SortKey::plainValue).toList();
+    List<Expression> totals = Projection.values(shape.totals());
+    List<Expression> section = plainSort.subList(Math.max(0, sectionKeys - 1), sectionKeys);
+    this.groups =
+        shape.groupBy().isEmpty()
+            ? null
+            : new Aggregation(
+                Aggregation.Kind.ROWS,
+                bound,
+                shape.groupBy(),
+                concat(plainSort, Projection.values(properties)));
+    this.listTotals =
+        totals.isEmpty() ? null : new Aggregation(Aggregation.Kind.LIST, bound, List.of(), totals);
+    this.sectionTotals =
+        totals.isEmpty() || section.isEmpty()
+            ? null
+            : new Aggregation(Aggregation.Kind.SECTIONS, bound, section, concat(totals, section));
+    this.aggregations =
+        Stream.of(groups, listTotals, sectionTotals).filter(Objects::nonNull).toList();
   }
 
   public String name() {
@@ -146,26 +186,46 @@ public final class View {
     return name == null ? null : Values.canonical(name);
   }
 
-  public DataObject publish(StoredObject object, @Nullable Object[] values) {
-    Map<String, @Nullable Object> shown = new LinkedHashMap<>();
-    properties.forEach(
-        property -> {
-          Object value = values[selection.sort().size() + shown.size()];
-          shown.put(
-              property.name(),
-              value instanceof JsonOutput.Encoded children
-                  ? JsonInput.parse(children.toString())
-                  : value);
-        });
-    return properties.isEmpty()
-        ? object.toDataObject()
-        : new DataObject(object.entity().name(), object.id(), 0, shown);
+  /** Whether its rows are groups. */
+  public boolean grouped() {
+    return groups != null;
   }
 
-  public JsonOutput writeForm(StoredObject object, @Nullable Object[] values, JsonOutput json) {
-    return Projection.writeObject(
-            object, properties, values, selection.sort().size(), json.beginObject())
+  /** Every way in which it groups its objects: for its rows, and for its totals. */
+  public List<Aggregation> aggregations() {
+    return aggregations;
+  }
+
+  public JsonOutput writeForm(InstanceSource.Row row, JsonOutput json) {
+    int from = selection.sort().size();
+    json.beginObject();
+    if (groups == null) {
+      return Projection.writeObject(
+              requireNonNull(row.object()), properties, row.values(), from, json)
+          .endObject();
+    }
+    return Projection.write(
+            properties, row.values(), from, json.field("id", row.id()).name("values").beginObject())
+        .endObject()
         .endObject();
+  }
+
+  /** A row for Java. A group has no entity, and children are lists of maps. */
+  public DataObject publish(InstanceSource.Row row) {
+    StoredObject object = row.object();
+    if (object != null && properties.isEmpty()) {
+      return object.toDataObject();
+    }
+    Map<String, @Nullable Object> shown = new LinkedHashMap<>();
+    for (Projection property : properties) {
+      Object value = row.values()[selection.sort().size() + shown.size()];
+      shown.put(
+          property.name(),
+          value instanceof JsonOutput.Encoded children
+              ? JsonInput.parse(children.toString())
+              : value);
+    }
+    return new DataObject(object == null ? "" : object.entity().name(), row.id(), 0, shown);
   }
 
   /**
@@ -200,14 +260,12 @@ public final class View {
 
   /** Whether both always give the same lists, however each is spelt. */
   public boolean meansTheSameAs(View other) {
-    return instanceSelection().equals(other.instanceSelection())
-        && sectionKeys == other.sectionKeys
-        && properties.equals(other.properties);
+    return instanceSelection().equals(other.instanceSelection()) && shape.equals(other.shape);
   }
 
   /** What it computes, as text that is equal under two models if the view is. */
   public String meaning() {
-    return instanceSelection() + " " + properties;
+    return instanceSelection() + " " + shape;
   }
 
   Position position(String id, @Nullable Object[] values) {
@@ -227,9 +285,71 @@ public final class View {
     return dependencies;
   }
 
-  /** Its predicate and its columns. */
+  /** Everything that it evaluates, by the entity of the object under test. */
+  public Map<Entity, List<Term>> termsByEntity() {
+    List<Term> own =
+        concat(List.of(instanceSelection().where()), groups == null ? columns : List.of());
+    Map<Entity, List<Term>> terms = new LinkedHashMap<>(Map.of(selection.entity(), own));
+    for (Aggregation aggregation : aggregations) {
+      terms.merge(selection.entity(), List.copyOf(aggregation.inputs()), View::concat);
+      aggregation.followed.forEach(
+          key -> terms.merge(key.entity(), List.copyOf(key.values()), View::concat));
+    }
+    return terms;
+  }
+
   public List<Term> terms() {
-    return Stream.<Term>concat(Stream.of(instanceSelection().where()), columns.stream()).toList();
+    return termsByEntity().values().stream().flatMap(List::stream).toList();
+  }
+
+  @Nullable Aggregation groups() {
+    return groups;
+  }
+
+  @Nullable Aggregation listTotals() {
+    return listTotals;
+  }
+
+  @Nullable Aggregation sectionTotals() {
+    return sectionTotals;
+  }
+
+  /** Takes the columns of a group of {@link #listTotals()} or {@link #sectionTotals()}. */
+  JsonOutput.Encoded writeTotals(@Nullable Object[] values, JsonOutput json) {
+    return new JsonOutput.Encoded(
+        Projection.write(shape.totals(), values, 0, json.beginObject()).endObject().take());
+  }
+
+  /** Where a group with those columns sorts among the others of its aggregation. */
+  byte[] rankOf(Aggregation aggregation, String id, @Nullable Object[] values) {
+    return switch (aggregation.kind) {
+      case ROWS -> position(id, withSortValues(values)).key();
+      case SECTIONS -> {
+        @Nullable Object[] keys = new Object[sectionKeys];
+        Arrays.setAll(keys, i -> selection.sort().get(i).valueFor(values[values.length - 1]));
+        yield new SortOrder().add(selection.sort(), keys, 0, sectionKeys).prefix();
+      }
+      case LIST -> NO_SECTION;
+    };
+  }
+
+  /** Turns the columns of a group of {@link #groups()} into its values of {@link #columns()}. */
+  @Nullable Object[] withSortValues(@Nullable Object[] plain) {
+    @Nullable Object[] values = plain.clone();
+    for (int i = 0; i < selection.sort().size(); i++) {
+      values[i] = selection.sort().get(i).valueFor(plain[i]);
+    }
+    return values;
+  }
+
+  /** Takes two rows' values of {@link #columns()}. */
+  boolean sameProperties(@Nullable Object[] left, @Nullable Object[] right) {
+    int from = selection.sort().size();
+    return Arrays.equals(left, from, left.length, right, from, right.length);
+  }
+
+  private static <T> List<T> concat(List<? extends T> first, List<? extends T> second) {
+    return Stream.<T>concat(first.stream(), second.stream()).toList();
   }
 
   @Override

@@ -6,38 +6,36 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Change;
-import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
-import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
-import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Which rows of which instances one mutation changes. It is found without loading any instance. */
+/**
+ * Which rows and groups of which instances one mutation changes. It is found without loading any of
+ * them.
+ */
 public final class ViewDelta {
-  /** An object that matches a view, with its values of the view's columns. */
-  private record Row(StoredObject object, @Nullable Object[] values, Position position) {}
-
   /** A record's fields and headers other than the row and the variables, at most. */
-  private static final int FRAME_BYTES = 8192;
+  static final int FRAME_BYTES = 8192;
 
   /**
    * Past this, unchanged objects that a window may never show are let go, and read again if it
@@ -51,16 +49,24 @@ public final class ViewDelta {
   private static final int AFFECTED_BYTES = 130;
   private static final int CHANGE_BYTES = 50;
   private static final int POSITION_BYTES = 44;
-  private static final int FORM_BYTES = 70;
   private static final int INSTANCE_BYTES = 240;
   private static final int ROW_BYTES = 40;
+  private static final int EDIT_BYTES = 160;
+
+  /**
+   * The instances that an object was in, and those that it is in. Either may leave out some of
+   * both.
+   */
+  record Route(Set<List<Object>> left, Set<List<Object>> entered) {}
+
+  final Layer changes;
+  final String store;
+  final JsonOutput json;
+  final MemoryMeter memory;
 
   private final Map<InstanceKey, List<RowChange>> rows = new LinkedHashMap<>(4);
-  private final Layer changes;
-  private final String store;
+  private final List<GroupEdit> groupEdits = new ArrayList<>(0);
   private final Limits limits;
-  private final JsonOutput json;
-  private final MemoryMeter memory;
   private @Nullable View current;
   private long keptBytes;
   private int rowCount;
@@ -90,137 +96,110 @@ public final class ViewDelta {
     return rows;
   }
 
-  void add(View view, AggregateCache.Delta delta) {
+  List<GroupEdit> groupEdits() {
+    return groupEdits;
+  }
+
+  void add(View view, AggregateCache.Delta evaluators) {
     current = view;
     memory.workOn(view);
+    if (!view.grouped()) {
+      eachAffected(view.dependencies(), new RowDelta(view, this, evaluators)::add);
+    }
+    for (Aggregation aggregation : view.aggregations()) {
+      new GroupDelta(view, aggregation, this, evaluators).add();
+    }
+  }
+
+  /** Hands over each object whose results may differ. An unchanged one is its own state before. */
+  void eachAffected(Dependencies dependencies, Consumer<Change> action) {
     List<ObjectKey> affected =
-        List.copyOf(view.dependencies().affectedBy(changes, store, changes, this::checkCount));
+        List.copyOf(dependencies.affectedBy(changes, store, changes, this::checkCount));
     checkCount(affected.size());
     memory.hold((long) AFFECTED_BYTES * affected.size());
     for (int i = 0; i < affected.size(); i++) {
       if (i % KEYS_AT_ONCE == 0) {
         changes.preload(affected.subList(i, Math.min(i + KEYS_AT_ONCE, affected.size())));
       }
-      add(view, delta, affected.get(i));
+      ObjectKey key = affected.get(i);
+      Change change = changes.change(key);
+      StoredObject same = change == null ? changes.object(key) : null;
+      action.accept(change != null ? change : new Change(key, same, same));
     }
     memory.release((long) AFFECTED_BYTES * affected.size());
   }
 
-  private void add(View view, AggregateCache.Delta delta, ObjectKey key) {
-    Change change = changes.change(key);
-    StoredObject object = change != null ? change.after() : changes.object(key);
-    Row before = row(view, delta.before, change != null ? change.before() : object);
-    Row after = row(view, delta.after, object);
-    if (before == null && after == null) {
-      return;
-    }
-    boolean formChanged =
-        before == null
-            || after == null
-            || (view.publishesWholeObjects()
-                ? change != null
-                : !sameProperties(view, before, after));
-    Form form = new Form(encoder(view, after, json), memory);
-    int earlierRows = rowCount;
-    route(
-        view,
-        delta,
-        before,
-        after,
-        new RowChange(
-            key.id(),
-            before == null ? null : before.position(),
-            after == null ? null : after.position(),
-            form,
-            formChanged,
-            object == null));
-    if (rowCount == earlierRows) {
-      return;
-    }
-    long kept =
-        after == null
-            ? 0
-            : FORM_BYTES + valueBytes(after) + (change == null ? after.object().weight() : 0);
-    keptBytes += view.windowed() && change == null ? kept : 0;
-    if (view.windowed() && change == null && endsBatch()) {
-      form.encodeWith(rereading(view, changes.parent(), key, json));
-      kept = 0;
-    }
-    form.holds(kept);
-    memory.hold(CHANGE_BYTES + keyBytes(before) + keyBytes(after));
-  }
-
-  private static Supplier<byte[]> rereading(
-      View view, Graph batch, ObjectKey key, JsonOutput json) {
-    return () ->
-        encoder(
-                view,
-                row(view, new Evaluator(batch, Moment.EPOCH, WorkMeter.NONE), batch.object(key)),
-                json)
-            .get();
-  }
-
-  /** Static, so that a form does not keep the mutation's layer. */
-  private static Supplier<byte[]> encoder(View view, @Nullable Row row, JsonOutput json) {
-    return () -> view.writeForm(requireNonNull(row).object(), row.values(), json).take();
-  }
-
-  private void route(
+  /**
+   * Takes an object's states, each null where it does not match.
+   *
+   * @param quiet whether nothing else has changed, so that only the instances that differ matter
+   */
+  Route route(
       View view,
-      AggregateCache.Delta delta,
-      @Nullable Row before,
-      @Nullable Row after,
-      RowChange change) {
-    boolean quiet = change.keepsItsKey() && !change.formChanged();
-    Set<List<Object>> left;
-    Set<List<Object>> entered;
+      AggregateCache.Delta evaluators,
+      @Nullable StoredObject before,
+      @Nullable StoredObject after,
+      boolean quiet) {
     Relationship direct = quiet ? directMembership(view) : null;
-    if (direct != null) {
-      Map<String, Boolean> moves =
-          changes.groupChanges().getOrDefault(new Group.Side(store, direct, change.id()), Map.of());
-      left = moved(moves, false);
-      entered = moved(moves, true);
-    } else {
-      left = instances(view, delta.before, before);
-      entered = instances(view, delta.after, after);
+    if (direct == null) {
+      return new Route(
+          instances(view, evaluators.before, before), instances(view, evaluators.after, after));
     }
-    for (List<Object> values : left) {
-      if (!entered.contains(values)) {
-        record(new InstanceKey(view, store, values), change.leaving(), /* after= */ null);
-      }
-    }
-    for (List<Object> values : entered) {
-      if (!left.contains(values)) {
-        record(new InstanceKey(view, store, values), change.entering(), after);
-      } else if (!quiet) {
-        record(new InstanceKey(view, store, values), change, after);
-      }
-    }
+    Map<String, Boolean> moves =
+        changes
+            .groupChanges()
+            .getOrDefault(new Group.Side(store, direct, requireNonNull(after).id()), Map.of());
+    return new Route(moved(moves, false), moved(moves, true));
   }
 
-  private void record(InstanceKey instance, RowChange change, @Nullable Row after) {
-    checkCount(++rowCount);
+  /** Takes the size that the row adds to the change sets, or to what a window holds until then. */
+  void record(InstanceKey instance, RowChange change, long size) {
     List<RowChange> known = rows.computeIfAbsent(instance, unused -> new ArrayList<>(1));
+    count(size);
     memory.hold(ROW_BYTES + (known.isEmpty() ? INSTANCE_BYTES + instance.weight() : 0));
     known.add(change);
-    long weight = after == null ? 100 : weight(instance.view(), after);
-    // A window sends only the few rows that it shows, so a row costs its key until then.
-    bytes += instance.view().windowed() ? 40 + keyBytes(after) : weight;
-    if (bytes > limits.get(Limit.CHANGED_BYTES)) {
-      throw limits.exceeded(
-          Limit.CHANGED_BYTES, "the size of the rows that the mutation changes" + inViews());
-    }
+  }
+
+  /** Takes the weight of its values. */
+  void record(GroupEdit edit, long weight) {
+    // A move within a group or between two is one change of a row.
+    rowCount -=
+        edit instanceof GroupEdit.Member member && member.joins() && followsItsLeaving(member)
+            ? 1
+            : 0;
+    count(weight);
+    memory.hold(EDIT_BYTES + weight);
+    groupEdits.add(edit);
+  }
+
+  /** Counts an unchanged object that a form holds on to. */
+  void keep(long weight) {
+    keptBytes += weight;
+  }
+
+  void checkSize(InstanceKey instance, RowChange change, long weight, Supplier<String> subject) {
+    checkSize(instance, change, weight, subject, limits);
+  }
+
+  /** Refuses a row that would not fit a record. Takes an estimate of its size. */
+  static void checkSize(
+      InstanceKey instance,
+      RowChange change,
+      long weight,
+      Supplier<String> subject,
+      Limits limits) {
     // Escaping makes JSON at most six times as large, and a name or a variable can be sent twice.
-    if (after != null && 12 * (weight + instance.weight()) > limits.get(Limit.RECORD_BYTES)) {
-      long name = JsonOutput.bytes(after.position().sectionName()).length;
+    if (12 * (weight + instance.weight()) > limits.get(Limit.RECORD_BYTES)) {
+      long name = JsonOutput.bytes(requireNonNull(change.after()).sectionName()).length;
+      long id = instance.view().grouped() ? JsonOutput.bytes(change.id()).length : 0;
       long size =
           FRAME_BYTES
-              + Math.max(change.form().size(), name)
+              + Math.max(change.form().size() + id, name)
               + 2L * Unicode.utf8Size(instance.variablesJson());
       limits.check(
           Limit.RECORD_BYTES,
           size,
-          "the row of " + after.object() + " in the view " + quote(instance.view()));
+          "the row of " + subject.get() + " in the view " + quote(instance.view()));
     }
   }
 
@@ -231,12 +210,48 @@ public final class ViewDelta {
     }
   }
 
+  static long weight(@Nullable Object[] values) {
+    long weight = 0;
+    for (Object value : values) {
+      weight += Values.weight(value);
+    }
+    return weight;
+  }
+
+  /** What a change holds beside its form. */
+  static long bytesOf(RowChange change) {
+    return CHANGE_BYTES + bytesOf(change.before()) + bytesOf(change.after());
+  }
+
+  static long bytesOf(@Nullable Position position) {
+    return position == null
+        ? 0
+        : POSITION_BYTES + position.key().length + position.section().length;
+  }
+
+  private boolean followsItsLeaving(GroupEdit.Member joining) {
+    return !groupEdits.isEmpty()
+        && groupEdits.get(groupEdits.size() - 1) instanceof GroupEdit.Member last
+        && !last.joins()
+        && last.objectId().equals(joining.objectId());
+  }
+
+  private void count(long size) {
+    checkCount(++rowCount);
+    bytes += size;
+    if (bytes > limits.get(Limit.CHANGED_BYTES)) {
+      throw limits.exceeded(
+          Limit.CHANGED_BYTES, "the size of the rows that the mutation changes" + inViews());
+    }
+  }
+
   private String inViews() {
     return current == null ? " in views" : ", up to and with the view " + quote(current) + ",";
   }
 
-  private Set<List<Object>> instances(View view, Evaluator evaluator, @Nullable Row row) {
-    return row == null ? Set.of() : view.instancesOf(row.object(), evaluator, this::checkCount);
+  private Set<List<Object>> instances(
+      View view, Evaluator evaluator, @Nullable StoredObject object) {
+    return object == null ? Set.of() : view.instancesOf(object, evaluator, this::checkCount);
   }
 
   /**
@@ -257,43 +272,5 @@ public final class ViewDelta {
         .filter(move -> move.getValue() == joined)
         .map(move -> List.<Object>of(move.getKey()))
         .collect(Collectors.toSet());
-  }
-
-  private static @Nullable Row row(View view, Evaluator evaluator, @Nullable StoredObject object) {
-    if (object == null || !evaluator.selects(view.selection(), object)) {
-      return null;
-    }
-    @Nullable Object[] values = evaluator.values(view.columns(), object);
-    return new Row(object, values, view.position(object.id(), values));
-  }
-
-  private static boolean sameProperties(View view, Row before, Row after) {
-    int from = view.selection().sort().size();
-    return before.object().entity() == after.object().entity()
-        && Arrays.equals(
-            before.values(),
-            from,
-            before.values().length,
-            after.values(),
-            from,
-            after.values().length);
-  }
-
-  private static long weight(View view, Row row) {
-    return (view.publishesWholeObjects() ? row.object().weight() : 120) + valueBytes(row);
-  }
-
-  private static long valueBytes(Row row) {
-    long weight = 0;
-    for (Object value : row.values()) {
-      weight += Values.weight(value);
-    }
-    return weight;
-  }
-
-  private static long keyBytes(@Nullable Row row) {
-    return row == null
-        ? 0
-        : POSITION_BYTES + row.position().key().length + row.position().section().length;
   }
 }

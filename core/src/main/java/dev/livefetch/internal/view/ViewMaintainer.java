@@ -1,5 +1,7 @@
 package dev.livefetch.internal.view;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Layer;
@@ -7,13 +9,17 @@ import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
+import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 
 /**
@@ -31,20 +37,30 @@ public final class ViewMaintainer {
   /** What one mutation changes in views, and where the parts of its change sets go. */
   public static final class Pending {
     private final Map<InstanceKey, List<RowChange>> rows;
+    private final List<GroupEdit> groupEdits;
     private final long seq;
     private final String mutation;
     private final String time;
     private final Sink sink;
 
-    /** Keeps only the rows of the delta. */
+    /** Keeps only the rows and the edits of the delta. */
     public Pending(ViewDelta viewDelta, long seq, String mutation, String time, Sink sink) {
       this.rows = viewDelta.rows();
+      this.groupEdits = viewDelta.groupEdits();
       this.seq = seq;
       this.mutation = mutation;
       this.time = time;
       this.sink = sink;
     }
   }
+
+  /**
+   * What a batch must store for its views.
+   *
+   * @param groups an empty entry is to be deleted
+   */
+  public record Writes(
+      Map<InstanceKey, Long> versions, Map<GroupList.Key, Optional<GroupList.Entry>> groups) {}
 
   public interface Sink {
     void accept(String view, String key, byte[] part);
@@ -65,6 +81,7 @@ public final class ViewMaintainer {
   private final Budget budget;
   private final MemoryMeter memory;
   private final AggregateCache aggregates;
+  private final GroupCache groups;
   private final LruCache<InstanceKey, Instance> instances =
       new LruCache<>((key, instance) -> key.weight() + instance.bytes());
   private final JsonOutput json = new JsonOutput();
@@ -82,6 +99,7 @@ public final class ViewMaintainer {
     this.budget = budget;
     this.memory = memory;
     this.aggregates = new AggregateCache(views, source.unlimited());
+    this.groups = new GroupCache(source.groups());
     this.parts =
         new ChangeSetParts(
             partBytes(limits),
@@ -96,7 +114,7 @@ public final class ViewMaintainer {
   }
 
   public long bytes() {
-    return instances.bytes() + aggregates.bytes();
+    return instances.bytes() + totalsBytes();
   }
 
   /** Either throws a rejection, or the caller must go on to hand the changes to their parent. */
@@ -109,24 +127,33 @@ public final class ViewMaintainer {
   }
 
   /**
-   * Makes the change sets of one batch, and returns the new versions. If that takes too much memory
-   * it throws a rejection, after which this maintainer must be dropped.
+   * Makes the change sets of one batch, and returns what must be stored with it. If that takes too
+   * much memory it throws a rejection, after which this maintainer must be dropped.
    *
    * @param awaitCommit waits until the source holds every earlier batch
    */
-  public Map<InstanceKey, Long> publish(List<Pending> batch, Runnable awaitCommit) {
+  public Writes publish(List<Pending> batch, Runnable awaitCommit) {
+    // Waiting ends the source's transaction, which must not happen while rows are being read.
+    boolean[] waited = {false};
+    Runnable awaitOnce =
+        () -> {
+          if (!waited[0]) {
+            waited[0] = true;
+            awaitCommit.run();
+          }
+        };
+    GroupUpdates updates = new GroupUpdates(groups, awaitOnce, memory);
+    updates.preload(batch.stream().flatMap(pending -> pending.groupEdits.stream()).toList());
     List<InstanceChanges.Step> steps = new ArrayList<>();
     Map<InstanceKey, InstanceChanges> touched = new LinkedHashMap<>();
     for (Pending pending : batch) {
-      pending.rows.forEach(
-          (key, rows) -> {
-            InstanceChanges.Step step = new InstanceChanges.Step(key, pending, rows);
-            steps.add(step);
-            touched.computeIfAbsent(key, InstanceChanges::new).steps.add(step);
-          });
+      for (InstanceChanges.Step step : stepsOf(pending, updates)) {
+        steps.add(step);
+        touched.computeIfAbsent(step.key, InstanceChanges::new).steps.add(step);
+      }
     }
     latestBytes = 0;
-    Replay replay = new Replay();
+    Replay replay = new Replay(updates);
     List<InstanceChanges> missing = new ArrayList<>();
     for (InstanceChanges changes : touched.values()) {
       Instance instance = instances.remove(changes.key);
@@ -138,7 +165,7 @@ public final class ViewMaintainer {
       }
     }
     if (!missing.isEmpty()) {
-      awaitCommit.run();
+      awaitOnce.run();
       new InstanceLoader(source, replay).load(missing);
     }
     for (InstanceChanges.Step step : steps) {
@@ -147,26 +174,63 @@ public final class ViewMaintainer {
         step.parts.forEach(part -> step.cause.sink.accept(step.key.view().name(), key, part));
       }
     }
+    Writes writes = new Writes(replay.versions, updates.finish());
     trim();
-    return replay.versions;
+    return writes;
   }
 
   /** Shrinks to the budget, which may have fallen. */
   public void trim() {
     long bytes = budget.bytes().getAsLong();
     aggregates.trim(bytes / 4);
+    groups.trim(bytes / 4);
     instances.trim(
-        Math.max(bytes, Math.min(latestBytes + aggregates.bytes(), budget.ceiling().getAsLong()))
-            - aggregates.bytes());
+        Math.max(bytes, Math.min(latestBytes + totalsBytes(), budget.ceiling().getAsLong()))
+            - totalsBytes());
+  }
+
+  private long totalsBytes() {
+    return aggregates.bytes() + groups.bytes();
+  }
+
+  /** One mutation's step for each instance that it touches. Its groups become rows here. */
+  private Collection<InstanceChanges.Step> stepsOf(Pending pending, GroupUpdates updates) {
+    Map<InstanceKey, InstanceChanges.Step> steps = new LinkedHashMap<>(4);
+    pending.rows.forEach(
+        (key, rows) -> steps.put(key, new InstanceChanges.Step(key, pending, rows)));
+    Function<InstanceKey, InstanceChanges.Step> stepOf =
+        key ->
+            steps.computeIfAbsent(
+                key, unused -> new InstanceChanges.Step(key, pending, new ArrayList<>(1)));
+    List<GroupEdit> ofRows = new ArrayList<>(0);
+    for (GroupEdit edit : pending.groupEdits) {
+      if (edit instanceof GroupEdit.Member member
+          && member.aggregation().kind != Aggregation.Kind.ROWS) {
+        stepOf.apply(member.instance()).totals.add(member);
+      } else {
+        ofRows.add(edit);
+      }
+    }
+    for (GroupUpdates.Change change :
+        ofRows.isEmpty() ? List.<GroupUpdates.Change>of() : updates.apply(ofRows)) {
+      memory.workOn(change.instance().view());
+      stepOf.apply(change.instance()).rows.add(GroupRows.changeOf(change, limits, json, memory));
+    }
+    return steps.values();
   }
 
   /** Applies a batch's changes to each instance that it is given. */
   private final class Replay implements InstanceLoader.Receiver {
     final Map<InstanceKey, Long> versions = new HashMap<>();
+    private final GroupUpdates updates;
     private long ceiling = budget.ceiling().getAsLong();
 
     /** How much of the instance in hand the meter holds: none while the cache has room for it. */
     private long metered;
+
+    Replay(GroupUpdates updates) {
+      this.updates = updates;
+    }
 
     @Override
     public void growing(InstanceKey key, Instance instance) {
@@ -174,7 +238,7 @@ public final class ViewMaintainer {
       long bytes = instance.bytes();
       if (bytes() + bytes > ceiling) {
         ceiling = budget.ceiling().getAsLong();
-        instances.trim(ceiling - aggregates.bytes() - bytes);
+        instances.trim(ceiling - totalsBytes() - bytes);
       }
       if (metered > 0 || bytes > ceiling) {
         memory.hold(bytes - metered);
@@ -192,6 +256,10 @@ public final class ViewMaintainer {
         memory.workOn(key.view());
         long diffBytes = (long) DIFF_ROW_BYTES * step.rows.size();
         memory.hold(diffBytes);
+        TotalsChange totals =
+            key.view().listTotals() == null
+                ? null
+                : new TotalsChange(key, instance, step.totals, updates, json);
         ChangeSet changeSet =
             WindowDiff.apply(
                 key.view(),
@@ -199,6 +267,9 @@ public final class ViewMaintainer {
                 step.rows,
                 --left == 0 ? instance.capacity() : Long.MAX_VALUE);
         growing(key, instance);
+        if (totals != null) {
+          totals.addTo(changeSet, instance);
+        }
         if (!changeSet.isEmpty()) {
           versions.put(key, instance.nextVersion());
           step.parts = encode(key, instance, changeSet, step.cause);
@@ -228,13 +299,20 @@ public final class ViewMaintainer {
             pending.seq,
             pending.mutation,
             pending.time,
-            instance.count());
+            instance.count(),
+            changeSet.totals());
     int count = bodies.size();
     byte[][] encoded = new byte[count][];
     while (!bodies.isEmpty()) {
       ChangeSetParts.Body body = bodies.remove(bodies.size() - 1);
       byte[] part = parts.encode(heading, bodies.size() + 1, count, body);
       encoded[bodies.size()] = part;
+      if (heading.totals() != null) {
+        limits.check(
+            Limit.RECORD_BYTES,
+            (long) ViewDelta.FRAME_BYTES + part.length + Unicode.utf8Size(heading.variablesJson()),
+            "a change set of the view " + quote(key.view()) + " with its totals");
+      }
       memory.hold(
           part.length
               - body.sections().length

@@ -13,10 +13,12 @@ import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Folding;
 import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Projection;
+import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.request.GroupsReader;
 import dev.livefetch.internal.request.PropertiesReader;
 import dev.livefetch.internal.request.Sectioning;
 import dev.livefetch.internal.wire.Fields;
@@ -39,7 +41,9 @@ public final class ViewReader {
           "offset",
           "includeSubentities",
           "properties",
-          "sectionBy");
+          "sectionBy",
+          "groupBy",
+          "totals");
   private static final int MAX_VARIABLES = 6;
 
   private final Clauses clauses;
@@ -81,27 +85,34 @@ public final class ViewReader {
     faults
         .attempt(() -> clauses.syntax("where").conjuncts(), List.<Syntax>of())
         .forEach(conjunct -> faults.check(() -> reader.add(conjunct)));
-    Sectioning sectioning = Sectioning.read(clauses, /* grouped= */ false, faults);
+    boolean grouped = !faults.attempt(() -> fields.strings("groupBy"), List.of("")).isEmpty();
+    Sectioning sectioning = Sectioning.read(clauses, grouped, faults);
+    GroupsReader grouping = new GroupsReader(clauses, faults);
     List<Projection> properties =
-        faults.attempt(
-            () ->
-                new PropertiesReader(clauses, ViewReader::refuse, reader.work)
-                    .read(/* grouped= */ false),
-            List.of());
+        grouping.withKeys(
+            faults.attempt(
+                () -> new PropertiesReader(clauses, ViewReader::refuse, reader.work).read(grouped),
+                List.of()));
+    List<Projection> totals = grouping.totals();
+    faults.throwIfAny();
+    List<Expression> keys =
+        grouped
+            ? grouping.keys("groupBy", fields.strings("groupBy"), properties, sectioning.sort())
+            : List.of();
     faults.throwIfAny();
 
+    Selection selection = clauses.selection(new Condition.All(reader.shared), sectioning.sort());
     List<String> names = List.copyOf(reader.variables.keySet());
     View view =
         new View(
             declaration.misreadAs(reader.misread),
             epoch,
-            clauses.selection(new Condition.All(reader.shared), sectioning.sort()),
-            sectioning.keyCount(),
+            selection.withSort(selection.sortEndingWith(keys)),
             List.copyOf(reader.variables.values()),
             reader.bound.stream()
                 .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
                 .toList(),
-            properties);
+            new View.Shape(sectioning.keyCount(), properties, keys, totals));
     if (view.terms().stream().anyMatch(Term::readsNow)) {
       throw Code.INVALID_REQUEST.because("a view cannot read now()");
     }

@@ -3,6 +3,7 @@ package dev.livefetch.internal.writer;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.view.GroupList;
 import dev.livefetch.internal.view.InstanceKey;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -11,6 +12,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param taken the mutations that it covers, a prefix of those offered
  * @param retried the outcomes that may replace a stored rejection
+ * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param committed the caller completes it once storage holds the batch, or fails it
  */
 public record Batch(
@@ -30,6 +33,7 @@ public record Batch(
     Set<Outcome.Key> retried,
     Map<String, StoreHead> heads,
     Map<InstanceKey, Long> versions,
+    Map<GroupList.Key, Optional<GroupList.Entry>> groups,
     List<Output.Bundle> bundles,
     Map<Status, Integer> counts,
     CompletableFuture<@Nullable Void> committed) {
@@ -48,6 +52,7 @@ public record Batch(
         new ArrayList<>(),
         new LinkedHashMap<>(),
         new HashSet<>(),
+        new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),
         new ArrayList<>(),

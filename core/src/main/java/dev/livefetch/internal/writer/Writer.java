@@ -136,7 +136,9 @@ public final class Writer {
       Batch batch = builder.batch;
       try {
         memory.beginPublishing();
-        batch.versions().putAll(maintainer.publish(builder.pending, this::awaitCommit));
+        ViewMaintainer.Writes writes = maintainer.publish(builder.pending, this::awaitCommit);
+        batch.versions().putAll(writes.versions());
+        batch.groups().putAll(writes.groups());
       } catch (RejectedException tooLarge) {
         // Only now does it show what the change sets take. Storage has none of the batch, so it
         // starts again from there.

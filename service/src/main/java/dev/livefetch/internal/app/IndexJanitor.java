@@ -8,7 +8,10 @@ import java.time.Duration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Drops the indexes of views that have gone, at a moment when that holds nobody up. */
+/**
+ * Deletes the groups of views that have gone, and drops their indexes at a moment when that holds
+ * nobody up.
+ */
 final class IndexJanitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(IndexJanitor.class);
 
@@ -31,10 +34,11 @@ final class IndexJanitor implements AutoCloseable {
   private void sweep() {
     int revision = catalogs.current().viewsRevision();
     try {
-      if (revision != sweptRevision
-          && catalogs.outdated() == null
-          && deployment.dropUnwantedIndexes()) {
-        sweptRevision = revision;
+      if (revision != sweptRevision && catalogs.outdated() == null) {
+        deployment.deleteUnwantedGroups();
+        if (deployment.dropUnwantedIndexes()) {
+          sweptRevision = revision;
+        }
       }
     } catch (DatabaseException | SetupException e) {
       LOG.debug("Dropping indexes", e);

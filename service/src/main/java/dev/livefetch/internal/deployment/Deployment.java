@@ -16,6 +16,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.LocksDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
@@ -139,6 +140,16 @@ public record Deployment(Database database) {
                   load(connection);
                   return () -> views.save(views.plan(name, definition), /* logged= */ true);
                 });
+      }
+    }
+  }
+
+  /** Deletes the groups of dropped views, in short transactions. */
+  public void deleteUnwantedGroups() {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
+      // A statement sees a view as dropped only together with the rows of that time.
+      for (int deleted = 1; deleted > 0; ) {
+        deleted = connection.dao(GroupsDao.class).deleteSomeDropped();
       }
     }
   }

@@ -18,14 +18,20 @@ import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.BackfillDao;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.view.Aggregation;
 import dev.livefetch.internal.view.ChangeSetParts;
+import dev.livefetch.internal.view.GroupFill;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.InstanceSource;
+import dev.livefetch.internal.view.StoredTotals;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewMaintainer;
 import dev.livefetch.internal.wire.TopicNames;
@@ -67,6 +73,7 @@ public final class ViewBackfill {
   private final OutboxWriter outbox;
   private final JsonOutput json = new JsonOutput();
   private final String cause = "epoch-" + UUID.randomUUID();
+  private Moment moment;
   private long records;
 
   /** The meter hears of each row that is read, and can stop the work. */
@@ -79,6 +86,7 @@ public final class ViewBackfill {
     this.connection = connection;
     this.catalog = catalog;
     this.store = store;
+    this.moment = Moment.of(store.time());
     this.limits = limits;
     this.meter = meter;
     this.messages = new Messages(catalog.model(), limits);
@@ -105,7 +113,8 @@ public final class ViewBackfill {
   /** The table of instances is the work list. */
   private void fill(View view) {
     connection.dao(InstancesDao.class).restart(view.name(), store.store());
-    addCandidates(view, store.store());
+    fillGroups(view);
+    addCandidates(view);
     for (List<InstancesDao.Row> page = page(view, "");
         !page.isEmpty();
         page = page(view, page.get(page.size() - 1).key())) {
@@ -113,7 +122,12 @@ public final class ViewBackfill {
       for (InstancesDao.Row known : page) {
         InstanceKey instance = instanceOf(view, store.store(), known);
         if (instance == null) {
-          new FirstChangeSet(view, known).finish(null);
+          new FirstChangeSet(
+                  view,
+                  known,
+                  /* instance= */ null,
+                  new StoredTotals(connection.dao(GroupsDao.class), view, List.of()))
+              .finish();
         } else {
           instances.put(instance, known);
         }
@@ -123,7 +137,7 @@ public final class ViewBackfill {
     connection.dao(InstancesDao.class).deleteCandidates(view.name(), store.store());
   }
 
-  private void addCandidates(View view, String store) {
+  private void addCandidates(View view) {
     Set<InstanceKey> found = new HashSet<>();
     Runnable flush =
         () -> {
@@ -131,30 +145,64 @@ public final class ViewBackfill {
           found.clear();
         };
     if (view.variables().isEmpty()) {
-      found.add(new InstanceKey(view, store, List.of()));
+      found.add(new InstanceKey(view, store.store(), List.of()));
     } else {
-      Evaluator evaluator =
-          Evaluator.remembering(
-              new CachedGraph(
-                  new StoredGraph(connection, connection.layout()),
-                  () -> ObjectQueries.RELATED_BYTES,
-                  Limits.WIDEST),
-              Moment.of(this.store.time()),
-              meter);
-      rows()
-          .selectObjects(
-              List.of(store),
-              view.selection().withSort(List.of()).withWindow(0, 0),
-              object -> {
-                view.instancesOf(object, evaluator, CountLimit.NONE)
-                    .forEach(values -> found.add(new InstanceKey(view, store, values)));
-                if (found.size() >= INSTANCES_AT_ONCE) {
-                  flush.run();
-                }
-                return true;
-              });
+      eachMatch(
+          view,
+          List.of(),
+          evaluator(),
+          (instance, row) -> {
+            if (found.add(instance) && found.size() >= INSTANCES_AT_ONCE) {
+              flush.run();
+            }
+          });
     }
     flush.run();
+  }
+
+  private void fillGroups(View view) {
+    GroupsDao groups = connection.dao(GroupsDao.class);
+    groups.clear(view.name(), store.store());
+    for (Aggregation aggregation : view.aggregations()) {
+      Evaluator evaluator = evaluator();
+      GroupFill fill = new GroupFill(aggregation, evaluator, groups, groups::save);
+      eachMatch(
+          view,
+          aggregation.inputs(),
+          evaluator,
+          (instance, row) -> fill.add(instance, row.id(), row.values()));
+      fill.flush();
+    }
+  }
+
+  /** Hands over each matching object once for each instance that it is in. */
+  private void eachMatch(
+      View view,
+      List<Expression> columns,
+      Evaluator evaluator,
+      BiConsumer<InstanceKey, ObjectQueries.Row> each) {
+    new ObjectQueries(connection, connection.layout(), moment, meter)
+        .select(
+            List.of(store.store()),
+            view.selection().withSort(List.of()).withWindow(0, 0),
+            columns,
+            ObjectQueries.Content.OBJECTS,
+            row -> {
+              view.instancesOf(requireNonNull(row.object()), evaluator, CountLimit.NONE)
+                  .forEach(
+                      values -> each.accept(new InstanceKey(view, store.store(), values), row));
+              return true;
+            });
+  }
+
+  private Evaluator evaluator() {
+    return Evaluator.remembering(
+        new CachedGraph(
+            new StoredGraph(connection, connection.layout()),
+            () -> ObjectQueries.RELATED_BYTES,
+            Limits.WIDEST),
+        moment,
+        meter);
   }
 
   private List<InstancesDao.Row> page(View view, String afterKey) {
@@ -176,11 +224,13 @@ public final class ViewBackfill {
 
   /** The rows come instance by instance, so only one change set is under way at a time. */
   private void open(View view, Map<InstanceKey, InstancesDao.Row> instances) {
+    StoredTotals totals =
+        new StoredTotals(connection.dao(GroupsDao.class), view, List.copyOf(instances.keySet()));
     Map<InstanceKey, Long> filled = new HashMap<>();
     Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
     BiConsumer<InstanceKey, FirstChangeSet> finish =
-        (instance, first) -> filled.put(instance, first.finish(instance) ? 1L : 0L);
-    new InstanceQueries(connection, Moment.of(store.time()), meter)
+        (instance, first) -> filled.put(instance, first.finish() ? 1L : 0L);
+    new InstanceQueries(connection, moment, meter)
         .read(
             view,
             List.copyOf(instances.keySet()),
@@ -194,27 +244,27 @@ public final class ViewBackfill {
               current
                   .computeIfAbsent(
                       instance,
-                      unused -> new FirstChangeSet(view, requireNonNull(instances.get(instance))))
+                      unused ->
+                          new FirstChangeSet(
+                              view, requireNonNull(instances.get(instance)), instance, totals))
                   .add(row);
             });
     current.forEach(finish);
     instances.forEach(
         (instance, known) -> {
           if (!filled.containsKey(instance)) {
-            finish.accept(instance, new FirstChangeSet(view, known));
+            finish.accept(instance, new FirstChangeSet(view, known, instance, totals));
           }
         });
     connection.dao(InstancesDao.class).save(filled);
-  }
-
-  private ObjectQueries rows() {
-    return new ObjectQueries(connection, connection.layout(), Moment.of(store.time()), meter);
   }
 
   /** The change set that opens one instance's epoch. */
   private final class FirstChangeSet {
     private final View view;
     private final InstancesDao.Row known;
+    private final @Nullable InstanceKey instance;
+    private final StoredTotals totals;
     private final IndexPathCounter paths;
     private final ChangeSetParts parts =
         new ChangeSetParts(ViewMaintainer.partBytes(limits), this::take);
@@ -222,36 +272,44 @@ public final class ViewBackfill {
     private @Nullable FirstChangeSet counted;
     private int partCount;
 
-    FirstChangeSet(View view, InstancesDao.Row known) {
+    /** Takes no instance for one of an earlier definition, which is empty now. */
+    FirstChangeSet(
+        View view, InstancesDao.Row known, @Nullable InstanceKey instance, StoredTotals totals) {
+      this.instance = instance;
+      this.totals = totals;
       this.view = view;
       this.known = known;
       this.paths = new IndexPathCounter(view);
     }
 
-    void add(ObjectQueries.Row row) {
+    void add(InstanceSource.Row row) {
       if (paths.advance(row.values())) {
         if (view.sectioned() && paths.row() == 0) {
-          parts.section("insert", paths.section(), paths.sectionName());
+          parts.section(
+              "insert",
+              paths.section(),
+              paths.sectionName(),
+              totals.ofSection(requireNonNull(instance), paths.sectionName()));
         }
         parts.insert(
-            row.id(),
-            List.of(paths.section(), paths.row()),
-            view.writeForm(requireNonNull(row.object()), row.values(), json).take());
+            row.id(), List.of(paths.section(), paths.row()), view.writeForm(row, json).take());
       }
     }
 
     /** Returns whether there was anything to send. */
-    boolean finish(@Nullable InstanceKey instance) {
-      if (paths.count() == 0 && known.isCandidate()) {
+    boolean finish() {
+      if (paths.count() == 0
+          && known.isCandidate()
+          && (instance == null || !totals.coverAnything(instance))) {
         return false;
       }
       parts.endPart();
       if (partCount <= HELD_PARTS) {
         IntStream.range(0, partCount).forEach(i -> send(i + 1, held.get(i)));
       } else {
-        FirstChangeSet again = new FirstChangeSet(view, known);
+        FirstChangeSet again = new FirstChangeSet(view, known, instance, totals);
         again.counted = this;
-        new InstanceQueries(connection, Moment.of(store.time()), meter)
+        new InstanceQueries(connection, moment, meter)
             .read(
                 view,
                 List.of(requireNonNull(instance)),
@@ -285,7 +343,8 @@ public final class ViewBackfill {
                   store.seq(),
                   /* mutation= */ null,
                   time,
-                  paths.count()),
+                  paths.count(),
+                  instance == null ? StoredTotals.ofNothing(view) : totals.ofList(instance)),
               part,
               partCount,
               body);

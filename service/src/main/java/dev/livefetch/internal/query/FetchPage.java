@@ -127,6 +127,7 @@ public final class FetchPage {
       reply.json().endArray();
       included();
     }
+    totals();
     reply
         .json()
         .field("seq", Collections.max(seqs.values()))
@@ -174,6 +175,22 @@ public final class FetchPage {
                   json ->
                       Projection.write(plan.properties(), values, 0, json.beginObject())
                           .endObject()));
+    }
+  }
+
+  /** They cover every match, so only the first page has them. */
+  private void totals() {
+    if (!plan.totals().isEmpty() && plan.after() == null) {
+      rows.groups(
+          plan.stores(),
+          selection.withSort(List.of()).withWindow(0, 0),
+          List.of(),
+          Projection.values(plan.totals()),
+          values -> {
+            Projection.write(plan.totals(), values, 0, reply.json().name("totals").beginObject())
+                .endObject();
+            return false;
+          });
     }
   }
 

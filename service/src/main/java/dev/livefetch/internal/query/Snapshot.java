@@ -1,20 +1,23 @@
 package dev.livefetch.internal.query;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.StoredTotals;
 import dev.livefetch.internal.view.View;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +46,14 @@ public record Snapshot(long epoch, long version, long seq) {
   /** Writes the snapshot's JSON, however large, inside the repeatable read that found it. */
   void write(DatabaseConnection connection, Catalog catalog, InstanceKey instance, Spool reply) {
     View view = instance.view();
+    Instant time =
+        connection
+            .dao(StoresDao.class)
+            .find(instance.store())
+            .map(StoresDao.Row::time)
+            .orElse(Instant.EPOCH);
+    StoredTotals totals =
+        new StoredTotals(connection.dao(GroupsDao.class), view, List.of(instance));
     reply
         .json()
         .beginObject()
@@ -53,15 +64,17 @@ public record Snapshot(long epoch, long version, long seq) {
         .field("epoch", epoch)
         .field("version", version)
         .field("seq", seq)
+        .field("time", time)
+        .optional("totals", totals.ofList(instance))
         .name("sections")
         .beginArray();
     IndexPathCounter paths = new IndexPathCounter(view);
     if (!view.sectioned()) {
-      openSection(null, reply);
+      openSection(/* name= */ null, /* totals= */ null, reply);
     }
     connection.withoutTimeout(
         () ->
-            new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
+            new InstanceQueries(connection, Moment.of(time), WorkMeter.NONE)
                 .read(
                     view,
                     List.of(instance),
@@ -73,9 +86,12 @@ public record Snapshot(long epoch, long version, long seq) {
                           if (paths.section() > 0) {
                             reply.json().endArray().endObject();
                           }
-                          openSection(paths.sectionName(), reply);
+                          openSection(
+                              paths.sectionName(),
+                              totals.ofSection(instance, paths.sectionName()),
+                              reply);
                         }
-                        view.writeForm(requireNonNull(row.object()), row.values(), reply.json());
+                        view.writeForm(row, reply.json());
                       }
                     }));
     if (!view.sectioned() || paths.count() > 0) {
@@ -84,7 +100,11 @@ public record Snapshot(long epoch, long version, long seq) {
     reply.json().endArray().field("count", paths.count()).endObject();
   }
 
-  private static void openSection(@Nullable Object name, Spool reply) {
-    ChangeSetParts.writeSectionName(name, reply.json().beginObject()).name("objects").beginArray();
+  private static void openSection(
+      @Nullable Object name, JsonOutput.@Nullable Encoded totals, Spool reply) {
+    ChangeSetParts.writeSectionName(name, reply.json().beginObject())
+        .optional("totals", totals)
+        .name("objects")
+        .beginArray();
   }
 }

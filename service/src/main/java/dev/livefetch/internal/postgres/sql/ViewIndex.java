@@ -34,7 +34,9 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   /** Every index that the view needs. */
   public static List<ViewIndex> all(View view) {
     List<ViewIndex> all = new ArrayList<>();
-    view.alternatives().forEach(tests -> all.add(of(view.selection(), tests)));
+    if (!view.grouped()) {
+      view.alternatives().forEach(tests -> all.add(of(view.selection(), tests)));
+    }
     for (Term term : view.terms().stream().flatMap(Term::flatten).toList()) {
       if (term instanceof Expression.Aggregate children) {
         Optional.ofNullable(ofChildren(children)).ifPresent(all::add);

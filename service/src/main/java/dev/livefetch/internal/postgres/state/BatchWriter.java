@@ -12,6 +12,7 @@ import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.postgres.system.EventsDao;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -43,6 +44,7 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
         .forEach(this::links);
     connection.dao(StoresDao.class).save(batch.heads(), catalog.viewsRevision());
     connection.dao(InstancesDao.class).save(batch.versions());
+    connection.dao(GroupsDao.class).save(batch.groups());
   }
 
   private void objects(Table table, List<Change> changes) {

@@ -16,20 +16,23 @@ import dev.livefetch.internal.postgres.state.ObjectQueries.Columns;
 import dev.livefetch.internal.postgres.state.ObjectQueries.Content;
 import dev.livefetch.internal.postgres.state.ObjectQueries.Row;
 import dev.livefetch.internal.postgres.state.ObjectQueries.Split;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.view.GroupRows;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.View;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
-/** Reads the objects of views' instances, inside a transaction. */
+/** Reads the rows of views' instances, inside a transaction. */
 public final class InstanceQueries {
   private final DatabaseConnection connection;
   private final Layout layout;
@@ -49,10 +52,19 @@ public final class InstanceQueries {
       List<InstanceKey> instances,
       long limit,
       Content content,
-      BiConsumer<InstanceKey, Row> each) {
-    List<Expression> columns =
-        content == Content.OBJECTS ? view.columns() : view.selection().sortValues();
-    read(view, instances, view.instanceSelection().withWindow(0, limit), columns, content, each);
+      BiConsumer<InstanceKey, InstanceSource.Row> each) {
+    if (view.grouped()) {
+      GroupRows.read(connection.dao(GroupsDao.class), view, instances, limit, each);
+      return;
+    }
+    read(
+        view,
+        instances,
+        view.instanceSelection().withWindow(0, limit),
+        content == Content.OBJECTS ? view.columns() : view.selection().sortValues(),
+        content,
+        (instance, row) ->
+            each.accept(instance, new InstanceSource.Row(row.id(), row.values(), row.object())));
   }
 
   private void read(

@@ -77,7 +77,8 @@ public final class PastState {
     Stream.<List<? extends Term>>of(
             List.of(plan.selection().where()),
             plan.selection().sortValues(),
-            Projection.values(plan.properties()))
+            Projection.values(plan.properties()),
+            Projection.values(plan.totals()))
         .flatMap(List::stream)
         .flatMap(Term::flatten)
         .forEach(

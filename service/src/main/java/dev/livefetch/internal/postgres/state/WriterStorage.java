@@ -13,12 +13,15 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.system.EventsDao;
+import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.view.GroupList;
+import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.View;
@@ -166,23 +169,28 @@ public final class WriterStorage implements Storage {
       List<InstanceKey> instances,
       long limit,
       BiConsumer<InstanceKey, InstanceSource.Row> found) {
-    run(
+    ObjectQueries.Content content =
+        view.windowed() ? ObjectQueries.Content.OBJECTS : ObjectQueries.Content.IDS;
+    runWithoutTimeout(
         () ->
-            connection.withoutTimeout(
-                () ->
-                    new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
-                        .read(
-                            view,
-                            instances,
-                            limit,
-                            view.windowed()
-                                ? ObjectQueries.Content.OBJECTS
-                                : ObjectQueries.Content.IDS,
-                            (instance, row) ->
-                                found.accept(
-                                    instance,
-                                    new InstanceSource.Row(
-                                        row.id(), row.values(), row.object())))));
+            new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
+                .read(view, instances, limit, content, found));
+  }
+
+  @Override
+  public GroupSource groups() {
+    return new GroupSource() {
+      @Override
+      public Map<GroupList.Key, String> states(List<GroupList.Key> keys) {
+        return read(() -> connection.dao(GroupsDao.class).states(keys));
+      }
+
+      @Override
+      public void first(
+          List<GroupList> lists, long limit, BiConsumer<GroupList, GroupList.Entry> found) {
+        run(() -> connection.dao(GroupsDao.class).first(lists, limit, found));
+      }
+    };
   }
 
   @Override
@@ -238,6 +246,7 @@ public final class WriterStorage implements Storage {
 
   private <T> T read(Supplier<T> work) {
     rethrowFailure();
+    boolean nested = reading;
     reading = true;
     try {
       if (!connection.isInTransaction()) {
@@ -248,7 +257,7 @@ public final class WriterStorage implements Storage {
       failure = e instanceof RejectedException ? null : e;
       throw e;
     } finally {
-      reading = false;
+      reading = nested;
     }
   }
 }

@@ -8,7 +8,7 @@ import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
 public final class StorageFormat {
-  public static final int CURRENT = 2;
+  public static final int CURRENT = 3;
 
   private StorageFormat() {}
 
