@@ -32,21 +32,26 @@ import java.util.function.IntSupplier;
  */
 public abstract class Engine implements Fetcher, AutoCloseable {
   /** How to start. */
-  public record Options(Limits limits, long budgetBytes, Map<String, Command> commands) {
+  public record Options(
+      Limits limits, long budgetBytes, long batchBytes, Map<String, Command> commands) {
     public static Options standard() {
-      return new Options(Limits.DEFAULT, 256 << 20, Map.of());
+      return new Options(Limits.DEFAULT, 256 << 20, 8 << 20, Map.of());
     }
 
     public Options withBudget(long bytes) {
-      return new Options(limits, bytes, commands);
+      return new Options(limits, bytes, batchBytes, commands);
+    }
+
+    public Options withBatchBytes(long bytes) {
+      return new Options(limits, budgetBytes, bytes, commands);
     }
 
     public Options withLimit(Limit limit, int value) {
-      return new Options(limits.with(limit, value), budgetBytes, commands);
+      return new Options(limits.with(limit, value), budgetBytes, batchBytes, commands);
     }
 
     public Options withCommand(Command command) {
-      return new Options(limits, budgetBytes, Map.of(command.name(), command));
+      return new Options(limits, budgetBytes, batchBytes, Map.of(command.name(), command));
     }
   }
 
@@ -82,7 +87,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
             views,
             storage,
             () -> time,
-            new Writer.Budgets(options::budgetBytes, options::budgetBytes, () -> 8 << 20),
+            new Writer.Budgets(options::budgetBytes, options::budgetBytes, options::batchBytes),
             queue);
   }
 
@@ -103,8 +108,28 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     return time;
   }
 
+  /** The writer notices only with its next mutations. */
   public void moveClockTo(Instant later) {
     time = later;
+  }
+
+  /**
+   * Does what the service does between mutations, and returns the number of batches that it took.
+   */
+  public int passTimeTo(Instant later) {
+    moveClockTo(later);
+    int batches = 0;
+    for (; writer.isTimeDue(); batches++) {
+      awaitCommit(applyBatch(List.of()));
+    }
+    return batches;
+  }
+
+  private Batch applyBatch(List<Mutation> offered) {
+    Batch batch = queue.call(() -> writer.apply(offered));
+    commit(batch);
+    batch.bundles().forEach(bundle -> outputs.addAll(bundle.outputs()));
+    return batch;
   }
 
   /** Applies one mutation, and returns its result. */
@@ -137,9 +162,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     Batch batch = null;
     for (int at = 0; at < decoded.size(); ) {
       List<Mutation> offered = decoded.subList(at, Math.min(decoded.size(), at + sizes.getAsInt()));
-      batch = queue.call(() -> writer.apply(offered));
-      commit(batch);
-      batch.bundles().forEach(bundle -> outputs.addAll(bundle.outputs()));
+      batch = applyBatch(offered);
       at += batch.taken().size();
     }
     if (batch != null) {

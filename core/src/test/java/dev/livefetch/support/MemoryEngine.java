@@ -27,6 +27,7 @@ import dev.livefetch.internal.writer.Event;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -63,13 +64,18 @@ public final class MemoryEngine extends Engine {
             .toList());
   }
 
-  /** Answers in one page, with objects, ids or a count. */
+  /** Answers in one page, with objects, ids, a count or groups. */
   @Override
   public Fields fetch(Map<String, ?> request) {
     FetchPlan plan =
         RequestReader.read(model, JsonInput.parse(JsonOutput.text(request)), options.limits());
     List<StoredObject> found = new ArrayList<>();
-    state.select(plan.stores().get(0), plan.selection(), Moment.of(time), found::add);
+    Selection all = plan.selection().withSort(List.of()).withWindow(0, 0);
+    state.select(
+        plan.stores().get(0),
+        plan.groups() == null ? plan.selection() : all,
+        Moment.of(time),
+        found::add);
     Object rows =
         switch (plan.shape()) {
           case OBJECTS ->
@@ -79,7 +85,7 @@ public final class MemoryEngine extends Engine {
           case IDS -> found.stream().map(StoredObject::id).toList();
           case COUNT -> found.size();
           case DICTIONARIES ->
-              throw new UnsupportedOperationException("only PostgreSQL makes dictionaries");
+              PlainGroups.of(plan, found, new Evaluator(state, Moment.of(time), WorkMeter.NONE));
         };
     return Fields.parse(JsonOutput.text(Map.of(plan.shape().text(), rows)));
   }
@@ -190,6 +196,11 @@ public final class MemoryEngine extends Engine {
     @Override
     public GroupSource groups() {
       return state.groups();
+    }
+
+    @Override
+    public Map<String, Instant> soonestDue(int limit) {
+      return state.soonestDue(limit);
     }
 
     @Override

@@ -16,6 +16,7 @@ public final class MemoryMeter {
 
   private final Limits limits;
   private final LongConsumer needs;
+  private boolean unlimited;
   private long held;
   private long uncounted;
   private long reported;
@@ -51,6 +52,11 @@ public final class MemoryMeter {
     uncounted = 0;
   }
 
+  /** While this is set it only counts, for work that cannot be refused. */
+  public void setUnlimited(boolean lifted) {
+    unlimited = lifted;
+  }
+
   /** The view that a refusal names, or null. */
   public void workOn(@Nullable Object name) {
     view = name;
@@ -72,7 +78,7 @@ public final class MemoryMeter {
 
   /** Throws a rejection unless that much more would be within the limit. */
   public void requireRoomFor(long bytes) {
-    if (held - uncounted + bytes > limits.get(Limit.MEMORY_BYTES)) {
+    if (!unlimited && held - uncounted + bytes > limits.get(Limit.MEMORY_BYTES)) {
 
       throw limits.exceeded(
           Limit.MEMORY_BYTES,

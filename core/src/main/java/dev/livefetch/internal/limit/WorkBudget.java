@@ -21,6 +21,10 @@ public final class WorkBudget implements WorkMeter {
     this.memory = memory;
   }
 
+  public Limits limits() {
+    return limits;
+  }
+
   public MemoryMeter memory() {
     return memory;
   }

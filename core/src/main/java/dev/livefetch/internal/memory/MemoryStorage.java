@@ -183,6 +183,16 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   @Override
+  public Map<String, Instant> soonestDue(int limit) {
+    return heads.entrySet().stream()
+        .filter(store -> store.getValue().due() != null)
+        .map(store -> Map.entry(store.getKey(), requireNonNull(store.getValue().due())))
+        .sorted(Map.Entry.comparingByValue())
+        .limit(limit)
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
+  @Override
   public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
     return known(keys, outcomes);
   }
@@ -204,8 +214,7 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
 
   private Evaluator evaluatorOf(String store) {
     StoreHead head = heads.get(store);
-    return new Evaluator(
-        this, head == null ? Moment.EPOCH : Moment.of(head.time()), WorkMeter.NONE);
+    return new Evaluator(this, head == null ? Moment.EPOCH : head.moment(), WorkMeter.NONE);
   }
 
   private Stream<StoredObject> matches(String store, Selection selection, Evaluator evaluator) {

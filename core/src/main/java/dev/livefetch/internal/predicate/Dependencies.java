@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
@@ -31,6 +32,7 @@ public final class Dependencies {
   private final Set<Property> properties = new HashSet<>();
   private final Map<Relationship, Dependencies> branches = new LinkedHashMap<>();
   private boolean everything;
+  private boolean timed;
 
   private Dependencies(Entity entity) {
     this.entity = entity;
@@ -66,7 +68,16 @@ public final class Dependencies {
    * evaluation follows the same objects before and after.
    */
   public Set<ObjectKey> affectedBy(Layer changes, String store, Graph after, CountLimit limit) {
+    return affectedBy(changes, List.of(), store, after, limit);
+  }
+
+  /** The same, where time has also passed for some objects. No related group is then too large. */
+  public Set<ObjectKey> affectedBy(
+      Layer changes, List<ObjectKey> passed, String store, Graph after, CountLimit limit) {
     Set<ObjectKey> affected = new LinkedHashSet<>();
+    if (timed) {
+      passed.stream().filter(key -> key.root() == entity.root()).forEach(affected::add);
+    }
     for (Change change : changes.changes()) {
       if (change.key().root() == entity.root()
           && change.key().store().equals(store)
@@ -79,7 +90,7 @@ public final class Dependencies {
           if (relationship.many()) {
             changes.changedSides(store, relationship).forEach(side -> affected.add(side.owner()));
           }
-          Set<ObjectKey> related = branch.affectedBy(changes, store, after, limit);
+          Set<ObjectKey> related = branch.affectedBy(changes, passed, store, after, limit);
           after.preload(related);
           after.preload(
               relationship.inverse().many()
@@ -90,9 +101,13 @@ public final class Dependencies {
           for (ObjectKey key : related) {
             StoredObject object = after.object(key);
             if (object != null && object.entity().isA(relationship.target())) {
-              after
-                  .related(object, relationship.inverse())
-                  .forEach(id -> affected.add(new ObjectKey(key.store(), entity.root(), id)));
+              Consumer<String> add =
+                  id -> affected.add(new ObjectKey(key.store(), entity.root(), id));
+              if (passed.isEmpty() || !relationship.inverse().many()) {
+                after.related(object, relationship.inverse()).forEach(add);
+              } else {
+                after.scan(new Group.Side(key.store(), relationship.inverse(), key.id()), add);
+              }
               limit.check(affected.size());
             }
           }
@@ -130,6 +145,10 @@ public final class Dependencies {
         reach((Expression.Path) expression, scopes);
         yield scopes;
       }
+      case NOW -> {
+        reach((Expression.Path) expression.parts().get(0), scopes).timed = true;
+        yield scopes;
+      }
       case AGGREGATE -> enter((Expression.Aggregate) expression, scopes);
       case CONSTANT,
           PARAMETER,
@@ -141,7 +160,6 @@ public final class Dependencies {
           COLLATED,
           CALL,
           CHOICE,
-          NOW,
           SHIFT,
           PERIOD ->
           scopes;

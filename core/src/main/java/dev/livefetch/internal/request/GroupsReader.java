@@ -56,7 +56,7 @@ public record GroupsReader(Clauses clauses, FaultList faults) {
   public List<Expression> keys(
       String field, List<String> names, List<Projection> properties, List<Selection.SortKey> sort) {
     List<Expression> keys =
-        names.stream().map(text -> clauses.comparable(field, text, false)).distinct().toList();
+        names.stream().map(text -> clauses.comparable(field, text, false)).toList();
     Predicate<Expression> ofGroup =
         value ->
             keys.contains(value)

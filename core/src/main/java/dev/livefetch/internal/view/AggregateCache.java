@@ -19,7 +19,6 @@ import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
-import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.request.LayeredQuery;
@@ -27,7 +26,6 @@ import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -79,10 +77,9 @@ final class AggregateCache {
   private final Map<Aggregate, CachedAggregate> distinct = new LinkedHashMap<>();
   private final LruCache<Key, Results> known = new LruCache<>((key, results) -> results.bytes);
 
-  AggregateCache(Collection<View> views, Selector committed) {
+  AggregateCache(List<? extends Term> terms, Selector committed) {
     this.committed = committed;
-    for (Term term :
-        views.stream().flatMap(view -> view.terms().stream()).flatMap(Term::flatten).toList()) {
+    for (Term term : terms.stream().flatMap(Term::flatten).toList()) {
       if (term instanceof Aggregate aggregate) {
         byAggregate.put(aggregate, distinct.computeIfAbsent(aggregate, CachedAggregate::of));
       }
@@ -97,12 +94,11 @@ final class AggregateCache {
     known.trim(budgetBytes);
   }
 
-  /**
-   * Evaluates before and after one mutation. The cache stays as before it until {@link #commit()}.
-   */
+  /** Evaluates before and after one step. The cache stays as before it until {@link #commit()}. */
   final class Delta {
     final Evaluator before;
     final Evaluator after;
+    private final StoreChange step;
     private final Layer changes;
     private final String store;
     private final CountLimit rowLimit;
@@ -110,15 +106,19 @@ final class AggregateCache {
     private final Map<CachedAggregate, Map<Group.Side, Set<String>>> touched = new HashMap<>();
     private final Map<Key, Results> updated = new HashMap<>();
 
-    Delta(Layer changes, String store, WorkBudget meter, CountLimit rowLimit) {
+    Delta(StoreChange change, WorkBudget meter, CountLimit rowLimit) {
       this.memory = meter.memory();
       this.rowLimit = rowLimit;
-      this.changes = changes;
-      this.store = store;
+      this.step = change;
+      this.changes = change.objects();
+      this.store = change.store();
       this.before =
           new Evaluator(
-              changes.parent(), Moment.EPOCH, WorkMeter.NONE, lookingUp(this::accumulatorBefore));
-      this.after = new Evaluator(changes, Moment.EPOCH, meter, lookingUp(this::accumulatorAfter));
+              changes.parent(),
+              change.before(),
+              WorkMeter.NONE,
+              lookingUp(this::accumulatorBefore));
+      this.after = new Evaluator(changes, change.after(), meter, lookingUp(this::accumulatorAfter));
     }
 
     /** Call while the parent of the changes still lacks them. */
@@ -292,7 +292,7 @@ final class AggregateCache {
                             new HashSet<>(
                                 requireNonNull(changes.groupChanges().get(side)).keySet())));
             changes.visit(
-                List.copyOf(cached.dependencies.affectedBy(changes, store, changes, rowLimit)),
+                List.copyOf(step.affects(cached.dependencies, rowLimit)),
                 member -> {
                   if (member.entity().isA(many.target())) {
                     changes

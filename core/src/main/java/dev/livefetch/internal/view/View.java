@@ -1,6 +1,7 @@
 package dev.livefetch.internal.view;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.graph.StoredObject;
@@ -17,7 +18,11 @@ import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.SortOrder;
 import dev.livefetch.internal.predicate.Term;
+import dev.livefetch.internal.predicate.TimeTest;
+import dev.livefetch.internal.predicate.TimeTests;
+import dev.livefetch.internal.predicate.ZoneTable;
 import dev.livefetch.internal.value.Values;
+import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -65,6 +70,7 @@ public final class View {
   private final @Nullable Aggregation listTotals;
   private final @Nullable Aggregation sectionTotals;
   private final List<Aggregation> aggregations;
+  private final Set<TimeTest> timeTests = new LinkedHashSet<>();
 
   View(
       Declaration declaration,
@@ -108,6 +114,7 @@ public final class View {
             : new Aggregation(Aggregation.Kind.SECTIONS, bound, section, concat(totals, section));
     this.aggregations =
         Stream.of(groups, listTotals, sectionTotals).filter(Objects::nonNull).toList();
+    termsByEntity().forEach((entity, terms) -> timeTests.addAll(TimeTests.of(entity, terms)));
   }
 
   public String name() {
@@ -286,7 +293,7 @@ public final class View {
   }
 
   /** Everything that it evaluates, by the entity of the object under test. */
-  public Map<Entity, List<Term>> termsByEntity() {
+  private Map<Entity, List<Term>> termsByEntity() {
     List<Term> own =
         concat(List.of(instanceSelection().where()), groups == null ? columns : List.of());
     Map<Entity, List<Term>> terms = new LinkedHashMap<>(Map.of(selection.entity(), own));
@@ -298,6 +305,27 @@ public final class View {
     return terms;
   }
 
+  /** The ways in which the clock alone can change it. */
+  public Set<TimeTest> timeTests() {
+    return timeTests;
+  }
+
+  /** Differs where another version of Java or ICU would give it other dates or another order. */
+  public String rules() {
+    return concat(terms(), columns).stream()
+        .flatMap(Term::flatten)
+        .flatMap(
+            term ->
+                term instanceof Expression.Period period
+                    ? Stream.of(period.zone())
+                    : Stream.ofNullable(
+                        term instanceof Expression.Collated collated ? collated.collation() : null))
+        .distinct()
+        .map(rule -> rule instanceof ZoneId zone ? ZoneTable.of(zone).toString() : rule.toString())
+        .collect(joining(" "));
+  }
+
+  /** Everything that it evaluates. */
   public List<Term> terms() {
     return termsByEntity().values().stream().flatMap(List::stream).toList();
   }

@@ -19,6 +19,7 @@ import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.value.Values;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -66,16 +67,19 @@ public final class ViewDelta {
 
   private final Map<InstanceKey, List<RowChange>> rows = new LinkedHashMap<>(4);
   private final List<GroupEdit> groupEdits = new ArrayList<>(0);
+  private final StoreChange step;
   private final Limits limits;
+  private @Nullable Instant due;
   private @Nullable View current;
   private long keptBytes;
   private int rowCount;
   private long bytes;
 
-  ViewDelta(Layer changes, String store, Limits limits, JsonOutput json, MemoryMeter memory) {
+  ViewDelta(StoreChange step, Limits limits, JsonOutput json, MemoryMeter memory) {
     this.memory = memory;
-    this.changes = changes;
-    this.store = store;
+    this.step = step;
+    this.changes = step.objects();
+    this.store = step.store();
     this.limits = limits;
     this.json = json;
   }
@@ -90,6 +94,15 @@ public final class ViewDelta {
    */
   public boolean endsBatch() {
     return keptBytes > KEPT_BYTES;
+  }
+
+  /** When the store is due after a mutation, or null for never. */
+  public @Nullable Instant due() {
+    return due;
+  }
+
+  void setDue(@Nullable Instant moment) {
+    due = moment;
   }
 
   Map<InstanceKey, List<RowChange>> rows() {
@@ -113,8 +126,7 @@ public final class ViewDelta {
 
   /** Hands over each object whose results may differ. An unchanged one is its own state before. */
   void eachAffected(Dependencies dependencies, Consumer<Change> action) {
-    List<ObjectKey> affected =
-        List.copyOf(dependencies.affectedBy(changes, store, changes, this::checkCount));
+    List<ObjectKey> affected = List.copyOf(step.affects(dependencies, this::checkCount));
     checkCount(affected.size());
     memory.hold((long) AFFECTED_BYTES * affected.size());
     for (int i = 0; i < affected.size(); i++) {

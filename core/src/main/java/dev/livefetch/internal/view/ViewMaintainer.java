@@ -4,13 +4,13 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.wire.TopicNames;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -21,6 +21,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps every instance of every view, in two steps. {@link #deltaOf} finds what each mutation
@@ -39,12 +41,13 @@ public final class ViewMaintainer {
     private final Map<InstanceKey, List<RowChange>> rows;
     private final List<GroupEdit> groupEdits;
     private final long seq;
-    private final String mutation;
+    private final @Nullable String mutation;
     private final String time;
     private final Sink sink;
 
-    /** Keeps only the rows and the edits of the delta. */
-    public Pending(ViewDelta viewDelta, long seq, String mutation, String time, Sink sink) {
+    /** Keeps only the rows and the edits of the delta. Takes no mutation for time passing. */
+    public Pending(
+        ViewDelta viewDelta, long seq, @Nullable String mutation, String time, Sink sink) {
       this.rows = viewDelta.rows();
       this.groupEdits = viewDelta.groupEdits();
       this.seq = seq;
@@ -82,6 +85,7 @@ public final class ViewMaintainer {
   private final MemoryMeter memory;
   private final AggregateCache aggregates;
   private final GroupCache groups;
+  private final Timetable timetable;
   private final LruCache<InstanceKey, Instance> instances =
       new LruCache<>((key, instance) -> key.weight() + instance.bytes());
   private final JsonOutput json = new JsonOutput();
@@ -98,7 +102,14 @@ public final class ViewMaintainer {
     this.limits = limits;
     this.budget = budget;
     this.memory = memory;
-    this.aggregates = new AggregateCache(views, source.unlimited());
+    this.timetable = new Timetable(views, source.unlimited());
+    this.aggregates =
+        new AggregateCache(
+            Stream.concat(
+                    views.stream().flatMap(view -> view.terms().stream()),
+                    timetable.keys().stream())
+                .toList(),
+            source.unlimited());
     this.groups = new GroupCache(source.groups());
     this.parts =
         new ChangeSetParts(
@@ -117,11 +128,20 @@ public final class ViewMaintainer {
     return instances.bytes() + totalsBytes();
   }
 
-  /** Either throws a rejection, or the caller must go on to hand the changes to their parent. */
-  public ViewDelta deltaOf(Layer changes, String store, WorkBudget work) {
-    ViewDelta viewDelta = new ViewDelta(changes, store, limits, json, memory);
-    AggregateCache.Delta delta = aggregates.new Delta(changes, store, work, viewDelta::checkCount);
+  public Timetable timetable() {
+    return timetable;
+  }
+
+  /**
+   * Either throws a rejection, or the caller must go on to hand the changes to their parent.
+   *
+   * @param due when the store was due before, or null for never
+   */
+  public ViewDelta deltaOf(StoreChange change, @Nullable Instant due, WorkBudget work) {
+    ViewDelta viewDelta = new ViewDelta(change, work.limits(), json, memory);
+    AggregateCache.Delta delta = aggregates.new Delta(change, work, viewDelta::checkCount);
     views.forEach(view -> viewDelta.add(view, delta));
+    viewDelta.setDue(timetable.dueAfter(change, delta.after, due, viewDelta::checkCount));
     delta.commit();
     return viewDelta;
   }

@@ -15,7 +15,6 @@ import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Syntax;
-import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
 import dev.livefetch.internal.request.GroupsReader;
@@ -103,20 +102,15 @@ public final class ViewReader {
 
     Selection selection = clauses.selection(new Condition.All(reader.shared), sectioning.sort());
     List<String> names = List.copyOf(reader.variables.keySet());
-    View view =
-        new View(
-            declaration.misreadAs(reader.misread),
-            epoch,
-            selection.withSort(selection.sortEndingWith(keys)),
-            List.copyOf(reader.variables.values()),
-            reader.bound.stream()
-                .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
-                .toList(),
-            new View.Shape(sectioning.keyCount(), properties, keys, totals));
-    if (view.terms().stream().anyMatch(Term::readsNow)) {
-      throw Code.INVALID_REQUEST.because("a view cannot read now()");
-    }
-    return view;
+    return new View(
+        declaration.misreadAs(reader.misread),
+        epoch,
+        selection.withSort(selection.sortEndingWith(keys)),
+        List.copyOf(reader.variables.values()),
+        reader.bound.stream()
+            .map(entry -> new View.Binding(names.indexOf(entry.getKey()), entry.getValue()))
+            .toList(),
+        new View.Shape(sectioning.keyCount(), properties, keys, totals));
   }
 
   private void add(Syntax conjunct) {

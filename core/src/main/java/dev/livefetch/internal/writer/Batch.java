@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Everything that some mutations did. The writer fills it, and from then on it is only read.
  *
- * @param taken the mutations that it covers, a prefix of those offered
+ * @param taken the mutations that it covers, a prefix of those offered. Time alone can make a
+ *     batch.
  * @param retried the outcomes that may replace a stored rejection
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param committed the caller completes it once storage holds the batch, or fails it

@@ -6,6 +6,7 @@ import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceSource;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Set;
 
@@ -24,6 +25,12 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
 
   /** The seq of each object's latest event. May leave out those that have none. */
   Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys);
+
+  /**
+   * The writer's stores that fall due first, with when each does. Leaves out those whose views are
+   * being filled.
+   */
+  Map<String, Instant> soonestDue(int limit);
 
   /** Starts the time that one mutation's queries may take together. */
   default void beginMutation() {}

@@ -15,12 +15,15 @@ import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Change;
+import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.view.StoreChange;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewDelta;
 import dev.livefetch.internal.view.ViewMaintainer;
@@ -88,7 +91,14 @@ public final class Writer {
   private final Messages messages;
   private final JsonOutput json = new JsonOutput();
   private final LruCache<String, StoreHead> heads = new LruCache<>((store, head) -> HEAD_BYTES);
+  private final TimeKeeper timeKeeper;
+  private final boolean timed;
   private ViewMaintainer maintainer;
+
+  /**
+   * Set when time and one mutation were too large together, so that each gets a batch of its own.
+   */
+  private boolean holdsTime;
 
   /** Falls when the change sets of a batch did not fit in memory, and then grows again. */
   private int batchSize = Integer.MAX_VALUE;
@@ -121,20 +131,35 @@ public final class Writer {
               trim();
             });
     this.maintainer = newMaintainer();
+    this.timeKeeper = new TimeKeeper(storage, environment.limits(), memory);
+    this.timed = !maintainer.timetable().isEmpty();
     this.messages = new Messages(environment.model(), environment.limits());
   }
 
-  /** Applies at least the first mutation. On return, every earlier batch has been committed. */
+  /**
+   * Lets time pass in the mutations' stores that are due, and then applies at least the first
+   * mutation, unless time has filled the batch. With no mutations, it lets time pass wherever it is
+   * due. On return, every earlier batch has been committed.
+   */
   public Batch apply(List<Mutation> mutations) {
-    if (committing != null && committing.committed().isDone()) {
+    if (committing != null && (mutations.isEmpty() || committing.committed().isDone())) {
       awaitCommit();
     }
     List<Mutation> offered = mutations.subList(0, Math.min(mutations.size(), batchSize));
     batchSize = (int) Math.min(Integer.MAX_VALUE, 2L * batchSize);
+    List<String> dueStores = mutations.isEmpty() ? timeKeeper.dueStores(now()) : List.of();
+    boolean passesTime = !holdsTime;
+    holdsTime = false;
     while (true) {
-      BatchBuilder builder = build(offered);
+      memory.resetTo(0);
+      memory.beginPublishing();
+      timeKeeper.beginBatch();
+      BatchBuilder builder = new BatchBuilder(offered, dueStores);
       Batch batch = builder.batch;
       try {
+        if (builder.passTime(passesTime) && !holdsTime) {
+          builder.answerAll(offered);
+        }
         memory.beginPublishing();
         ViewMaintainer.Writes writes = maintainer.publish(builder.pending, this::awaitCommit);
         batch.versions().putAll(writes.versions());
@@ -145,14 +170,13 @@ public final class Writer {
         awaitCommit();
         maintainer = newMaintainer();
         heads.trim(0);
-        Mutation first = offered.get(0);
-        batchSize = Math.max(1, batch.taken().size() / 2);
-        offered =
-            batch.taken().size() > 1
-                ? offered.subList(0, batchSize)
-                : List.of(first.rejected(tooLarge.rejection()));
+        offered = fewer(offered, batch.taken().size(), tooLarge);
         continue;
       }
+      timeKeeper.endBatch();
+      builder.stores.values().stream()
+          .filter(head -> head.home() == partition)
+          .forEach(head -> timeKeeper.expect(head.due()));
       viewBytes = maintainer.bytes();
       awaitCommit();
       batch.changes().rebase(cache);
@@ -163,6 +187,38 @@ public final class Writer {
   }
 
   /**
+   * Whether {@link #apply} with no mutations may find that time has changed a view. Any thread may
+   * ask.
+   */
+  public boolean isTimeDue() {
+    return timed && timeKeeper.isDue(now());
+  }
+
+  /** Hears that others have changed when stores are due, as filling a view does. */
+  public void lookForDueStores() {
+    timeKeeper.expect(Instant.MIN);
+  }
+
+  /**
+   * What to offer after a batch that was too large. A mutation is rejected only if it was alone.
+   */
+  private List<Mutation> fewer(List<Mutation> offered, int taken, RejectedException tooLarge) {
+    if (taken == 0) {
+      timeKeeper.shrink(tooLarge);
+      return offered;
+    }
+    batchSize = Math.max(1, taken / 2);
+    holdsTime = taken == 1 && timeKeeper.hasPassed();
+    return taken > 1 || holdsTime
+        ? offered.subList(0, batchSize)
+        : List.of(offered.get(0).rejected(tooLarge.rejection()));
+  }
+
+  private Instant now() {
+    return clock.instant().truncatedTo(ChronoUnit.MICROS);
+  }
+
+  /**
    * Waits for the latest batch's commit, and lets go of it and of what the budgets have no room
    * for.
    */
@@ -170,25 +226,6 @@ public final class Writer {
     awaitCommit();
     trim();
     viewBytes = maintainer.bytes();
-  }
-
-  private BatchBuilder build(List<Mutation> mutations) {
-    memory.resetTo(0);
-    BatchBuilder builder = new BatchBuilder(mutations);
-    long batchBytes = budgets.batchBytes().getAsLong();
-    Instant deadline = clock.instant().plus(BATCH_TIME);
-    for (Mutation mutation : mutations) {
-      Instant now = clock.instant();
-      if (!builder.batch.taken().isEmpty()
-          && (builder.full
-              || builder.bytes > batchBytes
-              || memory.held() / 2 > batchBytes
-              || now.isAfter(deadline))) {
-        break;
-      }
-      builder.answer(mutation, now.truncatedTo(ChronoUnit.MICROS));
-    }
-    return builder;
   }
 
   private void trim() {
@@ -228,17 +265,19 @@ public final class Writer {
   }
 
   /** The making of one batch. */
-  private final class BatchBuilder {
+  private final class BatchBuilder implements TimeKeeper.Target {
     final Batch batch = Batch.over(committing == null ? cache : committing.changes());
     final List<ViewMaintainer.Pending> pending = new ArrayList<>();
     final Map<String, StoreHead> stores = new HashMap<>();
     final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
     final ChangeLog log;
+    final long batchBytes = budgets.batchBytes().getAsLong();
+    Instant deadline = Instant.MAX;
     long bytes;
     boolean full;
 
     /** Loads what the mutations need, with one query for each kind. */
-    BatchBuilder(List<Mutation> mutations) {
+    BatchBuilder(List<Mutation> mutations, List<String> dueStores) {
       log =
           new BatchChangeLog(
               storage,
@@ -247,13 +286,14 @@ public final class Writer {
               committing == null ? List.of() : committing.commits(),
               batch.commits());
       Set<String> unknown = new HashSet<>();
-      for (Mutation mutation : mutations) {
-        StoreHead head = committing == null ? null : committing.heads().get(mutation.store());
-        head = head != null ? head : heads.get(mutation.store());
+      for (String store :
+          mutations.isEmpty() ? dueStores : mutations.stream().map(Mutation::store).toList()) {
+        StoreHead head = committing == null ? null : committing.heads().get(store);
+        head = head != null ? head : heads.get(store);
         if (head == null) {
-          unknown.add(mutation.store());
+          unknown.add(store);
         } else {
-          stores.put(mutation.store(), head);
+          stores.put(store, head);
         }
       }
       stores.putAll(unknown.isEmpty() ? Map.of() : storage.claim(unknown));
@@ -263,14 +303,97 @@ public final class Writer {
           own.stream()
               .map(mutation -> new Outcome.Key(mutation.store(), mutation.id()))
               .collect(Collectors.toSet());
-      earlier.putAll(storage.outcomes(keys));
+      earlier.putAll(mutations.isEmpty() ? Map.of() : storage.outcomes(keys));
       earlier.putAll(committing == null ? Map.of() : committing.outcomes());
       batch.changes().preload(own.stream().flatMap(mutation -> mutation.needs().stream()).toList());
     }
 
-    void answer(Mutation mutation, Instant now) {
+    /**
+     * Returns whether mutations can follow. Unless it is {@code wanted}, time passes only where it
+     * has begun to.
+     */
+    boolean passTime(boolean wanted) {
+      Instant now = now();
+      deadline = now.plus(BATCH_TIME);
+      List<String> due =
+          stores.keySet().stream()
+              .filter(
+                  store ->
+                      timed
+                          && head(store).home() == partition
+                          && head(store).isDueAt(wanted ? now : Instant.MIN))
+              .sorted()
+              .toList();
+      if (due.isEmpty()) {
+        return true;
+      }
+      awaitCommit();
+      return timeKeeper.pass(due, now, maintainer, this) && !full;
+    }
+
+    void answerAll(List<Mutation> mutations) {
+      deadline = now().plus(BATCH_TIME);
+      for (Mutation mutation : mutations) {
+        Instant now = now();
+        if (!batch.taken().isEmpty() && isFullAt(now)) {
+          break;
+        }
+        answer(mutation, now);
+      }
+    }
+
+    @Override
+    public boolean isFull() {
+      return isFullAt(now());
+    }
+
+    @Override
+    public StoreHead head(String store) {
+      return requireNonNull(stores.get(store));
+    }
+
+    @Override
+    public Graph graph() {
+      return batch.changes();
+    }
+
+    @Override
+    public void add(StoreChange step, StoreHead head, ViewDelta delta) {
+      String cause = "time-" + Fingerprint.hex(step.store() + " " + step.after());
+      Output.Bundle bundle =
+          new Output.Bundle(
+              cause, head.time().toString(), /* traceparent= */ null, new ArrayList<>());
+      batch.bundles().add(bundle);
+      advance(step.store(), head, delta, /* mutation= */ null, bundle);
+    }
+
+    private boolean isFullAt(Instant now) {
+      return full || bytes > batchBytes || memory.held() / 2 > batchBytes || now.isAfter(deadline);
+    }
+
+    private void advance(
+        String store,
+        StoreHead head,
+        ViewDelta delta,
+        @Nullable String mutation,
+        Output.Bundle bundle) {
+      batch.heads().put(store, head);
+      stores.put(store, head);
+      heads.put(store, head);
+      pending.add(
+          new ViewMaintainer.Pending(
+              delta,
+              head.seq(),
+              mutation,
+              bundle.time(),
+              (view, key, part) -> bundle.outputs().add(messages.changes(view, key, part))));
+      full = delta.endsBatch();
+      bytes += delta.bytes();
+    }
+
+    private void answer(Mutation mutation, Instant now) {
       StoreHead head = head(mutation);
-      Instant time = now.isBefore(head.time()) ? head.time() : now;
+      Instant time = head.mutationTime(now);
       Output.Bundle bundle =
           new Output.Bundle(
               mutation.received().origin().toString(),
@@ -405,13 +528,13 @@ public final class Writer {
       if (changes.isEmpty()) {
         return;
       }
-      StoreHead head = new StoreHead(partition, head(mutation).seq() + 1, editor.time());
+      long seq = head(mutation).seq() + 1;
       Event.Commit commit =
           new Event.Commit(
               mutation.store(),
-              head.seq(),
+              seq,
               mutation.id(),
-              head.time(),
+              editor.time(),
               mutation.meta(),
               new ArrayList<>(1));
       List<Output> outputs = new ArrayList<>(2);
@@ -432,27 +555,21 @@ public final class Writer {
               });
       // The batch gets a copy of the layer, after which the layer itself is garbage.
       memory.requireRoomFor(changes.overheadBytes());
-      ViewDelta viewDelta = maintainer.deltaOf(changes, mutation.store(), work);
-      full = viewDelta.endsBatch();
-
+      StoreChange step = StoreChange.ofMutation(mutation.store(), changes, editor.time());
+      ViewDelta delta = maintainer.deltaOf(step, head(mutation).due(), work);
       batch.changes().absorb(changes);
       batch.commits().add(commit);
-      batch.heads().put(mutation.store(), head);
-      stores.put(mutation.store(), head);
-      heads.put(mutation.store(), head);
       bundle.outputs().addAll(outputs);
-      pending.add(
-          new ViewMaintainer.Pending(
-              viewDelta,
-              head.seq(),
-              mutation.id(),
-              bundle.time(),
-              (view, key, part) -> bundle.outputs().add(messages.changes(view, key, part))));
+      advance(
+          mutation.store(),
+          new StoreHead(partition, seq, step.after(), delta.due()),
+          delta,
+          mutation.id(),
+          bundle);
       bytes +=
-          viewDelta.bytes()
-              + commit.events().stream()
-                  .mapToLong(event -> event.object() == null ? 0 : event.object().length)
-                  .sum();
+          commit.events().stream()
+              .mapToLong(event -> event.object() == null ? 0 : event.object().length)
+              .sum();
     }
 
     /** The log and the topic each get a copy. */
@@ -469,7 +586,7 @@ public final class Writer {
     }
 
     private StoreHead head(Mutation mutation) {
-      return requireNonNull(stores.get(mutation.store()));
+      return head(mutation.store());
     }
   }
 }

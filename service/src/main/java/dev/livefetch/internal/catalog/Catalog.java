@@ -61,4 +61,9 @@ public record Catalog(
   public int revisionOf(View view) {
     return requireNonNull(viewRevisions.get(view.name()));
   }
+
+  /** Whether any view reads the clock. */
+  public boolean isTimed() {
+    return views.values().stream().anyMatch(view -> !view.timeTests().isEmpty());
+  }
 }

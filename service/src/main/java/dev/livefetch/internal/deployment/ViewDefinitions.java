@@ -10,8 +10,11 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.postgres.system.StorageFormat;
+import dev.livefetch.internal.postgres.system.ViewRulesDao;
 import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.postgres.system.ViewsDao.Row;
 import dev.livefetch.internal.view.View;
@@ -54,6 +57,8 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
   Map<Row, String> plan(Predicate<View> altered) {
     Map<String, Row> rows = rows();
     model.views().keySet().forEach(name -> rows.put(name, rowOf(name, rows)));
+    Map<String, String> rules =
+        StorageFormat.read(connection) < 3 ? Map.of() : connection.dao(ViewRulesDao.class).all();
     Map<Row, String> plan = new LinkedHashMap<>();
     for (Row row : rows.values()) {
       Declaration declaration = model.views().get(row.name());
@@ -62,7 +67,9 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
       boolean restarts =
           definition != null
               && (altered.test(checked(row.name(), definition))
-                  || !same(row.name(), row.definition(), definition));
+                  || !same(row.name(), row.definition(), definition)
+                  || (rules.containsKey(row.name())
+                      && !rulesOf(row.name(), definition).equals(rules.get(row.name()))));
       Row next =
           new Row(
               row.name(), definition, declared, row.epoch() + (restarts ? 1 : 0), row.revision());
@@ -153,7 +160,16 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
       return;
     }
     int revision = connection.dao(DeploymentDao.class).raiseViewsRevision();
-    rows.forEach(row -> connection.dao(ViewsDao.class).save(row, revision));
+    for (Row row : rows) {
+      connection.dao(ViewsDao.class).save(row, revision);
+      if (row.definition() != null) {
+        connection.dao(ViewRulesDao.class).save(row.name(), rulesOf(row.name(), row.definition()));
+      }
+    }
+  }
+
+  private String rulesOf(String name, String definition) {
+    return Fingerprint.hex(view(name, definition, 0).rules());
   }
 
   private static Row rowOf(String name, Map<String, Row> rows) {

@@ -18,6 +18,7 @@ import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.BackfillDao;
+import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
@@ -37,6 +38,9 @@ import dev.livefetch.internal.view.ViewMaintainer;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Messages;
 import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -104,10 +108,36 @@ public final class ViewBackfill {
   }
 
   /** Runs inside the caller's transaction, and leaves the change sets in {@code _backfill}. */
-  public void run() {
+  public void run(Instant now) {
+    if (views().stream().anyMatch(view -> !view.timeTests().isEmpty())) {
+      setClock(now.truncatedTo(ChronoUnit.MICROS));
+    }
     views().forEach(view -> fill(view));
     outbox.flush();
     connection.dao(StoresDao.class).setViewsRevision(store.store(), catalog.viewsRevision());
+  }
+
+  /**
+   * Fills at the present time, or as near to it as the views that go on allow. The store is left
+   * due, so that its writer works out when it really is.
+   */
+  private void setClock(Instant now) {
+    ClocksDao clocks = connection.dao(ClocksDao.class);
+    StoreHead head =
+        requireNonNull(
+            clocks
+                .addTo(connection.dao(StoresDao.class).heads(List.of(store.store())))
+                .get(store.store()));
+    if (catalog.views().values().stream()
+        .allMatch(view -> view.timeTests().isEmpty() || views().contains(view))) {
+      moment = Moment.of(head.notBefore(now));
+    } else {
+      moment = head.moment().isPartial() ? head.moment() : Moment.of(head.mutationTime(now));
+    }
+    Map<String, StoreHead> next =
+        Map.of(store.store(), new StoreHead(head.home(), head.seq(), moment, moment.time()));
+    connection.dao(StoresDao.class).save(next, store.viewsRevision());
+    clocks.save(next);
   }
 
   /** The table of instances is the work list. */
@@ -331,7 +361,7 @@ public final class ViewBackfill {
     }
 
     private void send(int part, ChangeSetParts.Body body) {
-      String time = store.time().toString();
+      String time = moment.time().toString();
       byte[] value =
           parts.encode(
               new ChangeSetParts.Heading(

@@ -87,7 +87,9 @@ public final class PartitionMeters implements AutoCloseable {
   }
 
   public void committed(Batch batch) {
-    batchSize.record(batch.taken().size());
+    if (!batch.taken().isEmpty()) {
+      batchSize.record(batch.taken().size());
+    }
     batch
         .counts()
         .forEach((status, count) -> requireNonNull(mutations.get(status)).increment(count));

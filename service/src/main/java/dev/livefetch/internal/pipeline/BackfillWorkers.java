@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -256,7 +257,8 @@ final class BackfillWorkers implements AutoCloseable {
                 return connection.within(
                     deadline,
                     () -> {
-                      new ViewBackfill(connection, catalog, store, limits, deadline).run();
+                      new ViewBackfill(connection, catalog, store, limits, deadline)
+                          .run(Instant.now());
                       return true;
                     });
               }
@@ -284,7 +286,7 @@ final class BackfillWorkers implements AutoCloseable {
                           + counted(steps.get(), "step")
                           + " for "
                           + backfill.views());
-              backfill.run();
+              backfill.run(Instant.now());
               return true;
             });
     if (filled) {

@@ -26,6 +26,9 @@ final class WriterLoop {
   private static final Duration BUSY_POLL = Duration.ofMillis(2);
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
+  /** Rows that keep falling due start a batch this often, at most. */
+  private static final long TIME_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
   /** The stages of one session. */
   record Stages(
       MutationConsumer consumer,
@@ -45,6 +48,7 @@ final class WriterLoop {
   private final MemoryBudget.Share memory;
   private final PartitionMeters meters;
   private long busyNanos = System.nanoTime();
+  private long timeNanos = busyNanos - TIME_NANOS;
   private boolean givenUp;
 
   WriterLoop(
@@ -69,15 +73,22 @@ final class WriterLoop {
     while (!mustStop.getAsBoolean() && !givenUp) {
       committer.check();
       stages.publisher().check();
-      InputRecord first = consumer.await(backfill.isBusy() ? BUSY_POLL : POLL);
+      // So that no record is blamed if the process ends while a large change of time is made.
+      if (passTime() && suspects.isCareful()) {
+        continue;
+      }
+      InputRecord first = consumer.await(backfill.isBusy() || mayPassTime() ? BUSY_POLL : POLL);
       // After the wait, so that a mutation sent after a change of the views meets the new ones.
-      if (viewsChanged.getAsBoolean()) {
+      if (givenUp || viewsChanged.getAsBoolean()) {
         break;
       }
       if (first != null && stages.barrier().await(mustStop)) {
         applyArrived(first);
       } else {
         idle();
+      }
+      if (backfill.isActive()) {
+        stages.writer().lookForDueStores();
       }
       backfill.advance();
       // Twice, so that a store catches up however fast its mutations come.
@@ -88,6 +99,31 @@ final class WriterLoop {
     ContextQueue.join(committer.drain());
     suspects.release();
     suspects.pause(spare);
+  }
+
+  private boolean mayPassTime() {
+    return stages.writer().isTimeDue() && System.nanoTime() - timeNanos >= TIME_NANOS;
+  }
+
+  /** Makes a batch of what time alone has changed. Returns whether it left a store half done. */
+  private boolean passTime() throws InterruptedException {
+    if (!mayPassTime()) {
+      return false;
+    }
+    timeNanos = System.nanoTime();
+    Batch batch =
+        stages.watch().await(stages.queue().submit(() -> stages.writer().apply(List.of())));
+    givenUp = batch == null;
+    if (batch == null) {
+      return false;
+    }
+    committer.commit(batch, consumer.nextOffset(), List.of(), List.of());
+    meters.viewBytes(stages.writer().viewBytes());
+    endLargeBatch();
+    boolean unfinished =
+        batch.heads().values().stream().anyMatch(head -> head.moment().isPartial());
+    timeNanos -= unfinished ? TIME_NANOS : 0;
+    return unfinished;
   }
 
   private void applyArrived(InputRecord first) throws InterruptedException {
@@ -158,14 +194,19 @@ final class WriterLoop {
   }
 
   private void finish(int records) {
+    endLargeBatch();
+    if (suspects.isCareful()) {
+      ContextQueue.join(committer.committed());
+    }
+    suspects.end(records, spare);
+  }
+
+  private void endLargeBatch() {
     if (memory.hasLargeBatch()) {
       ContextQueue.join(committer.drain());
       settle();
       memory.endLargeBatch();
-    } else if (suspects.isCareful()) {
-      ContextQueue.join(committer.committed());
     }
-    suspects.end(records, spare);
   }
 
   private void idle() {

@@ -213,7 +213,9 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                       .ifPresent(found -> found.write(connection, catalog, instance, reply));
                   return snapshot;
                 }),
-        () -> new UnavailableException("the view's new epoch has not started in this store yet"));
+        () ->
+            new UnavailableException(
+                "the view's new epoch has not started in this store yet, or time is still changing its rows"));
   }
 
   private <T> T waitFor(

@@ -8,6 +8,7 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
+import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -24,13 +25,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Which state of an instance a snapshot shows. */
 public record Snapshot(long epoch, long version, long seq) {
-  /** Returns null while the store's writer has not yet started the view's epoch. */
+  /**
+   * Returns null while the store's writer has not yet started the view's epoch, and while time has
+   * passed for only some of its rows.
+   */
   static @Nullable Snapshot find(
       DatabaseConnection connection, Catalog catalog, InstanceKey instance) {
     Optional<StoresDao.Row> store = connection.dao(StoresDao.class).find(instance.store());
     if (store.isPresent()
         && store.get().seq() > 0
         && store.get().viewsRevision() < catalog.revisionOf(instance.view())) {
+      return null;
+    }
+    if (!instance.view().timeTests().isEmpty()
+        && connection.dao(ClocksDao.class).findAll(new String[] {instance.store()}).stream()
+            .anyMatch(clock -> clock.earlier() != null)) {
       return null;
     }
     long version =

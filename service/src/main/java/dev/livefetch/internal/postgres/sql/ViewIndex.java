@@ -8,6 +8,7 @@ import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
+import dev.livefetch.internal.predicate.TimeTest;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import dev.livefetch.internal.view.View;
@@ -37,12 +38,28 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
     if (!view.grouped()) {
       view.alternatives().forEach(tests -> all.add(of(view.selection(), tests)));
     }
+    for (TimeTest test : view.timeTests()) {
+      Optional.ofNullable(test.key()).map(key -> ofTime(test.entity(), key)).ifPresent(all::add);
+    }
     for (Term term : view.terms().stream().flatMap(Term::flatten).toList()) {
       if (term instanceof Expression.Aggregate children) {
         Optional.ofNullable(ofChildren(children)).ifPresent(all::add);
       }
     }
     return all;
+  }
+
+  /** The index that finds the objects that fall due, or null if the key spans several objects. */
+  private static @Nullable ViewIndex ofTime(Entity entity, Expression key) {
+    if (key instanceof Expression.Path path && path.property() != null) {
+      return new ViewIndex(
+          path.property().owner(),
+          List.of(),
+          List.of(TimeTest.order(Expression.Path.of(path.property()))));
+    }
+    return isIndexable(key) && !key.outerScopes().isEmpty()
+        ? new ViewIndex(entity, List.of(), List.of(TimeTest.order(key)))
+        : null;
   }
 
   /** The keys of a sort of children that their index holds. */

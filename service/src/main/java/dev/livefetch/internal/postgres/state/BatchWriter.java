@@ -11,6 +11,7 @@ import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
@@ -43,6 +44,9 @@ public record BatchWriter(DatabaseConnection connection, Catalog catalog) {
         .collect(Collectors.groupingBy(link -> link.getKey().relationship()))
         .forEach(this::links);
     connection.dao(StoresDao.class).save(batch.heads(), catalog.viewsRevision());
+    if (catalog.isTimed()) {
+      connection.dao(ClocksDao.class).save(batch.heads());
+    }
     connection.dao(InstancesDao.class).save(batch.versions());
     connection.dao(GroupsDao.class).save(batch.groups());
   }

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.postgres.state;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
@@ -12,6 +14,7 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.sql.Layout;
+import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
@@ -28,6 +31,7 @@ import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -39,6 +43,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,7 +55,7 @@ public final class WriterStorage implements Storage {
   private final Layout layout;
   private final Subjects subjects;
   private final int partition;
-  private final int viewsRevision;
+  private final Catalog catalog;
   private final Limits limits;
   private final LongSupplier clock;
   private @Nullable Deadline deadline;
@@ -69,7 +74,7 @@ public final class WriterStorage implements Storage {
     this.layout = connection.layout();
     this.subjects = catalog.subjects();
     this.partition = partition;
-    this.viewsRevision = catalog.viewsRevision();
+    this.catalog = catalog;
     this.limits = limits;
   }
 
@@ -88,14 +93,23 @@ public final class WriterStorage implements Storage {
   @Override
   public Map<String, StoreHead> claim(Set<String> stores) {
     StoresDao stored = connection.dao(StoresDao.class);
-    Map<String, StoreHead> heads = read(() -> stored.heads(stores));
+    Map<String, StoreHead> heads = read(() -> heads(stores));
     List<String> unseen = stores.stream().filter(store -> !heads.containsKey(store)).toList();
     if (!unseen.isEmpty()) {
-      stored.claim(unseen.toArray(String[]::new), partition, viewsRevision);
+      stored.claim(unseen.toArray(String[]::new), partition, catalog.viewsRevision());
       heads.putAll(stored.heads(unseen));
       release();
     }
     return heads;
+  }
+
+  @Override
+  public Map<String, Instant> soonestDue(int limit) {
+    return read(
+        () ->
+            connection
+                .dao(ClocksDao.class)
+                .soonest(partition, catalog.newestEpochRevision(), limit));
   }
 
   @Override
@@ -173,8 +187,11 @@ public final class WriterStorage implements Storage {
         view.windowed() ? ObjectQueries.Content.OBJECTS : ObjectQueries.Content.IDS;
     runWithoutTimeout(
         () ->
-            new InstanceQueries(connection, Moment.EPOCH, WorkMeter.NONE)
-                .read(view, instances, limit, content, found));
+            byMoment(view, instances)
+                .forEach(
+                    (moment, some) ->
+                        new InstanceQueries(connection, moment, WorkMeter.NONE)
+                            .read(view, some, limit, content, found)));
   }
 
   @Override
@@ -230,6 +247,24 @@ public final class WriterStorage implements Storage {
             throw fault;
           }
         });
+  }
+
+  private Map<String, StoreHead> heads(Set<String> stores) {
+    Map<String, StoreHead> heads = connection.dao(StoresDao.class).heads(stores);
+    return catalog.isTimed() ? connection.dao(ClocksDao.class).addTo(heads) : heads;
+  }
+
+  /** Instances that share a moment can share a query. */
+  private Map<Moment, List<InstanceKey>> byMoment(View view, List<InstanceKey> instances) {
+    if (view.timeTests().isEmpty() || view.grouped()) {
+      return Map.of(Moment.EPOCH, instances);
+    }
+    Map<String, StoreHead> heads =
+        heads(instances.stream().map(InstanceKey::store).collect(Collectors.toSet()));
+    return instances.stream()
+        .collect(
+            Collectors.groupingBy(
+                instance -> requireNonNull(heads.get(instance.store())).moment()));
   }
 
   private void runWithoutTimeout(Runnable work) {

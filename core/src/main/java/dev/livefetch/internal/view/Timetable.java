@@ -1,0 +1,131 @@
+package dev.livefetch.internal.view;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.limit.CountLimit;
+import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Dependencies;
+import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.TimeTest;
+import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.text.Unicode;
+import dev.livefetch.internal.value.ValueType;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Knows when the clock changes a store's views, and for which objects. A store is <em>due</em> at
+ * the first moment at which any {@link TimeTest} changes for any object. Until then its views read
+ * the same at every time, so time passes at no cost.
+ */
+public final class Timetable {
+  /** Each test, with what its key reads. */
+  private final Map<TimeTest, Dependencies> tests = new LinkedHashMap<>();
+
+  private final Selector committed;
+
+  /** The selector must hold every object as the graphs that are given do. */
+  public Timetable(List<View> views, Selector committed) {
+    this.committed = committed;
+    for (TimeTest test : views.stream().flatMap(view -> view.timeTests().stream()).toList()) {
+      tests.put(test, Dependencies.of(test.entity(), 0, Stream.ofNullable(test.key()).toList()));
+    }
+  }
+
+  /** Whether no view reads the clock. */
+  public boolean isEmpty() {
+    return tests.isEmpty();
+  }
+
+  /**
+   * Lets time pass for up to {@code limit} of the objects that it changes, in the order of their
+   * ids. A partial moment is carried on to its own time first.
+   */
+  public StoreChange step(String store, Graph graph, Moment from, Instant now, int limit) {
+    Instant earlier = requireNonNullElse(from.earlier(), from.time());
+    Instant later = from.isPartial() ? from.time() : now;
+    Condition unvisited =
+        new Condition.Compare(
+            Condition.Relation.GREATER,
+            Expression.ID,
+            new Expression.Constant(from.lastId(), ValueType.STRING));
+    NavigableMap<String, Set<ObjectKey>> byId = new TreeMap<>(Unicode::compare);
+    for (TimeTest test : tests.keySet()) {
+      Condition changing = test.changing(earlier, later);
+      if (changing != null) {
+        committed.select(
+            store,
+            test.selecting(
+                from.isPartial() ? changing.and(unvisited) : changing, List.of(), limit + 1L),
+            from,
+            object ->
+                byId.computeIfAbsent(object.id(), id -> new LinkedHashSet<>(2)).add(object.key()));
+      }
+    }
+    boolean more = byId.size() > limit;
+    while (byId.size() > limit) {
+      byId.pollLastEntry();
+    }
+    return new StoreChange(
+        store,
+        new Layer(graph),
+        byId.values().stream().flatMap(Set::stream).toList(),
+        from,
+        more ? new Moment(later, earlier, byId.lastKey()) : Moment.of(later));
+  }
+
+  /** When the store is next due, or null for never. It takes one query for each test. */
+  public @Nullable Instant due(String store, Graph graph, Moment now) {
+    Evaluator evaluator = new Evaluator(graph, now, WorkMeter.NONE);
+    Instant due = null;
+    for (TimeTest test : tests.keySet()) {
+      List<StoredObject> first = new ArrayList<>(1);
+      committed.select(store, test.next(now.time()), now, first::add);
+      due = first.isEmpty() ? due : test.due(first.get(0), evaluator, due);
+    }
+    return due;
+  }
+
+  /**
+   * Brings the moment forward for the objects that a mutation touched. It takes no query of its
+   * own.
+   */
+  @Nullable Instant dueAfter(
+      StoreChange change, Evaluator after, @Nullable Instant before, CountLimit limit) {
+    @Nullable Instant[] due = {before};
+    tests.forEach(
+        (test, dependencies) ->
+            change
+                .objects()
+                .visit(
+                    List.copyOf(change.affects(dependencies, limit)),
+                    object ->
+                        due[0] =
+                            object.entity().isA(test.entity())
+                                ? test.due(object, after, due[0])
+                                : due[0]));
+    return due[0];
+  }
+
+  /** The expressions that {@link #dueAfter} evaluates. */
+  List<Expression> keys() {
+    return tests.keySet().stream().map(TimeTest::key).filter(Objects::nonNull).toList();
+  }
+}
