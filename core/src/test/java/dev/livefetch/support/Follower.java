@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
@@ -14,7 +15,12 @@ import java.util.stream.Stream;
  * promise about them.
  */
 public final class Follower {
-  public record Section(Object name, List<Map<String, Object>> objects) {}
+  /** Its totals are null in a view that has none. */
+  public record Section(Object name, List<Map<String, Object>> objects, Object totals) {
+    public Section(Object name, List<Map<String, Object>> objects) {
+      this(name, objects, /* totals= */ null);
+    }
+  }
 
   private static final Comparator<List<?>> PATH_ORDER =
       Comparator.<List<?>, Long>comparing(path -> (Long) path.get(0))
@@ -23,6 +29,7 @@ public final class Follower {
   private final boolean sectioned;
   private final List<Section> sections = new ArrayList<>();
   private final List<Fields> parts = new ArrayList<>();
+  private Object totals;
   private long epoch;
   private long version;
 
@@ -42,7 +49,9 @@ public final class Follower {
                     new Section(
                         section.get("name"),
                         new ArrayList<>(
-                            section.objects("objects").stream().map(Fields::all).toList()))));
+                            section.objects("objects").stream().map(Fields::all).toList()),
+                        section.get("totals"))));
+    follower.totals = snapshot.get("totals");
     follower.epoch = snapshot.count("epoch");
     follower.version = snapshot.count("version");
     assertThat(follower.objects()).hasSize((int) snapshot.count("count"));
@@ -55,6 +64,11 @@ public final class Follower {
 
   public List<Map<String, Object>> objects() {
     return sections.stream().flatMap(section -> section.objects().stream()).toList();
+  }
+
+  /** The list's totals, or null before the first change set. */
+  public Object totals() {
+    return totals;
   }
 
   public long epoch() {
@@ -76,7 +90,10 @@ public final class Follower {
     parts.add(part);
     assertThat(part.count("part")).as("part").isEqualTo(parts.size());
     if (parts.size() == part.count("parts")) {
+      boolean newTotals = !Objects.equals(totals, part.get("totals"));
+      totals = part.get("totals");
       apply(
+          newTotals,
           parts.stream().flatMap(each -> each.objects("sections").stream()).toList(),
           parts.stream().flatMap(each -> each.objects("changes").stream()).toList());
       assertThat(sections.stream().mapToLong(section -> section.objects().size()).sum())
@@ -88,11 +105,13 @@ public final class Follower {
     }
   }
 
-  private void apply(List<Fields> sectionChanges, List<Fields> changes) {
+  private void apply(boolean newTotals, List<Fields> sectionChanges, List<Fields> changes) {
     assertThat(changes.stream().map(change -> change.string("id")).distinct().count())
         .as("distinct ids")
         .isEqualTo(changes.size());
-    assertThat(version == 0 || !changes.isEmpty()).as("a change set changes something").isTrue();
+    assertThat(version == 0 || newTotals || !changes.isEmpty() || !sectionChanges.isEmpty())
+        .as("a change set changes something")
+        .isTrue();
     assertThat(sectioned || sectionChanges.isEmpty())
         .as("sections change only with sectionBy")
         .isTrue();
@@ -113,14 +132,23 @@ public final class Follower {
             section ->
                 assertThat(sections.remove((int) section.count("index")))
                     .as("a deleted section")
-                    .isEqualTo(new Section(section.get("name"), List.of())));
+                    .extracting(Section::name, Section::objects)
+                    .containsExactly(section.get("name"), List.of()));
     of(sectionChanges, "insert")
         .sorted(Comparator.comparing(section -> section.count("index")))
         .forEach(
             section ->
                 sections.add(
                     (int) section.count("index"),
-                    new Section(section.get("name"), new ArrayList<>())));
+                    new Section(section.get("name"), new ArrayList<>(), section.get("totals"))));
+    for (Fields section : of(sectionChanges, "update").toList()) {
+      Section old = sections.get((int) section.count("index"));
+      assertThat(old.name()).as("an updated section").isEqualTo(section.get("name"));
+      assertThat(old.totals()).as("its totals").isNotEqualTo(section.required("totals"));
+      sections.set(
+          (int) section.count("index"),
+          new Section(old.name(), old.objects(), section.get("totals")));
+    }
     of(changes, "insert", "move")
         .sorted(Comparator.comparing(change -> change.list("newIndexPath"), PATH_ORDER))
         .forEach(

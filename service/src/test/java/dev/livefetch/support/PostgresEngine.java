@@ -6,12 +6,17 @@ import dev.livefetch.internal.deployment.Consent;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.maintenance.StateVerifier;
+import dev.livefetch.internal.maintenance.ViewBackfill;
+import dev.livefetch.internal.outbox.OutboxCodec;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.state.WriterStorage;
+import dev.livefetch.internal.postgres.system.BackfillDao;
+import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.FetchPage;
 import dev.livefetch.internal.query.Reads;
@@ -89,7 +94,15 @@ public final class PostgresEngine extends Engine {
    * model is refused.
    */
   public PostgresEngine restart(String text, boolean allowDrop) {
-    PostgresEngine next = new PostgresEngine(model.name(), text, options, jdbcUrl, allowDrop);
+    return restart(text, options, allowDrop);
+  }
+
+  public PostgresEngine restart(String text, Options other) {
+    return restart(text, other, /* allowDrop= */ false);
+  }
+
+  private PostgresEngine restart(String text, Options other, boolean allowDrop) {
+    PostgresEngine next = new PostgresEngine(model.name(), text, other, jdbcUrl, allowDrop);
     next.offset = offset;
     next.time = time;
     close();
@@ -112,6 +125,37 @@ public final class PostgresEngine extends Engine {
   @Override
   protected void awaitCommit(Batch batch) {
     ContextQueue.join(batch.committed());
+  }
+
+  /**
+   * Starts a new epoch of every view, and returns its first change sets. The writer must not be
+   * used afterwards.
+   */
+  public List<Fields> refill() {
+    return fetching.inTransaction(
+        () -> {
+          deployment.restartViews(fetching, 0);
+          Catalog next = deployment.load(fetching);
+          for (StoresDao.Row store :
+              fetching.dao(StoresDao.class).behind(0, next.viewsRevision(), "", 1000)) {
+            new ViewBackfill(fetching, next, store, options.limits(), WorkMeter.NONE).run(time);
+          }
+          return fetching.dao(BackfillDao.class).take(0, Long.MAX_VALUE).stream()
+              .flatMap(row -> OutboxCodec.decode(row.records()).stream())
+              .map(bundle -> Json.parse(bundle.outputs().get(0).value()))
+              .toList();
+        });
+  }
+
+  /**
+   * How many rows the open transaction of {@link #sql()} has read from this deployment's tables.
+   */
+  public long rowsRead() {
+    return sql()
+        .select(
+            "SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables WHERE schemaname = current_schema()")
+        .mapTo(Long.class)
+        .one();
   }
 
   public Deployment deployment() {

@@ -6,8 +6,14 @@ import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.ref;
 import static dev.livefetch.support.Json.with;
 
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +28,7 @@ import java.util.stream.Stream;
  * relationship.
  */
 final class RandomGraphs {
-  static final String ENTITIES =
+  private static final String ENTITIES =
       """
       entities:
         Item:
@@ -45,16 +51,19 @@ final class RandomGraphs {
             friends: {to: Item, many: true, inverse: friends}
             twin: {to: Item, inverse: twin, optional: true}
             badge: {to: Tag, optional: true}
+          derived: %s
         Special:
           parent: Item
           attributes: {bonus: {type: integer, default: 1}}
         Group:
-          attributes: {name: {type: string, optional: true}, rank: {type: integer, default: 0}}
+          attributes: {name: {type: string, optional: true, sortAs: natural}, rank: {type: integer, default: 0}}
           relationships:
             items: {to: Item, many: true, inverse: group}
             emblem: {to: Tag, inverse: owner, optional: true}
+          derived: %s
         Tag:
-          attributes: {name: {type: string, optional: true}}
+          derived: %s
+          attributes: {name: {type: string, optional: true, sortAs: sv}}
           unique: [[name]]
           relationships:
             items: {to: Item, many: true, inverse: tags}
@@ -100,8 +109,24 @@ final class RandomGraphs {
                   "1500-03-01T00:00:00Z",
                   "1969-12-31T23:59:59.5Z",
                   "2024-03-31T10:00:59.9999996Z",
+                  "2026-01-05T09:45:00Z",
+                  "2026-01-05T10:00:00Z",
+                  "2026-01-05T23:00:00Z",
+                  "2026-01-06T00:00:00Z",
+                  "2026-01-07T10:15:00Z",
+                  "2026-01-11T23:30:00Z",
+                  "2026-01-19T05:00:00Z",
+                  "2026-02-01T00:00:00Z",
                   "9999-12-31T23:59:59Z"),
-          "date", List.of("0001-01-01", "1582-10-10", "2024-02-29", "9999-12-31"),
+          "date",
+              List.of(
+                  "0001-01-01",
+                  "1582-10-10",
+                  "2024-02-29",
+                  "2026-01-06",
+                  "2026-01-12",
+                  "2026-01-20",
+                  "9999-12-31"),
           "uuid",
               List.of(
                   "00000000-0000-0000-0000-000000000001",
@@ -183,6 +208,7 @@ final class RandomGraphs {
                   "name:string",
                   "items.@count:integer",
                   "owner.rank:integer",
+                  "items.@max.at:timestamp",
                   "items.@max.group.rank:integer",
                   "owner.items.@sum.price:decimal"));
 
@@ -194,6 +220,11 @@ final class RandomGraphs {
           List.of("items:Item", "items.tags:Tag"),
           "Tag",
           List.of("items:Item", "owner.items:Item"));
+  private static final Map<String, List<String>> TO_ONES =
+      Map.of(
+          "Item", List.of("group:Group", "parent:Item", "parent.group:Group"),
+          "Group", List.of("emblem:Tag"),
+          "Tag", List.of("owner:Group"));
   private static final Map<String, List<String>> BINDINGS =
       Map.of(
           "Item",
@@ -206,6 +237,7 @@ final class RandomGraphs {
               "ANY tags.name == $x",
               "done == $x AND ANY tags == $y",
               "price == $x",
+              "d0 == $x",
               "(parent == $x OR twin == $x)",
               "(parent == $x OR (ANY friends == $x OR $x == id))",
               "(name == $x OR group.name == $x) AND (group == $y OR ANY tags.owner == $y)",
@@ -216,10 +248,175 @@ final class RandomGraphs {
           List.of(
               "(owner == $x OR ANY items.group == $x)", "owner == $x", "ANY items.group == $x"));
 
+  private static final List<String> ZONES =
+      List.of("", ", 'Europe/Paris'", ", 'America/St_Johns'", ", '+14:00'");
+
   private final Random random;
+  private final Map<String, List<String>> paths = new HashMap<>();
+  private final Map<String, Map<String, String>> derived = new HashMap<>();
 
   RandomGraphs(long seed) {
     this.random = new Random(seed);
+    PATHS.forEach((entity, own) -> paths.put(entity, new ArrayList<>(own)));
+    for (int i = 0; i < 16; i++) {
+      derive(List.of("Item", "Group", "Item", "Tag").get(i % 4), "d" + i);
+    }
+  }
+
+  /** The model's entities, with derived properties of this seed's own. */
+  String entities() {
+    return ENTITIES.formatted(
+        Stream.of("Item", "Group", "Tag").map(derived::get).map(JsonOutput::text).toArray());
+  }
+
+  /** Often just at a time that some object has, or a microsecond beside it. */
+  Instant laterThan(Instant time) {
+    Instant near = time.plus(Duration.ofMinutes(15L * random.nextInt(chance(50) ? 8 : 300)));
+    Instant edge =
+        VALUES.get("timestamp").stream()
+            .map(text -> Instant.parse((String) text).plusNanos(1000L * between(-1, 1)))
+            .filter(time::isBefore)
+            .findFirst()
+            .orElse(near);
+    return edge.isBefore(near) && chance(60)
+        ? edge
+        : near.truncatedTo(ChronoUnit.MINUTES).plusSeconds(60);
+  }
+
+  /** Each can read those before it, also through a relationship. */
+  private void derive(String entity, String name) {
+    String[] many =
+        pick(MANYS.get(entity).stream().filter(path -> !path.startsWith("items.")).toList())
+            .split(":");
+    String[] typed =
+        switch (random.nextInt(9)) {
+          case 0 ->
+              new String[] {
+                pick(List.of("lowercase", "uppercase", "initial"))
+                    + "("
+                    + path(entity, "string")
+                    + ")",
+                "string"
+              };
+          case 1 ->
+              new String[] {
+                "coalesce(length(" + path(entity, "string") + "), " + path(entity, "integer") + ")",
+                "integer"
+              };
+          case 2 ->
+              new String[] {
+                "round(abs("
+                    + number(entity, "")
+                    + ") * "
+                    + number(entity, "")
+                    + ", "
+                    + between(-1, 2)
+                    + ")",
+                "decimal"
+              };
+          case 3 -> new String[] {predicate(entity, "", 1), "boolean"};
+          case 4 -> new String[] {timeTest(entity, ""), "boolean"};
+          case 5 ->
+              new String[] {
+                "TERNARY(" + predicate(entity, "", 0) + ", " + path(entity, "string") + ", 'b')",
+                "string"
+              };
+          case 6 -> new String[] {period(chance(25) ? "now()" : path(entity, "timestamp")), "date"};
+          case 7 ->
+              new String[] {
+                "SUBQUERY(%s, $m, %s OR $m.name == name).@%s.%s"
+                    .formatted(
+                        many[0],
+                        predicate(many[1], "$m.", 0),
+                        pick(List.of("sum", "avg")),
+                        path(many[1], "integer")),
+                "decimal"
+              };
+          default ->
+              new String[] {
+                "SUBQUERY(%s, $m, %s).@count".formatted(many[0], timeTest(many[1], "$m.")),
+                "integer"
+              };
+        };
+    derived.computeIfAbsent(entity, unused -> new LinkedHashMap<>()).put(name, typed[0]);
+    paths.get(entity).add(name + ":" + typed[1]);
+    paths
+        .get("Item")
+        .add(
+            Map.of("Item", "parent.", "Group", "group.", "Tag", "badge.").get(entity)
+                + name
+                + ":"
+                + typed[1]);
+  }
+
+  private String timeTest(String entity, String prefix) {
+    String time = prefix + path(entity, "timestamp");
+    String operator = pick(List.of(" < ", " <= ", " > ", " >= ", " == ", " != "));
+    return switch (random.nextInt(entity.equals("Item") ? 6 : 4)) {
+      case 0 -> time + operator + "now()" + pick(List.of("", " - minutes(15)", " + days(1)"));
+      case 1 -> "now() - " + time + operator + "hours(24)";
+      case 2 -> period(time) + operator + period("now()") + pick(List.of("", " - days(1)"));
+      case 3 ->
+          "now()"
+              + operator
+              + time
+              + " + hours("
+              + prefix
+              + path(entity, "integer").replaceFirst(".*\\bd\\d+$", "version")
+              + ")";
+      case 4 -> prefix + "day" + operator + period("now()");
+      default -> period("now()") + " IN {" + prefix + "day, '2026-01-06'}";
+    };
+  }
+
+  private String period(String time) {
+    return pick(List.of("day(", "day(", "week(", "month(", "year(")) + time + pick(ZONES) + ")";
+  }
+
+  private List<String> totals(String entity) {
+    return Stream.generate(
+            () ->
+                switch (random.nextInt(3)) {
+                  case 0 -> "@count";
+                  case 1 ->
+                      pick(List.of("@sum.", "@avg."))
+                          + path(entity, pick(List.of("integer", "decimal")));
+                  default -> pick(List.of("@min.", "@max.")) + path(entity, "");
+                })
+        .limit(between(1, 3))
+        .toList();
+  }
+
+  /** Makes a view's rows groups, some of whose keys are followed. */
+  private void group(String entity, Map<String, Object> view) {
+    String[] toOne = pick(TO_ONES.get(entity)).split(":");
+    List<String> keys = new ArrayList<>(List.of(chance(50) ? toOne[0] : path(entity, "")));
+    if (chance(40)) {
+      keys.add(path(entity, "string"));
+    }
+    List<String> shown = new ArrayList<>(totals(entity));
+    if (keys.contains(toOne[0])) {
+      shown.add(toOne[0] + "." + path(toOne[1], ""));
+      shown.add(toOne[0] + ".name");
+    }
+    List<String> columns = Stream.concat(keys.stream(), shown.stream()).toList();
+    view.putAll(
+        map(
+            "groupBy",
+            keys,
+            "properties",
+            shown,
+            "sort",
+            Stream.generate(() -> sortKey(pick(columns))).limit(random.nextInt(3)).toList()));
+    List<String> names =
+        columns.stream().filter(column -> !column.matches("@.*|(.*\\.)?weight")).toList();
+    view.computeIfPresent("sectionBy", (field, other) -> names.isEmpty() ? null : pick(names));
+  }
+
+  private String sortKey(String path) {
+    return (chance(40) ? "-" : "")
+        + path
+        + (chance(25) ? pick(List.of(" NULLS FIRST", " NULLS LAST")) : "");
   }
 
   String entity() {
@@ -257,15 +454,19 @@ final class RandomGraphs {
         (field, value) ->
             view.compute(
                 field, (name, absent) -> chance(field.equals("offset") ? 30 : 50) ? value : null));
-    if (view.containsKey("sectionBy") && chance(40)) {
-      view.put(
-          "sort",
-          Stream.concat(Stream.of("-" + view.get("sectionBy")), sort(entity).stream()).toList());
-    } else if (view.containsKey("sectionBy")) {
-      view.put(
-          "sort",
-          sort(entity).stream().filter(key -> !key.contains(view.get("sectionBy") + "[")).toList());
+    if (chance(30)) {
+      group(entity, view);
     }
+    if (chance(35)) {
+      view.put("totals", totals(entity));
+    }
+    // Left out, the section's key could be taken for a first sort key that only means the same.
+    List<String> sort = new ArrayList<>(Fields.of(view).strings("sort"));
+    if (view.get("sectionBy") instanceof String name
+        && (chance(40) || (name + " " + sort).matches(".*(\\bd\\d|\\[c|\\[d).*"))) {
+      sort.add(0, sortKey(name));
+    }
+    view.put("sort", sort);
     return conjuncts.isEmpty() ? view : with(view, "where", String.join(" AND ", conjuncts));
   }
 
@@ -290,8 +491,8 @@ final class RandomGraphs {
   List<String> sort(String entity) {
     return Stream.generate(
             () ->
-                (chance(40) ? "-" : "")
-                    + (chance(15)
+                sortKey(
+                    chance(15)
                         ? path(entity, "string") + pick(List.of("[c]", "[d]", "[cd]"))
                         : path(entity, "")))
         .limit(random.nextInt(3))
@@ -326,7 +527,8 @@ final class RandomGraphs {
     String[] many = pick(MANYS.get(entity)).split(":");
     String variable = "$v" + depth;
     return switch (random.nextInt(depth == 0 ? 8 : 14)) {
-      case 0, 1, 2 -> comparison(prefix, pick(PATHS.get(entity)));
+      case 0, 1 -> comparison(prefix, pick(paths.get(entity)));
+      case 2 -> chance(60) ? timeTest(entity, prefix) : comparison(prefix, pick(paths.get(entity)));
       case 3 ->
           prefix
               + path(entity, "string")
@@ -351,9 +553,9 @@ final class RandomGraphs {
           pick(List.of("ANY ", "ALL ", "NONE "))
               + comparison(
                   prefix + many[0] + ".",
-                  pick(PATHS.get(many[1]).stream().filter(path -> !path.contains("@")).toList()));
+                  pick(paths.get(many[1]).stream().filter(path -> !path.contains("@")).toList()));
       case 7 -> {
-        String[] path = pick(PATHS.get(entity)).split(":");
+        String[] path = pick(paths.get(entity)).split(":");
         yield prefix
             + path[0]
             + pick(List.of(" == ", " != ", " < "))
@@ -519,7 +721,7 @@ final class RandomGraphs {
     return chance(35)
         ? literal("decimal")
         : prefix
-            + pick(PATHS.get(entity).stream()
+            + pick(paths.get(entity).stream()
                     .filter(path -> path.matches(".*:(integer|decimal|double)"))
                     .toList())
                 .split(":")[0];
@@ -531,7 +733,7 @@ final class RandomGraphs {
   }
 
   private String path(String entity, String type) {
-    return pick(PATHS.get(entity).stream().filter(path -> path.endsWith(type)).toList())
+    return pick(paths.get(entity).stream().filter(path -> path.endsWith(type)).toList())
         .split(":")[0];
   }
 

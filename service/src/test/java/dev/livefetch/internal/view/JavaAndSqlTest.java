@@ -32,7 +32,7 @@ class JavaAndSqlTest {
   @MethodSource(Seeds.EACH)
   void javaAndSqlAgreeOnEveryPredicateAndSort(long seed) {
     RandomGraphs random = new RandomGraphs(-seed);
-    try (PostgresEngine engine = new PostgresEngine(RandomGraphs.ENTITIES)) {
+    try (PostgresEngine engine = new PostgresEngine(random.entities())) {
       engine.sendBatch(IntStream.range(0, 120).mapToObj(random::mutation).toList());
       Graph graph =
           new CachedGraph(

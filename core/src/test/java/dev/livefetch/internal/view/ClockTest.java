@@ -1,0 +1,203 @@
+package dev.livefetch.internal.view;
+
+import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.outcome;
+import static dev.livefetch.support.Json.update;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.writer.Output;
+import dev.livefetch.support.Engine;
+import dev.livefetch.support.Follower;
+import dev.livefetch.support.Json;
+import dev.livefetch.support.MemoryEngine;
+import dev.livefetch.support.ViewCase;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ClockTest extends ViewCase {
+  static final String ENTITIES =
+      """
+      entities:
+        Order:
+          attributes:
+            at: {type: timestamp, default: now}
+            wait: {type: integer, default: 15}
+          relationships:
+            lines: {to: Line, many: true, inverse: order}
+          derived:
+            late: at + minutes(wait) < now()
+            today: day(at, 'Europe/Paris') == day(now(), 'Europe/Paris')
+            fresh: SUBQUERY(lines, $l, $l.at > now() - hours(1)).@count
+            clock: now()
+        Line:
+          attributes: {at: {type: timestamp, default: now}}
+          relationships:
+            order: {to: Order, inverse: lines}
+      """;
+  private static final Duration MICRO = Duration.of(1, ChronoUnit.MICROS);
+
+  void define(String view, Engine.Options options) {
+    engine = start(ENTITIES + "views: {v: " + view + "}", options);
+  }
+
+  void define(String view) {
+    define(view, Engine.Options.standard());
+  }
+
+  @Test
+  void aRowChangesAtItsVeryMomentWithNoMutationAndTheSameSeq() {
+    define("{entity: Order, properties: late}");
+    engine.apply(insert("Order", "o"), insert("Order", "slow", "wait", 60));
+    Instant due = Engine.START.plusSeconds(900).plus(MICRO);
+
+    assertThat(passTo(due.minus(MICRO))).isEmpty();
+    Fields late = passTo(due).get(0);
+
+    assertThat(changes(late)).containsExactly("update o {'late':true}");
+    assertThat(late.all())
+        .containsEntry("mutation", null)
+        .containsEntry("seq", 1L)
+        .containsEntry("version", 2L)
+        .containsEntry("time", due.toString());
+  }
+
+  @Test
+  void aMutationComesAfterWhatTimeChangedBeforeIt() {
+    define("{entity: Order, where: late}");
+    engine.apply(insert("Order", "o"));
+    engine.moveClockTo(Engine.START.plusSeconds(1000));
+
+    assertThat(changeSetsOf(update("Order", "o", "wait", 60)))
+        .map(set -> set.has("mutation") + " " + set.objects("changes").get(0).get("type"))
+        .containsExactly("false insert", "true delete");
+    assertThat(passTo(Engine.START.plusSeconds(3601))).hasSize(1);
+  }
+
+  @Test
+  void aStoreWithNothingDueMakesNoBatch() {
+    define("{entity: Order, where: late}");
+    engine.apply(insert("Order", "o"));
+    engine.passTimeTo(Engine.START.plusSeconds(901));
+    engine.passTimeTo(Engine.START.plusSeconds(902));
+
+    assertThat(engine.passTimeTo(Engine.START.plus(Duration.ofDays(4000)))).isZero();
+  }
+
+  @Test
+  void aClockThatGoesBackChangesNothing() {
+    define("{entity: Order, where: late}");
+    engine.apply(insert("Order", "o"));
+    assertThat(passTo(Engine.START.plusSeconds(1000))).hasSize(1);
+
+    assertThat(passTo(Engine.START)).isEmpty();
+    assertThat(changeSetsOf(insert("Order", "p", "wait", -1)).get(0).get("time"))
+        .isEqualTo("2026-01-05T10:16:40Z");
+  }
+
+  /** In Paris the first of these days has 23 hours, and the second 25. */
+  @ParameterizedTest
+  @CsvSource({
+    "2026-03-28T23:00:00Z, 2026-03-29T22:00:00Z",
+    "2026-10-24T22:00:00Z, 2026-10-25T23:00:00Z"
+  })
+  void aDayOnWhichTheClocksChangeEndsAtItsOwnMidnight(Instant start, Instant end) {
+    define("{entity: Order, where: today, properties: wait}");
+    engine.apply(
+        insert("Order", "before", "at", start.minus(MICRO)),
+        insert("Order", "first", "at", start),
+        insert("Order", "last", "at", end.minus(MICRO)),
+        insert("Order", "after", "at", end));
+    passTo(start.minus(MICRO));
+
+    assertThat(changes(passTo(start).get(0)))
+        .containsExactly("delete before", "insert first {'wait':15}", "insert last {'wait':15}");
+    for (Instant hour = start; hour.isBefore(end); hour = hour.plusSeconds(1800)) {
+      assertThat(passTo(hour)).isEmpty();
+    }
+    assertThat(passTo(end.minus(MICRO))).isEmpty();
+    assertThat(changes(passTo(end).get(0)))
+        .containsExactly("delete first", "delete last", "insert after {'wait':15}");
+  }
+
+  /** A mutation that changed as many rows would be refused. */
+  @ParameterizedTest
+  @CsvSource({"CHANGED_ROWS, 30", "CHANGED_BYTES, 20000", "MEMORY_BYTES, 60000"})
+  void aChangeOfTimeIsSplitAndNeverRefused(Limit limit, int value) {
+    define(
+        "{entity: Order, sectionBy: today, properties: wait, totals: '@count'}",
+        Engine.Options.standard().withLimit(limit, value));
+    assertThat(engine.sendBatch(IntStream.range(0, 200).mapToObj(n -> insert("Order", n)).toList()))
+        .map(Json::outcome)
+        .containsOnly("applied");
+    Follower follower = new Follower(true);
+    engine.take(Output.Kind.CHANGES).forEach(follower::accept);
+    engine.moveClockTo(Engine.START.plus(Duration.ofDays(1)));
+
+    List<Fields> sets = changeSetsOf(insert("Order", "new"));
+    sets.forEach(follower::accept);
+
+    assertThat(sets)
+        .hasSizeGreaterThan(3)
+        .filteredOn(set -> set.has("mutation"))
+        .containsExactly(sets.get(sets.size() - 1));
+    assertThat(follower.sections())
+        .map(
+            section ->
+                section.name() + " " + section.objects().size() + " " + text(section.totals()))
+        .containsExactly("false 200 {'@count':200}", "true 1 {'@count':1}");
+  }
+
+  @Test
+  void oneObjectThatChangesMoreRowsThanTheLimitAllowsGoesThroughToo() {
+    define(
+        "{entity: Line, where: 'order.fresh == 0', totals: '@count'}",
+        Engine.Options.standard().withLimit(Limit.CHANGED_ROWS, 50));
+    engine.apply(insert("Order", "o"), insert("Line", "fresh", "order", "o"));
+    engine.sendBatch(
+        IntStream.range(0, 39)
+            .mapToObj(n -> insert("Line", n, "order", "o", "at", "2000-01-01"))
+            .toList());
+    assertThat(outcome(engine.send(delete("Line", "fresh")))).isEqualTo("too-large");
+
+    assertThat(passTo(Engine.START.plusSeconds(3600)))
+        .singleElement()
+        .matches(set -> set.count("count") == 40);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          properties: clock                          | could change the list at every instant
+          sort: clock                                | could change the list at every instant
+          where: "at < now() - minutes(wait)"        | alone or with a constant duration
+          where: "coalesce(at, now()) > at"          | alone or with a constant duration
+          where: "SUBQUERY(lines, $l, $l.at + minutes(wait) < now()).@count > 0" | a timestamp of one object
+          where: "clock == $x"                       | could change the list at every instant
+          where: "at < now() + days(400000)"         | by up to 1,000 years
+          """)
+  void aUseOfNowThatCannotBeKeptIsRefused(String field, String cause) {
+    assertThatThrownBy(
+            () -> new MemoryEngine(ENTITIES + "views: {v: {entity: Order, " + field + "}}"))
+        .hasMessageContaining("view \"v\"")
+        .hasMessageContaining(cause);
+  }
+
+  List<Fields> passTo(Instant time) {
+    engine.takeOutputs();
+    engine.passTimeTo(time);
+    return engine.take(Output.Kind.CHANGES);
+  }
+}

@@ -1,0 +1,112 @@
+package dev.livefetch.internal.view;
+
+import static dev.livefetch.support.Json.insert;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.CachedGraph;
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.postgres.state.WriterStorage;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.support.Engine;
+import dev.livefetch.support.PostgresEngine;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ClockOnPostgresTest extends ClockTest {
+  @Override
+  protected Engine start(String model, Engine.Options options) {
+    return new PostgresEngine(model, options);
+  }
+
+  @Test
+  void aNewWriterKnowsWhatIsDue() {
+    define("{entity: Order, where: late}");
+    engine.apply(insert("Order", "o"));
+    engine =
+        ((PostgresEngine) engine)
+            .restart(ENTITIES + "views: {v: {entity: Order, where: late}}", false);
+
+    assertThat(passTo(Engine.START.plusSeconds(901)))
+        .singleElement()
+        .matches(set -> set.count("version") == 1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{entity: Order, where: late, limit: 1}",
+        "{entity: Order, where: today, totals: '@count', groupBy: wait}",
+        "{entity: Line, where: 'order.at < now()', groupBy: order}"
+      })
+  void findingTheRowsThatAreDueReadsNoOthers(String view) {
+    define(view);
+    engine.apply(insert("Order", "o", "at", "2026-01-06"), insert("Line", "l", "order", "o"));
+    PostgresEngine postgres = (PostgresEngine) engine;
+    postgres
+        .sql()
+        .execute(
+            """
+        INSERT INTO "Order" SELECT 'default', n, 'Order', 1, timestamptz '2030-01-01' + n * interval '1 s', 15 FROM generate_series(1, 20000) AS n;
+        INSERT INTO "Line" SELECT 'default', n, 'Line', 1, now(), n FROM generate_series(1, 20000) AS n;
+        ANALYZE "Order", "Line"
+        """);
+    Instant later = Instant.parse("2026-01-06T12:00:00Z");
+
+    postgres
+        .connection()
+        .useTransaction(
+            () -> {
+              WriterStorage storage =
+                  new WriterStorage(
+                      postgres.connection(),
+                      postgres.catalog(),
+                      0,
+                      Limits.DEFAULT,
+                      System::nanoTime);
+              Timetable timetable =
+                  new Timetable(List.of(postgres.catalog().view("v")), storage.unlimited());
+              Graph graph = new CachedGraph(storage, () -> 1 << 20, Limits.DEFAULT);
+              long before = postgres.rowsRead();
+
+              assertThat(
+                      timetable
+                          .step("default", graph, Moment.of(Engine.START), later, 5000)
+                          .passed())
+                  .hasSize(1);
+              assertThat(timetable.due("default", graph, Moment.of(later))).isAfter(later);
+              assertThat(postgres.rowsRead() - before).isBetween(1L, 100L);
+            });
+  }
+
+  @Test
+  void aViewStartsANewEpochWhenJavaBringsAnotherTableOfItsZone() {
+    String model = ENTITIES + "views: {v: {entity: Order, where: today}}";
+    PostgresEngine same = new PostgresEngine(model).restart(model, false);
+    assertThat(same.catalog().view("v").epoch()).isOne();
+    same.sql().execute("UPDATE _view_rules SET rules = 'of last year'");
+
+    PostgresEngine next = same.restart(model, false);
+    engine = next;
+    assertThat(next.catalog().view("v").epoch()).isEqualTo(2);
+  }
+
+  @Test
+  void aMemberThatFallsDueIsTakenFromItsCountWithoutReadingTheOthers() {
+    define("{entity: Order, properties: fresh}", Engine.Options.standard().withBudget(50_000));
+    engine.apply(
+        insert("Order", "o"),
+        insert("Line", "old", "order", "o", "at", Engine.START.minusSeconds(3000)));
+    engine.sendBatch(
+        IntStream.range(0, 3000).mapToObj(n -> insert("Line", n, "order", "o")).toList());
+    // With the others gone behind its back, a writer that counted them again would say 0.
+    ((PostgresEngine) engine).sql().execute("DELETE FROM \"Line\" WHERE id <> 'old'");
+
+    assertThat(changes(passTo(Engine.START.plusSeconds(600)).get(0)))
+        .containsExactly("update o {'fresh':3000}");
+  }
+}
