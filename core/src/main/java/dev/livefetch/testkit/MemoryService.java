@@ -25,6 +25,7 @@ import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
@@ -40,8 +41,8 @@ import dev.livefetch.operation.ObjectContext;
 import dev.livefetch.operation.Operations;
 import dev.livefetch.operation.Result;
 import dev.livefetch.operation.ResultOperation;
+import java.time.Duration;
 import java.time.Instant;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -56,7 +57,7 @@ import org.jspecify.annotations.Nullable;
  * Thread-safe.
  */
 public final class MemoryService implements AutoCloseable {
-  private static final Instant TIME = Instant.parse("2026-01-01T00:00:00Z");
+  private static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
 
   private final Model model;
   private final ContextQueue queue = new ContextQueue("livefetch-memory");
@@ -66,6 +67,7 @@ public final class MemoryService implements AutoCloseable {
   private final ContextEnvironment environment;
   private final MutationDecoder decoder;
   private final Writer writer;
+  private volatile Instant now = START;
   private long generatedIds;
   private long offset;
 
@@ -91,12 +93,15 @@ public final class MemoryService implements AutoCloseable {
             environment,
             List.copyOf(views.values()),
             storage,
-            InstantSource.fixed(TIME),
+            this::now,
             new Writer.Budgets(() -> 1 << 24, () -> Long.MAX_VALUE, () -> Long.MAX_VALUE),
             queue);
   }
 
-  /** Takes a model's text. Time stands still and ids are counted, so every run is the same. */
+  /**
+   * Takes a model's text. Ids are counted, and the clock stands at the start of 2026 in UTC until
+   * the test moves it, so every run is the same.
+   */
   public static MemoryService of(String model, Command... commands) {
     return new MemoryService(
         ModelLoader.load("the model", model, Limits.DEFAULT), List.of(commands));
@@ -168,7 +173,7 @@ public final class MemoryService implements AutoCloseable {
               storage,
               storage,
               Ids.DEFAULT_STORE,
-              TIME,
+              now,
               new WorkBudget(Limits.DEFAULT));
         },
         changes -> {
@@ -203,7 +208,10 @@ public final class MemoryService implements AutoCloseable {
         .toList();
   }
 
-  /** The objects of a view that has no variables, in order. */
+  /**
+   * The objects of a view that has no variables, in order. A group is an object with an empty
+   * entity.
+   */
   public List<DataObject> objects(String view) {
     return objects(view, Map.of());
   }
@@ -212,6 +220,69 @@ public final class MemoryService implements AutoCloseable {
   public List<DataObject> objects(String view, Map<String, ?> variables) {
     InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
     return queue.call(() -> storage.list(instance));
+  }
+
+  /**
+   * The snapshot of a view that has no variables, as the service would give it, with sections and
+   * totals.
+   */
+  public JsonValue snapshot(String view) {
+    return snapshot(view, Map.of());
+  }
+
+  /** The snapshot of the view's instance with these variables. */
+  public JsonValue snapshot(String view, Map<String, ?> variables) {
+    InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
+    return JsonValue.parse(new String(queue.call(() -> storage.snapshot(instance)), UTF_8));
+  }
+
+  /**
+   * The totals of a view that has no variables, keyed as the view writes them. A number is a long
+   * or a big decimal.
+   */
+  public Map<String, @Nullable Object> totals(String view) {
+    return totals(view, Map.of());
+  }
+
+  /** The totals of the view's instance with these variables. */
+  public Map<String, @Nullable Object> totals(String view, Map<String, ?> variables) {
+    return Fields.of(snapshot(view, variables).toJava()).map("totals");
+  }
+
+  /** The time that the next mutation gets. */
+  public Instant now() {
+    return now;
+  }
+
+  /**
+   * Moves the clock on. On return the views have sent the change sets that this causes.
+   *
+   * @throws IllegalArgumentException if the duration is negative, and the store has changes
+   */
+  public void advance(Duration duration) {
+    advanceTo(now.plus(duration));
+  }
+
+  /**
+   * Moves the clock to that time, as {@link #advance} does. Until the first change it can go back
+   * too.
+   *
+   * @throws IllegalArgumentException if that would turn the time of a store with changes back
+   */
+  public void advanceTo(Instant time) {
+    Instant next = (Instant) ValueType.TIMESTAMP.convert(time, Limits.DEFAULT);
+    queue.call(
+        () -> {
+          if (next.isBefore(now) && storage.seq() > 0) {
+            throw new IllegalArgumentException(
+                "the clock is at " + now + ", and cannot go back to " + next);
+          }
+          now = next;
+          while (writer.isTimeDue()) {
+            commit(writer.apply(List.of()));
+          }
+          return now;
+        });
   }
 
   /** Every change set of a view so far, as the JSON that its topic would hold. */
@@ -245,16 +316,21 @@ public final class MemoryService implements AutoCloseable {
   }
 
   private Fields apply(Mutation mutation) {
-    Batch batch = writer.apply(List.of(mutation));
-    storage.commit(batch);
-    List<Output> outputs = batch.bundles().get(0).outputs();
-    published.addAll(outputs);
+    List<Output> outputs = commit(writer.apply(List.of(mutation)));
     return Fields.parse(
         text(
             outputs.stream()
                 .filter(output -> output.kind() == Output.Kind.RESULT)
                 .findFirst()
                 .orElseThrow()));
+  }
+
+  private List<Output> commit(Batch batch) {
+    storage.commit(batch);
+    List<Output> outputs =
+        batch.bundles().stream().flatMap(bundle -> bundle.outputs().stream()).toList();
+    published.addAll(outputs);
+    return outputs;
   }
 
   private static String text(Output output) {

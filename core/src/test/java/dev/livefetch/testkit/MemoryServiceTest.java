@@ -7,12 +7,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.FetchRequest;
 import dev.livefetch.operation.ObjectContext;
 import dev.livefetch.operation.Result;
 import dev.livefetch.operation.ResultOperation;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -121,6 +124,51 @@ class MemoryServiceTest {
       assertThatThrownBy(() -> NOTE.operate(leaked))
           .isInstanceOf(IllegalStateException.class)
           .hasMessageContaining("has ended");
+    }
+  }
+
+  @Test
+  void aTestMovesTheClockAndSeesChildrenGroupsAndTotals() {
+    record Dish(String name) {}
+    record Ticket(boolean late, List<Dish> dishes) {}
+    String model =
+        """
+        name: kitchen
+        entities:
+          Order:
+            attributes: {at: {type: timestamp, default: now}}
+            relationships: {dishes: {to: Dish, many: true, inverse: order}}
+            derived: {late: at < now() - minutes(15)}
+          Dish:
+            attributes: {name: string}
+            relationships: {order: {to: Order, inverse: dishes}}
+        views:
+          tickets: {entity: Order, sectionBy: late, properties: [late, {dishes: {}}], totals: "@count"}
+          waiting: {entity: Dish, where: order.late, groupBy: name, properties: "@count"}
+        """;
+    try (MemoryService kitchen = MemoryService.of(model)) {
+      kitchen.advanceTo(Instant.parse("2020-05-01T12:00:00Z"));
+      kitchen.run(
+          insert("Order", Map.of())
+              .flatMap(order -> insert("Dish", Map.of("name", "soup", "order", order.id()))));
+      assertThat(kitchen.objects("waiting")).isEmpty();
+
+      kitchen.advance(Duration.ofMinutes(16));
+
+      assertThat(kitchen.objects("tickets"))
+          .map(ObjectMapping.of(Ticket.class)::read)
+          .containsExactly(new Ticket(true, List.of(new Dish("soup"))));
+      assertThat(kitchen.objects("waiting"))
+          .containsExactly(
+              new DataObject("", "[\"soup\"]", 0, Map.of("name", "soup", "@count", 1L)));
+      assertThat(kitchen.totals("tickets")).isEqualTo(Map.of("@count", 1L));
+      assertThat(kitchen.snapshot("tickets").toString())
+          .contains(
+              "\"time\":\"2020-05-01T12:16:00Z\"",
+              "\"name\":true,\"indexTitle\":\"T\",\"totals\":{\"@count\":1}");
+      assertThat(kitchen.changeSets("tickets")).hasSize(2);
+      assertThatThrownBy(() -> kitchen.advance(Duration.ofSeconds(-1)))
+          .hasMessageContaining("cannot go back");
     }
   }
 }

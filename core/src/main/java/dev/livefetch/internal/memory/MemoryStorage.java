@@ -9,6 +9,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -20,6 +21,7 @@ import dev.livefetch.internal.view.GroupRows;
 import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.LastChanges;
@@ -101,6 +103,23 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
         IndexPathCounter.rowsNeeded(view),
         (same, row) -> rows.add(view.publish(row)));
     return rows.stream().skip(view.selection().offset()).toList();
+  }
+
+  /** An instance's snapshot, as JSON. */
+  public byte[] snapshot(InstanceKey instance) {
+    JsonOutput json = new JsonOutput();
+    SnapshotWriter writer = new SnapshotWriter(instance, viewGroups, () -> json);
+    writer.begin(
+        versions.getOrDefault(instance, 0L),
+        seq(instance.store()),
+        evaluatorOf(instance.store()).moment().time());
+    rows(
+        instance.view(),
+        List.of(instance),
+        IndexPathCounter.rowsNeeded(instance.view()),
+        (same, row) -> writer.add(row));
+    writer.end();
+    return json.take();
   }
 
   @Override

@@ -175,6 +175,11 @@ public final class View {
     return columns;
   }
 
+  /** None if its rows are whole objects. */
+  public List<Projection> properties() {
+    return properties;
+  }
+
   public boolean sectioned() {
     return sectionKeys > 0;
   }

@@ -1,9 +1,6 @@
 package dev.livefetch.internal.query;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.livefetch.internal.catalog.Catalog;
-import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
@@ -13,10 +10,9 @@ import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
-import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.view.StoredTotals;
+import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.view.View;
 import java.time.Instant;
 import java.util.List;
@@ -61,26 +57,9 @@ public record Snapshot(long epoch, long version, long seq) {
             .find(instance.store())
             .map(StoresDao.Row::time)
             .orElse(Instant.EPOCH);
-    StoredTotals totals =
-        new StoredTotals(connection.dao(GroupsDao.class), view, List.of(instance));
-    reply
-        .json()
-        .beginObject()
-        .field("view", view.name())
-        .field("store", instance.store())
-        .name("variables")
-        .encoded(instance.variablesJson().getBytes(UTF_8))
-        .field("epoch", epoch)
-        .field("version", version)
-        .field("seq", seq)
-        .field("time", time)
-        .optional("totals", totals.ofList(instance))
-        .name("sections")
-        .beginArray();
-    IndexPathCounter paths = new IndexPathCounter(view);
-    if (!view.sectioned()) {
-      openSection(/* name= */ null, /* totals= */ null, reply);
-    }
+    SnapshotWriter writer =
+        new SnapshotWriter(instance, connection.dao(GroupsDao.class), reply::json);
+    writer.begin(version, seq, time);
     connection.withoutTimeout(
         () ->
             new InstanceQueries(connection, Moment.of(time), WorkMeter.NONE)
@@ -89,31 +68,7 @@ public record Snapshot(long epoch, long version, long seq) {
                     List.of(instance),
                     IndexPathCounter.rowsNeeded(view),
                     ObjectQueries.Content.OBJECTS,
-                    (same, row) -> {
-                      if (paths.advance(row.values())) {
-                        if (view.sectioned() && paths.row() == 0) {
-                          if (paths.section() > 0) {
-                            reply.json().endArray().endObject();
-                          }
-                          openSection(
-                              paths.sectionName(),
-                              totals.ofSection(instance, paths.sectionName()),
-                              reply);
-                        }
-                        view.writeForm(row, reply.json());
-                      }
-                    }));
-    if (!view.sectioned() || paths.count() > 0) {
-      reply.json().endArray().endObject();
-    }
-    reply.json().endArray().field("count", paths.count()).endObject();
-  }
-
-  private static void openSection(
-      @Nullable Object name, JsonOutput.@Nullable Encoded totals, Spool reply) {
-    ChangeSetParts.writeSectionName(name, reply.json().beginObject())
-        .optional("totals", totals)
-        .name("objects")
-        .beginArray();
+                    (same, row) -> writer.add(row)));
+    writer.end();
   }
 }
