@@ -1,6 +1,8 @@
 package dev.livefetch.client;
 
+import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
+import dev.livefetch.data.Key;
 import dev.livefetch.data.SortedBy;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
@@ -93,6 +95,35 @@ public final class Fetch<T> {
     return with("asOf", time);
   }
 
+  /**
+   * Reads these in place of all values, into rows of that record or {@link DataObject}. Each is a
+   * {@link Key}, a key path, or a map such as {@code Map.of("lines", Map.of("limit", 3))} for
+   * children.
+   */
+  public <R> Fetch<R> properties(Class<R> row, Object... properties) {
+    List<Object> named =
+        Stream.of(properties)
+            .map(item -> item instanceof Key<?, ?> key ? key.path() : item)
+            .toList();
+    return new Fetch<>(routes, ObjectMapping.of(row), fields.with("properties", named));
+  }
+
+  /**
+   * Makes each row a group, with these key paths and its {@link #properties}, which may then be
+   * totals such as {@code @count}. Such a row has no id.
+   */
+  public Fetch<T> groupBy(String... keys) {
+    return with("groupBy", List.of(keys));
+  }
+
+  /**
+   * Reads totals such as {@code @count} and {@code @sum.price} over every match, whatever the
+   * limit.
+   */
+  public Map<String, @Nullable Object> totals(String... totals) {
+    return with("totals", List.of(totals)).limit(1).call().map("totals");
+  }
+
   /** Reads every page into one list. For many objects, prefer {@link #stream}. */
   public List<T> all() {
     return stream().toList();
@@ -115,14 +146,14 @@ public final class Fetch<T> {
   public Stream<T> stream() {
     Iterator<T> objects =
         new Iterator<>() {
-          private Iterator<Fields> page = Collections.emptyIterator();
+          private Iterator<DataObject> page = Collections.emptyIterator();
           private @Nullable Fetch<T> following = Fetch.this;
 
           @Override
           public boolean hasNext() {
             while (!page.hasNext() && following != null) {
               Fields reply = following.call();
-              page = reply.objects("objects").iterator();
+              page = rowsOf(reply).iterator();
               following = reply.has("next") ? with("after", reply.string("next")) : null;
             }
             return page.hasNext();
@@ -133,11 +164,17 @@ public final class Fetch<T> {
             if (!hasNext()) {
               throw new NoSuchElementException();
             }
-            return mapping.read(Forms.object(page.next()));
+            return mapping.read(page.next());
           }
         };
     return StreamSupport.stream(
         Spliterators.spliteratorUnknownSize(objects, Spliterator.ORDERED), false);
+  }
+
+  private static Stream<DataObject> rowsOf(Fields reply) {
+    return Stream.concat(
+        reply.objects("objects").stream().map(Forms::object),
+        reply.objects("dictionaries").stream().map(Forms::dictionary));
   }
 
   private Fetch<T> with(String field, Object value) {

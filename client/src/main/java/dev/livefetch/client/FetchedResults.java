@@ -5,7 +5,9 @@ import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Following;
 import dev.livefetch.internal.remote.UnreachableException;
 import dev.livefetch.internal.wire.Fields;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * one version.
  */
 public final class FetchedResults<T> implements AutoCloseable {
-  /** What happened to an object. A section is only ever inserted or deleted. */
+  /** What happened to an object. A section never moves, and is updated when its totals change. */
   public enum ChangeType {
     INSERT,
     DELETE,
@@ -29,8 +31,8 @@ public final class FetchedResults<T> implements AutoCloseable {
   public record Section<T>(@Nullable Object name, @Nullable String indexTitle, List<T> objects) {}
 
   /**
-   * A deleted section's index is in the list before the change set, an inserted one's in the list
-   * after it.
+   * A deleted section's index is in the list before the change set, any other's in the list after
+   * it.
    */
   public record SectionChange(ChangeType type, int index, @Nullable Object name) {}
 
@@ -61,7 +63,10 @@ public final class FetchedResults<T> implements AutoCloseable {
     /** The list is still as it was. In the calls that follow, it has changed. */
     default void willChange(FetchedResults<T> results) {}
 
-    /** A section was inserted or deleted. These calls come before those for objects. */
+    /**
+     * A section was inserted or deleted, or its totals changed. These calls come before those for
+     * objects.
+     */
     default void didChangeSection(SectionChange change) {}
 
     /** An object was inserted, deleted, moved or updated. */
@@ -152,6 +157,33 @@ public final class FetchedResults<T> implements AutoCloseable {
   public int count() {
     synchronized (list) {
       return list.count();
+    }
+  }
+
+  /**
+   * The totals of the whole list, keyed as the view writes them, such as {@code @count}. Values
+   * come as JSON holds them. Empty for a view that has no {@code totals}.
+   */
+  public Map<String, @Nullable Object> totals() {
+    synchronized (list) {
+      return list.totals();
+    }
+  }
+
+  /**
+   * The totals of each of the {@link #sections}, in order. They are empty without {@code
+   * sectionBy}.
+   */
+  public List<Map<String, @Nullable Object>> sectionTotals() {
+    synchronized (list) {
+      return list.sectionTotals();
+    }
+  }
+
+  /** The {@code now()} of the view at its latest snapshot or change set. */
+  public Instant time() {
+    synchronized (list) {
+      return list.time();
     }
   }
 

@@ -8,10 +8,14 @@ import dev.livefetch.client.FetchedResults.SectionChange;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.wire.Fields;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -24,7 +28,11 @@ final class SectionedList<T> {
 
   private record Row<T>(String id, T object) {}
 
-  private record Part<T>(@Nullable Object name, @Nullable String title, List<Row<T>> rows) {}
+  private record Part<T>(
+      @Nullable Object name,
+      @Nullable String title,
+      List<Row<T>> rows,
+      Map<String, @Nullable Object> totals) {}
 
   private static final Comparator<IndexPath> ORDER =
       Comparator.comparingInt(IndexPath::section).thenComparingInt(IndexPath::row);
@@ -34,6 +42,8 @@ final class SectionedList<T> {
   private List<Part<T>> sections = new ArrayList<>();
   private int count;
   private long seq;
+  private Instant time = Instant.EPOCH;
+  private Map<String, @Nullable Object> totals = Map.of();
 
   SectionedList(ObjectMapping<T> mapping, FetchedResults.Listener<T> titles) {
     this.mapping = mapping;
@@ -62,11 +72,14 @@ final class SectionedList<T> {
         parts.stream().flatMap(part -> part.objects("changes").stream()).map(this::change).toList();
     List<SectionChange> sectionChanges = new ArrayList<>();
     SortedMap<Integer, Part<T>> inserted = new TreeMap<>();
+    Map<Integer, Fields> updated = new HashMap<>();
     for (Fields json : parts.stream().flatMap(part -> part.objects("sections").stream()).toList()) {
       sectionChanges.add(
           new SectionChange(type(json), (int) json.count("index"), json.get("name")));
       if (type(json) == ChangeType.INSERT) {
         inserted.put((int) json.count("index"), section(json));
+      } else if (type(json) == ChangeType.UPDATE) {
+        updated.put((int) json.count("index"), json);
       }
     }
     changes.stream()
@@ -81,6 +94,11 @@ final class SectionedList<T> {
         .sorted(Comparator.reverseOrder())
         .forEach(index -> sections.remove(index.intValue()));
     inserted.forEach((index, section) -> sections.add(index, section));
+    updated.forEach(
+        (index, json) -> {
+          Part<T> old = sections.get(index);
+          sections.set(index, new Part<>(old.name(), old.title(), old.rows(), totalsIn(json)));
+        });
     changes.stream()
         .filter(change -> change.newIndexPath() != null)
         .sorted(Comparator.comparing(change -> requireNonNull(change.newIndexPath()), ORDER))
@@ -120,6 +138,18 @@ final class SectionedList<T> {
     return count;
   }
 
+  Map<String, @Nullable Object> totals() {
+    return totals;
+  }
+
+  List<Map<String, @Nullable Object>> sectionTotals() {
+    return sections.stream().map(Part::totals).toList();
+  }
+
+  Instant time() {
+    return time;
+  }
+
   long seq() {
     return seq;
   }
@@ -156,12 +186,20 @@ final class SectionedList<T> {
     return new Part<>(
         json.get("name"),
         titles.sectionIndexTitle(json.get("name"), json.optionalString("indexTitle")),
-        new ArrayList<>());
+        new ArrayList<>(),
+        totalsIn(json));
+  }
+
+  private static Map<String, @Nullable Object> totalsIn(Fields json) {
+    return Collections.unmodifiableMap(json.map("totals"));
   }
 
   private void stamp(Fields message) {
     count = (int) message.count("count");
     seq = message.count("seq");
+    totals = totalsIn(message);
+    // The snapshots of an earlier service have no time.
+    time = message.has("time") ? Instant.parse(message.string("time")) : time;
   }
 
   private List<Row<T>> rows(IndexPath path) {

@@ -11,6 +11,7 @@ import dev.livefetch.internal.value.ValueType;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Method;
+import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -21,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts between key-value objects and one Java class: {@link DataObject} itself, or a record
- * whose components are named after properties, {@code id}, {@code version} or {@code entity}.
+ * whose components are named after properties, {@code id}, {@code version} or {@code entity}. A
+ * list of records takes a row's children.
  */
 public final class ObjectMapping<T> {
   private static final ClassValue<ObjectMapping<?>> MAPPINGS =
@@ -79,6 +81,11 @@ public final class ObjectMapping<T> {
     }
     @Nullable Object[] arguments = new Object[components.length];
     for (int i = 0; i < arguments.length; i++) {
+      Class<?> child = childClass(components[i]);
+      if (child != null) {
+        arguments[i] = object.children(names.get(i)).stream().map(of(child)::read).toList();
+        continue;
+      }
       Object value =
           switch (names.get(i)) {
             case "id" -> object.id();
@@ -143,6 +150,16 @@ public final class ObjectMapping<T> {
     }
     throw new IllegalArgumentException(
         place + " is a " + target.getSimpleName() + ", which cannot hold " + quote(value));
+  }
+
+  /** The record in a component such as {@code List<Line>}, or null. */
+  private static @Nullable Class<?> childClass(RecordComponent component) {
+    return component.getType() == List.class
+            && component.getGenericType() instanceof ParameterizedType list
+            && list.getActualTypeArguments()[0] instanceof Class<?> item
+            && item.isRecord()
+        ? item
+        : null;
   }
 
   private static String nameOf(RecordComponent component) {
