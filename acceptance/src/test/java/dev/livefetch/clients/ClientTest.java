@@ -291,14 +291,27 @@ class ClientTest {
               at: {type: timestamp, default: 2024-01-01}
               AT: {type: json, default: {a: "$1"}}
               of: {type: uuid, optional: true}
-            relationships: {key: Key}
-          Key: {attributes: {name: string}}
+            relationships: {key: {to: Key, inverse: all}}
+            derived: {Class: class * 2, new: "day(at)"}
+          Key:
+            attributes: {name: string}
+            relationships: {all: {to: String, many: true, inverse: key}}
           record: {}
+          ListRow: {}
+        views:
+          list: {entity: Key, properties: [id, version, all.@count, {all: {properties: [new, AT, {key.all: {}}]}}]}
+          list-1: {entity: String, groupBy: key, properties: [key.name, "@count", "@max.class"]}
         """);
     assertThat(
             compile(
                 model,
                 "new Mutation().upsert(app.String.of(\"s\", \"k\").withClass_(2)).deleteWhere(app.Key.class, app.Key.NAME.like(\"a*\"));"))
+        .isEmpty();
+    assertThat(
+            compile(
+                model,
+                "app.String.NEW.is(java.time.LocalDate.EPOCH); app.Key.ListRow_ row = null; long count = row.allCount();"
+                    + " app.String whole = row.all().get(0).keyAll().get(0); count = ((app.String.List1Row) null).count();"))
         .isEmpty();
     assertThat(compile(model, "app.Key.NAEM.is(\"a\");")).contains("cannot find symbol");
     assertThat(compile(model, "app.Key.NAME.is(5);")).contains("incompatible types");

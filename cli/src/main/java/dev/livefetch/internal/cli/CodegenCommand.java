@@ -12,7 +12,9 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "codegen", description = "Writes a typed Java record for each entity.")
+@Command(
+    name = "codegen",
+    description = "Writes a typed Java record for each entity, and for views' rows.")
 final class CodegenCommand extends Subcommand {
   @Option(
       names = "--model",

@@ -59,6 +59,13 @@ final class FetchCommand extends StoreCommand {
   List<String> properties = new ArrayList<>();
 
   @Option(
+      names = "--group-by",
+      paramLabel = "KEY",
+      split = ",",
+      description = "Prints groups. --properties and --sort then take totals, such as @count.")
+  List<String> groupBy = new ArrayList<>();
+
+  @Option(
       names = "--as-of",
       paramLabel = "SEQ|TIME",
       description = "Answers from the state at that point.")
@@ -91,18 +98,28 @@ final class FetchCommand extends StoreCommand {
     request.put("where", where);
     request.put("asOf", asOf);
     Optional.ofNullable(where).map(Hints::onWildcards).ifPresent(this::note);
-    if (count) {
+    boolean grouped =
+        !groupBy.isEmpty() || properties.stream().anyMatch(name -> name.strip().startsWith("@"));
+    if (count && !groupBy.isEmpty()) {
+      throw usage("--count counts objects. To count those of each group, pass --properties @count");
+    } else if (count) {
       request.put("result", "count");
       long found = fetch(routes, request).count("count");
       printJson(json ? Map.of("count", found) : found);
       return 0;
     }
+    String shape = grouped ? "dictionaries" : "objects";
+    request.put("result", shape);
+    request.put("groupBy", grouped ? groupBy.stream().map(String::strip).toList() : null);
     do {
       Fields page = fetch(routes, request);
       if (json) {
-        page.list("objects").forEach(this::printJson);
+        page.list(shape).forEach(this::printJson);
       } else {
-        TextTable.lines(page.objects("objects").stream().map(Forms::object).toList())
+        TextTable.lines(
+                page.objects(shape).stream()
+                    .map(grouped ? Forms::dictionary : Forms::object)
+                    .toList())
             .forEach(out()::println);
       }
       request.put("after", page.get("next"));

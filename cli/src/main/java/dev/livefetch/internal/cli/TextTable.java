@@ -9,6 +9,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.text.Quoting;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -25,13 +26,17 @@ final class TextTable {
     List<String> names =
         objects.stream().flatMap(object -> object.values().keySet().stream()).distinct().toList();
     List<List<String>> rows = new ArrayList<>();
-    rows.add(Stream.concat(Stream.of("id"), names.stream()).map(TextTable::cell).toList());
+    // The id of a group only repeats its keys.
+    int skipped = !objects.isEmpty() && objects.get(0).entity().isEmpty() ? 1 : 0;
+    rows.add(
+        Stream.concat(Stream.of("id"), names.stream()).skip(skipped).map(TextTable::cell).toList());
     objects.forEach(
         object ->
             rows.add(
                 Stream.concat(
                         Stream.of(cell(object.id())),
-                        names.stream().map(name -> cell(object.values().get(name))))
+                        names.stream().map(name -> cell(brief(object, name))))
+                    .skip(skipped)
                     .toList()));
     return layOut(rows);
   }
@@ -71,6 +76,37 @@ final class TextTable {
         : Quoting.printable(
             Quoting.cut(
                 value instanceof String text ? text : JsonOutput.text(value), MAX_CELL_WIDTH));
+  }
+
+  /** Totals as they follow a heading, or nothing. */
+  static String totals(Map<String, @Nullable Object> totals) {
+    return totals.entrySet().stream()
+        .map(
+            total ->
+                "  "
+                    + cell(total.getKey())
+                    + " "
+                    + (total.getValue() == null ? "nil" : cell(total.getValue())))
+        .collect(joining());
+  }
+
+  /** Children show only their values, as in {@code [Soup 2, Tea 1]}. */
+  private static @Nullable Object brief(DataObject object, String name) {
+    Object value = object.values().get(name);
+    if (object.version() > 0 || !(value instanceof List)) {
+      return value;
+    }
+    try {
+      return object.children(name).stream()
+          .map(
+              child ->
+                  child.values().keySet().stream()
+                      .map(own -> cell(brief(child, own)))
+                      .collect(joining(" ")))
+          .collect(joining(", ", "[", "]"));
+    } catch (IllegalArgumentException plainJson) {
+      return value;
+    }
   }
 
   /** East Asian characters take two columns, and combining marks none. */

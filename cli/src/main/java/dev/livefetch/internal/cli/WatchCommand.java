@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -137,8 +138,10 @@ final class WatchCommand extends StoreCommand {
     throw requireNonNull(failure.get());
   }
 
+  /** If the list changes meanwhile, another frame follows. */
   private List<String> frame(FetchedResults<DataObject> results) {
     List<FetchedResults.Section<DataObject>> sections = results.sections();
+    List<Map<String, @Nullable Object>> sectionTotals = results.sectionTotals();
     int height = Math.max(rows, 1);
     Iterator<String> table =
         TextTable.lines(
@@ -152,13 +155,17 @@ final class WatchCommand extends StoreCommand {
             List.of(
                 Quoting.printable(view)
                     + ": "
-                    + counted(results.count(), "object")
+                    + counted(results.count(), "row")
                     + " at seq "
-                    + results.seq(),
+                    + results.seq()
+                    + TextTable.totals(results.totals()),
                 "  " + table.next()));
-    for (FetchedResults.Section<DataObject> section : sections) {
-      if (sections.size() > 1 || section.name() != null) {
-        lines.add(section.name() == null ? "(nil)" : TextTable.cell(section.name()));
+    for (int index = 0; index < sections.size(); index++) {
+      FetchedResults.Section<DataObject> section = sections.get(index);
+      String totals =
+          index < sectionTotals.size() ? TextTable.totals(sectionTotals.get(index)) : "";
+      if (sections.size() > 1 || section.name() != null || !totals.isEmpty()) {
+        lines.add((section.name() == null ? "(nil)" : TextTable.cell(section.name())) + totals);
       }
       for (int row = 0; row < section.objects().size() && table.hasNext(); row++) {
         lines.add("  " + table.next());

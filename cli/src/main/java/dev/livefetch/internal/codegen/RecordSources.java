@@ -19,10 +19,12 @@ import dev.livefetch.data.Key;
 import dev.livefetch.data.PropertyName;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Derived;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.value.ValueType;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -42,9 +44,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RecordSources {
   /** A constructor has 255 slots, and a long takes two. */
-  private static final int MAX_PROPERTIES = 125;
+  static final int MAX_PROPERTIES = 125;
 
-  private static final List<String> TAKEN_MEMBERS =
+  static final List<String> TAKEN_MEMBERS =
       List.of(
           "id",
           "version",
@@ -103,15 +105,8 @@ public final class RecordSources {
             .addParameter(String.class, "id")
             .addParameter(long.class, "version");
     for (Property property : entity.stored()) {
-      ParameterSpec.Builder component =
-          ParameterSpec.builder(javaType(property), names.newName(property.name(), property));
-      if (!names.get(property).equals(property.name())) {
-        component.addAnnotation(
-            AnnotationSpec.builder(PropertyName.class)
-                .addMember("value", "$S", property.name())
-                .build());
-      }
-      components.addParameter(component.build());
+      components.addParameter(
+          component(javaType(property), names.newName(property.name(), property), property.name()));
     }
     TypeSpec.Builder record =
         TypeSpec.recordBuilder(self)
@@ -131,14 +126,16 @@ public final class RecordSources {
             ParameterizedTypeName.get(ClassName.get(Key.class), self, ClassName.get(Long.class))));
     for (String name : entity.propertyNames()) {
       record.addField(
-          key(
-              names.newName(
-                  name.replaceAll("(\\p{Ll}|\\d)(\\p{Lu})", "$1_$2").toUpperCase(Locale.ROOT)),
-              name,
-              keyType(self, entity.property(name))));
+          key(names.newName(constantName(name)), name, keyType(self, entity.property(name))));
     }
     record.addMethod(factory(entity, names));
     entity.stored().forEach(property -> record.addMethod(wither(entity, property, names)));
+    for (Derived derived : entity.derived().values()) {
+      ValueType type = new DerivedProperties(model).expression(derived).type();
+      record.addField(
+          key(names.newName(constantName(derived.name())), derived.name(), keyType(self, type)));
+    }
+    record.addTypes(new RowSources(model, types, this::className).of(entity));
     return record.build();
   }
 
@@ -190,12 +187,29 @@ public final class RecordSources {
           self,
           className(relationship.target()));
     }
-    return property.type() == ValueType.STRING
+    return keyType(self, property.type());
+  }
+
+  private static TypeName keyType(ClassName self, ValueType type) {
+    return type == ValueType.STRING
         ? ParameterizedTypeName.get(ClassName.get(Key.Text.class), self)
         : ParameterizedTypeName.get(
-            ClassName.get(property.type().isNumber() ? Key.Numeric.class : Key.class),
+            ClassName.get(type.isNumber() ? Key.Numeric.class : Key.class),
             self,
-            ClassName.get(property.type().javaClass()));
+            ClassName.get(type.javaClass()));
+  }
+
+  private static String constantName(String name) {
+    return name.replaceAll("(\\p{Ll}|\\d)(\\p{Lu})", "$1_$2").toUpperCase(Locale.ROOT);
+  }
+
+  static ParameterSpec component(TypeName type, String name, String property) {
+    ParameterSpec.Builder component = ParameterSpec.builder(type, name);
+    if (!name.equals(property)) {
+      component.addAnnotation(
+          AnnotationSpec.builder(PropertyName.class).addMember("value", "$S", property).build());
+    }
+    return component.build();
   }
 
   private static FieldSpec key(String constant, String path, TypeName type) {
@@ -205,8 +219,12 @@ public final class RecordSources {
   }
 
   private static TypeName javaType(Property property) {
-    ClassName type = ClassName.get(property.type().javaClass());
-    if (mayBeNull(property)) {
+    return javaType(property.type(), mayBeNull(property));
+  }
+
+  static TypeName javaType(ValueType valueType, boolean nullable) {
+    ClassName type = ClassName.get(valueType.javaClass());
+    if (nullable) {
       return type.annotated(AnnotationSpec.builder(Nullable.class).build());
     }
     return type.isBoxedPrimitive() ? type.unbox() : type;
