@@ -23,7 +23,9 @@ def apply(sections, section_changes, changes):
     for change in reversed(of(section_changes, ("delete",), "index")):
         del sections[change["index"]]
     for change in of(section_changes, ("insert",), "index"):
-        sections.insert(change["index"], {"name": change["name"], "objects": []})
+        sections.insert(change["index"], {"name": change["name"], "totals": change.get("totals"), "objects": []})
+    for change in of(section_changes, ("update",), "index"):
+        sections[change["index"]]["totals"] = change["totals"]
     for change in of(changes, ("insert", "move"), "newIndexPath"):
         section, row = change["newIndexPath"]
         sections[section]["objects"].insert(row, change["object"])

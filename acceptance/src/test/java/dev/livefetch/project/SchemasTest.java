@@ -45,7 +45,10 @@ class SchemasTest {
           attributes:
             title: {type: string, minLength: 1, maxLength: 9, pattern: "[a-z]+"}
             rank: {type: integer, default: 0, min: 0, max: 99}
-            mood: {type: string, optional: true, oneOf: [calm, loud]}
+            mood: {type: string, optional: true, oneOf: [calm, loud], sortAs: oneOf}
+            at: {type: timestamp, onChange: now}
+          derived:
+            old: at < now() - days(1)
           relationships:
             tags: {to: Tag, many: true, inverse: notes, onDelete: nullify}
           indexes: [[rank]]
@@ -58,7 +61,9 @@ class SchemasTest {
       requests:
         above: {entity: Note, where: rank > $least}
       views:
-        board: {entity: Note, sectionBy: mood, sort: [rank], limit: 2}
+        board: {entity: Note, sectionBy: mood, sort: [rank], limit: 2, totals: ["@sum.rank"]}
+        moods: {entity: Note, groupBy: [mood, old], properties: ["@count"], sort: [mood NULLS LAST]}
+        tags: {entity: Tag, properties: [label, {notes: {where: rank > 0, sort: [rank], limit: 1, properties: [{tags: {}}]}}]}
       """;
 
   private static final List<Map<String, Object>> MUTATIONS =
@@ -89,7 +94,15 @@ class SchemasTest {
               1,
               "ifUnchangedSince",
               1),
-          op("updateWhere", "Note", "where", "rank > 0", "values", map("title", "c")),
+          op(
+              "updateWhere",
+              "Note",
+              "where",
+              "rank > 0",
+              "values",
+              map("title", "c"),
+              "max",
+              map("rank", 1)),
           with(update("Note", 1, "mood", "calm"), "unlink", map("tags", List.of("t"))),
           ops(
               op("require", "Note", "where", "rank == 5", "exists", true),
@@ -157,6 +170,16 @@ class SchemasTest {
             }
           }
         });
+    for (String view : List.of("board", "moods", "tags")) {
+      assertThat(site.records("views." + view))
+          .isNotEmpty()
+          .allSatisfy(
+              record ->
+                  documents.check(
+                      "json/change-set.schema.json", new String(record.value(), UTF_8)));
+      documents.check(
+          "json/snapshot.schema.json", JsonOutput.text(api.get("/v1/views/" + view).ok().all()));
+    }
     assertThat(
             site.records("views.board").stream()
                 .flatMap(record -> parse(record.value()).objects("changes").stream())
@@ -174,7 +197,7 @@ class SchemasTest {
         List.of(
             map("entity", "Note", "prefetch", List.of("tags"), "batchSize", 1, "asOf", 2),
             map("request", "above", "variables", map("least", 0), "result", "count", "minSeq", 1),
-            map("entity", "Note", "result", "ids"),
+            map("entity", "Note", "result", "ids", "totals", List.of("@count")),
             map("entity", "Note", "result", "ids", "stores", List.of("default", "other")),
             map("entity", "Note", "properties", List.of("title"), "stores", List.of("default")),
             map(

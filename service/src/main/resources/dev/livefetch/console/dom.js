@@ -12,7 +12,13 @@ export function text(value) {
   return value === null || value === undefined ? '' : typeof value === 'string' ? value : JSON.stringify(value);
 }
 
+export function totals({ totals = {} }) {
+  return Object.entries(totals).map(([name, value]) => ` · ${name} ${text(value)}`).join('');
+}
+
+/** A group has no history. */
 export function historyLink(object) {
+  if (!object.entity) return object.id;
   return element('a', { href: `#history?${new URLSearchParams({ entity: object.entity, id: object.id })}` }, object.id);
 }
 

@@ -13,8 +13,11 @@ export function apply(sections, parts) {
   for (const { index } of ofType(sectionChanges, 'delete').sort(byIndex).reverse()) {
     sections.splice(index, 1);
   }
-  for (const { index, name } of ofType(sectionChanges, 'insert').sort(byIndex)) {
-    sections.splice(index, 0, { name, objects: [] });
+  for (const { index, name, totals } of ofType(sectionChanges, 'insert').sort(byIndex)) {
+    sections.splice(index, 0, { name, totals, objects: [] });
+  }
+  for (const { index, totals } of ofType(sectionChanges, 'update')) {
+    sections[index] = { ...sections[index], totals };
   }
   for (const { newIndexPath: [section, row], object } of ofType(changes, 'insert', 'move').sort(byPath('newIndexPath'))) {
     sections[section].objects.splice(row, 0, object);

@@ -15,7 +15,7 @@ export function propertiesOf(model, name) {
 
 export function sampleMutation(model) {
   const entity = Object.keys(model.entities).find((name) => !model.entities[name].abstract);
-  const required = Object.entries(entity ? propertiesOf(model, entity) : {}).filter(([, options]) => !options.optional && !('default' in options));
+  const required = Object.entries(entity ? propertiesOf(model, entity) : {}).filter(([, options]) => !options.optional && !('default' in options || 'onChange' in options));
   const values = Object.fromEntries(required.map(([name, { type, oneOf, min }]) => [name, oneOf?.[0] ?? min ?? SAMPLES[type] ?? 'text']));
   return JSON.stringify({ ops: [{ op: 'upsert', entity, id: 'example', values }] }, null, 2);
 }

@@ -1,5 +1,5 @@
 // A sectioned table that draws only the rows in sight, at most once a frame, and animates changes.
-import { element, historyLink, text } from './dom.js';
+import { element, historyLink, text, totals } from './dom.js';
 
 const ROW_HEIGHT = 32;
 const MARGIN_ROWS = 10;
@@ -93,7 +93,7 @@ export class LiveTable {
     const node = drawn?.node ?? element('div', { role: 'row', onanimationend: () => { node.className = node.className.replace(/ (insert|move|update)/, ''); } });
     if (drawn?.item !== item) {
       const cells = item.objects
-        ? [item.name === null ? '(nil)' : text(item.name)]
+        ? [(item.name === null ? '(nil)' : text(item.name)) + totals(item)]
         : [historyLink(item), ...this.#columns.map((name) => text(item.values[name]))];
       node.replaceChildren(...cells.map((cell) => element('span', { role: item.objects ? 'rowheader' : 'cell' }, cell)));
       node.className = `row ${item.objects ? 'section' : this.#changed.get(key) ?? ''}`;

@@ -1,6 +1,6 @@
 // The page that follows a view.
 import { events, Problem } from './api.js';
-import { attempt, byId, element, onSubmit } from './dom.js';
+import { attempt, byId, element, onSubmit, totals } from './dom.js';
 import { apply } from './list.js';
 import { propertiesOf } from './model.js';
 import { LiveTable } from './table.js';
@@ -49,7 +49,8 @@ async function follow() {
 
 /** The stream sends a new snapshot after any gap, so every change set here follows on. */
 async function read({ definition }, stream) {
-  const named = [definition.properties ?? []].flat();
+  const listed = [definition.groupBy ?? [], definition.properties ?? []].flat();
+  const named = [...new Set(listed.flatMap((item) => typeof item === 'string' ? item : Object.keys(item)))];
   let sections = [];
   let parts = [];
   for await (const { type, data } of stream) {
@@ -59,7 +60,7 @@ async function read({ definition }, stream) {
     } else if (parts.push(data) === data.parts) {
       live.changed(apply(sections, parts.splice(0)));
     }
-    byId('view-status').textContent = `${data.count.toLocaleString('en')} ${data.count === 1 ? 'object' : 'objects'} · version ${data.version} · seq ${data.seq}`;
+    byId('view-status').textContent = `${data.count.toLocaleString('en')} ${data.count === 1 ? 'object' : 'objects'} · version ${data.version} · seq ${data.seq}${totals(data)}`;
   }
 }
 
