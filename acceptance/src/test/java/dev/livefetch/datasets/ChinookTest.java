@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -31,6 +32,8 @@ import org.junit.jupiter.api.TestMethodOrder;
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ChinookTest {
   private static final int ROWS = 15_607;
+  private static final int CHANGES = 200;
+  private static final List<String> RICH_VIEWS = List.of("invoices", "revenue", "artists");
 
   private Site site;
   private Api api;
@@ -61,6 +64,21 @@ class ChinookTest {
             object ->
                 object.get("id") + " " + Fields.of(object).map("values").get("invoices.@sum.total"))
         .containsExactly("6 49.62", "26 47.62", "57 46.62");
+    assertThat(site.followers("invoices", false).get("default").totals())
+        .isEqualTo(map("@count", 412L, "@sum.due", new BigDecimal("2328.6")));
+    assertThat(site.followers("revenue", true).get("default").totals())
+        .isEqualTo(map("@sum.amount", new BigDecimal("2328.6")));
+    assertThat(
+            site.followers("artists", true)
+                .get("default")
+                .sections()
+                .get(0)
+                .objects()
+                .subList(0, 4))
+        .as("by code point, AC/DC would come second")
+        .map(artist -> Fields.of(artist).map("values").get("name"))
+        .containsExactly(
+            "A Cor Do Som", "Aaron Copland & London Symphony Orchestra", "Aaron Goldberg", "AC/DC");
   }
 
   @Test
@@ -68,15 +86,20 @@ class ChinookTest {
   void viewsThroughRelationshipsStayEqualToAFreshFetch() {
     Random random = new Random(3);
     for (int round = 1; round <= 3; round++) {
-      site.produce(Stream.generate(() -> DataSets.chinookChange(random)).limit(100).toList());
+      site.produce(
+          IntStream.range(0, CHANGES)
+              .mapToObj(
+                  n -> n % 2 == 0 ? DataSets.chinookChange(random) : DataSets.chinookSale(random))
+              .toList());
       assertThat(
-              site.results(ROWS + 100 * round).stream()
+              site.results(ROWS + CHANGES * round).stream()
                   .skip(ROWS)
                   .filter(result -> !result.has("error")))
-          .hasSizeGreaterThan(70 * round);
+          .hasSizeGreaterThan(140 * round);
       assertThat(site.assertCurrent(api, "by-artist")).isEqualTo(1);
       assertThat(site.assertCurrent(api, "top-customers")).isEqualTo(1);
       assertThat(site.assertCurrent(api, "longest")).isGreaterThanOrEqualTo(14);
+      RICH_VIEWS.forEach(view -> assertThat(site.assertCurrent(api, view)).isOne());
     }
     assertThat(api.count("Customer", "TRUEPREDICATE")).isLessThan(59);
   }
@@ -127,10 +150,11 @@ class ChinookTest {
     assertThat(Program.run(site.flags("rebuild")).status()).isZero();
     assertThat(Program.run(site.flags("verify")).status()).isZero();
     site.produce(List.of(update("Artist", 90, "name", "Mended")));
-    site.results(ROWS + 301);
+    site.results(ROWS + 3 * CHANGES + 1);
     assertThat(site.followers("by-artist", true).get("default").epoch()).isEqualTo(2);
     Stream.of("by-artist", "top-customers", "longest")
         .forEach(view -> site.assertCurrent(api, view));
+    RICH_VIEWS.forEach(view -> site.assertCurrent(api, view));
   }
 
   private void assertKnownFigures(Map<String, Object> base) {

@@ -48,17 +48,7 @@ class FootballTest {
     assertThat(site.followers("top", false).get("default").objects())
         .map(object -> Fields.of(object).map("values"))
         .map(values -> values.get("name") + " " + values.get("goals"))
-        .containsExactly(
-            "Cristiano Ronaldo 124",
-            "Harry Kane 75",
-            "Lionel Messi 71",
-            "Robert Lewandowski 69",
-            "Romelu Lukaku 67",
-            "Edin Džeko 58",
-            "Kylian Mbappé 55",
-            "Erling Haaland 53",
-            "Aleksandar Mitrović 52",
-            "Ali Daei 49");
+        .isEqualTo(DataSets.TOP_SCORERS);
   }
 
   @Test

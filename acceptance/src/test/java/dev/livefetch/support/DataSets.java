@@ -1,6 +1,7 @@
 package dev.livefetch.support;
 
 import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.ops;
@@ -47,7 +48,8 @@ public final class DataSets {
       """
       entities:
         Artist:
-          attributes: {name: string}
+          attributes: {name: {type: string, sortAs: natural}}
+          derived: {initial: initial(name)}
           relationships:
             albums: {to: Album, many: true, inverse: artist, onDelete: cascade}
         Album:
@@ -83,11 +85,13 @@ public final class DataSets {
             invoices: {to: Invoice, many: true, inverse: customer, onDelete: cascade}
         Invoice:
           attributes: {invoiceDate: timestamp, total: decimal}
+          derived: {due: lines.@sum.amount, month: month(invoiceDate)}
           relationships:
             customer: {to: Customer, inverse: invoices}
             lines: {to: InvoiceLine, many: true, inverse: invoice, onDelete: cascade}
         InvoiceLine:
           attributes: {unitPrice: decimal, quantity: integer}
+          derived: {amount: unitPrice * quantity}
           relationships:
             invoice: {to: Invoice, inverse: lines}
             track: {to: Track, inverse: lines}
@@ -95,9 +99,40 @@ public final class DataSets {
         by-artist: {entity: Track, sectionBy: album.artist.name, sort: [name]}
         top-customers: {entity: Customer, sort: [-invoices.@sum.total], limit: 10, properties: [lastName, invoices.@sum.total]}
         longest: {entity: Track, where: ANY playlists == $playlist, sort: [-milliseconds], limit: 10}
+        invoices:
+          entity: Invoice
+          sort: [-due]
+          properties: [due, customer.lastName, {lines: {sort: [track.name], properties: [track.name, quantity, amount]}}]
+          totals: ["@count", "@sum.due"]
+        revenue:
+          entity: InvoiceLine
+          groupBy: [invoice.customer.country, invoice.month]
+          sectionBy: invoice.customer.country
+          properties: ["@sum.amount"]
+          totals: ["@sum.amount"]
+        artists:
+          entity: Artist
+          sectionBy: initial
+          sort: [name]
+          properties: [name, albums.@count]
+          totals: ["@count", "@sum.albums.@count"]
       """;
 
-  public record Goal(String team, String scorer) {
+  /** From the data's own notes. */
+  public static final List<String> TOP_SCORERS =
+      List.of(
+          "Cristiano Ronaldo 124",
+          "Harry Kane 75",
+          "Lionel Messi 71",
+          "Robert Lewandowski 69",
+          "Romelu Lukaku 67",
+          "Edin Džeko 58",
+          "Kylian Mbappé 55",
+          "Erling Haaland 53",
+          "Aleksandar Mitrović 52",
+          "Ali Daei 49");
+
+  public record Goal(String date, String team, String scorer) {
     public String player() {
       return team + ":" + scorer;
     }
@@ -119,7 +154,7 @@ public final class DataSets {
         .skip(1)
         .map(line -> line.replace("\"\"", "\0").split(",(?=([^\"]*\"[^\"]*\")*[^\"]*$)"))
         .filter(cells -> !cells[4].equals("NA") && !cells[6].equals("TRUE"))
-        .map(cells -> new Goal(unquoted(cells[3]), unquoted(cells[4])))
+        .map(cells -> new Goal(cells[0], unquoted(cells[3]), unquoted(cells[4])))
         .toList();
   }
 
@@ -253,6 +288,39 @@ public final class DataSets {
                 "unlink",
                 map("tracks", List.of(ref("longest.id")))));
       }
+    };
+  }
+
+  /**
+   * Changes, moves and deletes lines, and moves invoices and customers between months and
+   * countries.
+   */
+  public static Map<String, Object> chinookSale(Random random) {
+    int line = 1 + random.nextInt(2240);
+    int invoice = 1 + random.nextInt(412);
+    return switch (random.nextInt(8)) {
+      case 0 -> delete("InvoiceLine", line);
+      case 1 -> delete("Invoice", invoice);
+      case 2 -> update("InvoiceLine", line, "invoice", invoice);
+      case 3 ->
+          update(
+              "Invoice",
+              invoice,
+              "invoiceDate",
+              "2022-0" + (1 + random.nextInt(9)) + "-28T23:59:59Z");
+      case 4 ->
+          update(
+              "Customer",
+              1 + random.nextInt(59),
+              "country",
+              random.nextBoolean() ? "USA" : "Åland");
+      case 5 ->
+          insert(
+              "Artist",
+              "new-" + line,
+              "name",
+              (random.nextBoolean() ? "Édition " : "edition ") + invoice);
+      default -> with(update("InvoiceLine", line), "add", map("quantity", 1));
     };
   }
 

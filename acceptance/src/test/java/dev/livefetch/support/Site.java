@@ -350,18 +350,21 @@ public final class Site implements AutoCloseable {
     followers.forEach(
         (key, follower) -> {
           String[] parts = key.split("/", 2);
-          assertThat(follower.sections())
+          Map<String, Object> request =
+              Json.with(
+                  definition.all(),
+                  "store",
+                  parts[0],
+                  "variables",
+                  parts.length == 1 ? Map.of() : JsonInput.parse(parts[1]),
+                  "batchSize",
+                  10_000);
+          assertThat(Fetcher.withShortestNumbers(follower.sections()))
               .as(view + " " + key)
-              .isEqualTo(
-                  api.expected(
-                      Json.with(
-                          definition.all(),
-                          "store",
-                          parts[0],
-                          "variables",
-                          parts.length == 1 ? Map.of() : JsonInput.parse(parts[1]),
-                          "batchSize",
-                          10_000)));
+              .isEqualTo(Fetcher.withShortestNumbers(api.expected(request)));
+          assertThat(follower.totals())
+              .as(view + " " + key)
+              .isEqualTo(definition.has("totals") ? api.expectedTotals(request) : null);
         });
     return followers.size();
   }
