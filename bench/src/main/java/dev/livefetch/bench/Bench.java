@@ -14,6 +14,7 @@ public final class Bench implements Callable<Integer> {
     PEERS,
     OUTBOX,
     SIZE,
+    GROUPS,
     FAMILY,
     PARTITIONS,
     CHINOOK,
@@ -51,6 +52,7 @@ public final class Bench implements Callable<Integer> {
           case PEERS -> run.peers();
           case OUTBOX -> run.outbox();
           case SIZE -> run.size();
+          case GROUPS -> run.groups();
           case FAMILY -> run.family();
           case PARTITIONS -> run.partitions();
           case CHINOOK ->

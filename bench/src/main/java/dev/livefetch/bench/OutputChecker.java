@@ -29,6 +29,9 @@ final class OutputChecker {
   static final String BY_TEAM = "views.by-team";
   static final String TEAM = "views.team";
 
+  /** The 100 teams with the most points. */
+  static final String STANDINGS = "views.standings";
+
   /** The whole top 100 as an array of objects, each time that it changes. */
   static final String TOP_LISTS = "top-lists";
 
@@ -111,6 +114,7 @@ final class OutputChecker {
             case TOP -> followed.equals(top);
             case TOP_LISTS -> lastTop.equals(top.get("s0"));
             case TEAM -> followed.equals(grouped(ranked, player -> player.store + player.team));
+            case STANDINGS -> requireNonNull(views.get(topic)).sums().equals(standings());
             case BY_TEAM ->
                 followed.equals(
                     grouped(
@@ -122,6 +126,21 @@ final class OutputChecker {
           };
       require(right, "a list differs from the input's", topic);
     }
+  }
+
+  /** Each of the best teams' ids, with its points. */
+  private List<String> standings() {
+    return players.all().stream()
+        .collect(
+            Collectors.groupingBy(
+                player -> player.team, Collectors.summingLong(player -> player.points)))
+        .entrySet()
+        .stream()
+        .sorted(
+            Map.Entry.<String, Long>comparingByValue().reversed().thenComparing(Map.Entry::getKey))
+        .limit(100)
+        .map(team -> "[\"" + team.getKey() + "\"] " + team.getValue())
+        .toList();
   }
 
   private static Map<String, List<String>> grouped(

@@ -25,6 +25,9 @@ final class RebuiltLists {
   private final boolean sectioned;
   private final Map<String, Instance> instances = new HashMap<>();
 
+  /** The latest sum of points of each row that is a group. */
+  private final Map<String, String> sums = new HashMap<>();
+
   RebuiltLists(boolean sectioned) {
     this.sectioned = sectioned;
   }
@@ -52,6 +55,10 @@ final class RebuiltLists {
       if (change.has("newIndexPath")) {
         arriving.put(change.get("newIndexPath"), change.get("id").asText());
       }
+      JsonNode sum = change.path("object").path("values").path("@sum.points");
+      if (sum.isNumber()) {
+        sums.put(change.get("id").asText(), sum.asText());
+      }
     }
     leaving.forEach(
         (path, id) ->
@@ -77,6 +84,14 @@ final class RebuiltLists {
     instances.forEach(
         (key, instance) -> ids.put(key, instance.sections.stream().flatMap(List::stream).toList()));
     return ids;
+  }
+
+  /** The rows of a view of groups, each as its id and its sum of points. */
+  List<String> sums() {
+    return ids().values().stream()
+        .flatMap(List::stream)
+        .map(id -> id + " " + sums.get(id))
+        .toList();
   }
 
   private static NavigableSet<Integer> indexes(JsonNode changeSet, String type) {

@@ -35,6 +35,8 @@ final class Report {
               "vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", Side.AT_LEAST, 0.5),
           new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", Side.AT_LEAST, 0.7),
           new Target(
+              "bigGroups", "/perSecond/grouped-1m", "/perSecond/grouped-10k", Side.AT_LEAST, 0.7),
+          new Target(
               "manyInstances",
               "/perSecond/instances-100k",
               "/perSecond/instances-10",

@@ -4,6 +4,7 @@ import static dev.livefetch.bench.OutputChecker.BY_TEAM;
 import static dev.livefetch.bench.OutputChecker.FILLED_CHANGES;
 import static dev.livefetch.bench.OutputChecker.OBJECTS;
 import static dev.livefetch.bench.OutputChecker.RESULTS;
+import static dev.livefetch.bench.OutputChecker.STANDINGS;
 import static dev.livefetch.bench.OutputChecker.TEAM;
 import static dev.livefetch.bench.OutputChecker.TOP;
 import static dev.livefetch.bench.OutputChecker.TOP_LISTS;
@@ -32,6 +33,8 @@ record Scenarios(BenchServers servers, RunLength length, Report report) {
       Map.of(
           TOP, "  top: {entity: Player, sort: [-points], limit: 100}\n",
           BY_TEAM, "  by-team: {entity: Player, sectionBy: team, sort: [-points]}\n",
+          STANDINGS,
+              "  standings: {entity: Player, groupBy: [team], properties: ['@count', '@sum.points'], sort: ['-@sum.points'], limit: 100}\n",
           TEAM, "  team: {entity: Player, where: team == $team, sort: [-points]}\n");
   private static final List<String> BOTH_VIEWS = List.of(RESULTS, OBJECTS, TOP, BY_TEAM);
 
@@ -111,6 +114,16 @@ record Scenarios(BenchServers servers, RunLength length, Report report) {
       report.put("/restartSeconds/objects-1m", seconds);
       report.put("/liveHeapMegabytes/fullView/objects-1m", big.contender().liveMegabytes());
       limitedViewsOnly(big, "objects-1m");
+    }
+  }
+
+  void groups() throws Exception {
+    List<String> topics = List.of(RESULTS, OBJECTS, STANDINGS);
+    try (ContenderRun big =
+            livefetch("grouped-1m", new Players(TEAMS, 1), topics, 1).load(10 * PLAYERS, BULK);
+        ContenderRun small =
+            livefetch("grouped-10k", new Players(TEAMS, 1), topics, 1).load(PLAYERS / 10, BULK)) {
+      compare(length, big, small);
     }
   }
 
