@@ -25,7 +25,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Each released format has a dump, and the answers that its build gave. Neither may ever change.
+ * Each released format has a dump, and the answers that its build gave. Neither may ever change,
+ * but an answer can gain fields.
  */
 class StorageFormatsTest {
   private static final Path FORMATS = Path.of("src/test/resources/formats");
@@ -55,7 +56,8 @@ class StorageFormatsTest {
           .map(line -> line.split(" ", 2))
           .allSatisfy(
               answer ->
-                  assertThat(api.get(answer[0]).ok().all()).isEqualTo(JsonInput.parse(answer[1])));
+                  assertThat(api.get(answer[0]).ok().all())
+                      .containsAllEntriesOf(JsonInput.parseObject(answer[1])));
       assertThat(Program.run(site.flags("verify")).status()).isZero();
 
       // This Kafka is not the one that the dump was made beside.
