@@ -110,7 +110,7 @@ public final class KeyPaths {
                             + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"
                             + (from.number() == 0 && stop.rest().isEmpty()
                                 ? ". In \"properties\", {"
-                                    + stop.many().name()
+                                    + requireNonNull(stop.many()).name()
                                     + ": {}} shows its objects"
                                 : "")));
     Reduction reduction = reduction(operator);

@@ -57,11 +57,11 @@ sealed interface Operand {
 
   /** Returns the operand in a type that compares with {@code other}, if it can take one. */
   default Expression facing(Operand other, Limits limits) {
-    if (!(other instanceof Given)) {
+    if (!(other instanceof Given theirs)) {
       return as(
           other.ownType(), other.typed() instanceof Expression.Path path && path.isId(), limits);
     }
-    Given decider = (Given) other;
+    Given decider = theirs;
     if (this instanceof Given given
         && (decider.isOpen()
             || (given.variable() == null && !given.isOpen() && decider.variable() != null))) {

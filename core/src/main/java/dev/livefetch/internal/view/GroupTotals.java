@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * keys.
  */
 final class GroupTotals {
-  private final Aggregation aggregation;
   private final @Nullable Object[] keys;
   private final Total[] totals;
   private final @Nullable Object[][] followed;
@@ -30,7 +29,6 @@ final class GroupTotals {
 
   /** Starts with no objects. */
   GroupTotals(Aggregation aggregation) {
-    this.aggregation = aggregation;
     this.keys = new Object[aggregation.keys.size()];
     this.totals = new Total[aggregation.totals.size()];
     this.followed = new Object[aggregation.followed.size()][];
