@@ -46,7 +46,7 @@ public final class ChildList implements Accumulator {
   }
 
   /** How many of the first children fill it, and show whether more follow. */
-  public long capacity() {
+  static long capacity(long limit) {
     return Math.min(limit, Integer.MAX_VALUE) + SLACK + 1;
   }
 
@@ -72,7 +72,7 @@ public final class ChildList implements Accumulator {
     forms.put(entry.key(), entry.form());
     bytes += entry.form().json().length;
     keyBytes += entry.key().size();
-    while (forms.size() >= capacity() || (forms.size() > limit && bytes > MAX_BYTES)) {
+    while (forms.size() >= capacity(limit) || (forms.size() > limit && bytes > MAX_BYTES)) {
       drop(forms.lastKey());
       boundary = forms.lastKey();
     }

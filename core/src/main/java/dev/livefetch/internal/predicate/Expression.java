@@ -175,25 +175,32 @@ public sealed interface Expression extends Term {
     }
 
     /**
-     * Selects that many of an owner's children, with the test of the owner first. Gives null unless
-     * it lists a limited number of a one-to-many.
+     * Selects those members of an owner that decide a list with a limit, a minimum or a maximum,
+     * with the test of the owner first. Gives null for any other aggregate, and where no index
+     * could serve.
      */
-    public @Nullable Selection firstChildren(String ownerId, long count) {
-      if (!(element instanceof Child child) || child.limit() == 0 || many.manyToMany()) {
-        return null;
-      }
+    public @Nullable Selection deciding(String ownerId) {
       Condition owned =
           new Condition.Compare(
               Condition.Relation.EQUAL,
-              Path.of(many.inverse()),
+              Path.idOf(0, List.of(many.inverse())),
               new Constant(ownerId, ValueType.STRING));
+      if (many.manyToMany()) {
+        return null;
+      } else if (element instanceof Child child && child.limit() > 0) {
+        return first(owned.and(filter), child.sort(), ChildList.capacity(child.limit()));
+      } else if ((reduction != Reduction.MIN && reduction != Reduction.MAX) || !isSelfContained()) {
+        return null;
+      }
+      Rescoping own = Rescoping.to(number -> number == scope ? 0 : number);
+      Selection.SortKey key =
+          new Selection.SortKey(own.of(element), reduction == Reduction.MAX, /* nilFirst= */ false);
+      return first(owned.and(own.of(filter)), List.of(key), 1);
+    }
+
+    private Selection first(Condition where, List<Selection.SortKey> sort, long count) {
       return new Selection(
-          many.target(),
-          /* subentities= */ true,
-          owned.and(filter),
-          child.sort(),
-          /* offset= */ 0,
-          count);
+          many.target(), /* subentities= */ true, where, sort, /* offset= */ 0, count);
     }
 
     /** Whether many objects can ask for the same value, as all the products of one category do. */

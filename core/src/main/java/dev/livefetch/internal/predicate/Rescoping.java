@@ -73,7 +73,7 @@ public record Rescoping(IntUnaryOperator scopes, UnaryOperator<List<Relationship
     };
   }
 
-  private Condition of(Condition condition) {
+  Condition of(Condition condition) {
     return switch (condition.kind()) {
       case ALL ->
           new Condition.All(((Condition.All) condition).parts().stream().map(this::of).toList());

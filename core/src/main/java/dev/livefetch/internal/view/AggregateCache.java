@@ -3,6 +3,8 @@ package dev.livefetch.internal.view;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
@@ -15,7 +17,6 @@ import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Accumulator;
-import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
@@ -47,8 +48,11 @@ final class AggregateCache {
   private static final int ACCUMULATOR_BYTES = 300;
   private static final StoredObject[] NO_SCOPES = {};
 
-  /** Up to this many members are read to find the first children. More are left to an index. */
-  private static final int FEW_MEMBERS = 500;
+  /**
+   * Members are read to find the first ones in an order, up to this share of {@code
+   * changed-objects}. More are left to an index.
+   */
+  private static final int FEW_MEMBERS_IN_LIMIT = 200;
 
   private record Key(CachedAggregate cached, Group.Side side) {}
 
@@ -73,11 +77,13 @@ final class AggregateCache {
   }
 
   private final Selector committed;
+  private final int fewMembers;
   private final IdentityHashMap<Aggregate, CachedAggregate> byAggregate = new IdentityHashMap<>();
   private final Map<Aggregate, CachedAggregate> distinct = new LinkedHashMap<>();
   private final LruCache<Key, Results> known = new LruCache<>((key, results) -> results.bytes);
 
-  AggregateCache(List<? extends Term> terms, Selector committed) {
+  AggregateCache(List<? extends Term> terms, Selector committed, Limits limits) {
+    this.fewMembers = limits.get(Limit.CHANGED_OBJECTS) / FEW_MEMBERS_IN_LIMIT;
     this.committed = committed;
     for (Term term : terms.stream().flatMap(Term::flatten).toList()) {
       if (term instanceof Aggregate aggregate) {
@@ -213,17 +219,15 @@ final class AggregateCache {
     private Accumulator count(Key key, Evaluator evaluator, StoredObject[] scopes) {
       Aggregate aggregate = key.cached().aggregate;
       Accumulator accumulator = Accumulator.of(aggregate);
-      Selection first =
-          accumulator instanceof ChildList children
-              ? aggregate.firstChildren(key.side().id(), children.capacity())
-              : null;
-      if (first == null || !evaluator.graph().hasMoreThan(FEW_MEMBERS, key.side())) {
+      Selection first = aggregate.deciding(key.side().id());
+      if (first == null || !evaluator.graph().hasMoreThan(fewMembers, key.side())) {
         return evaluator.accumulate(aggregate, key.side(), scopes);
       }
       for (StoredObject child :
           new LayeredQuery(committed, (Layer) evaluator.graph(), store, first, evaluator)
               .objects(object -> {})) {
-        accumulator.add(requireNonNull(evaluator.contribution(aggregate, child, scopes)));
+        Optional.ofNullable(evaluator.contribution(aggregate, child, scopes))
+            .ifPresent(accumulator::add);
       }
       return accumulator;
     }

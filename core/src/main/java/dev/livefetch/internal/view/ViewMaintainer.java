@@ -109,7 +109,8 @@ public final class ViewMaintainer {
                     views.stream().flatMap(view -> view.terms().stream()),
                     timetable.keys().stream())
                 .toList(),
-            source.unlimited());
+            source.unlimited(),
+            limits);
     this.groups = new GroupCache(source.groups());
     this.parts =
         new ChangeSetParts(

@@ -98,7 +98,7 @@ class ViewPropertiesTest {
 
   /**
    * Each step is a batch, so every instance is loaded again while time has passed for only some of
-   * its rows.
+   * its rows. With this limit, first children and extremes come from queries too.
    */
   @ParameterizedTest
   @MethodSource(Seeds.EACH)

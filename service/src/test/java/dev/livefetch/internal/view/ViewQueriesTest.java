@@ -4,8 +4,10 @@ import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.ops;
+import static dev.livefetch.support.Json.update;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
@@ -104,5 +106,24 @@ class ViewQueriesTest {
         .get(0)
         .object("object")
         .map("values");
+  }
+
+  @Test
+  void theNextMinimumOfManyChildrenIsFoundWithoutReadingThem() {
+    engine =
+        new PostgresEngine(
+            ENTITIES + "views: {v: {entity: Project, properties: [tasks.@min.rank]}}",
+            Engine.Options.standard().withLimit(Limit.WORK_STEPS, 20_000));
+    engine.apply(insert("Project", "p"));
+    engine.sendBatch(
+        IntStream.range(0, 3000)
+            .mapToObj(n -> insert("Task", n, "project", "p", "rank", n))
+            .toList());
+    engine.takeOutputs();
+
+    // Reading 3,000 members takes 60,000 steps.
+    engine.apply(update("Task", 0, "rank", 5000), update("Task", 1, "rank", 4000));
+
+    assertThat(firstChangedValues()).isEqualTo(map("tasks.@min.rank", 2L));
   }
 }

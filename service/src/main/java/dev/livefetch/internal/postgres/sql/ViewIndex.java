@@ -68,9 +68,9 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
     return index == null ? List.of() : index.sort();
   }
 
-  /** The index that finds the first children of one owner, if an aggregate asks for those. */
+  /** The index that finds the first members of one owner, if an aggregate asks for those. */
   private static @Nullable ViewIndex ofChildren(Expression.Aggregate children) {
-    Selection first = children.firstChildren("", 1);
+    Selection first = children.deciding("");
     return first == null ? null : of(first, first.where().conjuncts().subList(0, 1));
   }
 
