@@ -22,13 +22,11 @@ final class MemoryGroups implements GroupSource {
   }
 
   @Override
-  public Map<GroupList.Key, String> states(List<GroupList.Key> keys) {
-    Map<GroupList.Key, String> states = new HashMap<>();
+  public void states(List<GroupList.Key> keys, BiConsumer<GroupList.Key, String> found) {
     for (GroupList.Key key : keys) {
       Optional.ofNullable(entries(key.list()).get(key.id()))
-          .ifPresent(entry -> states.put(key, entry.state()));
+          .ifPresent(entry -> found.accept(key, entry.state()));
     }
-    return states;
   }
 
   @Override

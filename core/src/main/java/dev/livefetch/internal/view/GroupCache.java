@@ -1,12 +1,14 @@
 package dev.livefetch.internal.view;
 
 import dev.livefetch.internal.graph.LruCache;
+import dev.livefetch.internal.limit.MemoryMeter;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 
 /**
  * The states of groups as the writer last left them, which can be ahead of storage by one batch.
@@ -34,9 +36,17 @@ final class GroupCache {
     return source;
   }
 
-  /** Gives the states of those groups that exist, with at most one query. */
-  Map<GroupList.Key, String> states(Collection<GroupList.Key> keys) {
+  /**
+   * Gives the states of those groups that exist, with at most one query. The meter hears of each.
+   */
+  Map<GroupList.Key, String> states(Collection<GroupList.Key> keys, MemoryMeter memory) {
     Map<GroupList.Key, String> found = new HashMap<>();
+    BiConsumer<GroupList.Key, String> keep =
+        (key, state) -> {
+          // As it was read, as values, and as it will be written.
+          memory.hold(3L * state.length());
+          found.put(key, state);
+        };
     List<GroupList.Key> missing = new ArrayList<>();
     for (GroupList.Key key : keys) {
       Optional<GroupList.Entry> written = latest.get(key);
@@ -45,11 +55,11 @@ final class GroupCache {
       if (state == null) {
         missing.add(key);
       } else {
-        state.ifPresent(text -> found.put(key, text));
+        state.ifPresent(text -> keep.accept(key, text));
       }
     }
     if (!missing.isEmpty()) {
-      found.putAll(source.states(missing));
+      source.states(missing, keep);
       missing.forEach(key -> states.put(key, Optional.ofNullable(found.get(key))));
     }
     return found;

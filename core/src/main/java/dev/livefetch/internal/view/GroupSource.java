@@ -1,13 +1,12 @@
 package dev.livefetch.internal.view;
 
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiConsumer;
 
 /** Where the committed groups and totals of views are read from. */
 public interface GroupSource {
-  /** Leaves out the entries that do not exist. */
-  Map<GroupList.Key, String> states(List<GroupList.Key> keys);
+  /** Hands over the state of each entry that exists. */
+  void states(List<GroupList.Key> keys, BiConsumer<GroupList.Key, String> found);
 
   /**
    * Hands over the first {@code limit} entries of each list, or all for 0. Those of one list come

@@ -281,14 +281,12 @@ final class GroupUpdates {
     keys.forEach(
         (name, key) -> {
           memory.workOn(name.instance().view());
-          memory.hold(GROUP_BYTES + (long) TOTAL_BYTES * name.aggregation().totals.size());
+          memory.hold(
+              GROUP_BYTES
+                  + 3L * name.id().length()
+                  + (long) TOTAL_BYTES * name.aggregation().totals.size());
         });
-    Map<GroupList.Key, String> states = cache.states(keys.values());
-    keys.forEach(
-        (name, key) -> {
-          String state = states.get(key);
-          memory.hold(3L * (state == null ? name.id() : state).length());
-          open.put(name, new Open(name, key, state));
-        });
+    Map<GroupList.Key, String> states = cache.states(keys.values(), memory);
+    keys.forEach((name, key) -> open.put(name, new Open(name, key, states.get(key))));
   }
 }

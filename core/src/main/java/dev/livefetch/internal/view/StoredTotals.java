@@ -61,8 +61,11 @@ public final class StoredTotals {
   private GroupTotals group(
       Aggregation aggregation, InstanceKey instance, @Nullable Object... keys) {
     GroupList.Key key = aggregation.listOf(instance).key(aggregation.idOf(keys, json));
-    return GroupTotals.read(
-        aggregation, (states.containsKey(key) ? states : source.states(List.of(key))).get(key));
+    @Nullable String[] state = {states.get(key)};
+    if (state[0] == null) {
+      source.states(List.of(key), (same, text) -> state[0] = text);
+    }
+    return GroupTotals.read(aggregation, state[0]);
   }
 
   private void readAhead(

@@ -6,11 +6,14 @@ import static dev.livefetch.support.Json.update;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.support.Engine;
+import dev.livefetch.support.Json;
 import dev.livefetch.support.MemoryEngine;
 import dev.livefetch.support.ViewCase;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -168,5 +171,28 @@ class GroupsTest extends ViewCase {
 
   static Map<String, Object> goal(Object id, String player, int year, Object minute) {
     return insert("Goal", id, "player", player, "year", year, "minute", minute);
+  }
+
+  @Test
+  void smallChangesToManyLargeGroupsAreSplitOverBatches() {
+    engine =
+        start(
+            ENTITIES
+                + "views: {v: {entity: Goal, groupBy: year, properties: '@max.note', limit: 1}}",
+            Engine.Options.standard().withLimit(Limit.MEMORY_BYTES, 5 << 20));
+    engine.sendInBatches(
+        IntStream.range(0, 40)
+            .mapToObj(n -> insert("Goal", n, "year", n, "note", "x".repeat(100_000)))
+            .toList(),
+        () -> 1);
+    int[] batches = {0};
+
+    List<Fields> results =
+        engine.sendInBatches(
+            IntStream.range(0, 40).mapToObj(n -> insert("Goal", -1 - n, "year", n)).toList(),
+            () -> 40 + ++batches[0]);
+
+    assertThat(results).map(Json::outcome).containsOnly("applied");
+    assertThat(batches[0]).isGreaterThan(2);
   }
 }

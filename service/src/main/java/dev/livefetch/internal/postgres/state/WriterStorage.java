@@ -198,8 +198,8 @@ public final class WriterStorage implements Storage {
   public GroupSource groups() {
     return new GroupSource() {
       @Override
-      public Map<GroupList.Key, String> states(List<GroupList.Key> keys) {
-        return read(() -> connection.dao(GroupsDao.class).states(keys));
+      public void states(List<GroupList.Key> keys, BiConsumer<GroupList.Key, String> found) {
+        run(() -> connection.dao(GroupsDao.class).states(keys, found));
       }
 
       @Override

@@ -8,7 +8,6 @@ import dev.livefetch.internal.postgres.FetchRows;
 import dev.livefetch.internal.view.GroupList;
 import dev.livefetch.internal.view.GroupSource;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -17,9 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.jdbi.v3.sqlobject.config.KeyColumn;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
-import org.jdbi.v3.sqlobject.config.ValueColumn;
 import org.jdbi.v3.sqlobject.customizer.BindMethods;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
 import org.jdbi.v3.sqlobject.statement.SqlUpdate;
@@ -32,14 +29,15 @@ public interface GroupsDao extends GroupSource {
   /** A statement holds its values several times over, as text and in the driver. */
   int STATEMENT_BYTES = 2 << 20;
 
-  /** Its number is the place of its list in the arrays, counted from 1. */
+  /** Its number is the place of its key or its list in the arrays, counted from 1. */
   record Row(int number, byte[] rank, String state) {}
 
   @Override
-  default Map<GroupList.Key, String> states(List<GroupList.Key> keys) {
-    Map<GroupList.Key, String> states = new HashMap<>();
-    findStates(Keys.of(keys)).forEach((number, state) -> states.put(keys.get(number - 1), state));
-    return states;
+  default void states(List<GroupList.Key> keys, BiConsumer<GroupList.Key, String> found) {
+    findStates(
+        Keys.of(keys),
+        rows ->
+            rows.forEachRemaining(row -> found.accept(keys.get(row.number() - 1), row.state())));
   }
 
   @Override
@@ -117,7 +115,7 @@ public interface GroupsDao extends GroupSource {
   }
 
   @SqlQuery(
-      "SELECT wanted.number, found.state FROM "
+      "SELECT wanted.number, CAST('' AS bytea) AS rank, found.state FROM "
           + Keys.UNNEST
           + """
           , LATERAL (
@@ -125,9 +123,9 @@ public interface GroupsDao extends GroupSource {
             WHERE id = wanted.id AND list = wanted.list AND store = wanted.store AND view = wanted.view
             OFFSET 0) AS found
           """)
-  @KeyColumn("number")
-  @ValueColumn("state")
-  Map<Integer, String> findStates(@BindMethods Keys keys);
+  @RegisterConstructorMapper(Row.class)
+  @FetchRows(largeValues = 1)
+  void findStates(@BindMethods Keys keys, Consumer<Iterator<Row>> rows);
 
   @SqlQuery(
       "SELECT wanted.number, found.* FROM "
