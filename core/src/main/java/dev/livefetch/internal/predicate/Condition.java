@@ -136,6 +136,12 @@ public sealed interface Condition extends Term {
     public List<Term> parts() {
       return List.of(text);
     }
+
+    /** A view's meaning is compared as text, and a pattern prints without its flag. */
+    @Override
+    public String toString() {
+      return text + (regex.ignoresCase() ? " MATCHES[c] " : " MATCHES ") + regex;
+    }
   }
 
   /** True when the count is above zero. */

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Encodes a row's place in a list as bytes that compare, unsigned, as PostgreSQL sorts the values.
  * No value's bytes are a prefix of another's, so rows with equal first values share a prefix.
+ * Groups are stored with these bytes, so changing them makes a new storage format.
  */
 public final class SortOrder {
   private byte[] bytes = new byte[64];

@@ -63,6 +63,10 @@ public final class Regex {
     return (long) pattern.programSize() * (text.length() + 1);
   }
 
+  public boolean ignoresCase() {
+    return (pattern.flags() & Pattern.CASE_INSENSITIVE) != 0;
+  }
+
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Regex regex && pattern.equals(regex.pattern);

@@ -11,6 +11,8 @@ import dev.livefetch.support.PostgresEngine;
 import java.time.Instant;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
   @Override
@@ -34,15 +36,16 @@ class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
     }
   }
 
-  @Test
-  void aViewStartsANewEpochOnlyIfWhatItReadsHasChanged() {
+  @ParameterizedTest
+  @CsvSource({"n > 1, n < 1", "id MATCHES 'a', id MATCHES[c] 'a'"})
+  void aViewStartsANewEpochOnlyIfWhatItReadsHasChanged(String before, String after) {
     String model =
         """
-        entities: {A: {attributes: {n: integer}, derived: {twice: n * 2, other: %s}}}
-        views: {kept: {entity: A, sort: twice}, changed: {entity: A, where: other > 1}}
+        entities: {A: {attributes: {n: integer}, derived: {twice: n * 2, other: "%s"}}}
+        views: {kept: {entity: A, sort: twice}, changed: {entity: A, where: other}}
         """;
     try (PostgresEngine engine =
-        new PostgresEngine(model.formatted("n + 1")).restart(model.formatted("n - 1"), false)) {
+        new PostgresEngine(model.formatted(before)).restart(model.formatted(after), false)) {
       assertThat(engine.catalog().view("kept").epoch()).isEqualTo(1);
       assertThat(engine.catalog().view("changed").epoch()).isEqualTo(2);
     }
