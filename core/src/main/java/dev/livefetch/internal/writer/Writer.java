@@ -12,9 +12,7 @@ import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
-import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.CachedGraph;
-import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
@@ -56,9 +54,6 @@ public final class Writer {
 
   /** A batch ends early this long after it began. */
   private static final Duration BATCH_TIME = Duration.ofMillis(500);
-
-  /** An event and its records, apart from their bytes. */
-  private static final int EVENT_BYTES = 300;
 
   /**
    * The memory that this writer may use for objects, for views, and for a batch's output. Each may
@@ -270,6 +265,7 @@ public final class Writer {
     final List<ViewMaintainer.Pending> pending = new ArrayList<>();
     final Map<String, StoreHead> stores = new HashMap<>();
     final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
+    final Replies replies = new Replies(messages, environment.limits(), batch.counts());
     final ChangeLog log;
     final long batchBytes = budgets.batchBytes().getAsLong();
     Instant deadline = Instant.MAX;
@@ -406,9 +402,9 @@ public final class Writer {
       Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
       Outcome first = earlier.get(key);
       if (hash == null) {
-        reply(mutation, run(mutation, new byte[0], time, bundle), bundle);
+        replies.reply(mutation, run(mutation, new byte[0], time, bundle), bundle);
       } else if (head.home() != partition) {
-        forward(mutation, head, bundle);
+        replies.forward(mutation, head, bundle);
       } else if (first == null
           || (mutation.traits().retry() && !first.applied() && Arrays.equals(first.hash(), hash))) {
         Outcome outcome = run(mutation, hash, time, bundle);
@@ -417,11 +413,12 @@ public final class Writer {
         if (first != null) {
           batch.retried().add(key);
         }
-        reply(mutation, outcome, bundle);
+        replies.reply(mutation, outcome, bundle);
       } else if (Arrays.equals(first.hash(), hash)) {
-        repeatReply(mutation, first.detail().length == 0 ? storage.outcome(key) : first, bundle);
+        replies.repeatReply(
+            mutation, first.detail().length == 0 ? storage.outcome(key) : first, bundle);
       } else {
-        reply(
+        replies.reply(
             mutation,
             Outcome.rejected(
                 hash,
@@ -434,41 +431,6 @@ public final class Writer {
             bundle);
       }
       bundle.outputs().forEach(output -> bytes += output.size());
-    }
-
-    private void forward(Mutation mutation, StoreHead head, Output.Bundle bundle) {
-      Output forwarded = messages.forwarded(mutation.received(), head.home());
-      if (forwarded != null) {
-        bundle.outputs().add(forwarded);
-        count(Batch.Status.FORWARDED);
-      } else {
-        Rejection fault =
-            environment
-                .limits()
-                .exceeded(
-                    Limit.RECORD_BYTES,
-                    "the record, which must be forwarded to its store's partition,")
-                .rejection();
-        reply(mutation, Outcome.rejected(new byte[0], head.seq(), fault), bundle);
-      }
-    }
-
-    private void reply(Mutation mutation, Outcome outcome, Output.Bundle bundle) {
-      count(outcome.applied() ? Batch.Status.APPLIED : Batch.Status.REJECTED);
-      bundle.outputs().add(messages.result(mutation, outcome, /* duplicate= */ false));
-      if (!outcome.applied()) {
-        bundle.outputs().add(messages.rejected(mutation, outcome));
-      }
-    }
-
-    /** Gives a retry the answer that the first sending got. */
-    private void repeatReply(Mutation mutation, Outcome first, Output.Bundle bundle) {
-      count(Batch.Status.DUPLICATE);
-      bundle.outputs().add(messages.result(mutation, first, /* duplicate= */ true));
-    }
-
-    private void count(Batch.Status status) {
-      batch.counts().merge(status, 1, Integer::sum);
     }
 
     /** Runs a mutation in a child context, which a failure discards. */
@@ -537,22 +499,8 @@ public final class Writer {
               editor.time(),
               mutation.meta(),
               new ArrayList<>(1));
-      List<Output> outputs = new ArrayList<>(2);
-      for (Change change : changes.changes()) {
-        Event event = Event.of(change, json);
-        commit.events().add(event);
-        messages.object(change.key().root(), event, commit, bundle.time(), outputs);
-        hold(event);
-      }
-      changes
-          .links()
-          .forEach(
-              (link, made) -> {
-                Event event = Event.of(link, made);
-                commit.events().add(event);
-                messages.link(link, event, commit, bundle.time(), outputs);
-                hold(event);
-              });
+      List<Output> outputs =
+          new CommitRecorder(messages, json, memory).record(changes, commit, bundle);
       // The batch gets a copy of the layer, after which the layer itself is garbage.
       memory.requireRoomFor(changes.overheadBytes());
       StoreChange step = StoreChange.ofMutation(mutation.store(), changes, editor.time());
@@ -570,19 +518,6 @@ public final class Writer {
           commit.events().stream()
               .mapToLong(event -> event.object() == null ? 0 : event.object().length)
               .sum();
-    }
-
-    /** The log and the topic each get a copy. */
-    private void hold(Event event) {
-      long payload =
-          event.object() == null
-              ? 0
-              : event.object().length + (event.previous() == null ? 0 : event.previous().length);
-      memory.hold(
-          EVENT_BYTES
-              + 2 * payload
-              + 2L * event.id().length()
-              + (event.target() == null ? 0 : 2L * event.target().length()));
     }
 
     private StoreHead head(Mutation mutation) {

@@ -22,8 +22,7 @@ public final class Grouping {
   /** A total, a key or what follows from one, or any of those folded. */
   public Sql outer(Expression value) {
     if (value instanceof Expression.GroupTotal total) {
-      return PredicateToSql.reduce(
-          total.reduction(), total.element().type(), column(total.element()));
+      return ReductionToSql.of(total.reduction(), total.element().type(), column(total.element()));
     }
     if (value instanceof Expression.Folded folded) {
       return SqlFunctions.fold(folded.folding(), outer(folded.text()));

@@ -5,19 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
-import dev.livefetch.internal.predicate.Decimals;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Term;
-import dev.livefetch.internal.predicate.Wildcards;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -165,7 +162,7 @@ public final class PredicateToSql {
       case NOT -> not(((Condition.Not) condition).part());
       case COMPARE -> Sql.of("({0})", compare((Condition.Compare) condition));
       case ONE_OF -> oneOf((Condition.OneOf) condition);
-      case TEXT -> Sql.of("({0})", search((Condition.Text) condition));
+      case TEXT -> Sql.of("({0})", SearchToSql.of((Condition.Text) condition, this::expression));
       case EXISTS -> exists(((Condition.Exists) condition).count());
       case MATCHES -> throw new IllegalArgumentException("only Java decides MATCHES");
     };
@@ -267,29 +264,6 @@ public final class PredicateToSql {
     return Sql.of(
         "({0} = ANY ({1}))",
         expression(oneOf.value()), Sql.values(oneOf.values(), oneOf.value().type()));
-  }
-
-  /** A constant pattern becomes a LIKE, which can use an index. */
-  private Sql search(Condition.Text search) {
-    Sql text = expression(search.text());
-    if (search.pattern() instanceof Expression.Constant constant
-        && constant.value() instanceof String pattern) {
-      return switch (search.search()) {
-        case PREFIX -> like(text, escapeForLike(pattern) + "%");
-        case SUFFIX -> like(text, "%" + escapeForLike(pattern));
-        case PART -> contains(text, expression(constant));
-        case WILDCARDS ->
-            like(text, Wildcards.respell(pattern, "%", "_", PredicateToSql::escapeForLike));
-      };
-    }
-    Sql pattern = expression(search.pattern());
-    return switch (search.search()) {
-      case PREFIX -> Sql.of("starts_with({0}, {1})", text, pattern);
-      case SUFFIX -> Sql.of("starts_with(reverse({0}), reverse({1}))", text, pattern);
-      case PART -> contains(text, pattern);
-      // Of the other patterns, only nil translates.
-      case WILDCARDS -> Sql.of("{0} LIKE NULL", text);
-    };
   }
 
   private Sql path(Expression.Path path) {
@@ -421,7 +395,7 @@ public final class PredicateToSql {
         members(
             aggregate,
             owner,
-            () -> reduce(aggregate.reduction(), element.type(), expression(element))));
+            () -> ReductionToSql.of(aggregate.reduction(), element.type(), expression(element))));
   }
 
   private Sql aggregate(Aggregate aggregate) {
@@ -460,7 +434,7 @@ public final class PredicateToSql {
       case ADD -> Sql.of("({0} + {1})", left, right);
       case SUBTRACT -> Sql.of("({0} - {1})", left, right);
       case MULTIPLY -> Sql.of("({0} * {1})", left, right);
-      case DIVIDE -> quotient(left, right);
+      case DIVIDE -> ReductionToSql.quotient(left, right);
     };
   }
 
@@ -493,55 +467,6 @@ public final class PredicateToSql {
     return Sql.of(
         "SELECT {0} FROM {1} WHERE {2}.store = {3} AND {2}.{4} = {5} AND {6}",
         value, from, tied, owner.store(), ownerColumn, owner.id(), filter);
-  }
-
-  static Sql reduce(Expression.Reduction reduction, ValueType type, Sql value) {
-    return switch (reduction) {
-      case COUNT -> Sql.of("count(*)");
-      case SUM -> Sql.of("coalesce(sum(CAST({0} AS numeric)), 0)", value);
-      case AVG -> quotient(Sql.of("sum(CAST({0} AS numeric))", value), Sql.of("count({0})", value));
-      case LIST -> throw new IllegalArgumentException("a list is no total");
-      case MIN ->
-          hasMinAndMax(type)
-              ? Sql.of("min({0})", value)
-              : Sql.of("(array_agg({0} ORDER BY {0} ASC NULLS LAST))[1]", value);
-      case MAX ->
-          hasMinAndMax(type)
-              ? Sql.of("max({0})", value)
-              : Sql.of("(array_agg({0} ORDER BY {0} DESC NULLS LAST))[1]", value);
-    };
-  }
-
-  private static boolean hasMinAndMax(ValueType type) {
-    return switch (type) {
-      case STRING, INTEGER, DECIMAL, DOUBLE, TIMESTAMP, DATE -> true;
-      case BOOLEAN, UUID, BINARY, JSON -> false;
-    };
-  }
-
-  /**
-   * PostgreSQL's own division picks its scale from its operands. This cuts one digit later, then
-   * rounds.
-   */
-  private static Sql quotient(Sql dividend, Sql divisor) {
-    return Sql.of(
-        "round(div({0} * 1e{2}, nullif({1}, 0)) * 1e-{2}, {3})",
-        dividend,
-        divisor,
-        Sql.number(Decimals.QUOTIENT_SCALE + 1),
-        Sql.number(Decimals.QUOTIENT_SCALE));
-  }
-
-  private static Sql like(Sql text, String pattern) {
-    return Sql.of("{0} LIKE {1}", text, Sql.value(pattern, ValueType.STRING));
-  }
-
-  private static Sql contains(Sql text, Sql part) {
-    return Sql.of("strpos({0}, {1}) > 0", text, part);
-  }
-
-  private static String escapeForLike(String text) {
-    return text.replace("\\", "\\\\").replace("%", "\\%").replace("_", "\\_");
   }
 
   private static boolean testsForNil(Condition.Compare compare) {
