@@ -47,11 +47,15 @@ class SortsOnPostgresTest extends SortsTest {
   @Test
   void thePastAndGroupsSortTheSameWay() {
     try (Engine engine = words(MODEL.formatted("sv"))) {
-      engine.apply(delete("Word", "a2"));
+      engine.apply(delete("Word", "af"));
       assertThat(ids(engine.objects(map("entity", "Word", "sort", "-text", "limit", 5, "asOf", 1))))
           .containsExactly("äb", "z", "af", "A9", "a2");
       assertThat(engine.rows(map("entity", "Word", "groupBy", "status", "result", "dictionaries")))
-          .containsExactly(map("status", null), map("status", "new"), map("status", "ready"));
+          .containsExactly(
+              map("status", null),
+              map("status", "new"),
+              map("status", "cooking"),
+              map("status", "ready"));
     }
   }
 }
