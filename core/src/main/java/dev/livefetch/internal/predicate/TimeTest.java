@@ -2,6 +2,7 @@ package dev.livefetch.internal.predicate;
 
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.value.Times;
 import dev.livefetch.internal.value.ValueType;
 import java.time.Instant;
@@ -28,6 +29,21 @@ public record TimeTest(
   /** The value by which objects fall due, or null if all do at once. */
   public @Nullable Expression key() {
     return time == null ? null : time.base();
+  }
+
+  /** The to-ones that lead to the object whose attribute the key is, if it is one. */
+  public List<Relationship> hops() {
+    return key() instanceof Expression.Path path ? path.hops() : List.of();
+  }
+
+  /** The same test of the object that the {@link #hops} lead to. */
+  public TimeTest atItsSource() {
+    List<Relationship> hops = hops();
+    if (time == null || hops.isEmpty()) {
+      return this;
+    }
+    Expression own = new Rescoping(scope -> scope, all -> List.of()).of(time.result());
+    return new TimeTest(hops.get(hops.size() - 1).target(), TimeFunction.of(own), clock, strict);
   }
 
   /** Selects the objects for which it differs at two times. Gives null if there can be none. */

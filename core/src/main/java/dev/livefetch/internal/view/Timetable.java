@@ -8,25 +8,18 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
-import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.TimeTest;
 import dev.livefetch.internal.request.Selector;
-import dev.livefetch.internal.text.Unicode;
-import dev.livefetch.internal.value.ValueType;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Objects;
-import java.util.Set;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -36,10 +29,16 @@ import org.jspecify.annotations.Nullable;
  * the same at every time, so time passes at no cost.
  */
 public final class Timetable {
+  private static final int STEPS_AHEAD = 10;
+
+  /** What the next steps of a store will pass. */
+  private record Ahead(String store, Moment from, DueObjects objects) {}
+
   /** Each test, with what its key reads. */
   private final Map<TimeTest, Dependencies> tests = new LinkedHashMap<>();
 
   private final Selector committed;
+  private @Nullable Ahead ahead;
 
   /** The selector must hold every object as the graphs that are given do. */
   public Timetable(List<View> views, Selector committed) {
@@ -61,41 +60,33 @@ public final class Timetable {
   public StoreChange step(String store, Graph graph, Moment from, Instant now, int limit) {
     Instant earlier = requireNonNullElse(from.earlier(), from.time());
     Instant later = from.isPartial() ? from.time() : now;
-    Condition unvisited =
-        new Condition.Compare(
-            Condition.Relation.GREATER,
-            Expression.ID,
-            new Expression.Constant(from.lastId(), ValueType.STRING));
-    NavigableMap<String, Set<ObjectKey>> byId = new TreeMap<>(Unicode::compare);
-    for (TimeTest test : tests.keySet()) {
-      Condition changing = test.changing(earlier, later);
-      if (changing != null) {
-        committed.select(
-            store,
-            test.selecting(
-                from.isPartial() ? changing.and(unvisited) : changing, List.of(), limit + 1L),
-            from,
-            object ->
-                byId.computeIfAbsent(object.id(), id -> new LinkedHashSet<>(2)).add(object.key()));
+    DueObjects due =
+        ahead != null
+                && ahead.store().equals(store)
+                && ahead.from().equals(from)
+                && ahead.objects().canGive(limit)
+            ? ahead.objects()
+            : null;
+    if (due == null) {
+      due = new DueObjects(store, from.lastId(), STEPS_AHEAD * limit);
+      for (TimeTest test : tests.keySet()) {
+        due.add(test, earlier, later, committed, graph);
       }
     }
-    boolean more = byId.size() > limit;
-    while (byId.size() > limit) {
-      byId.pollLastEntry();
-    }
-    return new StoreChange(
-        store,
-        new Layer(graph),
-        byId.values().stream().flatMap(Set::stream).toList(),
-        from,
-        more ? new Moment(later, earlier, byId.lastKey()) : Moment.of(later));
+    List<ObjectKey> passed = due.take(limit);
+    Moment to =
+        due.isExhausted()
+            ? Moment.of(later)
+            : new Moment(later, earlier, passed.get(passed.size() - 1).id());
+    ahead = to.isPartial() ? new Ahead(store, to, due) : null;
+    return new StoreChange(store, new Layer(graph), passed, from, to);
   }
 
   /** When the store is next due, or null for never. It takes one query for each test. */
   public @Nullable Instant due(String store, Graph graph, Moment now) {
     Evaluator evaluator = new Evaluator(graph, now, WorkMeter.NONE);
     Instant due = null;
-    for (TimeTest test : tests.keySet()) {
+    for (TimeTest test : tests.keySet().stream().map(TimeTest::atItsSource).distinct().toList()) {
       List<StoredObject> first = new ArrayList<>(1);
       committed.select(store, test.next(now.time()), now, first::add);
       due = first.isEmpty() ? due : test.due(first.get(0), evaluator, due);

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.pipeline;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.kafka.OutboxPublisher;
 import dev.livefetch.internal.metrics.PartitionMeters;
@@ -11,17 +13,22 @@ import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Writer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Takes what has arrived, applies it, and hands it on. The stages of successive batches overlap.
  */
 final class WriterLoop {
+  private static final Logger LOG = LoggerFactory.getLogger(WriterLoop.class);
   private static final Duration POLL = Duration.ofMillis(100);
   private static final Duration BUSY_POLL = Duration.ofMillis(2);
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
@@ -47,6 +54,7 @@ final class WriterLoop {
   private final KeptConnection spare;
   private final MemoryBudget.Share memory;
   private final PartitionMeters meters;
+  private final Set<String> halfPassed = new HashSet<>();
   private long busyNanos = System.nanoTime();
   private long timeNanos = busyNanos - TIME_NANOS;
   private boolean givenUp;
@@ -120,10 +128,26 @@ final class WriterLoop {
     committer.commit(batch, consumer.nextOffset(), List.of(), List.of());
     meters.viewBytes(stages.writer().viewBytes());
     endLargeBatch();
+    noteLargeChanges(batch);
     boolean unfinished =
         batch.heads().values().stream().anyMatch(head -> head.moment().isPartial());
     timeNanos -= unfinished ? TIME_NANOS : 0;
     return unfinished;
+  }
+
+  private void noteLargeChanges(Batch batch) {
+    batch
+        .heads()
+        .forEach(
+            (store, head) -> {
+              if (head.moment().isPartial() && halfPassed.add(store)) {
+                LOG.info(
+                    "Time is changing many rows in the views of the store {}, whose mutations wait",
+                    quote(store));
+              } else if (!head.moment().isPartial() && halfPassed.remove(store)) {
+                LOG.info("The views of the store {} have reached {}", quote(store), head.time());
+              }
+            });
   }
 
   private void applyArrived(InputRecord first) throws InterruptedException {
@@ -188,6 +212,7 @@ final class WriterLoop {
     }
     Batch batch = stages.watch().await(applying);
     givenUp = batch == null;
+    Optional.ofNullable(batch).ifPresent(this::noteLargeChanges);
     meters.stage(PartitionMeters.Stage.APPLY, busyNanos);
     meters.viewBytes(stages.writer().viewBytes());
     return batch;

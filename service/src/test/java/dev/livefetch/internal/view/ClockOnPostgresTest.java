@@ -1,6 +1,7 @@
 package dev.livefetch.internal.view;
 
 import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.ops;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.fault.Limits;
@@ -12,6 +13,7 @@ import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,30 +59,16 @@ class ClockOnPostgresTest extends ClockTest {
         """);
     Instant later = Instant.parse("2026-01-06T12:00:00Z");
 
-    postgres
-        .connection()
-        .useTransaction(
-            () -> {
-              WriterStorage storage =
-                  new WriterStorage(
-                      postgres.connection(),
-                      postgres.catalog(),
-                      0,
-                      Limits.DEFAULT,
-                      System::nanoTime);
-              Timetable timetable =
-                  new Timetable(List.of(postgres.catalog().view("v")), storage.unlimited());
-              Graph graph = new CachedGraph(storage, () -> 1 << 20, Limits.DEFAULT);
-              long before = postgres.rowsRead();
+    inTimetable(
+        (timetable, graph) -> {
+          long before = postgres.rowsRead();
 
-              assertThat(
-                      timetable
-                          .step("default", graph, Moment.of(Engine.START), later, 5000)
-                          .passed())
-                  .hasSize(1);
-              assertThat(timetable.due("default", graph, Moment.of(later))).isAfter(later);
-              assertThat(postgres.rowsRead() - before).isBetween(1L, 100L);
-            });
+          assertThat(
+                  timetable.step("default", graph, Moment.of(Engine.START), later, 5000).passed())
+              .hasSize(1);
+          assertThat(timetable.due("default", graph, Moment.of(later))).isAfter(later);
+          assertThat(postgres.rowsRead() - before).isBetween(1L, 100L);
+        });
   }
 
   @Test
@@ -108,5 +96,48 @@ class ClockOnPostgresTest extends ClockTest {
 
     assertThat(changes(passTo(Engine.START.plusSeconds(600)).get(0)))
         .containsExactly("update o {'fresh':3000}");
+  }
+
+  @Test
+  void rowsThatFallDueThroughAToOneAreFoundInLinearTimeWhateverTheStatisticsSay() {
+    define("{entity: Line, where: 'order.at < now()', groupBy: order}");
+    engine.sendBatch(
+        IntStream.range(0, 30)
+            .mapToObj(n -> ops(insert("Order", -n), insert("Line", -n, "order", -n)))
+            .toList());
+    PostgresEngine postgres = (PostgresEngine) engine;
+    postgres
+        .sql()
+        .execute(
+            """
+        ALTER TABLE "Order" SET (autovacuum_enabled = off);
+        ALTER TABLE "Line" SET (autovacuum_enabled = off);
+        ANALYZE "Order", "Line";
+        INSERT INTO "Order" SELECT 'new', n, 'Order', 1, '2026-01-06', 15 FROM generate_series(1, 2000) AS n;
+        INSERT INTO "Line" SELECT 'new', n, 'Line', 1, now(), n FROM generate_series(1, 2000) AS n
+        """);
+
+    inTimetable(
+        (timetable, graph) -> {
+          long before = postgres.rowsRead();
+          Moment from = Moment.of(Instant.parse("2026-01-05T23:59:59Z"));
+          assertThat(timetable.step("new", graph, from, from.time().plusSeconds(2), 5000).passed())
+              .hasSize(2000);
+          assertThat(postgres.rowsRead() - before).isBetween(2000L, 10_000L);
+        });
+  }
+
+  private void inTimetable(BiConsumer<Timetable, Graph> work) {
+    PostgresEngine postgres = (PostgresEngine) engine;
+    WriterStorage storage =
+        new WriterStorage(
+            postgres.connection(), postgres.catalog(), 0, Limits.DEFAULT, System::nanoTime);
+    postgres
+        .connection()
+        .useTransaction(
+            () ->
+                work.accept(
+                    new Timetable(List.of(postgres.catalog().view("v")), storage.unlimited()),
+                    new CachedGraph(storage, () -> 1 << 24, Limits.DEFAULT)));
   }
 }

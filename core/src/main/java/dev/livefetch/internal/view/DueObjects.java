@@ -1,0 +1,150 @@
+package dev.livefetch.internal.view;
+
+import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.Expression;
+import dev.livefetch.internal.predicate.Moment;
+import dev.livefetch.internal.predicate.TimeTest;
+import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.text.Unicode;
+import dev.livefetch.internal.value.ValueType;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+
+/**
+ * The first objects, by id, for which the clock changes between two times. They are read a few
+ * steps ahead, which holds because no mutation comes between a store's steps.
+ */
+final class DueObjects {
+  private static final int OWNERS_AT_ONCE = 1000;
+
+  private final String store;
+  private final int capacity;
+  private final String afterId;
+  private final NavigableMap<String, List<ObjectKey>> byId = new TreeMap<>(Unicode::compare);
+  private boolean complete = true;
+
+  /** Holds up to that many ids after the one given. */
+  DueObjects(String store, String afterId, int capacity) {
+    this.store = store;
+    this.afterId = afterId;
+    this.capacity = capacity;
+  }
+
+  /**
+   * A time of a related object is looked up there, and the relationships are walked back. Given a
+   * join, PostgreSQL takes a narrow range of new times for empty, and then reads it for every row.
+   */
+  void add(TimeTest test, Instant earlier, Instant later, Selector committed, Graph graph) {
+    TimeTest source = test.atItsSource();
+    Condition changing = source.changing(earlier, later);
+    if (changing == null) {
+      return;
+    }
+    Moment any = Moment.of(later);
+    if (test.hops().isEmpty()) {
+      Condition unvisited =
+          new Condition.Compare(
+              Condition.Relation.GREATER,
+              Expression.ID,
+              new Expression.Constant(afterId, ValueType.STRING));
+      Condition where = afterId.isEmpty() ? changing : changing.and(unvisited);
+      committed.select(
+          store,
+          test.selecting(where, List.of(), capacity + 1L),
+          any,
+          object -> keep(object.key()));
+    } else {
+      walkBack(
+          graph,
+          test.hops(),
+          owners ->
+              committed.select(
+                  store,
+                  source.selecting(changing, List.of(), 0),
+                  any,
+                  object -> owners.accept(object.key())));
+    }
+  }
+
+  /** Whether it can give a step of that size, or all that is left. */
+  boolean canGive(int limit) {
+    return complete || byId.size() >= limit;
+  }
+
+  boolean isExhausted() {
+    return complete && byId.isEmpty();
+  }
+
+  /** Removes the objects of the first ids. */
+  List<ObjectKey> take(int limit) {
+    List<ObjectKey> taken = new ArrayList<>();
+    for (int i = 0; i < limit && !byId.isEmpty(); i++) {
+      taken.addAll(byId.pollFirstEntry().getValue());
+    }
+    return taken;
+  }
+
+  /** Takes what hands over the objects at the end of the hops. */
+  private void walkBack(Graph graph, List<Relationship> hops, Consumer<Consumer<ObjectKey>> ends) {
+    if (hops.isEmpty()) {
+      ends.accept(this::keep);
+      return;
+    }
+    Relationship last = hops.get(hops.size() - 1);
+    walkBack(
+        graph,
+        hops.subList(0, hops.size() - 1),
+        referrers -> {
+          List<ObjectKey> chunk = new ArrayList<>();
+          ends.accept(
+              end -> {
+                if (chunk.add(end) && chunk.size() == OWNERS_AT_ONCE) {
+                  referrersOf(graph, chunk, last, referrers);
+                }
+              });
+          referrersOf(graph, chunk, last, referrers);
+        });
+  }
+
+  /** Empties the list. */
+  private void referrersOf(
+      Graph graph, List<ObjectKey> ends, Relationship hop, Consumer<ObjectKey> found) {
+    Consumer<String> referrer = id -> found.accept(new ObjectKey(store, hop.owner().root(), id));
+    if (hop.inverse().many()) {
+      List<Group.Side> sides =
+          ends.stream().map(end -> new Group.Side(store, hop.inverse(), end.id())).toList();
+      graph.preload(sides);
+      sides.forEach(side -> graph.scan(side, referrer));
+    } else {
+      graph.visit(
+          ends,
+          end -> {
+            if (end.entity().isA(hop.target())) {
+              graph.related(end, hop.inverse()).forEach(referrer);
+            }
+          });
+    }
+    ends.clear();
+  }
+
+  private void keep(ObjectKey key) {
+    if (Unicode.compare(key.id(), afterId) > 0) {
+      List<ObjectKey> same = byId.computeIfAbsent(key.id(), id -> new ArrayList<>(1));
+      if (!same.contains(key)) {
+        same.add(key);
+      }
+      if (byId.size() > capacity) {
+        byId.pollLastEntry();
+        complete = false;
+      }
+    }
+  }
+}
