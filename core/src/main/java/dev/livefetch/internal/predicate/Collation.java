@@ -15,8 +15,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns the values of an attribute with {@code sortAs} into keys whose plain order is the wanted
- * one: a place in {@code oneOf}, or the bytes that ICU gives for an alphabet. Thread-safe.
+ * Turns the values of a property with {@code sortAs} into keys whose plain order is the wanted one:
+ * a place in a list, or the bytes that ICU gives for an alphabet. Thread-safe.
  */
 public final class Collation {
   /** Keeps a key, and the work of making it, small. */
@@ -44,6 +44,10 @@ public final class Collation {
         : null;
   }
 
+  static Collation listing(List<Object> values) {
+    return new Collation(new SortAs("oneOf", /* line= */ 0), values);
+  }
+
   /** Whether it is one of the two words, or the tag of a language that ICU has heard of. */
   public static boolean isKnown(SortAs order) {
     try {
@@ -62,12 +66,12 @@ public final class Collation {
     return alphabet == null ? ValueType.INTEGER : ValueType.BINARY;
   }
 
-  /** The values of {@code oneOf} in order, or none for an alphabet. */
+  /** The listed values in order, or none for an alphabet. */
   public List<Object> listed() {
     return listed;
   }
 
-  /** A value that {@code oneOf} does not list, as the past can have, gives nil. */
+  /** A value that is not listed gives nil. */
   public @Nullable Object key(String text) {
     if (alphabet == null) {
       int place = listed.indexOf(text);

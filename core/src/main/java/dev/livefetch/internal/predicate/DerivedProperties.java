@@ -1,5 +1,6 @@
 package dev.livefetch.internal.predicate;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -95,8 +96,48 @@ public final class DerivedProperties {
             Condition.Relation.EQUAL,
             Expression.Path.idOf(scope, hops),
             new Expression.Constant(null, ValueType.STRING));
-    return new Expression.Choice(
-        new Condition.Not(missing), moved, new Expression.Constant(null, own.type()));
+    return nilUnless(new Condition.Not(missing), moved);
+  }
+
+  /** A listed order stays outermost, where a sort looks for it. */
+  private static Expression nilUnless(Condition test, Expression value) {
+    if (value instanceof Expression.Call call && call.function() == Expression.Function.SORTED_AS) {
+      List<Expression> arguments = new ArrayList<>(call.arguments());
+      arguments.set(0, nilUnless(test, arguments.get(0)));
+      return new Expression.Call(call.function(), List.copyOf(arguments));
+    }
+    return new Expression.Choice(test, value, new Expression.Constant(null, value.type()));
+  }
+
+  private static Expression sortedAs(List<String> order, Expression value) {
+    if (value.type() != ValueType.STRING) {
+      throw Code.INVALID_PREDICATE.because(
+          "\"sortAs\" needs a string, not " + value.type().description());
+    }
+    for (String outcome : fixedOutcomes(value).toList()) {
+      if (!order.contains(outcome)) {
+        throw Code.INVALID_PREDICATE.because(
+            "it can be " + quote(outcome) + ", which its \"sortAs\" does not list");
+      }
+    }
+    return new Expression.Call(
+        Expression.Function.SORTED_AS,
+        Stream.concat(
+                Stream.of(value),
+                order.stream().map(text -> new Expression.Constant(text, ValueType.STRING)))
+            .toList());
+  }
+
+  private static Stream<String> fixedOutcomes(Expression value) {
+    if (value instanceof Expression.Choice choice) {
+      return Stream.concat(fixedOutcomes(choice.ifTrue()), fixedOutcomes(choice.ifFalse()));
+    } else if (value instanceof Expression.Call call
+        && call.function() == Expression.Function.COALESCE) {
+      return call.arguments().stream().flatMap(DerivedProperties::fixedOutcomes);
+    }
+    return value instanceof Expression.Constant constant && constant.value() instanceof String text
+        ? Stream.of(text)
+        : Stream.empty();
   }
 
   private Expression bind(Derived derived) {
@@ -107,6 +148,9 @@ public final class DerivedProperties {
             variable -> {
               throw Syntax.fault(variable.column(), "a derived property can have no variable");
             });
+    if (!derived.sortAs().isEmpty()) {
+      value = sortedAs(derived.sortAs(), value);
+    }
     if (value.flatten().count() > MAX_TERMS) {
       throw Code.TOO_LARGE.because(
           derived

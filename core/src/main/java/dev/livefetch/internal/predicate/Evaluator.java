@@ -261,7 +261,7 @@ public final class Evaluator {
   }
 
   private @Nullable Object collate(Expression.Collated collated, StoredObject[] scopes) {
-    return read(collated.text(), scopes) instanceof String text
+    return value(collated.text(), scopes) instanceof String text
         ? collated.collation().key(text)
         : null;
   }

@@ -43,7 +43,9 @@ public sealed interface Expression extends Term {
     LENGTH,
     ABS,
     ROUND,
-    COALESCE
+    COALESCE,
+    /** Gives its first argument. The others are constants, in the order in which it sorts. */
+    SORTED_AS
   }
 
   Kind kind();
@@ -404,8 +406,8 @@ public sealed interface Expression extends Term {
     }
   }
 
-  /** The key by which an attribute with {@code sortAs} is sorted. */
-  record Collated(Collation collation, Path text) implements Expression {
+  /** The key by which a property with {@code sortAs} is sorted. */
+  record Collated(Collation collation, Expression text) implements Expression {
     @Override
     public Kind kind() {
       return Kind.COLLATED;
@@ -423,8 +425,16 @@ public sealed interface Expression extends Term {
 
     /** What the value is sorted by: its key, or else itself. */
     public static Expression of(Expression value) {
+      if (value instanceof Call call && call.function() == Function.SORTED_AS) {
+        List<Object> listed =
+            call.arguments().stream()
+                .skip(1)
+                .map(constant -> requireNonNull(((Constant) constant).value()))
+                .toList();
+        return new Collated(Collation.listing(listed), value);
+      }
       Collation collation = value instanceof Path path ? Collation.of(path.property()) : null;
-      return collation == null ? value : new Collated(collation, (Path) value);
+      return collation == null ? value : new Collated(collation, value);
     }
   }
 

@@ -27,7 +27,7 @@ final class FunctionValues {
       case LENGTH -> ((String) first).codePoints().count();
       case ABS -> ((BigDecimal) first).abs();
       case ROUND -> ((BigDecimal) first).setScale(places(call), RoundingMode.HALF_UP);
-      case COALESCE -> first;
+      case COALESCE, SORTED_AS -> first;
     };
   }
 

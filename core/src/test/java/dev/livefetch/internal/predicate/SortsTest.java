@@ -3,6 +3,7 @@ package dev.livefetch.internal.predicate;
 import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.update;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -23,6 +24,11 @@ class SortsTest {
           attributes:
             text: {type: string, optional: true, sortAs: %s}
             status: {type: string, optional: true, oneOf: [new, cooking, ready], sortAs: oneOf}
+          relationships: {stem: {to: Word, optional: true}}
+          derived:
+            size: {value: "TERNARY(length(text) > 2, 'long', TERNARY(length(text) > 1, 'medium', 'brief'))", sortAs: [medium, long, brief]}
+            same: size
+            free: {value: text, sortAs: [z, af]}
       views:
         first: {entity: Word, sort: [text NULLS LAST], limit: 3}
         board: {entity: Word, sectionBy: status, sort: [-text]}
@@ -60,6 +66,10 @@ class SortsTest {
           status                    | af nil äb A9 z a2 a10
           -status NULLS FIRST       | af nil äb a10 a2 A9 z
           status ASC NULLS LAST     | A9 z a2 a10 af nil äb
+          size                      | A9 a2 af äb a10 nil z
+          -same                     | nil z a10 A9 a2 af äb
+          stem.same NULLS LAST      | nil z a2 A9 a10 af äb
+          free NULLS LAST           | z af A9 a10 a2 nil äb
           """)
   void nilGoesWhereTheKeySaysOnEveryPage(String key, String sorted) {
     try (Engine engine = words(MODEL.formatted("natural"))) {
@@ -109,6 +119,10 @@ class SortsTest {
         insert("Word", "äb", "text", "äb"),
         insert("Word", "af", "text", "af"),
         insert("Word", "z", "text", "z", "status", "new"));
+    engine.apply(
+        update("Word", "nil", "stem", "af"),
+        update("Word", "z", "stem", "a10"),
+        update("Word", "a2", "stem", "z"));
     return engine;
   }
 

@@ -39,6 +39,9 @@ class ClockTest extends ViewCase {
             today: day(at, 'Europe/Paris') == day(now(), 'Europe/Paris')
             fresh: SUBQUERY(lines, $l, $l.at > now() - hours(1)).@count
             clock: now()
+            age:
+              value: TERNARY(today, 'Today', TERNARY(day(at, 'Europe/Paris') == day(now(), 'Europe/Paris') - days(1), 'Yesterday', 'Earlier'))
+              sortAs: [Today, Yesterday, Earlier]
         Line:
           attributes: {at: {type: timestamp, default: now}}
           relationships:
@@ -69,6 +72,26 @@ class ClockTest extends ViewCase {
         .containsEntry("seq", 1L)
         .containsEntry("version", 2L)
         .containsEntry("time", due.toString());
+  }
+
+  @Test
+  void sectionsByAgeKeepTheirListedOrderAsDaysPass() {
+    define("{entity: Order, sectionBy: age, properties: age}");
+    Follower list = new Follower(true);
+    for (int days = 0; days < 3; days++) {
+      engine.apply(
+          insert("Order", days, "at", Engine.START.minus(Duration.ofDays(days)).toString()));
+    }
+    engine.take(Output.Kind.CHANGES).forEach(list::accept);
+    assertThat(list.sections())
+        .map(Follower.Section::name)
+        .containsExactly("Today", "Yesterday", "Earlier");
+
+    passTo(Engine.START.plus(Duration.ofDays(1))).forEach(list::accept);
+
+    assertThat(list.sections())
+        .map(section -> section.name() + " " + section.objects().size())
+        .containsExactly("Yesterday 1", "Earlier 2");
   }
 
   @Test

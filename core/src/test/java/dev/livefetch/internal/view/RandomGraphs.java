@@ -253,7 +253,7 @@ final class RandomGraphs {
 
   private final Random random;
   private final Map<String, List<String>> paths = new HashMap<>();
-  private final Map<String, Map<String, String>> derived = new HashMap<>();
+  private final Map<String, Map<String, Object>> derived = new HashMap<>();
 
   RandomGraphs(long seed) {
     this.random = new Random(seed);
@@ -338,7 +338,11 @@ final class RandomGraphs {
                 "integer"
               };
         };
-    derived.computeIfAbsent(entity, unused -> new LinkedHashMap<>()).put(name, typed[0]);
+    Object definition =
+        typed[1].equals("string") && chance(40)
+            ? map("value", typed[0], "sortAs", List.of("b", "A", "a"))
+            : typed[0];
+    derived.computeIfAbsent(entity, unused -> new LinkedHashMap<>()).put(name, definition);
     paths.get(entity).add(name + ":" + typed[1]);
     paths
         .get("Item")

@@ -57,11 +57,21 @@ public final class ModelJson {
     return json;
   }
 
-  private static Map<String, String> derived(Entity entity) {
-    Map<String, String> json = new LinkedHashMap<>();
+  private static Map<String, Object> derived(Entity entity) {
+    Map<String, Object> json = new LinkedHashMap<>();
     entity.derived().values().stream()
         .filter(derived -> derived.owner() == entity)
-        .forEach(derived -> json.put(derived.name(), derived.text()));
+        .forEach(derived -> json.put(derived.name(), derived(derived)));
+    return json;
+  }
+
+  private static Object derived(Derived derived) {
+    if (derived.sortAs().isEmpty()) {
+      return derived.text();
+    }
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("value", derived.text());
+    json.put("sortAs", derived.sortAs());
     return json;
   }
 

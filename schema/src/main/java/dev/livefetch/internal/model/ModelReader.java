@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -148,12 +149,35 @@ public final class ModelReader {
   }
 
   private static void derived(Entity entity, YamlNode setting) {
-    if (setting.isPresent() && setting.content() instanceof YamlNode.Scalar scalar) {
-      entity.declare(new Derived(entity, setting.name(), scalar.text(), setting.line()));
-    } else {
-      setting.fault(
-          entity + "." + setting.name() + " needs an expression, such as \"quantity * price\"");
+    String subject = entity + "." + setting.name();
+    YamlNode value = setting;
+    List<String> order = List.of();
+    if (setting.content() instanceof YamlNode.Entries) {
+      setting.allow(subject, List.of("value", "sortAs"));
+      value = setting.get("value");
+      order = listedOrder(subject, setting.get("sortAs"));
     }
+    if (value.isPresent() && value.content() instanceof YamlNode.Scalar scalar) {
+      entity.declare(new Derived(entity, setting.name(), scalar.text(), order, setting.line()));
+    } else {
+      setting.fault(subject + " needs an expression, such as \"quantity * price\"");
+    }
+  }
+
+  private static List<String> listedOrder(String subject, YamlNode option) {
+    if (!option.isPresent()) {
+      return List.of();
+    }
+    List<String> values =
+        option.items().stream().map(YamlNode::text).filter(Objects::nonNull).distinct().toList();
+    if (!(option.content() instanceof YamlNode.Items given)
+        || values.isEmpty()
+        || values.size() < given.items().size()
+        || values.stream().anyMatch(text -> text.indexOf(0) >= 0)) {
+      option.fault(
+          "\"sortAs\" of " + subject + " must list its values once each, such as [Today, Earlier]");
+    }
+    return values;
   }
 
   private static boolean isFreeName(Entity entity, YamlNode property) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -235,7 +236,13 @@ public final class ModelDiff {
   private static Set<String> definitions(Model model) {
     Set<String> definitions = new HashSet<>();
     for (Entity entity : model.entities().values()) {
-      entity.derived().values().forEach(derived -> definitions.add(derived + " " + derived.text()));
+      entity
+          .derived()
+          .values()
+          .forEach(
+              derived ->
+                  definitions.add(
+                      derived + " " + derived.text() + JsonOutput.text(derived.sortAs())));
       for (Property property : entity.stored()) {
         Optional.ofNullable(Collation.of(property))
             .ifPresent(order -> definitions.add(property + " " + order));

@@ -58,4 +58,16 @@ class SortsOnPostgresTest extends SortsTest {
               map("status", "ready"));
     }
   }
+
+  @Test
+  void anotherListedOrderStartsANewEpoch() {
+    String model = MODEL.formatted("sv") + "  sized: {entity: Word, sectionBy: size}";
+    try (PostgresEngine engine =
+        ((PostgresEngine) words(model))
+            .restart(model.replace("[medium, long,", "[long, medium,"), false)) {
+      assertThat(sortedBy(engine, "size")).startsWith("a10 A9");
+      assertThat(engine.catalog().view("sized").epoch()).isEqualTo(2);
+      assertThat(engine.catalog().view("first").epoch()).isEqualTo(1);
+    }
+  }
 }

@@ -276,16 +276,17 @@ public final class PredicateToSql {
   }
 
   private Sql collated(Expression.Collated collated) {
-    Expression.Path text = collated.text();
     List<Object> listed = collated.collation().listed();
     if (listed.isEmpty()) {
+      Expression.Path text = (Expression.Path) collated.text();
       return at(
           text,
           layout.table(requireNonNull(text.property()).owner()).sortKeyColumn(text.property()));
     }
     return Sql.of(
         "CAST(array_position(ARRAY[{0}], {1}) AS bigint)",
-        Sql.list(listed.stream().map(value -> Sql.literal(value.toString()))), path(text));
+        Sql.list(listed.stream().map(value -> Sql.literal(value.toString()))),
+        expression(collated.text()));
   }
 
   private Sql constant(Expression.Constant constant) {

@@ -54,6 +54,7 @@ public final class SqlFunctions {
       case ABS -> Sql.of("abs({0})", first);
       case ROUND -> Sql.of("round({0}, CAST({1} AS integer))", first, arguments.get(1));
       case COALESCE -> Sql.of("coalesce({0})", Sql.list(arguments.stream()));
+      case SORTED_AS -> first;
     };
   }
 
