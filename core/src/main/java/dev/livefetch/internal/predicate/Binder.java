@@ -1,5 +1,6 @@
 package dev.livefetch.internal.predicate;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
@@ -221,7 +222,7 @@ public final class Binder {
     } else if (syntax instanceof Syntax.Items list) {
       return new Operand.Given(list.items().stream().map(this::operand).toList(), null, column);
     } else if (syntax instanceof Syntax.KeyPath path) {
-      return read(KeyPaths.value(start(path), path.steps(), freeScope), column);
+      return read(valueAt(path), column);
     } else if (syntax instanceof Syntax.Subquery subquery) {
       return new Operand.Typed(
           KeyPaths.subquery(
@@ -290,5 +291,26 @@ public final class Binder {
           "a key path can start at $" + path.variable() + " only inside a SUBQUERY that names it");
     }
     return scope;
+  }
+
+  /** Inside SUBQUERY, a bare name is the owner's, though SQL would look at the member first. */
+  private Expression valueAt(Syntax.KeyPath path) {
+    try {
+      return KeyPaths.value(start(path), path.steps(), freeScope);
+    } catch (RejectedException e) {
+      String name = path.variable() == null ? path.steps().get(0).name() : "";
+      Entity owner = shared.root().entity();
+      throw members.keySet().stream()
+          .filter(
+              member -> requireNonNull(members.get(member)).entity().propertyNames().contains(name))
+          .filter(member -> !owner.propertyNames().contains(name))
+          .sorted()
+          .findFirst()
+          .map(
+              member ->
+                  "%s has no property %s. Write $%s.%s".formatted(owner, quote(name), member, name))
+          .map(cause -> Syntax.fault(path.column(), cause))
+          .orElse(e);
+    }
   }
 }

@@ -147,6 +147,7 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
           "there is no zone "
               + quote(name)
               + Suggestion.nearest(ZoneId.getAvailableZoneIds(), name)
+                  .filter(near -> near.contains("/") || near.equalsIgnoreCase(name))
                   .map(near -> ". Did you mean " + quote(near) + "?")
                   .orElse(". Name one such as 'Europe/Paris'"));
     }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Hints {
   static final String WILDCARDS = ". In LIKE, * stands for any run and ? for one character";
+  private static final String CHOICE = ". Write TERNARY(test, a, b)";
 
   private static final Map<String, String> FUNCTIONS =
       Map.ofEntries(
@@ -30,11 +31,19 @@ public final class Hints {
           Map.entry("date", "day(x)"),
           Map.entry("date_trunc", "day(x), week(x), month(x) or year(x)"),
           Map.entry("today", "day(now())"),
+          Map.entry("weeks", "days(7 * n)"),
+          Map.entry("months", "days(n), or compare periods, as in month(x) == month(now())"),
+          Map.entry("years", "days(n), or compare periods, as in year(x) == year(now())"),
+          Map.entry("hour", "hours(n) for a duration. The shortest period is day(x)"),
+          Map.entry("minute", "minutes(n) for a duration. The shortest period is day(x)"),
+          Map.entry("greatest", "TERNARY(a > b, a, b)"),
+          Map.entry("least", "TERNARY(a < b, a, b)"),
+          Map.entry("@count", "SUBQUERY(lines, $l, $l.price > 5).@count to count what matches"),
           Map.entry("count", "a key path such as lines.@count"),
           Map.entry("sum", "a key path such as lines.@sum.price"),
           Map.entry("avg", "a key path such as lines.@avg.price"),
-          Map.entry("min", "a key path such as lines.@min.price"),
-          Map.entry("max", "a key path such as lines.@max.price"));
+          Map.entry("min", "a key path such as lines.@min.price, or TERNARY(a < b, a, b)"),
+          Map.entry("max", "a key path such as lines.@max.price, or TERNARY(a > b, a, b)"));
 
   private Hints() {}
 
@@ -83,7 +92,9 @@ public final class Hints {
     if (name.equals("None") || name.equals("undefined")) {
       return cause + ". Write nil or NULL";
     }
-    if (name.matches("(?s).*[()*+/].*")) {
+    if (name.matches("(?is)count(\\(.*\\))?|(sum|avg|min|max)\\(.*\\)")) {
+      return cause + ". Write a total as @count or @sum.price, or as lines.@count for a to-many";
+    } else if (name.matches("(?s).*[()*+/].*")) {
       return cause
           + ". Give an expression a name under \"derived\" in the model, and use that name";
     } else if (name.matches("(?i)now|current_timestamp|current_date|today")) {
@@ -100,8 +111,12 @@ public final class Hints {
             Stream.of(Functions.Name.values()).map(Functions.Name::text).toList(), name);
   }
 
-  static String forCharacter(char character) {
-    return switch (character) {
+  /** Takes the text from the character that has no meaning. */
+  static String forCharacter(String rest) {
+    if (rest.matches("(?s)\\?\\s*('[^']*'|\"[^\"]*\"|[^'\":]+)\\s*:.*")) {
+      return CHOICE;
+    }
+    return switch (rest.charAt(0)) {
       case '`' -> ". Write a name without quotes";
       case '‘', '’', '“', '”', '„', '´' -> ". Put text in straight quotes: 'text'";
       case '&' -> ". Write AND";
@@ -117,6 +132,10 @@ public final class Hints {
   static String forToken(Token before, Token found) {
     if (before.is("WHERE")) {
       return ". Leave out the word WHERE";
+    } else if (before.is("CASE")) {
+      return CHOICE;
+    } else if (before.is(".") && found.is("(")) {
+      return ". Give the expression a name under \"derived\" in the model, and use that name";
     } else if (found.is("ILIKE")) {
       return ". Write LIKE[c] to ignore case" + WILDCARDS;
     } else if (found.is("STARTSWITH", "STARTS", "BEGINS", "ENDS")) {

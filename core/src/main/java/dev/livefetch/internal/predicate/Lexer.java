@@ -80,7 +80,7 @@ final class Lexer {
         column,
         quote(Character.toString(text.codePointAt(at)))
             + " has no meaning here"
-            + Hints.forCharacter(first));
+            + Hints.forCharacter(text.substring(at)));
   }
 
   private @Nullable String take(Pattern pattern) {

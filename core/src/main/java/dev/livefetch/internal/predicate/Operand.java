@@ -47,7 +47,7 @@ sealed interface Operand {
         column(),
         this instanceof Duration
             ? "a duration must be added to a time, or taken from one, as in now() - minutes(15)"
-            : "the time between two others can only be compared with a duration, as in"
+            : "one time minus another can only be compared with a duration, as in"
                 + " now() - createdAt > minutes(15)");
   }
 

@@ -90,7 +90,9 @@ public final class ViewReader {
     List<Projection> properties =
         grouping.withKeys(
             faults.attempt(
-                () -> new PropertiesReader(clauses, ViewReader::refuse, reader.work).read(grouped),
+                () ->
+                    new PropertiesReader(clauses, ViewReader::refuseInChildren, reader.work)
+                        .read(grouped),
                 List.of()));
     List<Projection> totals = grouping.totals();
     faults.throwIfAny();
@@ -194,6 +196,16 @@ public final class ViewReader {
             + name
             + "\" or \"ANY keyPath == "
             + name
-            + "\", or in an OR of only such tests on it, so that each change finds its instances");
+            + "\", or in an OR of only such tests on it, so that each change finds its instances."
+            + " To test an expression, give it a name under \"derived\"");
+  }
+
+  private static Object refuseInChildren(Syntax.Variable variable) {
+    throw Syntax.fault(
+        variable.column(),
+        "$"
+            + variable.name()
+            + " cannot stand here, since a row is the same in every instance of a view."
+            + " Make the rows objects that belong to one instance, such as memberships");
   }
 }

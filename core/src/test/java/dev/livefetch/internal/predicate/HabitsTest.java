@@ -164,6 +164,17 @@ class HabitsTest {
         rank is None -> NULL or nil
         rank NOT NULL -> IS NOT NULL
         lower(status) = 'a' -> no function "lower". Write lowercase(x)
+        done ? 'a' : 'b' -> Write TERNARY
+        rank > ? AND status == 'a:b' -> $name
+        CASE WHEN done THEN 1 END == 1 -> Write TERNARY
+        max(rank, 0) > 1 -> TERNARY(a > b, a, b)
+        dueDate > day(now()) - weeks(1) -> days(7 * n)
+        tags.@count(1) > 0 -> Write SUBQUERY
+        tags.@sum.(1) > 0 -> under "derived"
+        SUBQUERY(tags, $t, label == 'x').@count > 0 -> Write $t.label
+        count > 1 -> as lines.@count
+        dueDate == day(now(), 'PDT') -> Name one such as
+        dueDate == day(now(), 'Europe/Pari') -> Did you mean "Europe/Paris"
         dueDate > 2024-03-31 -> in quotes
         status == 'a' OR 'b' -> expected a comparison
         (rank, done) = (1, 1) -> got a list

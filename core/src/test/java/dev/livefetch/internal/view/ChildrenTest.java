@@ -159,7 +159,7 @@ class ChildrenTest extends ViewCase {
           [{messages: {limt: 1}}]                     | has no field "limt". Did you mean "limit"?
           [{messages: [n]}]                           | a list of children must be
           [{messages: {sort: m}}]                     | in the children "messages": "sort" names "m"
-          [{messages: {where: n == $x}}]              | $x must appear as a top-level
+          [{messages: {where: n == $x}}]              | a row is the same in every instance
           [{id: {}}]                                  | ends in a to-many
           [{messages: {}, seats: {}}]                 | one to-many with its children
           [{messages: {}}, {messages: {limit: 1}}]    | names "messages" twice
