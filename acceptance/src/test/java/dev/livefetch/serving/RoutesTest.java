@@ -177,6 +177,11 @@ class RoutesTest {
   }
 
   @Test
+  void aVariableWithoutItsPrefixIsRefusedWithTheWayToWriteIt() {
+    assertThat(api.get("/v1/views/inbox?owner=me").json().string("detail")).contains("var.owner");
+  }
+
+  @Test
   void theStreamSendsASnapshotOnlyToAClientThatIsBehind() {
     String path = "/v1/views/inbox/stream?store=stream&var.owner=me";
     api.send(with(insert("Note", "first"), "store", "stream")).ok();

@@ -95,7 +95,18 @@ record Exchange(HttpRequest<?> request, Settings settings) {
         .only(Stream.concat(Stream.of("store"), Stream.of(known)).toList());
   }
 
+  /** Refuses every other parameter but {@code store}. */
   Map<String, String> variables() {
+    for (String name : request.getParameters().names()) {
+      if (!name.equals("store") && !name.startsWith("var.")) {
+        throw Code.INVALID_REQUEST.at(
+            JsonInput.path(List.of(name)),
+            "the query has no field "
+                + quote(name)
+                + ". It takes \"store\", and each variable as "
+                + quote("var." + name));
+      }
+    }
     return request.getParameters().names().stream()
         .filter(name -> name.startsWith("var."))
         .collect(

@@ -156,7 +156,6 @@ final class ViewRoutes {
 
   private Function<Catalog, InstanceKey> instance(Exchange exchange, String name) {
     String store = exchange.store(Grant.Right.READ);
-    exchange.parameters();
     Map<String, String> variables = exchange.variables();
     return catalog -> InstanceKey.of(catalog.view(name), store, variables, settings.limits());
   }
