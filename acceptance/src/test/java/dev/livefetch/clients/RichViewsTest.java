@@ -157,16 +157,7 @@ class RichViewsTest {
     }
     assertThat(
             Program.run(
-                    "fetch",
-                    "Line",
-                    "--group-by",
-                    "dish",
-                    "--properties",
-                    "@count",
-                    "--url",
-                    api.url(),
-                    "--store",
-                    "watched")
+                    "fetch", "Line", "--group-by", "dish", "--url", api.url(), "--store", "watched")
                 .out()
                 .lines())
         .containsExactly("dish  @count", "Soup  1", "Tea   2");

@@ -62,7 +62,7 @@ final class FetchCommand extends StoreCommand {
       names = "--group-by",
       paramLabel = "KEY",
       split = ",",
-      description = "Prints groups. --properties and --sort then take totals, such as @count.")
+      description = "Prints groups with their @count. --properties and --sort then take totals.")
   List<String> groupBy = new ArrayList<>();
 
   @Option(
@@ -101,7 +101,7 @@ final class FetchCommand extends StoreCommand {
     boolean grouped =
         !groupBy.isEmpty() || properties.stream().anyMatch(name -> name.strip().startsWith("@"));
     if (count && !groupBy.isEmpty()) {
-      throw usage("--count counts objects. To count those of each group, pass --properties @count");
+      throw usage("--count counts all objects. Leave it out to count those of each group");
     } else if (count) {
       request.put("result", "count");
       long found = fetch(routes, request).count("count");
@@ -110,6 +110,9 @@ final class FetchCommand extends StoreCommand {
     }
     String shape = grouped ? "dictionaries" : "objects";
     request.put("result", shape);
+    if (grouped && properties.isEmpty()) {
+      request.put("properties", List.of("@count"));
+    }
     request.put("groupBy", grouped ? groupBy.stream().map(String::strip).toList() : null);
     do {
       Fields page = fetch(routes, request);
