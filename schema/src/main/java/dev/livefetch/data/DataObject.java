@@ -29,7 +29,7 @@ public record DataObject(
     Object value = values.get(property);
     if (value == null && !values.containsKey(property)) {
       throw new IllegalArgumentException(
-          entity
+          (version == 0 ? "The row" : entity)
               + " has no property "
               + quote(property)
               + "."
