@@ -71,7 +71,7 @@ public final class Collation {
     return listed;
   }
 
-  /** A value that is not listed gives nil. */
+  /** A value that is not listed, as the past can have, gives nil. */
   public @Nullable Object key(String text) {
     if (alphabet == null) {
       int place = listed.indexOf(text);

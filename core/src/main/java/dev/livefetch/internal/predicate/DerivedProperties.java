@@ -1,6 +1,5 @@
 package dev.livefetch.internal.predicate;
 
-import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -109,37 +108,6 @@ public final class DerivedProperties {
     return new Expression.Choice(test, value, new Expression.Constant(null, value.type()));
   }
 
-  private static Expression sortedAs(List<String> order, Expression value) {
-    if (value.type() != ValueType.STRING) {
-      throw Code.INVALID_PREDICATE.because(
-          "\"sortAs\" needs a string, not " + value.type().description());
-    }
-    for (String outcome : fixedOutcomes(value).toList()) {
-      if (!order.contains(outcome)) {
-        throw Code.INVALID_PREDICATE.because(
-            "it can be " + quote(outcome) + ", which its \"sortAs\" does not list");
-      }
-    }
-    return new Expression.Call(
-        Expression.Function.SORTED_AS,
-        Stream.concat(
-                Stream.of(value),
-                order.stream().map(text -> new Expression.Constant(text, ValueType.STRING)))
-            .toList());
-  }
-
-  private static Stream<String> fixedOutcomes(Expression value) {
-    if (value instanceof Expression.Choice choice) {
-      return Stream.concat(fixedOutcomes(choice.ifTrue()), fixedOutcomes(choice.ifFalse()));
-    } else if (value instanceof Expression.Call call
-        && call.function() == Expression.Function.COALESCE) {
-      return call.arguments().stream().flatMap(DerivedProperties::fixedOutcomes);
-    }
-    return value instanceof Expression.Constant constant && constant.value() instanceof String text
-        ? Stream.of(text)
-        : Stream.empty();
-  }
-
   private Expression bind(Derived derived) {
     Expression value =
         Binder.value(
@@ -149,7 +117,7 @@ public final class DerivedProperties {
               throw Syntax.fault(variable.column(), "a derived property can have no variable");
             });
     if (!derived.sortAs().isEmpty()) {
-      value = sortedAs(derived.sortAs(), value);
+      value = ListedOrder.of(derived.sortAs(), value);
     }
     if (value.flatten().count() > MAX_TERMS) {
       throw Code.TOO_LARGE.because(

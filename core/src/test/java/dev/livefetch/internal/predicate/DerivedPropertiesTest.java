@@ -226,9 +226,10 @@ class DerivedPropertiesTest {
           {text: "1"}                      | A.text is already declared by A
           {x: {sum: least}}                | needs an expression
           {x: {value: least, sortAs: [a]}} | "sortAs" needs a string, not an integer
+          {x: {value: text, sortAs: [a]}}  | it can be any text
           {x: {value: text, sortAs: sv}}   | "sortAs" of A.x must list its values once each
           {x: {value: text, sortAs: [a, a]}} | "sortAs" of A.x must list its values once each
-          {x: {value: "coalesce(missing, TERNARY(least > 0, 'a', 'b'))", sortAs: [a, B]}} | it can be "b", which its "sortAs" does not list
+          {x: {value: "TERNARY(least > 0, 'a', 'b')", sortAs: [a, B]}} | it can be "b", which its "sortAs" does not list
           """)
   void aWrongOneIsRefusedWithTheCause(String derived, String cause) {
     assertThatThrownBy(() -> new MemoryEngine(probeModel(derived))).hasMessageContaining(cause);

@@ -28,7 +28,7 @@ class SortsTest {
           derived:
             size: {value: "TERNARY(length(text) > 2, 'long', TERNARY(length(text) > 1, 'medium', 'brief'))", sortAs: [medium, long, brief]}
             same: size
-            free: {value: text, sortAs: [z, af]}
+            stage: {value: "coalesce(status, 'none')", sortAs: [ready, none, new, cooking]}
       views:
         first: {entity: Word, sort: [text NULLS LAST], limit: 3}
         board: {entity: Word, sectionBy: status, sort: [-text]}
@@ -69,7 +69,7 @@ class SortsTest {
           size                      | A9 a2 af äb a10 nil z
           -same                     | nil z a10 A9 a2 af äb
           stem.same NULLS LAST      | nil z a2 A9 a10 af äb
-          free NULLS LAST           | z af A9 a10 a2 nil äb
+          stage                     | a10 af nil äb A9 z a2
           """)
   void nilGoesWhereTheKeySaysOnEveryPage(String key, String sorted) {
     try (Engine engine = words(MODEL.formatted("natural"))) {

@@ -340,7 +340,12 @@ final class RandomGraphs {
         };
     Object definition =
         typed[1].equals("string") && chance(40)
-            ? map("value", typed[0], "sortAs", List.of("b", "A", "a"))
+            ? map(
+                "value",
+                "TERNARY(%1$s < 'b', 'a', TERNARY(%1$s == nil, nil, 'b'))"
+                    .formatted(path(entity, "string")),
+                "sortAs",
+                List.of("b", "A", "a"))
             : typed[0];
     derived.computeIfAbsent(entity, unused -> new LinkedHashMap<>()).put(name, definition);
     paths.get(entity).add(name + ":" + typed[1]);
