@@ -32,6 +32,11 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
    */
   Map<String, Instant> soonestDue(int limit);
 
+  /** Runs work whose many small reads may all take as long as they need. */
+  default void withoutTimeout(Runnable work) {
+    work.run();
+  }
+
   /** Starts the time that one mutation's queries may take together. */
   default void beginMutation() {}
 

@@ -324,7 +324,9 @@ public final class Writer {
         return true;
       }
       awaitCommit();
-      return timeKeeper.pass(due, now, maintainer, this) && !full;
+      boolean[] reached = {false};
+      storage.withoutTimeout(() -> reached[0] = timeKeeper.pass(due, now, maintainer, this));
+      return reached[0] && !full;
     }
 
     void answerAll(List<Mutation> mutations) {

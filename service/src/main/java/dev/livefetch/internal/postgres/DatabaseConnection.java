@@ -45,6 +45,7 @@ public final class DatabaseConnection implements AutoCloseable {
   private long matchedNanos;
 
   private boolean shortened;
+  private boolean lifted;
 
   DatabaseConnection(Jdbi jdbi, Layout layout, int timeoutMillis) {
     this.timeoutMillis = timeoutMillis;
@@ -184,8 +185,15 @@ public final class DatabaseConnection implements AutoCloseable {
     execute(Sql.of("SET CONSTRAINTS ALL IMMEDIATE"));
   }
 
-  /** Lifts the time-outs for work that must finish, inside a transaction. */
+  /**
+   * Lifts the time-outs for work that must finish, inside a transaction that the work does not end.
+   * It takes two statements, and none inside another such call.
+   */
   public void withoutTimeout(Runnable work) {
+    if (lifted) {
+      work.run();
+      return;
+    }
     DriverFailures.run(
         () -> {
           Connection connection = handle.getConnection();
@@ -193,8 +201,15 @@ public final class DatabaseConnection implements AutoCloseable {
           deadline = null;
           execute(Sql.of("SET LOCAL statement_timeout = 0"));
           connection.setNetworkTimeout(Runnable::run, (int) LONGEST_WORK.toMillis());
-          work.run();
-          connection.setNetworkTimeout(Runnable::run, socketMillis);
+          lifted = true;
+          try {
+            work.run();
+          } finally {
+            lifted = false;
+            if (!connection.isClosed()) {
+              connection.setNetworkTimeout(Runnable::run, socketMillis);
+            }
+          }
           shortened = true;
           restoreTimeouts();
         });

@@ -7,11 +7,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
@@ -125,6 +128,32 @@ class ClockOnPostgresTest extends ClockTest {
               .hasSize(2000);
           assertThat(postgres.rowsRead() - before).isBetween(2000L, 10_000L);
         });
+  }
+
+  @Test
+  void theTimeoutStaysLiftedForAllTheQueriesOfAStepAndThenReturns() {
+    define("{entity: Order, properties: late}");
+    DatabaseConnection connection = ((PostgresEngine) engine).connection();
+    List<String> seen = new ArrayList<>();
+    Runnable look =
+        () ->
+            connection
+                .findOne(Sql.of("SHOW statement_timeout"), row -> row.getString(1))
+                .ifPresent(seen::add);
+
+    connection.useTransaction(
+        () -> {
+          look.run();
+          connection.withoutTimeout(
+              () -> {
+                connection.withoutTimeout(look);
+                look.run();
+              });
+          look.run();
+        });
+
+    assertThat(seen.get(0)).isNotEqualTo("0");
+    assertThat(seen).containsExactly(seen.get(0), "0", "0", seen.get(0));
   }
 
   private void inTimetable(BiConsumer<Timetable, Graph> work) {

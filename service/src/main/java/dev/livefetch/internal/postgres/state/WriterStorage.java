@@ -162,7 +162,7 @@ public final class WriterStorage implements Storage {
     return new StoredObjects(
         (moment, query) -> {
           long[] result = {0};
-          runWithoutTimeout(
+          withoutTimeout(
               () ->
                   result[0] =
                       query.applyAsLong(
@@ -185,7 +185,7 @@ public final class WriterStorage implements Storage {
       BiConsumer<InstanceKey, InstanceSource.Row> found) {
     ObjectQueries.Content content =
         view.windowed() ? ObjectQueries.Content.OBJECTS : ObjectQueries.Content.IDS;
-    runWithoutTimeout(
+    withoutTimeout(
         () ->
             byMoment(view, instances)
                 .forEach(
@@ -208,6 +208,11 @@ public final class WriterStorage implements Storage {
         run(() -> connection.dao(GroupsDao.class).first(lists, limit, found));
       }
     };
+  }
+
+  @Override
+  public void withoutTimeout(Runnable work) {
+    run(() -> connection.withoutTimeout(work));
   }
 
   @Override
@@ -265,10 +270,6 @@ public final class WriterStorage implements Storage {
         .collect(
             Collectors.groupingBy(
                 instance -> requireNonNull(heads.get(instance.store())).moment()));
-  }
-
-  private void runWithoutTimeout(Runnable work) {
-    run(() -> connection.withoutTimeout(work));
   }
 
   private void run(Runnable work) {
