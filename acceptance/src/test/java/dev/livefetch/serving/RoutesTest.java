@@ -173,7 +173,7 @@ class RoutesTest {
         .isEqualTo(
             JsonInput.parse(
                 """
-        {"view": "inbox", "store": "default", "variables": {"owner": "nobody"}, "epoch": 1, "version": 0, "seq": 0, "count": 0, "sections": [{"name": null, "indexTitle": null, "objects": []}]}"""));
+        {"view": "inbox", "store": "default", "variables": {"owner": "nobody"}, "epoch": 1, "version": 0, "seq": 0, "time": "1970-01-01T00:00:00Z", "count": 0, "sections": [{"name": null, "indexTitle": null, "objects": []}]}"""));
   }
 
   @Test
