@@ -127,6 +127,8 @@ class RichViewsTest {
         .map(line -> line.get("dish"))
         .containsExactly("Tea", "Soup");
     assertThatThrownBy(() -> first.children("total")).hasMessageContaining("holds no children");
+    assertThatThrownBy(() -> first.with("lines", Map.of("omitted", "too-large")).children("lines"))
+        .hasMessageContaining("Give them a \"limit\"");
     assertThat(kitchen.fetch("Line").groupBy("dish").properties(Dish.class, "@count").all())
         .containsExactly(new Dish("Soup", 1), new Dish("Tea", 2));
     assertThat(kitchen.fetch("Line").totals("@max.price")).isEqualTo(Map.of("@max.price", 5L));

@@ -10,6 +10,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Projection;
@@ -139,13 +140,11 @@ public final class MemoryEngine extends Engine {
   }
 
   private byte[] form(StoredObject object, List<Projection> properties) {
-    return Projection.writeObject(
-            object,
-            properties,
-            new Evaluator(state, Moment.of(time), WorkMeter.NONE)
-                .values(Projection.values(properties), object),
-            0,
-            new JsonOutput().beginObject())
+    Object[] values =
+        new Evaluator(state, Moment.of(time), WorkMeter.NONE)
+            .values(Projection.values(properties), object);
+    ChildList.requireAll(properties, values, 0);
+    return Projection.writeObject(object, properties, values, 0, new JsonOutput().beginObject())
         .endObject()
         .take();
   }

@@ -42,9 +42,18 @@ public record DataObject(
    * Returns the children that a row shows under this name, or none if its path to them is nil.
    *
    * @throws IllegalArgumentException if the property holds something else
+   * @throws IllegalStateException if the view omitted them, since they made the row too large
    */
   public List<DataObject> children(String property) {
     Object value = get(property);
+    if (value instanceof Map<?, ?> marker && marker.containsKey("omitted")) {
+      throw new IllegalStateException(
+          "the children "
+              + quote(property)
+              + " of the row "
+              + quote(id)
+              + " were omitted, since they made it too large. Give them a \"limit\" in the view.");
+    }
     if (value != null
         && !(value instanceof List<?> items && items.stream().allMatch(DataObject::isForm))) {
       throw new IllegalArgumentException(

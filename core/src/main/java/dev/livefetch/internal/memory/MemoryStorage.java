@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.context.ChangeLog;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.Layer;
@@ -21,6 +22,7 @@ import dev.livefetch.internal.view.GroupRows;
 import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.RowSize;
 import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -101,14 +103,14 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
         view,
         List.of(instance),
         IndexPathCounter.rowsNeeded(view),
-        (same, row) -> rows.add(view.publish(row)));
+        (same, row) -> rows.add(view.publish(RowSize.fit(view, row, Limits.DEFAULT))));
     return rows.stream().skip(view.selection().offset()).toList();
   }
 
   /** An instance's snapshot, as JSON. */
   public byte[] snapshot(InstanceKey instance) {
     JsonOutput json = new JsonOutput();
-    SnapshotWriter writer = new SnapshotWriter(instance, viewGroups, () -> json);
+    SnapshotWriter writer = new SnapshotWriter(instance, viewGroups, Limits.DEFAULT, () -> json);
     writer.begin(
         versions.getOrDefault(instance, 0L),
         seq(instance.store()),

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Accumulator permits Total, ChildList {
   static Accumulator of(Expression.Aggregate aggregate) {
     return aggregate.element() instanceof Expression.Child child
-        ? new ChildList(aggregate.many(), child.limit())
+        ? new ChildList(child.limit())
         : new Total(aggregate.reduction(), aggregate.element().type());
   }
 

@@ -1,10 +1,11 @@
 package dev.livefetch.internal.predicate;
 
 import dev.livefetch.data.Bytes;
-import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.model.Relationship;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -16,13 +17,16 @@ public final class ChildList implements Accumulator {
   /** The most that the children of one row can take under one name. */
   public static final int MAX_BYTES = 4 << 20;
 
+  /** Stands for a list that is too large to show, and for a child that has such a list. */
+  public static final JsonOutput.Encoded OMITTED =
+      new JsonOutput.Encoded(JsonOutput.bytes(Map.of("omitted", "too-large")));
+
   private static final int SLACK = 16;
   private static final int ENTRY_BYTES = 140;
 
   /** One child: where it sorts, and its form. */
   record Entry(Bytes key, JsonOutput.Encoded form) {}
 
-  private final Relationship many;
   private final long limit;
   private final TreeMap<Bytes, JsonOutput.Encoded> forms = new TreeMap<>();
   private @Nullable Bytes boundary;
@@ -31,18 +35,31 @@ public final class ChildList implements Accumulator {
   private long keyBytes;
 
   /** Takes 0 for no limit. */
-  ChildList(Relationship many, long limit) {
-    this.many = many;
+  ChildList(long limit) {
     this.limit = limit == 0 ? Long.MAX_VALUE : limit;
   }
 
-  public static RejectedException tooLarge(Relationship many) {
-    return Code.TOO_LARGE.because(
-        "the children from "
-            + many
-            + " take over "
-            + (MAX_BYTES >> 20)
-            + " MiB in one row. Give them a \"limit\", or fewer \"properties\".");
+  public static boolean isList(Expression value) {
+    return value instanceof Expression.Aggregate aggregate
+        && aggregate.reduction() == Expression.Reduction.LIST;
+  }
+
+  public static boolean anyOmitted(@Nullable Object[] values) {
+    return Arrays.asList(values).contains(OMITTED);
+  }
+
+  /** A fetch shows every list or fails. Takes the values of its properties, from that index on. */
+  public static void requireAll(List<Projection> properties, @Nullable Object[] values, int from) {
+    for (int i = 0; i < properties.size(); i++) {
+      if (OMITTED.equals(values[from + i])) {
+        throw Code.TOO_LARGE.because(
+            "the children from "
+                + ((Expression.Aggregate) properties.get(i).value()).many()
+                + " take over "
+                + (MAX_BYTES >> 20)
+                + " MiB in one row. Give them a \"limit\", or fewer \"properties\".");
+      }
+    }
   }
 
   /** How many of the first children fill it, and show whether more follow. */
@@ -52,7 +69,7 @@ public final class ChildList implements Accumulator {
 
   @Override
   public ChildList copy() {
-    ChildList copy = new ChildList(many, limit);
+    ChildList copy = new ChildList(limit);
     copy.forms.putAll(forms);
     copy.boundary = boundary;
     copy.tooLarge = tooLarge;
@@ -91,10 +108,10 @@ public final class ChildList implements Accumulator {
 
   @Override
   public Object result() {
-    if (tooLarge) {
-      throw tooLarge(many);
-    }
-    return new JsonOutput.Encoded(JsonOutput.bytes(forms.values().stream().limit(limit).toList()));
+    List<JsonOutput.Encoded> shown = forms.values().stream().limit(limit).toList();
+    return tooLarge || shown.contains(OMITTED)
+        ? OMITTED
+        : new JsonOutput.Encoded(JsonOutput.bytes(shown));
   }
 
   @Override

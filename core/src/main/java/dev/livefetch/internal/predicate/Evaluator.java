@@ -249,6 +249,10 @@ public final class Evaluator {
 
   private ChildList.Entry child(Expression.Child child, StoredObject object) {
     @Nullable Object[] values = values(child.columns(), object);
+    Bytes key = Bytes.of(SortOrder.key(child.sort(), values, object.id()));
+    if (ChildList.anyOmitted(values)) {
+      return new ChildList.Entry(key, ChildList.OMITTED);
+    }
     json = json == null ? new JsonOutput() : json;
     byte[] form =
         Projection.writeObject(
@@ -256,8 +260,7 @@ public final class Evaluator {
             .endObject()
             .take();
     meter.charge(form.length / 8);
-    return new ChildList.Entry(
-        Bytes.of(SortOrder.key(child.sort(), values, object.id())), new JsonOutput.Encoded(form));
+    return new ChildList.Entry(key, new JsonOutput.Encoded(form));
   }
 
   private @Nullable Object collate(Expression.Collated collated, StoredObject[] scopes) {

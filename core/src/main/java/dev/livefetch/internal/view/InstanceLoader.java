@@ -2,6 +2,7 @@ package dev.livefetch.internal.view;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,11 +24,13 @@ final class InstanceLoader {
   private record Query(View view, long limit) {}
 
   private final InstanceSource source;
+  private final Limits limits;
   private final Receiver receiver;
   private final JsonOutput json = new JsonOutput();
   private @Nullable Filling current;
 
-  InstanceLoader(InstanceSource source, Receiver receiver) {
+  InstanceLoader(InstanceSource source, Limits limits, Receiver receiver) {
+    this.limits = limits;
     this.source = source;
     this.receiver = receiver;
   }
@@ -111,7 +114,7 @@ final class InstanceLoader {
           view.position(row.id(), row.values()),
           leavesFirst != null && leavesFirst
               ? Instance.NEVER_SHOWN
-              : () -> view.writeForm(row, json).take());
+              : () -> view.writeForm(RowSize.fit(view, row, limits), json).take());
       if (leavesFirst == null && ++staying == instance.capacity()) {
         instance.close();
       }

@@ -1,7 +1,10 @@
 package dev.livefetch.internal.view;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -30,13 +33,21 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
             change.key().id(),
             before == null ? null : view.position(before.id(), before.values()),
             after == null ? null : view.position(after.id(), after.values()),
-            new Form(encoder(view, after, delta.json), delta.memory),
+            new Form(encoder(view, after, delta.limits, delta.json), delta.memory),
             before == null
                 || after == null
                 || (view.publishesWholeObjects() ? written : !same(before, after)),
             /* destroyed= */ change.after() == null);
     if (!route(before, after, row)) {
       return;
+    }
+    // A row that is too large already can be changed, or it could never be made smaller in steps.
+    if (delta.isOfMutation()
+        && RowSize.isTooLarge(view, after, delta.limits)
+        && !RowSize.isTooLarge(view, before, delta.limits)) {
+      throw delta.limits.exceeded(
+          Limit.RECORD_BYTES,
+          "with its children, the row of " + change.latest() + " in the view " + quote(view));
     }
     long kept =
         after == null
@@ -54,6 +65,7 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
                     delta.changes.parent(),
                     evaluators.after.moment(),
                     change.key(),
+                    delta.limits,
                     delta.json));
         kept = 0;
       }
@@ -111,19 +123,20 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
   }
 
   private static Supplier<byte[]> rereading(
-      View view, Graph batch, Moment moment, ObjectKey key, JsonOutput json) {
+      View view, Graph batch, Moment moment, ObjectKey key, Limits limits, JsonOutput json) {
     return () ->
         encoder(
                 view,
                 row(view, new Evaluator(batch, moment, WorkMeter.NONE), batch.object(key)),
+                limits,
                 json)
             .get();
   }
 
   /** Static, so that a form does not keep the mutation's layer. */
   private static Supplier<byte[]> encoder(
-      View view, InstanceSource.@Nullable Row row, JsonOutput json) {
-    return () -> view.writeForm(requireNonNull(row), json).take();
+      View view, InstanceSource.@Nullable Row row, Limits limits, JsonOutput json) {
+    return () -> view.writeForm(RowSize.fit(view, requireNonNull(row), limits), json).take();
   }
 
   private static InstanceSource.@Nullable Row row(

@@ -2,6 +2,7 @@ package dev.livefetch.internal.view;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import java.time.Instant;
 import java.util.List;
@@ -11,12 +12,15 @@ import java.util.function.Supplier;
 public final class SnapshotWriter {
   private final InstanceKey instance;
   private final View view;
+  private final Limits limits;
   private final StoredTotals totals;
   private final Supplier<JsonOutput> json;
   private final IndexPathCounter paths;
 
   /** Asks for the output anew at each row. */
-  public SnapshotWriter(InstanceKey instance, GroupSource groups, Supplier<JsonOutput> json) {
+  public SnapshotWriter(
+      InstanceKey instance, GroupSource groups, Limits limits, Supplier<JsonOutput> json) {
+    this.limits = limits;
     this.instance = instance;
     this.view = instance.view();
     this.totals = new StoredTotals(groups, view, List.of(instance));
@@ -54,7 +58,7 @@ public final class SnapshotWriter {
       }
       openSection();
     }
-    view.writeForm(row, json.get());
+    view.writeForm(RowSize.fit(view, row, limits), json.get());
   }
 
   public void end() {

@@ -10,6 +10,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -65,6 +66,7 @@ public final class View {
   private final List<Binding> bindings;
   private final List<Projection> properties;
   private final List<Expression> columns;
+  private final boolean hasChildren;
   private final Dependencies dependencies;
   private final @Nullable Aggregation groups;
   private final @Nullable Aggregation listTotals;
@@ -88,6 +90,7 @@ public final class View {
     this.bindings = bindings;
     this.properties = shape.properties();
     this.columns = concat(selection.sortValues(), Projection.values(properties));
+    this.hasChildren = columns.stream().anyMatch(ChildList::isList);
     Selection bound = instanceSelection();
     List<Term> ofRows = concat(List.of(bound.where()), columns);
     this.dependencies =
@@ -291,6 +294,10 @@ public final class View {
 
   public boolean publishesWholeObjects() {
     return properties.isEmpty();
+  }
+
+  boolean hasChildren() {
+    return hasChildren;
   }
 
   Dependencies dependencies() {

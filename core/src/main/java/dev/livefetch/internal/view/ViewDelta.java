@@ -63,12 +63,12 @@ public final class ViewDelta {
   final Layer changes;
   final String store;
   final JsonOutput json;
+  final Limits limits;
   final MemoryMeter memory;
 
   private final Map<InstanceKey, List<RowChange>> rows = new LinkedHashMap<>(4);
   private final List<GroupEdit> groupEdits = new ArrayList<>(0);
   private final StoreChange step;
-  private final Limits limits;
   private @Nullable Instant due;
   private @Nullable View current;
   private long keptBytes;
@@ -103,6 +103,10 @@ public final class ViewDelta {
 
   void setDue(@Nullable Instant moment) {
     due = moment;
+  }
+
+  boolean isOfMutation() {
+    return step.passed().isEmpty();
   }
 
   Map<InstanceKey, List<RowChange>> rows() {

@@ -187,7 +187,7 @@ public final class ViewMaintainer {
     }
     if (!missing.isEmpty()) {
       awaitOnce.run();
-      new InstanceLoader(source, replay).load(missing);
+      new InstanceLoader(source, limits, replay).load(missing);
     }
     for (InstanceChanges.Step step : steps) {
       if (!step.parts.isEmpty()) {

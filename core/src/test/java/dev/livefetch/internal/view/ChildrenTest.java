@@ -50,6 +50,19 @@ class ChildrenTest extends ViewCase {
               properties: [unread, {thread.messages: {sort: -n, limit: 1, properties: n}}]
           """;
 
+  static final String SCHEDULED =
+      """
+      entities:
+        Topic:
+          attributes: {name: {type: string, default: ""}}
+          relationships:
+            posts: {to: Post, many: true, inverse: topic}
+        Post:
+          attributes: {at: timestamp, text: string}
+          relationships:
+            topic: {to: Topic, inverse: posts}
+      """;
+
   @Test
   void aChangeAmongTheChildrenThatShowUpdatesTheRowAndNoOtherDoes() {
     engine = start(INBOX, Engine.Options.standard());
@@ -133,6 +146,46 @@ class ChildrenTest extends ViewCase {
     assertThat(changeSetsOf(message(9))).hasSize(1);
   }
 
+  /** Five are too many for a record, and nine too many for a list. */
+  @ParameterizedTest
+  @CsvSource({"5, ''", "9, ''", "5, 'limit: 3,'", "9, 'limit: 3,'"})
+  void childrenThatTimeMakesTooLargeAreOmittedUntilTheyFit(int count, String window) {
+    engine = start(scheduled(window), Engine.Options.standard().withBudget(0));
+    schedule(count);
+
+    engine.passTimeTo(Engine.START.plusSeconds(60));
+
+    assertThat(engine.take(Output.Kind.CHANGES))
+        .flatMap(ViewCase::changes)
+        .containsExactly("update t {'name':'','posts':{'omitted':'too-large'}}");
+    assertThat(changeSetsOf(update("Topic", "t", "name", "x")))
+        .flatMap(ViewCase::changes)
+        .containsExactly("update t {'name':'x','posts':{'omitted':'too-large'}}");
+    for (int n = count - 1; n > 4; n--) {
+      engine.apply(delete("Post", n));
+    }
+    assertThat(changeSetsOf(delete("Post", 4)).get(0).objects("changes"))
+        .flatMap(change -> change.object("object").object("values").objects("posts"))
+        .map(post -> post.string("id"))
+        .containsExactly("0", "1", "2", "3");
+  }
+
+  @Test
+  void aListIsOmittedWhenTimeMakesOneOfItsChildrenTooLarge() {
+    engine =
+        start(
+            SCHEDULED
+                + "views: {v: {entity: Topic, properties: [{posts: {limit: 1, properties: [{topic.posts: {where: at <= now()}}]}}]}}",
+            Engine.Options.standard());
+    schedule(9);
+
+    engine.passTimeTo(Engine.START.plusSeconds(60));
+
+    assertThat(engine.take(Output.Kind.CHANGES))
+        .flatMap(ViewCase::changes)
+        .containsExactly("update t {'posts':{'omitted':'too-large'}}");
+  }
+
   @Test
   void aFetchOfTooManyChildrenSaysHowToAskForFewer() {
     engine = start(ENTITIES, Engine.Options.standard());
@@ -171,6 +224,30 @@ class ChildrenTest extends ViewCase {
                 new MemoryEngine(
                     ENTITIES + "views: {v: {entity: Thread, properties: " + properties + "}}"))
         .hasMessageContaining(cause);
+  }
+
+  static String scheduled(String window) {
+    return SCHEDULED
+        + "views: {v: {entity: Topic, %s properties: [name, {posts: {where: at <= now()}}]}}"
+            .formatted(window);
+  }
+
+  /** Gives a topic large posts that all fall due after a minute. */
+  void schedule(int count) {
+    engine.apply(insert("Topic", "t"));
+    for (int n = 0; n < count; n++) {
+      engine.apply(
+          insert(
+              "Post",
+              n,
+              "topic",
+              "t",
+              "at",
+              Engine.START.plusSeconds(60),
+              "text",
+              "x".repeat(500_000)));
+    }
+    engine.takeOutputs();
   }
 
   static Map<String, Object> message(int n) {

@@ -24,6 +24,7 @@ import dev.livefetch.internal.view.ChangeSetParts;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
+import dev.livefetch.internal.view.RowSize;
 import dev.livefetch.internal.view.StoredTotals;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewMaintainer;
@@ -184,8 +185,8 @@ final class FirstChangeSets {
               paths.sectionName(),
               totals.ofSection(requireNonNull(instance), paths.sectionName()));
         }
-        parts.insert(
-            row.id(), List.of(paths.section(), paths.row()), view.writeForm(row, json).take());
+        byte[] form = view.writeForm(RowSize.fit(view, row, limits), json).take();
+        parts.insert(row.id(), List.of(paths.section(), paths.row()), form);
       }
     }
 

@@ -15,6 +15,7 @@ import dev.livefetch.internal.postgres.state.Replay;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Projection;
@@ -225,6 +226,7 @@ public final class FetchPage {
       json.value(row.id());
       return;
     }
+    ChildList.requireAll(plan.properties(), row.values(), selection.sort().size());
     // A property that is itself named "store" takes the key in a flat dictionary.
     boolean shadowed =
         plan.shape() == Shape.DICTIONARIES

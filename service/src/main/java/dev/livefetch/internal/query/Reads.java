@@ -210,7 +210,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                       Optional.ofNullable(Snapshot.find(connection, catalog, instance));
                   snapshot
                       .filter(wanted)
-                      .ifPresent(found -> found.write(connection, catalog, instance, reply));
+                      .ifPresent(found -> found.write(connection, instance, limits, reply));
                   return snapshot;
                 }),
         () ->

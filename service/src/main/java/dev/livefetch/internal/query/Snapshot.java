@@ -1,6 +1,7 @@
 package dev.livefetch.internal.query;
 
 import dev.livefetch.internal.catalog.Catalog;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
@@ -49,7 +50,7 @@ public record Snapshot(long epoch, long version, long seq) {
   }
 
   /** Writes the snapshot's JSON, however large, inside the repeatable read that found it. */
-  void write(DatabaseConnection connection, Catalog catalog, InstanceKey instance, Spool reply) {
+  void write(DatabaseConnection connection, InstanceKey instance, Limits limits, Spool reply) {
     View view = instance.view();
     Instant time =
         connection
@@ -58,7 +59,7 @@ public record Snapshot(long epoch, long version, long seq) {
             .map(StoresDao.Row::time)
             .orElse(Instant.EPOCH);
     SnapshotWriter writer =
-        new SnapshotWriter(instance, connection.dao(GroupsDao.class), reply::json);
+        new SnapshotWriter(instance, connection.dao(GroupsDao.class), limits, reply::json);
     writer.begin(version, seq, time);
     connection.withoutTimeout(
         () ->

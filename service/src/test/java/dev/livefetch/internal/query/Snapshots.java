@@ -16,7 +16,8 @@ public final class Snapshots {
         (connection, catalog, reply) -> {
           InstanceKey instance =
               InstanceKey.of(catalog.view(view), store, variables, Limits.DEFAULT);
-          Snapshot.find(connection, catalog, instance).write(connection, catalog, instance, reply);
+          Snapshot.find(connection, catalog, instance)
+              .write(connection, instance, Limits.DEFAULT, reply);
         });
   }
 }

@@ -5,12 +5,16 @@ import static dev.livefetch.support.Json.map;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.query.Snapshots;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
+import dev.livefetch.support.ViewCase;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ChildrenOnPostgresTest extends ChildrenTest {
   @Override
@@ -34,6 +38,22 @@ class ChildrenOnPostgresTest extends ChildrenTest {
     assertThat(changeSetsOf(message(2001)))
         .map(set -> changes(set).get(0).replaceAll(".*'unread':(\\d+).*", "$1"))
         .containsExactlyInAnyOrder("2001", "11");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {5, 9})
+  void aSnapshotAndANewEpochOmitTheSameChildrenAsTimeDoes(int count) {
+    PostgresEngine postgres = new PostgresEngine(scheduled(""));
+    engine = postgres;
+    schedule(count);
+    engine.passTimeTo(Engine.START.plusSeconds(60));
+    String row = "{'name':'','posts':{'omitted':'too-large'}}";
+
+    assertThat(Snapshots.take(postgres, "v", "default", map()).objects("sections"))
+        .flatMap(section -> section.objects("objects"))
+        .map(object -> text(object.get("values")))
+        .containsExactly(row);
+    assertThat(postgres.refill()).flatMap(ViewCase::changes).containsExactly("insert t " + row);
   }
 
   @Test

@@ -32,7 +32,7 @@ public record ChildrenJson(Layout layout) {
   /** Takes the column of a row, which is cut off past the limit. */
   public JsonOutput.Encoded read(Aggregate children, String text) {
     if (text.codePointCount(0, text.length()) > ChildList.MAX_BYTES) {
-      throw ChildList.tooLarge(children.many());
+      return ChildList.OMITTED;
     }
     return forms(children, (List<?>) requireNonNull(JsonInput.parse(text)));
   }
@@ -50,15 +50,10 @@ public record ChildrenJson(Layout layout) {
         shown(children).stream()
             .map(
                 value ->
-                    isList(value)
+                    ChildList.isList(value)
                         ? sql.apply(value)
                         : Sql.of("to_json({0})", text(value.type(), sql.apply(value))));
     return Sql.of("to_json(ARRAY[{0}])", Sql.list(Stream.concat(fixed, values)));
-  }
-
-  public static boolean isList(Expression value) {
-    return value instanceof Aggregate aggregate
-        && aggregate.reduction() == Expression.Reduction.LIST;
   }
 
   private JsonOutput.Encoded forms(Aggregate children, List<?> rows) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
+import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Expression.Aggregate;
@@ -196,7 +197,7 @@ public final class PredicateToSql {
 
   /** An item of the select list. */
   public Sql column(Expression value) {
-    return ChildrenJson.isList(value) ? ChildrenJson.column(expression(value)) : expression(value);
+    return ChildList.isList(value) ? ChildrenJson.column(expression(value)) : expression(value);
   }
 
   /** What follows {@code ORDER BY}. Takes those keys that an index holds. */

@@ -268,7 +268,7 @@ public final class ObjectQueries {
                     column -> column instanceof Expression.Path path && path.hops().isEmpty(),
                     Collectors.counting()));
     long own = Math.min(1, large.getOrDefault(true, 0L));
-    long lists = columns.stream().filter(ChildrenJson::isList).count();
+    long lists = columns.stream().filter(ChildList::isList).count();
     long perList = ChildList.MAX_BYTES / Limits.DEFAULT.get(Limit.OBJECT_BYTES);
     return (int) (own + large.getOrDefault(false, 0L) + lists * (perList - 1))
         + (whole ? layout.table(selection.entity()).largeValues() : 0);
@@ -359,7 +359,7 @@ public final class ObjectQueries {
 
   private @Nullable Object value(ResultSet result, int column, Expression expression)
       throws SQLException {
-    if (!ChildrenJson.isList(expression)) {
+    if (!ChildList.isList(expression)) {
       return SqlValues.read(result, column, expression.type());
     }
     String children = result.getString(column);
