@@ -23,8 +23,6 @@ import java.util.function.Consumer;
  * steps ahead, which holds because no mutation comes between a store's steps.
  */
 final class DueObjects {
-  private static final int OWNERS_AT_ONCE = 1000;
-
   private final String store;
   private final int capacity;
   private final String afterId;
@@ -62,15 +60,14 @@ final class DueObjects {
           any,
           object -> keep(object.key()));
     } else {
-      walkBack(
-          graph,
+      new Referrers(graph).find(
           test.hops(),
           owners ->
               committed.select(
                   store,
                   source.selecting(changing, List.of(), 0),
                   any,
-                  object -> owners.accept(object.key())));
+                  object -> owners.accept(object.key())), this::keep);
     }
   }
 
@@ -90,49 +87,6 @@ final class DueObjects {
       taken.addAll(byId.pollFirstEntry().getValue());
     }
     return taken;
-  }
-
-  /** Takes what hands over the objects at the end of the hops. */
-  private void walkBack(Graph graph, List<Relationship> hops, Consumer<Consumer<ObjectKey>> ends) {
-    if (hops.isEmpty()) {
-      ends.accept(this::keep);
-      return;
-    }
-    Relationship last = hops.get(hops.size() - 1);
-    walkBack(
-        graph,
-        hops.subList(0, hops.size() - 1),
-        referrers -> {
-          List<ObjectKey> chunk = new ArrayList<>();
-          ends.accept(
-              end -> {
-                if (chunk.add(end) && chunk.size() == OWNERS_AT_ONCE) {
-                  referrersOf(graph, chunk, last, referrers);
-                }
-              });
-          referrersOf(graph, chunk, last, referrers);
-        });
-  }
-
-  /** Empties the list. */
-  private void referrersOf(
-      Graph graph, List<ObjectKey> ends, Relationship hop, Consumer<ObjectKey> found) {
-    Consumer<String> referrer = id -> found.accept(new ObjectKey(store, hop.owner().root(), id));
-    if (hop.inverse().many()) {
-      List<Group.Side> sides =
-          ends.stream().map(end -> new Group.Side(store, hop.inverse(), end.id())).toList();
-      graph.preload(sides);
-      sides.forEach(side -> graph.scan(side, referrer));
-    } else {
-      graph.visit(
-          ends,
-          end -> {
-            if (end.entity().isA(hop.target())) {
-              graph.related(end, hop.inverse()).forEach(referrer);
-            }
-          });
-    }
-    ends.clear();
   }
 
   private void keep(ObjectKey key) {
