@@ -14,8 +14,7 @@ final class Timestamps {
 
   /**
    * Returns the next state with its timestamps set. A value that an operation gave stays, so that
-   * an import java.util.function.IntPredicate; import keeps its own times. Writing nil where the
-   * writer must have a value gives none.
+   * an import keeps its own times. Writing nil where the writer must have a value gives none.
    *
    * @param saved the state before the mutation, or null
    * @param written whether an operation gave that slot another value
