@@ -15,6 +15,7 @@ import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -93,6 +94,18 @@ final class GroupUpdates {
                         : Stream.empty())
             .toList());
     load(edits.stream().flatMap(edit -> namesOf(edit).stream()));
+  }
+
+  /** Reads the totals that each change set of these instances will carry, changed or not. */
+  void preloadListTotals(Collection<InstanceKey> instances) {
+    load(
+        instances.stream()
+            .flatMap(
+                instance ->
+                    Stream.ofNullable(instance.view().listTotals())
+                        .map(
+                            totals ->
+                                new Name(totals, instance, totals.idOf(new Object[0], json)))));
   }
 
   /** Applies the edits of one mutation, and gives the groups that it changed. */

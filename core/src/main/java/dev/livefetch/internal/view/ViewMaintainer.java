@@ -173,6 +173,7 @@ public final class ViewMaintainer {
         touched.computeIfAbsent(step.key, InstanceChanges::new).steps.add(step);
       }
     }
+    updates.preloadListTotals(touched.keySet());
     latestBytes = 0;
     Replay replay = new Replay(updates);
     List<InstanceChanges> missing = new ArrayList<>();
