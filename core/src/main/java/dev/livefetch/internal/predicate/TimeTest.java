@@ -63,13 +63,16 @@ public record TimeTest(
   /** Selects the object for which it changes first after that time. */
   public Selection next(Instant now) {
     if (time == null) {
-      return selecting(Condition.always(), List.of(), 1);
+      return soonest(Condition.always(), 1);
     }
     long low = firstUnreached(time, now);
-    return selecting(
-        low == END ? Condition.never() : bound(time.base(), Condition.Relation.AT_LEAST, low),
-        List.of(order(time.base())),
-        1);
+    return soonest(
+        low == END ? Condition.never() : bound(time.base(), Condition.Relation.AT_LEAST, low), 1);
+  }
+
+  /** Selects the first matches in the order of the key's index. */
+  public Selection soonest(Condition where, long limit) {
+    return selecting(where, time == null ? List.of() : List.of(order(time.base())), limit);
   }
 
   public Selection selecting(Condition where, List<Selection.SortKey> sort, long limit) {

@@ -1,9 +1,7 @@
 package dev.livefetch.internal.view;
 
 import dev.livefetch.internal.graph.Graph;
-import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Moment;
@@ -16,7 +14,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 
 /**
  * The first objects, by id, for which the clock changes between two times. They are read a few
@@ -60,20 +57,27 @@ final class DueObjects {
           any,
           object -> keep(object.key()));
     } else {
-      new Referrers(graph).find(
-          test.hops(),
-          owners ->
-              committed.select(
-                  store,
-                  source.selecting(changing, List.of(), 0),
-                  any,
-                  object -> owners.accept(object.key())), this::keep);
+      new Referrers(graph)
+          .find(
+              test.hops(),
+              owners ->
+                  committed.select(
+                      store,
+                      source.selecting(changing, List.of(), 0),
+                      any,
+                      object -> owners.accept(object.key())),
+              this::keep);
     }
   }
 
   /** Whether it can give a step of that size, or all that is left. */
   boolean canGive(int limit) {
     return complete || byId.size() >= limit;
+  }
+
+  /** Whether it was given no more than it can hold. */
+  boolean isComplete() {
+    return complete;
   }
 
   boolean isExhausted() {
@@ -89,7 +93,7 @@ final class DueObjects {
     return taken;
   }
 
-  private void keep(ObjectKey key) {
+  void keep(ObjectKey key) {
     if (Unicode.compare(key.id(), afterId) > 0) {
       List<ObjectKey> same = byId.computeIfAbsent(key.id(), id -> new ArrayList<>(1));
       if (!same.contains(key)) {

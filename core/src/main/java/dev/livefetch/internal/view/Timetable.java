@@ -1,13 +1,14 @@
 package dev.livefetch.internal.view;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Dependencies;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
@@ -16,10 +17,12 @@ import dev.livefetch.internal.predicate.TimeTest;
 import dev.livefetch.internal.request.Selector;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +33,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Timetable {
   private static final int STEPS_AHEAD = 10;
+
+  /** A store in which more objects fall due is worth queries of its own. */
+  private static final int FEW_OBJECTS = 32;
+
+  /**
+   * All that time changes in one store.
+   *
+   * @param due when the store is due afterwards, or null for never
+   */
+  public record Passage(List<ObjectKey> passed, @Nullable Instant due) {}
 
   /** What the next steps of a store will pass. */
   private record Ahead(String store, Moment from, DueObjects objects) {}
@@ -82,16 +95,81 @@ public final class Timetable {
     return new StoreChange(store, new Layer(graph), passed, from, to);
   }
 
+  /**
+   * Finds what time changes in many stores, with queries for all of them together. It leaves out
+   * those in which that is more than a few objects.
+   *
+   * @param earlier for each store, a whole moment before {@code now} at which its views are current
+   */
+  public Map<String, Passage> smallPassages(Map<String, Moment> earlier, Instant now, Graph graph) {
+    Map<String, DueObjects> found = new HashMap<>();
+    earlier.keySet().forEach(store -> found.put(store, new DueObjects(store, "", FEW_OBJECTS)));
+    earlier.keySet().stream()
+        .collect(Collectors.groupingBy(store -> requireNonNull(earlier.get(store)).time()))
+        .forEach(
+            (from, stores) ->
+                tests.keySet().forEach(test -> findFew(test, stores, from, now, graph, found)));
+    found.values().removeIf(objects -> !objects.isComplete());
+    Map<String, Instant> dues = dues(List.copyOf(found.keySet()), graph, Moment.of(now));
+    Map<String, Passage> passages = new HashMap<>();
+    found.forEach(
+        (store, objects) ->
+            passages.put(store, new Passage(objects.take(FEW_OBJECTS), dues.get(store))));
+    graph.preload(passages.values().stream().flatMap(each -> each.passed().stream()).toList());
+    return passages;
+  }
+
   /** When the store is next due, or null for never. It takes one query for each test. */
   public @Nullable Instant due(String store, Graph graph, Moment now) {
-    Evaluator evaluator = new Evaluator(graph, now, WorkMeter.NONE);
-    Instant due = null;
-    for (TimeTest test : tests.keySet().stream().map(TimeTest::atItsSource).distinct().toList()) {
-      List<StoredObject> first = new ArrayList<>(1);
-      committed.select(store, test.next(now.time()), now, first::add);
-      due = first.isEmpty() ? due : test.due(first.get(0), evaluator, due);
+    return dues(List.of(store), graph, now).get(store);
+  }
+
+  /** Adds to what is found in each store, or removes a store that has too many at the source. */
+  private void findFew(
+      TimeTest test,
+      List<String> stores,
+      Instant from,
+      Instant now,
+      Graph graph,
+      Map<String, DueObjects> found) {
+    TimeTest source = test.atItsSource();
+    Condition changing = source.changing(from, now);
+    List<String> small = stores.stream().filter(found::containsKey).toList();
+    if (changing == null || small.isEmpty()) {
+      return;
     }
-    return due;
+    Map<String, List<ObjectKey>> ends = new HashMap<>();
+    committed.selectEach(
+        small,
+        source.soonest(changing, FEW_OBJECTS + 1),
+        Moment.of(now),
+        end -> ends.computeIfAbsent(end.store(), store -> new ArrayList<>()).add(end.key()));
+    ends.forEach(
+        (store, keys) ->
+            found.computeIfPresent(
+                store, (same, objects) -> keys.size() > FEW_OBJECTS ? null : objects));
+    ends.keySet().retainAll(found.keySet());
+    List<ObjectKey> all = ends.values().stream().flatMap(List::stream).toList();
+    graph.preload(all);
+    new Referrers(graph)
+        .find(test.hops(), all::forEach, key -> requireNonNull(found.get(key.store())).keep(key));
+  }
+
+  /** Leaves out the stores that are never due. */
+  private Map<String, Instant> dues(List<String> stores, Graph graph, Moment now) {
+    Map<String, Instant> dues = new HashMap<>();
+    if (stores.isEmpty()) {
+      return dues;
+    }
+    Evaluator evaluator = new Evaluator(graph, now, WorkMeter.NONE);
+    for (TimeTest test : tests.keySet().stream().map(TimeTest::atItsSource).distinct().toList()) {
+      committed.selectEach(
+          stores,
+          test.next(now.time()),
+          now,
+          first -> dues.compute(first.store(), (store, due) -> test.due(first, evaluator, due)));
+    }
+    return dues;
   }
 
   /**

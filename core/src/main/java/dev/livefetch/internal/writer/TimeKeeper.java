@@ -6,12 +6,16 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
+import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.view.StoreChange;
+import dev.livefetch.internal.view.Timetable;
 import dev.livefetch.internal.view.ViewDelta;
 import dev.livefetch.internal.view.ViewMaintainer;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +31,8 @@ final class TimeKeeper {
    */
   private static final int STEPS_IN_LIMIT = 20;
 
-  private static final int STORES_AT_ONCE = 200;
+  private static final int STORES_AT_ONCE = 500;
+  private static final int FIRST_STORES = 32;
 
   /** What time passes in. */
   interface Target {
@@ -88,34 +93,64 @@ final class TimeKeeper {
 
   /** Returns whether all the stores have reached that time. Storage must hold every batch. */
   boolean pass(List<String> stores, Instant now, ViewMaintainer maintainer, Target batch) {
-    int stepObjects = Math.max(1, limits.get(Limit.CHANGED_OBJECTS) / STEPS_IN_LIMIT);
-    for (String store : stores) {
-      for (StoreHead head = batch.head(store); head.isDueAt(now); head = batch.head(store)) {
-        int room = Math.max(1, batchObjects) - passed;
-        if (room <= 0 || (passed > 0 && batch.isFull())) {
-          return false;
+    for (int from = 0, to; from < stores.size(); from = to) {
+      // What is looked up past the batch's end is wasted, so it grows with what has been used.
+      to = Math.min(stores.size(), from + Math.max(FIRST_STORES, Math.min(from, STORES_AT_ONCE)));
+      List<String> some = stores.subList(from, to);
+      Map<String, Timetable.Passage> small = smallPassages(some, now, maintainer, batch);
+      for (String store : some) {
+        for (Timetable.Passage whole = small.get(store);
+            batch.head(store).isDueAt(now);
+            whole = null) {
+          if (room() <= 0 || (passed > 0 && batch.isFull())) {
+            return false;
+          }
+          step(store, whole, now, maintainer, batch);
         }
-        StoreChange step =
-            maintainer
-                .timetable()
-                .step(
-                    store,
-                    batch.graph(),
-                    head.moment(),
-                    head.notBefore(now),
-                    Math.min(room, stepObjects));
-        passed += Math.max(1, step.passed().size());
-        memory.setUnlimited(batchObjects == 0);
-        ViewDelta delta =
-            maintainer.deltaOf(step, head.due(), new WorkBudget(limitsOfTime(), memory));
-        Instant due =
-            step.after().isPartial()
-                ? head.due()
-                : maintainer.timetable().due(store, batch.graph(), step.after());
-        batch.add(step, new StoreHead(head.home(), head.seq(), step.after(), due), delta);
       }
     }
     return batchObjects > 0 || passed == 0;
+  }
+
+  private static Map<String, Timetable.Passage> smallPassages(
+      List<String> stores, Instant now, ViewMaintainer maintainer, Target batch) {
+    Map<String, StoreHead> heads = new HashMap<>();
+    stores.forEach(store -> heads.put(store, batch.head(store)));
+    heads.values().removeIf(head -> head.moment().isPartial() || head.time().isAfter(now));
+    return maintainer.timetable().smallPassages(SharedMoments.of(heads), now, batch.graph());
+  }
+
+  /** Takes all that the time changes in the store, if that is known. */
+  private void step(
+      String store,
+      Timetable.@Nullable Passage whole,
+      Instant now,
+      ViewMaintainer maintainer,
+      Target batch) {
+    StoreHead head = batch.head(store);
+    Timetable timetable = maintainer.timetable();
+    int limit = Math.min(room(), Math.max(1, limits.get(Limit.CHANGED_OBJECTS) / STEPS_IN_LIMIT));
+    StoreChange step;
+    Instant due;
+    if (whole != null && whole.passed().size() <= limit) {
+      step =
+          new StoreChange(
+              store, new Layer(batch.graph()), whole.passed(), head.moment(), Moment.of(now));
+      due = whole.due();
+    } else {
+      step = timetable.step(store, batch.graph(), head.moment(), head.notBefore(now), limit);
+      due =
+          step.after().isPartial() ? head.due() : timetable.due(store, batch.graph(), step.after());
+    }
+    passed += Math.max(1, step.passed().size());
+    memory.setUnlimited(batchObjects == 0);
+    ViewDelta delta = maintainer.deltaOf(step, head.due(), new WorkBudget(limitsOfTime(), memory));
+    batch.add(step, new StoreHead(head.home(), head.seq(), step.after(), due), delta);
+  }
+
+  /** For how many more objects time may pass in this batch. */
+  private int room() {
+    return Math.max(1, batchObjects) - passed;
   }
 
   /** Whether time has passed in the batch that is being made. */

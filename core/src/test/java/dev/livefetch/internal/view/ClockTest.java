@@ -2,8 +2,10 @@ package dev.livefetch.internal.view;
 
 import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.outcome;
 import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -18,11 +20,15 @@ import dev.livefetch.support.ViewCase;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ClockTest extends ViewCase {
   static final String ENTITIES =
@@ -114,6 +120,42 @@ class ClockTest extends ViewCase {
     engine.passTimeTo(Engine.START.plusSeconds(902));
 
     assertThat(engine.passTimeTo(Engine.START.plus(Duration.ofDays(4000)))).isZero();
+  }
+
+  /**
+   * Each store has a time of its own. Some have more rows than are looked up together, and some are
+   * due again before others are due at all.
+   */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{entity: Order, sectionBy: late, properties: [late, fresh]}",
+        "{entity: Line, where: 'order.at < now() - minutes(20)', limit: 3}"
+      })
+  void storesThatFallDueTogetherEachEqualTheirOwnFetch(String view) {
+    define(view, Engine.Options.standard().withBudget(0));
+    Map<String, Object> request = engine.model().views().get("v").fields();
+    Map<String, Follower> lists = new HashMap<>();
+    for (int minute = 0; minute < 110; minute += 7) {
+      engine.passTimeTo(Engine.START.plusSeconds(60L * minute));
+      for (int n = minute; n < Math.min(minute + 7, 42); n++) {
+        engine.moveClockTo(Engine.START.plusSeconds(60L * n));
+        engine.send(orders("s" + n % 12, n, n % 5 == 0 ? 40 : 1 + n % 3));
+      }
+      engine.passTimeTo(engine.time());
+      for (Fields set : engine.take(Output.Kind.CHANGES)) {
+        lists
+            .computeIfAbsent(
+                set.string("store"), store -> new Follower(request.containsKey("sectionBy")))
+            .accept(set);
+      }
+      lists.forEach(
+          (store, list) ->
+              assertThat(list.sections())
+                  .as("%s at %s", store, engine.time())
+                  .isEqualTo(engine.expected(with(request, "store", store))));
+    }
+    assertThat(lists).hasSize(12);
   }
 
   @Test
@@ -216,6 +258,18 @@ class ClockTest extends ViewCase {
             () -> new MemoryEngine(ENTITIES + "views: {v: {entity: Order, " + field + "}}"))
         .hasMessageContaining("view \"v\"")
         .hasMessageContaining(cause);
+  }
+
+  /** Some orders with a line each, whose ids start with the number. */
+  static Map<String, Object> orders(String store, int number, int count) {
+    return with(
+        ops(
+            IntStream.range(0, count)
+                .mapToObj(n -> number + "-" + n)
+                .flatMap(id -> Stream.of(insert("Order", id), insert("Line", id, "order", id)))
+                .toArray()),
+        "store",
+        store);
   }
 
   List<Fields> passTo(Instant time) {

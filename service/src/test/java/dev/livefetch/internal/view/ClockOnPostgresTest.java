@@ -74,6 +74,26 @@ class ClockOnPostgresTest extends ClockTest {
         });
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{entity: Order, sectionBy: age, properties: age, totals: '@count'}",
+        "{entity: Line, where: order.today}"
+      })
+  void aMidnightInManyStoresTakesQueriesForAllTogether(String view) {
+    define(view);
+    for (int n = 0; n < 128; n++) {
+      engine.moveClockTo(Engine.START.plusSeconds(n));
+      engine.send(orders("s" + n, n, 2));
+    }
+    PostgresEngine cold =
+        ((PostgresEngine) engine).restart(ENTITIES + "views: {v: " + view + "}", false);
+    engine = cold;
+
+    assertThat(passTo(Engine.START.plusSeconds(86_400))).hasSize(128);
+    assertThat(cold.takeQueryCount()).isLessThan(64);
+  }
+
   @Test
   void aViewStartsANewEpochWhenJavaBringsAnotherTableOfItsZone() {
     String model = ENTITIES + "views: {v: {entity: Order, where: today}}";

@@ -154,10 +154,10 @@ public final class InstanceQueries {
 
   /** An OR uses no index for its order, so each side finds its own first rows. */
   private Sql union(View view, PredicateToSql sql, Selection selection, Columns columns) {
-    boolean exact =
-        PredicateToSql.translates(selection.where())
-            && selection.sortValues().stream().allMatch(PredicateToSql::translates);
-    Selection each = exact ? selection : selection.withSort(List.of()).withWindow(0, 0);
+    Selection each =
+        ObjectQueries.isAllSql(selection)
+            ? selection
+            : selection.withSort(List.of()).withWindow(0, 0);
     Stream<Sql> sides =
         view.alternatives().stream()
             .map(

@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.sql.PredicateToSql;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlValues;
 import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -33,6 +34,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -166,6 +168,33 @@ public final class ObjectQueries {
             return true;
           }
           return each.test(complete(row, read)) && matched[0] < selection.end();
+        });
+  }
+
+  /** Whether Java has no part in choosing or ordering the objects. */
+  static boolean isAllSql(Selection selection) {
+    return PredicateToSql.translates(selection.where())
+        && selection.sortValues().stream().allMatch(PredicateToSql::translates);
+  }
+
+  /** Hands over a window of each store. Takes a selection that {@link #isAllSql}. */
+  void selectEach(List<String> stores, Selection selection, Consumer<StoredObject> each) {
+    PredicateToSql sql = new PredicateToSql(layout, selection.entity()).at(moment);
+    Columns read = Columns.of(List.of(), Content.OBJECTS, Split.of(selection.where()));
+    Sql filter =
+        Sql.of("t0.store = {0} AND {1}", Unnest.column(0), sql.condition(selection.where()));
+    Unnest lookup = Unnest.ofText(1);
+    stores.forEach(lookup::add);
+    connection.stream(
+        lookup.lookUp(
+            Sql.of(
+                "SELECT * FROM ({0}{1}) AS part",
+                query(sql, selection, read, filter, List.of()), window(selection))),
+        largeValues(selection, List.of(), /* whole= */ true),
+        result -> {
+          meter.charge(1);
+          each.accept(requireNonNull(read(result, 2, selection.entity(), read).object()));
+          return true;
         });
   }
 

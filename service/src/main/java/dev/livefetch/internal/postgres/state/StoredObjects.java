@@ -32,6 +32,21 @@ record StoredObjects(Runner runner) implements Selector {
   }
 
   @Override
+  public void selectEach(
+      List<String> stores, Selection selection, Moment moment, Consumer<StoredObject> found) {
+    if (stores.size() == 1 || !ObjectQueries.isAllSql(selection)) {
+      Selector.super.selectEach(stores, selection, moment, found);
+      return;
+    }
+    runner.run(
+        moment,
+        rows -> {
+          rows.selectEach(stores, selection, found);
+          return 0;
+        });
+  }
+
+  @Override
   public long count(String store, Selection selection, Moment moment) {
     return runner.run(moment, rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
   }

@@ -29,6 +29,7 @@ import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Outcome;
+import dev.livefetch.internal.writer.SharedMoments;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
@@ -264,12 +265,11 @@ public final class WriterStorage implements Storage {
     if (view.timeTests().isEmpty() || view.grouped()) {
       return Map.of(Moment.EPOCH, instances);
     }
-    Map<String, StoreHead> heads =
-        heads(instances.stream().map(InstanceKey::store).collect(Collectors.toSet()));
+    Map<String, Moment> moments =
+        SharedMoments.of(
+            heads(instances.stream().map(InstanceKey::store).collect(Collectors.toSet())));
     return instances.stream()
-        .collect(
-            Collectors.groupingBy(
-                instance -> requireNonNull(heads.get(instance.store())).moment()));
+        .collect(Collectors.groupingBy(instance -> requireNonNull(moments.get(instance.store()))));
   }
 
   private void run(Runnable work) {
