@@ -16,6 +16,7 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Derived;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Names;
@@ -23,7 +24,9 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Binder;
 import dev.livefetch.internal.predicate.Condition;
+import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.predicate.Evaluator;
+import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Misreadings;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
@@ -174,6 +177,12 @@ public final class Editor {
 
   public boolean matches(Condition condition, StoredObject object) {
     return new Evaluator(layer, Moment.of(time), work).test(condition, object);
+  }
+
+  /** Sees every operation so far. */
+  public @Nullable Object valueOf(Derived derived, StoredObject object) {
+    Expression value = new DerivedProperties(model()).expression(derived);
+    return new Evaluator(layer, Moment.of(time), work).values(List.of(value), object)[0];
   }
 
   public List<StoredObject> select(Selection selection) {

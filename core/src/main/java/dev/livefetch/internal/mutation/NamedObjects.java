@@ -1,13 +1,16 @@
 package dev.livefetch.internal.mutation;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.context.Edits;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.model.Derived;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -68,6 +71,17 @@ final class NamedObjects {
     DataObject named = requireNonNull(objects.get(reference.name()));
     StoredObject current = editor.layer().object(keyOf(named));
     DataObject object = current == null ? named : current.toDataObject();
+    Derived derived = editor.model().entity(object.entity()).derived().get(reference.property());
+    if (derived != null) {
+      if (current == null) {
+        throw Code.NOT_FOUND.because(
+            derived
+                + " is derived, so it cannot be read once "
+                + quote(reference.name())
+                + " is deleted. Read it in an earlier operation");
+      }
+      return editor.valueOf(derived, current);
+    }
     return switch (reference.property()) {
       case "id" -> object.id();
       case "version" -> object.version();

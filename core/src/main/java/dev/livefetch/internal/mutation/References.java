@@ -52,7 +52,7 @@ final class References {
               + Suggestion.among(named.keySet(), parts[0]));
     }
     String property = parts.length == 1 ? "id" : parts[1];
-    if (!Entity.BUILT_IN_NAMES.contains(property)) {
+    if (!Entity.BUILT_IN_NAMES.contains(property) && !entity.derived().containsKey(property)) {
       Edits.stored(entity, property);
     }
     return new NamedObjects.Reference(parts[0], property);

@@ -1,10 +1,13 @@
 package dev.livefetch.internal.predicate;
 
+import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.ids;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.outcome;
+import static dev.livefetch.support.Json.ref;
 import static dev.livefetch.support.Json.update;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -13,6 +16,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.MemoryEngine;
+import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -183,6 +187,24 @@ class DerivedPropertiesTest {
       assertThat(outcome(engine.send(guarded))).isEqualTo("precondition-failed");
       engine.moveClockTo(Engine.START.plusSeconds(901));
       assertThat(outcome(engine.send(guarded))).isEqualTo("applied");
+    }
+  }
+
+  @Test
+  void aReferenceReadsItAsTheEarlierOperationsLeftIt() {
+    try (Engine engine = shop()) {
+      Map<String, Object> named = op("first", "Order", "where", "id == 'o1'", "as", "o");
+      Map<String, Object> copy =
+          insert("Line", "copy", "order", "o2", "quantity", 1, "price", ref("o.total"));
+
+      engine.apply(named, update("Line", "l1", "quantity", 4), copy);
+
+      assertThat(engine.valuesOf("Line", "copy")).containsEntry("price", new BigDecimal("14.5"));
+      assertThat(engine.send(ops(named, delete("Order", "o1"), copy)).object("error").all())
+          .containsEntry("code", "not-found")
+          .containsEntry(
+              "message",
+              "Order.total is derived, so it cannot be read once \"o\" is deleted. Read it in an earlier operation");
     }
   }
 
