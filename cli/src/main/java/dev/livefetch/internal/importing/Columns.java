@@ -47,6 +47,10 @@ public final class Columns {
     return isId(header) || property(header) != null;
   }
 
+  boolean isDerived(String header) {
+    return entity.derived().keySet().stream().anyMatch(name -> plain(name).equals(plain(header)));
+  }
+
   /** A relationship also answers to its name with "id" after it. */
   @Nullable Property property(String header) {
     return matched

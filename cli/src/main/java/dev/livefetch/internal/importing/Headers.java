@@ -70,6 +70,8 @@ record Headers(String file, Set<String> headers, Columns columns) {
                         + quote(header)
                         + " is left out, since "
                         + columns.entity()
-                        + " has no such property. --column names one."));
+                        + (columns.isDerived(header)
+                            ? " derives that property."
+                            : " has no such property. --column names one.")));
   }
 }

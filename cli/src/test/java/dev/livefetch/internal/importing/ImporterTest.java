@@ -32,6 +32,7 @@ class ImporterTest {
     entities:
       Product:
         attributes: {name: string, unitPrice: decimal, stock: {type: integer, default: 0}, since: {type: date, optional: true}, organic: {type: boolean, optional: true}, note: {type: string, optional: true}}
+        derived: {stockValue: unitPrice * stock}
     """;
   private static final String CLEAN =
       """
@@ -90,6 +91,12 @@ class ImporterTest {
         .containsExactly("2024-12-25", "2024-04-03");
     assertThat(run.values("unitPrice")).map(String::valueOf).containsExactly("1.50", "-2");
     assertThat(run.values("stock")).containsExactly(3L, 4L);
+  }
+
+  @Test
+  void theColumnOfADerivedPropertyIsLeftOutWithThatReason() {
+    assertThat(run(bytes("id,name,unitPrice,Stock value\na,Tea,1,0\n"), Map.of()).whole().notes())
+        .contains("The column \"Stock value\" is left out, since Product derives that property.");
   }
 
   @Test
