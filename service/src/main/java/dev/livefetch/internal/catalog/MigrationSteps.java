@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.wire.Fields;
@@ -11,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** A migration in words, one line for each change of the model. */
 public final class MigrationSteps {
@@ -33,8 +35,7 @@ public final class MigrationSteps {
           }
           Fields was = Fields.of(oldJson).object("entities").object(source.name());
           Fields is = Fields.of(newJson).object("entities").object(entity.name());
-          for (String option :
-              List.of("parent", "abstract", "publish", "unique", "indexes", "derived")) {
+          for (String option : List.of("parent", "abstract", "publish", "unique", "indexes")) {
             if (!Objects.equals(was.get(option), is.get(option))) {
               steps.add(
                   "change "
@@ -45,6 +46,7 @@ public final class MigrationSteps {
                       + (is.has(option) ? JsonOutput.text(is.get(option)) : "its default"));
             }
           }
+          steps.addAll(ofDerived(entity, was.map("derived"), is.map("derived")));
           source.declared().stream()
               .filter(property -> !diff.properties.containsKey(property))
               .forEach(property -> steps.add("drop " + property));
@@ -84,5 +86,23 @@ public final class MigrationSteps {
         .object(property.owner().name())
         .object(property instanceof Attribute ? "attributes" : "relationships")
         .required(property.name());
+  }
+
+  private static List<String> ofDerived(
+      Entity entity, Map<String, @Nullable Object> was, Map<String, @Nullable Object> is) {
+    List<String> steps = new ArrayList<>();
+    was.keySet().stream()
+        .filter(name -> !is.containsKey(name))
+        .forEach(name -> steps.add("drop the derived " + entity + "." + name));
+    is.forEach(
+        (name, value) -> {
+          if (!was.containsKey(name)) {
+            steps.add("add the derived " + entity + "." + name);
+          } else if (!Objects.equals(was.get(name), value)) {
+            steps.add(
+                "change the derived " + entity + "." + name + " to " + JsonOutput.text(value));
+          }
+        });
+    return steps;
   }
 }

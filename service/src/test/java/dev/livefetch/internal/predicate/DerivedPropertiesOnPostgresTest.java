@@ -5,6 +5,11 @@ import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.catalog.MigrationSteps;
+import dev.livefetch.internal.catalog.ModelDiff;
+import dev.livefetch.internal.catalog.Renames;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.PostgresEngine;
@@ -49,6 +54,21 @@ class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
       assertThat(engine.catalog().view("kept").epoch()).isEqualTo(1);
       assertThat(engine.catalog().view("changed").epoch()).isEqualTo(2);
     }
+  }
+
+  @Test
+  void aMigrationNamesEachDerivedPropertyThatChanges() {
+    String model = "{name: m, entities: {A: {attributes: {n: integer}, derived: %s}}}";
+    Model old = ModelReader.read("old", model.formatted("{same: n, gone: n, other: n}"));
+    Model next = ModelReader.read("next", model.formatted("{same: n, other: n + 1, added: n}"));
+
+    assertThat(
+            MigrationSteps.of(
+                new ModelDiff(old, next, Renames.declaredBy(next), (renamed, name) -> false)))
+        .containsExactlyInAnyOrder(
+            "drop the derived A.gone",
+            "add the derived A.added",
+            "change the derived A.other to \"n + 1\"");
   }
 
   @Test
