@@ -272,7 +272,10 @@ public final class Binder {
     Expression number = operand.as(ValueType.DECIMAL, false, shared.limits());
     if (!number.type().isNumber()) {
       throw Syntax.fault(
-          operand.column(), "arithmetic needs a number, not " + number.type().description());
+          operand.column(),
+          "arithmetic needs a number, not "
+              + number.type().description()
+              + (number.type() == ValueType.STRING ? Hints.JOINING : ""));
     }
     return Expression.AsDecimal.of(number);
   }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Hints {
   static final String WILDCARDS = ". In LIKE, * stands for any run and ? for one character";
+  static final String JOINING = ". Strings cannot be joined, so show each as a property of its own";
   private static final String CHOICE = ". Write TERNARY(test, a, b)";
 
   private static final Map<String, String> FUNCTIONS =
@@ -36,6 +37,7 @@ public final class Hints {
           Map.entry("years", "days(n), or compare periods, as in year(x) == year(now())"),
           Map.entry("hour", "hours(n) for a duration. The shortest period is day(x)"),
           Map.entry("minute", "minutes(n) for a duration. The shortest period is day(x)"),
+          Map.entry("concat", "each part as a property of its own, since strings cannot be joined"),
           Map.entry("greatest", "TERNARY(a > b, a, b)"),
           Map.entry("least", "TERNARY(a < b, a, b)"),
           Map.entry("@count", "SUBQUERY(lines, $l, $l.price > 5).@count to count what matches"),
@@ -132,6 +134,8 @@ public final class Hints {
   static String forToken(Token before, Token found) {
     if (before.is("WHERE")) {
       return ". Leave out the word WHERE";
+    } else if (before.is("INTERVAL")) {
+      return ". Write a duration as minutes(15), hours(2) or days(7)";
     } else if (before.is("CASE")) {
       return CHOICE;
     } else if (before.is(".") && found.is("(")) {

@@ -3,6 +3,7 @@ package dev.livefetch.internal.predicate;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
@@ -108,11 +109,7 @@ public final class KeyPaths {
                         stop.column(),
                         stop.many()
                             + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"
-                            + (from.number() == 0 && stop.rest().isEmpty()
-                                ? ". In \"properties\", {"
-                                    + requireNonNull(stop.many()).name()
-                                    + ": {}} shows its objects"
-                                : "")));
+                            + (from.number() == 0 ? childrenHint(stop) : "")));
     Reduction reduction = reduction(operator);
     if (reduction == Reduction.AVG && !isReduction(stop.rest())) {
       throw nestedAverage(operator);
@@ -133,6 +130,14 @@ public final class KeyPaths {
             free,
             Condition.always(),
             value(member, stop.rest(), free + 1));
+  }
+
+  private static String childrenHint(Stop stop) {
+    String shown = stop.rest().stream().map(Step::name).collect(joining("."));
+    return ". In \"properties\", {"
+        + requireNonNull(stop.many()).name()
+        + (shown.isEmpty() ? ": {}}" : ": {properties: [" + shown + "]}}")
+        + " shows its objects";
   }
 
   /** Whether a quantifier has members to range over: a to-many that no operator reduces at once. */
@@ -260,7 +265,13 @@ public final class KeyPaths {
       } else if (!rest.isEmpty()) {
         throw Syntax.fault(
             rest.get(0).column(),
-            entity + "." + step.name() + " is no relationship, so nothing can follow it");
+            entity
+                + "."
+                + step.name()
+                + " is no relationship, so nothing can follow it"
+                + (isReduction(rest)
+                    ? ". Put the operator first, as in " + rest.get(0).name() + "." + step.name()
+                    : ""));
       } else if (!step.name().equals("id")) {
         return Stop.atValue(
             property != null
@@ -276,7 +287,10 @@ public final class KeyPaths {
 
   private static Property property(Names names, Entity entity, Step step) {
     if (step.name().startsWith("@")) {
-      throw Syntax.fault(step.column(), quote(step.name()) + " must follow a to-many relationship");
+      throw Syntax.fault(
+          step.column(),
+          quote(step.name())
+              + " must follow a to-many relationship, as in lines.@count. A predicate tests objects, and cannot filter groups by their totals");
     }
     try {
       return names.property(entity, step.name());

@@ -90,6 +90,14 @@ sealed interface Operand {
           column(),
           subject + " must be " + type.description() + ", got the string " + quote(value));
     }
+    if (type == ValueType.DATE && value instanceof Number && value.toString().matches("\\d{4}")) {
+      throw Syntax.fault(
+          column(),
+          subject
+              + " must be a date. A period is given by its first date, as in '"
+              + value
+              + "-01-01'");
+    }
     try {
       if (isId && !(value instanceof String)) {
         return new Expression.Constant(Ids.id(value, subject, limits), type);

@@ -39,7 +39,7 @@ public final class TimeTests {
         throw Code.INVALID_REQUEST.because(
             "in a view, now() must be compared with a timestamp of one object, alone or with a constant duration, as in"
                 + " createdAt + minutes(wait) < now() - seconds(30), or stand inside day, week, month or year."
-                + " Any other use could change the list at every instant");
+                + " Any other use could change the list at every instant. A duration that varies goes on the timestamp's side");
       }
       found.add(
           new TimeTest(

@@ -77,6 +77,10 @@ public record PropertiesReader(Clauses clauses, Variables variables, WorkMeter m
       if (depth == MAX_DEPTH) {
         throw Code.INVALID_REQUEST.because("children can be nested up to " + MAX_DEPTH + " deep");
       }
+      if (options instanceof List) {
+        throw Code.INVALID_REQUEST.because(
+            "a list cannot stand here. Write {" + name + ": {properties: [...]}}");
+      }
       Fields fields =
           new Fields(
               options == null ? Map.of() : options, "a list of children", Code.INVALID_REQUEST);

@@ -197,7 +197,9 @@ public final class ViewReader {
             + "\" or \"ANY keyPath == "
             + name
             + "\", or in an OR of only such tests on it, so that each change finds its instances."
-            + " To test an expression, give it a name under \"derived\"");
+            + (variable.name().equalsIgnoreCase("now")
+                ? " For the present time, write now()"
+                : " The key path can be a derived property, and AND can join such tests"));
   }
 
   private static Object refuseInChildren(Syntax.Variable variable) {

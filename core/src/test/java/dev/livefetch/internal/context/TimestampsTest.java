@@ -93,6 +93,9 @@ class TimestampsTest {
       textBlock =
           """
           {attributes: {at: {type: date, onChange: now}}}                           | does not apply to A.at
+          {attributes: {at: {type: date, default: now}}}                            | only a timestamp can default to now
+          {attributes: {at: {type: date, derived: day(now())}}}                     | Move it to the entity's own "derived"
+          {attributes: {at: {type: string, sortAs: [b, a]}}}                        | and write sortAs: oneOf
           {attributes: {at: {type: timestamp, onChange: true}}}                     | can only be now
           {attributes: {at: {type: timestamp, onChange: now, default: 2020-01-01}}} | cannot have this "default"
           {attributes: {at: {type: timestamp, default: now, max: 2030-01-01}}}      | cannot have this "max"

@@ -242,6 +242,11 @@ class DerivedPropertiesTest {
           {x: on + hours(1)}               | a date moves only by days(n)
           {x: on < now()}                  | day(x) gives the date of a timestamp
           {x: at < now}                    | Write now()
+          {x: text + ' ' + text}           | Strings cannot be joined
+          {x: "concat(text, text)"}        | strings cannot be joined
+          {x: year(at) == 2026}            | as in '2026-01-01'
+          {x: now() - interval '5 min'}    | Write a duration as minutes(15)
+          {x: least.@sum}                  | as in @sum.least
           {x: least > $limit}              | can have no variable
           {x: y.text, y: text}             | A.y is no relationship
           {x: y, y: txet}                  | A.y: column 1: A has no property "txet". Did you mean "text"?
@@ -249,7 +254,7 @@ class DerivedPropertiesTest {
           {x: {sum: least}}                | needs an expression
           {x: {value: least, sortAs: [a]}} | "sortAs" needs a string, not an integer
           {x: {value: text, sortAs: [a]}}  | it can be any text
-          {x: {value: text, sortAs: sv}}   | "sortAs" of A.x must list its values once each
+          {x: {value: text, sortAs: sv}}   | Only an attribute can sort by an alphabet
           {x: {value: text, sortAs: [a, a]}} | "sortAs" of A.x must list its values once each
           {x: {value: "TERNARY(least > 0, 'a', 'b')", sortAs: [a, B]}} | it can be "b", which its "sortAs" does not list
           """)

@@ -210,7 +210,8 @@ class ChildrenTest extends ViewCase {
           """
           [messages]                                  | {messages: {}} shows its objects
           [{messages: {limt: 1}}]                     | has no field "limt". Did you mean "limit"?
-          [{messages: [n]}]                           | a list of children must be
+          [{messages: [n]}]                           | Write {messages: {properties: [...]}}
+          [messages.n]                                | {messages: {properties: [n]}} shows its objects
           [{messages: {sort: m}}]                     | in the children "messages": "sort" names "m"
           [{messages: {where: n == $x}}]              | a row is the same in every instance
           [{id: {}}]                                  | ends in a to-many

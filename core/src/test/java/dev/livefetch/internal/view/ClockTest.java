@@ -247,9 +247,10 @@ class ClockTest extends ViewCase {
           """
           properties: clock                          | could change the list at every instant
           sort: clock                                | could change the list at every instant
-          where: "at < now() - minutes(wait)"        | alone or with a constant duration
+          where: "at < now() - minutes(wait)"        | goes on the timestamp's side
           where: "coalesce(at, now()) > at"          | alone or with a constant duration
           where: "SUBQUERY(lines, $l, $l.at + minutes(wait) < now()).@count > 0" | a timestamp of one object
+          where: "at < $NOW"                         | For the present time, write now()
           where: "clock == $x"                       | could change the list at every instant
           where: "at < now() + days(400000)"         | by up to 1,000 years
           """)

@@ -160,6 +160,7 @@ class GroupsTest extends ViewCase {
           groupBy: player, properties: [{player.goals: {}}] | a group cannot show "player.goals"
           groupBy: 'year(at)'                          | Give an expression a name under "derived"
           properties: '@count'                         | The list's own belong in "totals"
+          groupBy: year, where: '@count > 1'           | cannot filter groups by their totals
           totals: minute                               | which is no total such as @count
           totals: '@sum.note'                          | does not apply to a string
           """)

@@ -53,7 +53,15 @@ final class AttributeReader {
     String subject = owner + "." + setting.name();
     YamlNode typeName = setting;
     if (setting.content() instanceof YamlNode.Entries) {
-      setting.allow(subject, OPTIONS);
+      if (setting.get("derived").isPresent()) {
+        setting
+            .get("derived")
+            .fault(
+                subject
+                    + " cannot have \"derived\". Move it to the entity's own \"derived\", beside \"attributes\"");
+      } else {
+        setting.allow(subject, OPTIONS);
+      }
       typeName = setting.get("type");
     }
     if (!typeName.isPresent()) {
@@ -78,8 +86,17 @@ final class AttributeReader {
   private Attribute attribute(Entity owner) {
     Bounds bounds = bounds();
     Attribute.Stamp stamp = stamp();
+    boolean dateOfNow = type == ValueType.DATE && isNow(setting.get("default"));
+    if (dateOfNow) {
+      setting
+          .get("default")
+          .fault(
+              "only a timestamp can default to now, and "
+                  + subject
+                  + " is a date. Store a timestamp, and derive its day(x)");
+    }
     Object defaultValue =
-        stamp == Attribute.Stamp.NEVER ? value(setting.get("default"), type) : null;
+        stamp == Attribute.Stamp.NEVER && !dateOfNow ? value(setting.get("default"), type) : null;
     String breach = defaultValue == null ? null : bounds.breach(defaultValue);
     if (breach != null) {
       setting.get("default").fault("the default of " + subject + " " + breach);
@@ -97,6 +114,13 @@ final class AttributeReader {
 
   private @Nullable SortAs sortAs(Bounds bounds) {
     YamlNode option = setting.get("sortAs");
+    if (option.content() instanceof YamlNode.Items) {
+      option.fault(
+          "\"sortAs\" of "
+              + subject
+              + " cannot be a list. Put the values in order in \"oneOf\", and write sortAs: oneOf");
+      return null;
+    }
     String text = applies("sortAs", Set.of(ValueType.STRING)) ? option.text() : null;
     SortAs order = text == null ? null : new SortAs(text, option.line());
     if (order != null && order.isListed() && bounds.oneOf().isEmpty()) {

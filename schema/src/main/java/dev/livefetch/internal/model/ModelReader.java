@@ -168,6 +168,13 @@ public final class ModelReader {
     if (!option.isPresent()) {
       return List.of();
     }
+    if (option.content() instanceof YamlNode.Scalar) {
+      option.fault(
+          "\"sortAs\" of "
+              + subject
+              + " must list its values, such as [Today, Earlier]. Only an attribute can sort by an alphabet");
+      return List.of();
+    }
     List<String> values =
         option.items().stream().map(YamlNode::text).filter(Objects::nonNull).distinct().toList();
     if (!(option.content() instanceof YamlNode.Items given)

@@ -192,7 +192,7 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
           "the view "
               + quote(name)
               + ", which was defined over HTTP, does not fit the new model: "
-              + e.getMessage()
+              + String.valueOf(e.getMessage()).replaceFirst("(?<![.?])\\z", ".")
               + " Declare it in the model's file, or drop it first.",
           e);
     }
