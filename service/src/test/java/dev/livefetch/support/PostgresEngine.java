@@ -151,7 +151,11 @@ public final class PostgresEngine extends Engine {
    * How many rows the open transaction of {@link #sql()} has read from this deployment's tables.
    */
   public long rowsRead() {
-    return sql()
+    return rowsRead(sql());
+  }
+
+  private static long rowsRead(Handle handle) {
+    return handle
         .select(
             "SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables WHERE schemaname = current_schema()")
         .mapTo(Long.class)
@@ -169,20 +173,38 @@ public final class PostgresEngine extends Engine {
 
   @Override
   public Fields fetch(Map<String, ?> request) {
+    return read(page(request));
+  }
+
+  /** A reply, and how many rows of this deployment's tables were read for it. */
+  public record Counted(Fields reply, long rowsRead) {}
+
+  public Counted fetchCounting(Map<String, ?> request) {
+    long[] rows = {0};
+    Fields reply =
+        read(
+            (connection, same, spool) -> {
+              long before = rowsRead(connection.handle());
+              page(request).accept(connection, same, spool);
+              rows[0] = rowsRead(connection.handle()) - before;
+            });
+    return new Counted(reply, rows[0]);
+  }
+
+  private Reads.Answer page(Map<String, ?> request) {
     FetchPlan plan =
         RequestReader.read(
             catalog.model(), JsonInput.parse(JsonOutput.text(request)), options.limits());
-    return read(
-        (connection, same, reply) ->
-            new FetchPage(
-                    connection,
-                    catalog,
-                    plan,
-                    time,
-                    options.limits(),
-                    new Deadline(options.limits()),
-                    reply)
-                .run());
+    return (connection, same, reply) ->
+        new FetchPage(
+                connection,
+                catalog,
+                plan,
+                time,
+                options.limits(),
+                new Deadline(options.limits()),
+                reply)
+            .run();
   }
 
   public Fields read(Reads.Answer answer) {

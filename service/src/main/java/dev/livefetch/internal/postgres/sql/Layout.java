@@ -111,9 +111,12 @@ public final class Layout {
     return key.descending() ? Sql.of("{0} DESC", value) : value;
   }
 
-  /** Makes the table unless it exists. */
   public Sql creation(Table table) {
-    return creation(table.name(), table.definition(), Sql.of("store, id"));
+    return creation(
+        table.name(),
+        table.definition(),
+        Sql.of("store, id"),
+        Sql.of("(store, id, entity, version) VALUES ('', '', '', 0)"));
   }
 
   public Sql creation(Relationship owner) {
@@ -121,25 +124,36 @@ public final class Layout {
         Sql.list(
             LINK_COLUMN_NAMES.stream()
                 .map(name -> Sql.of("{0} text COLLATE \"C\" NOT NULL", Sql.name(name))));
-    return creation(links(owner).table(), columns, LINK_COLUMNS);
+    return creation(links(owner).table(), columns, LINK_COLUMNS, Sql.of("VALUES ('', '', '')"));
   }
 
   /**
    * The key gets a name that no entity can have.
    *
    * <p>Every index starts with the store. If the planner believed that stores are tiny, any index
-   * would seem as good as the right one, and each lookup in a large store could read all of it.
+   * would seem as good as the right one, and each step along a relationship could read a whole
+   * store. {@code n_distinct} prevents that, but only once an {@code ANALYZE} has seen a row.
+   * Autovacuum comes a minute late, and never to a table with few changes, so a sample row stands
+   * in. Replication does not see it, and {@code SET LOGGED} leaves a fresh file without it.
+   * Temporary tables are analysed once they are filled.
    */
-  private static Sql creation(Sql table, Sql columns, Sql key) {
-    return Sql.of(
-        """
-        CREATE TABLE IF NOT EXISTS {0} ({1}, CONSTRAINT {2} PRIMARY KEY ({3})) WITH (fillfactor = 85);
-        ALTER TABLE {0} ALTER COLUMN store SET (n_distinct = 1)
-        """,
-        table,
-        columns,
-        Sql.name("_key_" + Fingerprint.shortHex(UUID.randomUUID().toString())),
-        key);
+  private Sql creation(Sql table, Sql columns, Sql key, Sql sample) {
+    Sql empty =
+        Sql.of(
+            """
+            CREATE {4} {0} ({1}, CONSTRAINT {2} PRIMARY KEY ({3})) WITH (fillfactor = 85);
+            ALTER TABLE {0} ALTER COLUMN store SET (n_distinct = 1)
+            """,
+            table,
+            columns,
+            Sql.name("_key_" + Fingerprint.shortHex(UUID.randomUUID().toString())),
+            key,
+            temporary ? Sql.of("TABLE IF NOT EXISTS") : Sql.of("UNLOGGED TABLE"));
+    return temporary
+        ? empty
+        : Sql.of(
+            "{0}; INSERT INTO {1} {2}; ANALYZE {1} (store); DELETE FROM {1}; ALTER TABLE {1} SET LOGGED",
+            empty, table, sample);
   }
 
   /** The table that pairs the owners of any to-many with their members. */

@@ -81,8 +81,12 @@ public final class ReplayedTable {
   /** Makes the state tables that are missing, empty. */
   public static void createMissing(DatabaseConnection connection) {
     Layout layout = connection.layout();
-    layout.tables().forEach(table -> connection.execute(layout.creation(table)));
-    layout.model().linkOwners().forEach(owner -> connection.execute(layout.creation(owner)));
+    layout.tables().stream()
+        .filter(table -> !exists(connection, table.root().name()))
+        .forEach(table -> connection.execute(layout.creation(table)));
+    layout.model().linkOwners().stream()
+        .filter(owner -> !exists(connection, Layout.linksName(owner)))
+        .forEach(owner -> connection.execute(layout.creation(owner)));
   }
 
   /** The root entity or the many-to-many. */
@@ -100,6 +104,10 @@ public final class ReplayedTable {
   }
 
   public boolean existsInState() {
+    return exists(connection, tableName);
+  }
+
+  private static boolean exists(DatabaseConnection connection, String tableName) {
     Sql exists =
         Sql.of(
             "SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = {0}",
