@@ -57,14 +57,18 @@ public final class FaultList {
     String messages =
         faults.stream()
             .map(Rejection::message)
-            .map(
-                message -> message.endsWith(".") || message.endsWith("?") ? message : message + ".")
+            .map(FaultList::sentence)
             .collect(joining(" Also: "));
     RejectedException refusal =
         new RejectedException(
             new Rejection(first.code(), messages, first.op(), first.path(), first.column()));
     faults.forEach(fault -> refusal.addSuppressed(new RejectedException(fault)));
     return refusal;
+  }
+
+  /** Ends a message, so that another sentence can follow it. */
+  public static String sentence(String message) {
+    return message.endsWith(".") || message.endsWith("?") ? message : message + ".";
   }
 
   /** Gives {@code standIn} if the step fails, so that the next can be checked. */

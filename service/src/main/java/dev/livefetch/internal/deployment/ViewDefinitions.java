@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
@@ -192,7 +193,7 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
           "the view "
               + quote(name)
               + ", which was defined over HTTP, does not fit the new model: "
-              + String.valueOf(e.getMessage()).replaceFirst("(?<![.?])\\z", ".")
+              + FaultList.sentence(String.valueOf(e.getMessage()))
               + " Declare it in the model's file, or drop it first.",
           e);
     }

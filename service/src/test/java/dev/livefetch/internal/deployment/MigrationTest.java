@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.system.StorageFormat;
+import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.support.PostgresEngine;
 import java.util.List;
@@ -272,6 +273,22 @@ class MigrationTest {
                     "stock: decimal"))
         .hasStackTraceContaining("used by a view");
     assertThat(engine.valuesOf("Product", "a")).containsEntry("name", "Milk");
+  }
+
+  @Test
+  void aViewFromHttpThatTheNewModelBreaksIsNamedWithTheWayOut() {
+    migrate("  Product:\n", "  Product:\n    derived: {level: stock}\n");
+    engine
+        .connection()
+        .dao(ViewsDao.class)
+        .save(
+            new ViewsDao.Row(
+                "low", "{\"entity\": \"Product\", \"where\": \"level + 1 < 5\"}", null, 1, 0),
+            0);
+    assertRefused(
+        "the view \"low\", which was defined over HTTP, .*[^.]\\. Declare it in the model's file, or drop it first\\.",
+        "level: stock",
+        "level: since");
   }
 
   @Test
