@@ -145,9 +145,11 @@ public final class Timetable {
         Moment.of(now),
         end -> ends.computeIfAbsent(end.store(), store -> new ArrayList<>()).add(end.key()));
     ends.forEach(
-        (store, keys) ->
-            found.computeIfPresent(
-                store, (same, objects) -> keys.size() > FEW_OBJECTS ? null : objects));
+        (store, keys) -> {
+          if (keys.size() > FEW_OBJECTS) {
+            found.remove(store);
+          }
+        });
     ends.keySet().retainAll(found.keySet());
     List<ObjectKey> all = ends.values().stream().flatMap(List::stream).toList();
     graph.preload(all);

@@ -99,13 +99,12 @@ final class TimeKeeper {
       List<String> some = stores.subList(from, to);
       Map<String, Timetable.Passage> small = smallPassages(some, now, maintainer, batch);
       for (String store : some) {
-        for (Timetable.Passage whole = small.get(store);
-            batch.head(store).isDueAt(now);
-            whole = null) {
+        while (batch.head(store).isDueAt(now)) {
           if (room() <= 0 || (passed > 0 && batch.isFull())) {
             return false;
           }
-          step(store, whole, now, maintainer, batch);
+          // A passage starts at the store's present moment, so only the first step can use it.
+          step(store, small.remove(store), now, maintainer, batch);
         }
       }
     }
