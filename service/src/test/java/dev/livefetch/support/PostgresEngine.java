@@ -151,13 +151,14 @@ public final class PostgresEngine extends Engine {
    * How many rows the open transaction of {@link #sql()} has read from this deployment's tables.
    */
   public long rowsRead() {
-    return rowsRead(sql());
+    return rowsRead(sql(), "%");
   }
 
-  private static long rowsRead(Handle handle) {
+  private static long rowsRead(Handle handle, String tables) {
     return handle
         .select(
-            "SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables WHERE schemaname = current_schema()")
+            "SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables WHERE schemaname = current_schema() AND relname LIKE ?",
+            tables)
         .mapTo(Long.class)
         .one();
   }
@@ -176,17 +177,18 @@ public final class PostgresEngine extends Engine {
     return read(page(request));
   }
 
-  /** A reply, and how many rows of this deployment's tables were read for it. */
+  /** A reply, and how many rows were read for it. */
   public record Counted(Fields reply, long rowsRead) {}
 
-  public Counted fetchCounting(Map<String, ?> request) {
+  /** Counts in those of this deployment's tables whose names match the LIKE pattern. */
+  public Counted fetchCounting(Map<String, ?> request, String tables) {
     long[] rows = {0};
     Fields reply =
         read(
             (connection, same, spool) -> {
-              long before = rowsRead(connection.handle());
+              long before = rowsRead(connection.handle(), tables);
               page(request).accept(connection, same, spool);
-              rows[0] = rowsRead(connection.handle()) - before;
+              rows[0] = rowsRead(connection.handle(), tables) - before;
             });
     return new Counted(reply, rows[0]);
   }

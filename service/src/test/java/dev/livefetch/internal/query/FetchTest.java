@@ -12,13 +12,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.postgres.Deadline;
-import dev.livefetch.internal.request.FetchPlan;
-import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
-import dev.livefetch.support.Engine;
 import dev.livefetch.support.PostgresEngine;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -26,7 +21,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -346,33 +340,9 @@ class FetchTest {
               map("sort", "price", "after", deep),
               map("where", "name == 'n7'", "sort", "price"),
               map("where", "name BEGINSWITH 'n77'"))) {
-        FetchPlan plan =
-            RequestReader.read(
-                large.catalog().model(),
-                with(request, "entity", "Product", "batchSize", 10),
-                Limits.DEFAULT);
-        large.read(
-            (connection, catalog, reply) -> {
-              LongSupplier rowsRead =
-                  () ->
-                      connection
-                          .handle()
-                          .select(
-                              "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relid = to_regclass('\"Product\"')")
-                          .mapTo(Long.class)
-                          .one();
-              long before = rowsRead.getAsLong();
-              new FetchPage(
-                      connection,
-                      catalog,
-                      plan,
-                      Engine.START,
-                      Limits.DEFAULT,
-                      new Deadline(Limits.DEFAULT),
-                      reply)
-                  .run();
-              assertThat(rowsRead.getAsLong() - before).as("%s", request).isBetween(10L, 100L);
-            });
+        PostgresEngine.Counted fetched =
+            large.fetchCounting(with(request, "entity", "Product", "batchSize", 10), "Product");
+        assertThat(fetched.rowsRead()).as("%s", request).isBetween(10L, 100L);
       }
     }
   }

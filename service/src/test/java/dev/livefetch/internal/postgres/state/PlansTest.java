@@ -88,7 +88,7 @@ class PlansTest {
                   .formatted(people));
 
       PostgresEngine.Counted fetched =
-          engine.fetchCounting(map("entity", "Person", "where", where));
+          engine.fetchCounting(map("entity", "Person", "where", where), "%");
 
       assertThat(fetched.reply().objects("objects")).hasSize(people);
       assertThat(fetched.rowsRead()).as("not the store for each step").isBetween(60L, 3000L);

@@ -9,13 +9,6 @@ import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.postgres.Deadline;
-import dev.livefetch.internal.query.FetchPage;
-import dev.livefetch.internal.request.RequestReader;
-import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.MemoryEngine;
 import dev.livefetch.support.PostgresEngine;
@@ -109,34 +102,10 @@ class QueryCostTest {
                 .mapToObj(n -> insert("Product", n, "price", n, "category", n % 2))
                 .toArray());
       }
-      long[] rowsRead = {0};
-      Fields reply =
-          engine.read(
-              (connection, catalog, spool) -> {
-                new FetchPage(
-                        connection,
-                        catalog,
-                        RequestReader.read(
-                            engine.model(),
-                            JsonInput.parse(
-                                JsonOutput.text(with(request, "batchSize", 2 * PRODUCTS))),
-                            Limits.DEFAULT),
-                        Engine.START,
-                        Limits.DEFAULT,
-                        new Deadline(Limits.DEFAULT),
-                        spool)
-                    .run();
-                rowsRead[0] =
-                    connection
-                        .handle()
-                        .select(
-                            "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables"
-                                + " WHERE relid = to_regclass('\"Product\"')")
-                        .mapTo(Long.class)
-                        .one();
-              });
-      assertThat(reply.get("objects")).isEqualTo(inJava.fetch(request).get("objects"));
-      assertThat(rowsRead[0]).as("not a whole category for each").isLessThan(50L * PRODUCTS);
+      PostgresEngine.Counted fetched =
+          engine.fetchCounting(with(request, "batchSize", 2 * PRODUCTS), "Product");
+      assertThat(fetched.reply().get("objects")).isEqualTo(inJava.fetch(request).get("objects"));
+      assertThat(fetched.rowsRead()).as("not a whole category for each").isLessThan(50L * PRODUCTS);
     }
   }
 }
