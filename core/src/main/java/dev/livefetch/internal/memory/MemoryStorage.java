@@ -23,6 +23,8 @@ import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.RowSize;
+import dev.livefetch.internal.view.SnapshotBuilder;
+import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.writer.Batch;
@@ -110,8 +112,13 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   /** An instance's snapshot, as JSON. */
   public byte[] snapshot(InstanceKey instance) {
     JsonOutput json = new JsonOutput();
-    SnapshotWriter writer = new SnapshotWriter(instance, viewGroups, Limits.DEFAULT, () -> json);
-    writer.begin(
+    snapshot(instance, new SnapshotWriter(() -> json));
+    return json.take();
+  }
+
+  public void snapshot(InstanceKey instance, SnapshotSink sink) {
+    SnapshotBuilder builder = new SnapshotBuilder(instance, viewGroups, Limits.DEFAULT, sink);
+    builder.begin(
         versions.getOrDefault(instance, 0L),
         seq(instance.store()),
         evaluatorOf(instance.store()).moment().time());
@@ -119,9 +126,8 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
         instance.view(),
         List.of(instance),
         IndexPathCounter.rowsNeeded(instance.view()),
-        (same, row) -> writer.add(row));
-    writer.end();
-    return json.take();
+        (same, row) -> builder.add(row));
+    builder.end();
   }
 
   @Override

@@ -109,15 +109,11 @@ final class ChangeSet {
   void writeTo(ChangeSetParts parts) {
     deleted.forEach(
         (index, section) ->
-            parts.section(Kind.DELETE.text, index, section.name(), /* totals= */ null));
+            parts.section(
+                Kind.DELETE.text, index, SectionHeading.of(section.name(), /* totals= */ null)));
     inserted.forEach(
-        (index, section) ->
-            parts.section(
-                Kind.INSERT.text, index, section.name(), sectionTotals.apply(section.name())));
-    updated.forEach(
-        (index, section) ->
-            parts.section(
-                Kind.UPDATE.text, index, section.name(), sectionTotals.apply(section.name())));
+        (index, section) -> parts.section(Kind.INSERT.text, index, headingOf(section)));
+    updated.forEach((index, section) -> parts.section(Kind.UPDATE.text, index, headingOf(section)));
     items.sort(ORDER);
     for (Item item : items) {
       parts.change(
@@ -128,6 +124,10 @@ final class ChangeSet {
           item.form(),
           item.destroyed());
     }
+  }
+
+  private SectionHeading headingOf(Section section) {
+    return SectionHeading.of(section.name(), sectionTotals.apply(section.name()));
   }
 
   private static @Nullable List<Integer> path(@Nullable Place place) {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.json.JsonOutput;
 import java.io.ByteArrayOutputStream;
-import java.math.BigDecimal;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -44,21 +43,8 @@ public final class ChangeSetParts {
     this.bodies = bodies;
   }
 
-  /** Writes a section's {@code name} and {@code indexTitle} into an open JSON object. */
-  public static JsonOutput writeSectionName(@Nullable Object name, JsonOutput json) {
-    return json.field("name", name).field("indexTitle", name == null ? null : indexTitle(name));
-  }
-
-  private static String indexTitle(Object name) {
-    String text = name instanceof BigDecimal decimal ? decimal.toPlainString() : name.toString();
-    return text.isEmpty() ? text : Character.toString(Character.toUpperCase(text.codePointAt(0)));
-  }
-
-  public void section(
-      String type, int index, @Nullable Object name, JsonOutput.@Nullable Encoded totals) {
-    writeSectionName(name, json.beginObject().field("type", type).field("index", index))
-        .optional("totals", totals)
-        .endObject();
+  public void section(String type, int index, SectionHeading section) {
+    section.writeFields(json.beginObject().field("type", type).field("index", index)).endObject();
     append(sections);
   }
 
@@ -66,7 +52,7 @@ public final class ChangeSetParts {
     change("insert", id, /* from= */ null, to, form, /* destroyed= */ false);
   }
 
-  void change(
+  public void change(
       String type,
       String id,
       @Nullable List<Integer> from,

@@ -2,76 +2,64 @@ package dev.livefetch.internal.view;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
-import java.time.Instant;
-import java.util.List;
 import java.util.function.Supplier;
 
-/** Writes a snapshot's JSON as its rows arrive, so that it need not be held. */
-public final class SnapshotWriter {
-  private final InstanceKey instance;
-  private final View view;
-  private final Limits limits;
-  private final StoredTotals totals;
+/** Writes a snapshot's JSON. */
+public final class SnapshotWriter implements SnapshotSink {
   private final Supplier<JsonOutput> json;
-  private final IndexPathCounter paths;
+  private boolean inSection;
+  private long count;
 
   /** Asks for the output anew at each row. */
-  public SnapshotWriter(
-      InstanceKey instance, GroupSource groups, Limits limits, Supplier<JsonOutput> json) {
-    this.limits = limits;
-    this.instance = instance;
-    this.view = instance.view();
-    this.totals = new StoredTotals(groups, view, List.of(instance));
+  public SnapshotWriter(Supplier<JsonOutput> json) {
     this.json = json;
-    this.paths = new IndexPathCounter(view);
   }
 
-  public void begin(long version, long seq, Instant time) {
+  @Override
+  public void begin(Heading heading) {
     json.get()
         .beginObject()
-        .field("view", view.name())
-        .field("store", instance.store())
+        .field("view", heading.view())
+        .field("store", heading.store())
         .name("variables")
-        .encoded(instance.variablesJson().getBytes(UTF_8))
-        .field("epoch", view.epoch())
-        .field("version", version)
-        .field("seq", seq)
-        .field("time", time)
-        .optional("totals", totals.ofList(instance))
+        .encoded(heading.variablesJson().getBytes(UTF_8))
+        .field("epoch", heading.epoch())
+        .field("version", heading.version())
+        .field("seq", heading.seq())
+        .field("time", heading.time())
+        .optional("totals", heading.totals())
         .name("sections")
         .beginArray();
-    if (!view.sectioned()) {
-      openSection();
-    }
   }
 
-  /** Takes each of the first {@link IndexPathCounter#rowsNeeded} rows. */
-  public void add(InstanceSource.Row row) {
-    if (!paths.advance(row.values())) {
-      return;
-    }
-    if (view.sectioned() && paths.row() == 0) {
-      if (paths.section() > 0) {
-        json.get().endArray().endObject();
-      }
-      openSection();
-    }
-    view.writeForm(RowSize.fit(view, row, limits), json.get());
+  @Override
+  public void section(SectionHeading section) {
+    endSection();
+    section.writeFields(json.get().beginObject()).name("objects").beginArray();
+    inSection = true;
   }
 
+  @Override
+  public void row(String id, byte[] form) {
+    json.get().encoded(form);
+    count++;
+  }
+
+  @Override
   public void end() {
-    if (!view.sectioned() || paths.count() > 0) {
+    endRows().endObject();
+  }
+
+  /** Does what {@link #end} does, but leaves the snapshot open for more fields. */
+  public JsonOutput endRows() {
+    endSection();
+    return json.get().endArray().field("count", count);
+  }
+
+  private void endSection() {
+    if (inSection) {
       json.get().endArray().endObject();
     }
-    json.get().endArray().field("count", paths.count()).endObject();
-  }
-
-  private void openSection() {
-    ChangeSetParts.writeSectionName(paths.sectionName(), json.get().beginObject())
-        .optional("totals", totals.ofSection(instance, paths.sectionName()))
-        .name("objects")
-        .beginArray();
   }
 }

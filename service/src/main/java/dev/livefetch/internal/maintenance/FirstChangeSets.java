@@ -25,6 +25,7 @@ import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.RowSize;
+import dev.livefetch.internal.view.SectionHeading;
 import dev.livefetch.internal.view.StoredTotals;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewMaintainer;
@@ -182,8 +183,9 @@ final class FirstChangeSets {
           parts.section(
               "insert",
               paths.section(),
-              paths.sectionName(),
-              totals.ofSection(requireNonNull(instance), paths.sectionName()));
+              SectionHeading.of(
+                  paths.sectionName(),
+                  totals.ofSection(requireNonNull(instance), paths.sectionName())));
         }
         byte[] form = view.writeForm(RowSize.fit(view, row, limits), json).take();
         parts.insert(row.id(), List.of(paths.section(), paths.row()), form);

@@ -26,6 +26,7 @@ import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
@@ -210,7 +211,10 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                       Optional.ofNullable(Snapshot.find(connection, catalog, instance));
                   snapshot
                       .filter(wanted)
-                      .ifPresent(found -> found.write(connection, instance, limits, reply));
+                      .ifPresent(
+                          found ->
+                              found.write(
+                                  connection, instance, limits, new SnapshotWriter(reply::json)));
                   return snapshot;
                 }),
         () ->

@@ -13,7 +13,8 @@ import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.view.IndexPathCounter;
 import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.view.SnapshotWriter;
+import dev.livefetch.internal.view.SnapshotBuilder;
+import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.View;
 import java.time.Instant;
 import java.util.List;
@@ -49,8 +50,9 @@ public record Snapshot(long epoch, long version, long seq) {
     return epoch + "-" + version;
   }
 
-  /** Writes the snapshot's JSON, however large, inside the repeatable read that found it. */
-  void write(DatabaseConnection connection, InstanceKey instance, Limits limits, Spool reply) {
+  /** Hands over the snapshot, however large, inside the repeatable read that found it. */
+  void write(
+      DatabaseConnection connection, InstanceKey instance, Limits limits, SnapshotSink sink) {
     View view = instance.view();
     Instant time =
         connection
@@ -58,9 +60,9 @@ public record Snapshot(long epoch, long version, long seq) {
             .find(instance.store())
             .map(StoresDao.Row::time)
             .orElse(Instant.EPOCH);
-    SnapshotWriter writer =
-        new SnapshotWriter(instance, connection.dao(GroupsDao.class), limits, reply::json);
-    writer.begin(version, seq, time);
+    SnapshotBuilder builder =
+        new SnapshotBuilder(instance, connection.dao(GroupsDao.class), limits, sink);
+    builder.begin(version, seq, time);
     connection.withoutTimeout(
         () ->
             new InstanceQueries(connection, Moment.of(time), WorkMeter.NONE)
@@ -69,7 +71,7 @@ public record Snapshot(long epoch, long version, long seq) {
                     List.of(instance),
                     IndexPathCounter.rowsNeeded(view),
                     ObjectQueries.Content.OBJECTS,
-                    (same, row) -> writer.add(row)));
-    writer.end();
+                    (same, row) -> builder.add(row)));
+    builder.end();
   }
 }

@@ -2,6 +2,7 @@ package dev.livefetch.internal.query;
 
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.PostgresEngine;
 import java.util.Map;
@@ -17,7 +18,7 @@ public final class Snapshots {
           InstanceKey instance =
               InstanceKey.of(catalog.view(view), store, variables, Limits.DEFAULT);
           Snapshot.find(connection, catalog, instance)
-              .write(connection, instance, Limits.DEFAULT, reply);
+              .write(connection, instance, Limits.DEFAULT, new SnapshotWriter(reply::json));
         });
   }
 }
