@@ -127,6 +127,10 @@ public final class JsonInput {
     return FACTORY.createParser(reader);
   }
 
+  public static JsonParser parser(byte[] bytes) throws IOException {
+    return FACTORY.createParser(bytes);
+  }
+
   /** Reads the value at the parser's current token, and leaves the parser on its last token. */
   public static @Nullable Object next(JsonParser parser) throws IOException {
     JsonInput input = new JsonInput(parser, Limits.WIDEST);
