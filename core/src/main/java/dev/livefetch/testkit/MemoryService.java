@@ -8,6 +8,7 @@ import dev.livefetch.data.DataObject;
 import dev.livefetch.data.JsonValue;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
@@ -19,6 +20,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.memory.Samples;
+import dev.livefetch.internal.mirror.Mirror;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
@@ -27,11 +29,13 @@ import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import dev.livefetch.internal.wire.TopicNames;
+import dev.livefetch.internal.wire.WindowFields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.internal.writer.Output;
@@ -234,6 +238,16 @@ public final class MemoryService implements AutoCloseable {
   public JsonValue snapshot(String view, Map<String, ?> variables) {
     InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
     return JsonValue.parse(new String(queue.call(() -> storage.snapshot(instance)), UTF_8));
+  }
+
+  /** The snapshot of a window of that instance, with its place in the whole list. */
+  public JsonValue snapshot(String view, Map<String, ?> variables, Window window) {
+    InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
+    Window checked = WindowFields.read(Fields.of(WindowFields.of(window)), Limits.DEFAULT);
+    Mirror mirror = queue.call(() -> storage.mirror(instance));
+    SnapshotSink.Heading loaded = mirror.origin();
+    return JsonValue.parse(
+        new String(mirror.snapshot(mirror.cut(checked), loaded.seq(), loaded.time()), UTF_8));
   }
 
   /**

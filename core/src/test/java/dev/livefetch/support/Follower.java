@@ -30,6 +30,7 @@ public final class Follower {
   private final List<Section> sections = new ArrayList<>();
   private final List<Fields> parts = new ArrayList<>();
   private Object totals;
+  private Object window;
   private long epoch;
   private long version;
 
@@ -52,6 +53,7 @@ public final class Follower {
                             section.objects("objects").stream().map(Fields::all).toList()),
                         section.get("totals"))));
     follower.totals = snapshot.get("totals");
+    follower.window = snapshot.get("window");
     follower.epoch = snapshot.count("epoch");
     follower.version = snapshot.count("version");
     assertThat(follower.objects()).hasSize((int) snapshot.count("count"));
@@ -71,6 +73,11 @@ public final class Follower {
     return totals;
   }
 
+  /** Where a window lies in its list. Null for a whole list. */
+  public Object window() {
+    return window;
+  }
+
   public long epoch() {
     return epoch;
   }
@@ -86,30 +93,34 @@ public final class Follower {
       version = 0;
       clear();
     }
-    assertThat(part.count("version")).as("version").isEqualTo(version + 1);
+    assertThat(part.count("version"))
+        .as("version")
+        .isBetween(version + 1, window == null ? version + 1 : Long.MAX_VALUE);
     parts.add(part);
     assertThat(part.count("part")).as("part").isEqualTo(parts.size());
     if (parts.size() == part.count("parts")) {
-      boolean newTotals = !Objects.equals(totals, part.get("totals"));
+      boolean newHeading =
+          !Objects.equals(totals, part.get("totals"))
+              || !Objects.equals(window, part.get("window"));
       totals = part.get("totals");
+      window = part.get("window");
       apply(
-          newTotals,
+          newHeading,
           parts.stream().flatMap(each -> each.objects("sections").stream()).toList(),
           parts.stream().flatMap(each -> each.objects("changes").stream()).toList());
       assertThat(sections.stream().mapToLong(section -> section.objects().size()).sum())
           .as("count")
           .isEqualTo(part.count("count"));
       parts.clear();
-
-      version++;
+      version = part.count("version");
     }
   }
 
-  private void apply(boolean newTotals, List<Fields> sectionChanges, List<Fields> changes) {
+  private void apply(boolean newHeading, List<Fields> sectionChanges, List<Fields> changes) {
     assertThat(changes.stream().map(change -> change.string("id")).distinct().count())
         .as("distinct ids")
         .isEqualTo(changes.size());
-    assertThat(version == 0 || newTotals || !changes.isEmpty() || !sectionChanges.isEmpty())
+    assertThat(version == 0 || newHeading || !changes.isEmpty() || !sectionChanges.isEmpty())
         .as("a change set changes something")
         .isTrue();
     assertThat(sectioned || sectionChanges.isEmpty())

@@ -9,6 +9,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.memory.MemoryStorage;
+import dev.livefetch.internal.mirror.Mirror;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.predicate.ChildList;
 import dev.livefetch.internal.predicate.Evaluator;
@@ -32,6 +33,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -50,6 +52,7 @@ public final class MemoryEngine extends Engine {
   private final Map<ObjectKey, String> logged = new HashMap<>();
 
   private final Set<String> stores = new TreeSet<>();
+  private final Map<String, View> views = new LinkedHashMap<>();
   private Batch uncommitted;
 
   public MemoryEngine(String model) {
@@ -58,11 +61,16 @@ public final class MemoryEngine extends Engine {
 
   public MemoryEngine(String text, Options options) {
     super("memory", text, options);
-    start(
-        new LateStorage(),
-        model.views().values().stream()
-            .map(view -> ViewReader.read(model, view, 1, options.limits()))
-            .toList());
+    model
+        .views()
+        .forEach(
+            (name, view) -> views.put(name, ViewReader.read(model, view, 1, options.limits())));
+    start(new LateStorage(), List.copyOf(views.values()));
+  }
+
+  /** A copy of the instance as it is now. */
+  public Mirror mirror(String view, String store, Map<String, ?> variables) {
+    return state.mirror(InstanceKey.of(views.get(view), store, variables, options.limits()));
   }
 
   /** Answers in one page, with objects, ids, a count or groups. */

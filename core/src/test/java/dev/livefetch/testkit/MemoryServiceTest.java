@@ -7,13 +7,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.data.Window;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mapping.ObjectMapping;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.FetchRequest;
 import dev.livefetch.operation.ObjectContext;
 import dev.livefetch.operation.Result;
 import dev.livefetch.operation.ResultOperation;
+import dev.livefetch.support.Json;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -169,6 +173,27 @@ class MemoryServiceTest {
       assertThat(kitchen.changeSets("tickets")).hasSize(2);
       assertThatThrownBy(() -> kitchen.advance(Duration.ofSeconds(-1)))
           .hasMessageContaining("cannot go back");
+    }
+  }
+
+  @Test
+  void aWindowShowsARowsRankAndItsNeighbours() {
+    String model =
+        """
+        name: game
+        entities: {Player: {attributes: {points: integer}}}
+        views: {all: {entity: Player, sort: [-points], properties: [points]}}
+        """;
+    try (MemoryService game = MemoryService.of(model)) {
+      for (int points = 1; points <= 9; points++) {
+        game.send(JsonOutput.text(Json.insert("Player", "p" + points, "points", points)));
+      }
+      Fields snapshot =
+          Fields.of(game.snapshot("all", Map.of(), Window.around("p7", 5, 1)).toJava());
+
+      assertThat(snapshot.map("window")).isEqualTo(Map.of("offset", 0L, "total", 9L, "anchor", 2L));
+      assertThat(Json.ids(snapshot.objects("sections").get(0).objects("objects")))
+          .containsExactly("p9", "p8", "p7", "p6");
     }
   }
 }

@@ -13,6 +13,7 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.mirror.Mirror;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
@@ -116,7 +117,13 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
     return json.take();
   }
 
-  public void snapshot(InstanceKey instance, SnapshotSink sink) {
+  public Mirror mirror(InstanceKey instance) {
+    Mirror mirror = new Mirror(instance.view(), bytes -> {});
+    snapshot(instance, mirror);
+    return mirror;
+  }
+
+  private void snapshot(InstanceKey instance, SnapshotSink sink) {
     SnapshotBuilder builder = new SnapshotBuilder(instance, viewGroups, Limits.DEFAULT, sink);
     builder.begin(
         versions.getOrDefault(instance, 0L),

@@ -52,7 +52,16 @@ public final class ChangeSetParts {
     change("insert", id, /* from= */ null, to, form, /* destroyed= */ false);
   }
 
-  public void change(
+  public void delete(String id, List<Integer> from, boolean destroyed) {
+    change("delete", id, from, /* to= */ null, /* form= */ null, destroyed);
+  }
+
+  /** Takes a move or an update. */
+  public void replace(String type, String id, List<Integer> from, List<Integer> to, byte[] form) {
+    change(type, id, from, to, form, /* destroyed= */ false);
+  }
+
+  void change(
       String type,
       String id,
       @Nullable List<Integer> from,
@@ -77,6 +86,11 @@ public final class ChangeSetParts {
   }
 
   public byte[] encode(Heading heading, int part, int parts, Body body) {
+    return begin(heading, part, parts, body).endObject().take();
+  }
+
+  /** Writes what {@link #encode} does, and leaves the object open for more fields. */
+  public JsonOutput begin(Heading heading, int part, int parts, Body body) {
     json.beginObject()
         .field("view", heading.view())
         .field("store", heading.store())
@@ -92,7 +106,7 @@ public final class ChangeSetParts {
         .field("count", heading.count())
         .optional("totals", heading.totals());
     json.name("sections").beginArray().encoded(body.sections()).endArray();
-    return json.name("changes").beginArray().encoded(body.changes()).endArray().endObject().take();
+    return json.name("changes").beginArray().encoded(body.changes()).endArray();
   }
 
   private void append(ByteArrayOutputStream list) {

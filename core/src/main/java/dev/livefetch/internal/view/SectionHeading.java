@@ -15,6 +15,10 @@ public record SectionHeading(
     return new SectionHeading(name, name == null ? null : indexTitleOf(name), totals);
   }
 
+  public SectionHeading withoutTotals() {
+    return new SectionHeading(name, indexTitle, /* totals= */ null);
+  }
+
   /** Writes into an open JSON object. */
   public JsonOutput writeFields(JsonOutput json) {
     return json.field("name", name).field("indexTitle", indexTitle).optional("totals", totals);

@@ -27,7 +27,7 @@ import java.util.stream.Stream;
  * Random mutations, predicates and views over one model that has every type and every kind of
  * relationship.
  */
-final class RandomGraphs {
+public final class RandomGraphs {
   private static final String ENTITIES =
       """
       entities:
@@ -69,7 +69,7 @@ final class RandomGraphs {
             items: {to: Item, many: true, inverse: tags}
             owner: {to: Group, inverse: emblem, optional: true}
       """;
-  static final List<String> STORES = List.of("default", "other");
+  public static final List<String> STORES = List.of("default", "other");
 
   private static final Map<String, Integer> SIZES = Map.of("Item", 45, "Group", 4, "Tag", 5);
   private static final Map<String, List<Object>> VALUES =
@@ -255,7 +255,7 @@ final class RandomGraphs {
   private final Map<String, List<String>> paths = new HashMap<>();
   private final Map<String, Map<String, Object>> derived = new HashMap<>();
 
-  RandomGraphs(long seed) {
+  public RandomGraphs(long seed) {
     this.random = new Random(seed);
     PATHS.forEach((entity, own) -> paths.put(entity, new ArrayList<>(own)));
     for (int i = 0; i < 16; i++) {
@@ -264,13 +264,13 @@ final class RandomGraphs {
   }
 
   /** The model's entities, with derived properties of this seed's own. */
-  String entities() {
+  public String entities() {
     return ENTITIES.formatted(
         Stream.of("Item", "Group", "Tag").map(derived::get).map(JsonOutput::text).toArray());
   }
 
   /** Often just at a time that some object has, or a microsecond beside it. */
-  Instant laterThan(Instant time) {
+  public Instant laterThan(Instant time) {
     Instant near = time.plus(Duration.ofMinutes(15L * random.nextInt(chance(50) ? 8 : 300)));
     Instant edge =
         VALUES.get("timestamp").stream()
@@ -432,7 +432,7 @@ final class RandomGraphs {
     return pick(List.of("Item", "Item", "Item", "Group", "Tag"));
   }
 
-  Map<String, Object> view() {
+  public Map<String, Object> view() {
     String entity = entity();
     List<String> conjuncts = new ArrayList<>();
     if (chance(40)) {
@@ -509,7 +509,7 @@ final class RandomGraphs {
   }
 
   /** The first mutations fill the store, so that windows have rows beyond their slack. */
-  Map<String, Object> mutation(int index) {
+  public Map<String, Object> mutation(int index) {
     List<Object> operations = new ArrayList<>();
     if (index < 4) {
       String entity = List.of("Group", "Tag", "Item", "Item").get(index);
@@ -607,7 +607,7 @@ final class RandomGraphs {
     };
   }
 
-  int between(int low, int high) {
+  public int between(int low, int high) {
     return low + random.nextInt(high - low + 1);
   }
 
