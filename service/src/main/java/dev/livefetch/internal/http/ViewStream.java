@@ -6,11 +6,11 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.kafka.OutputTopicListener;
+import dev.livefetch.internal.mirror.ChangeSetPart;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Snapshot;
 import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.view.InstanceKey;
-import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.TopicNames;
 import java.nio.ByteBuffer;
 import java.time.Instant;
@@ -56,7 +56,7 @@ final class ViewStream implements OutputTopicListener.Listener {
   private final Reads reads;
   private final Function<Catalog, InstanceKey> instance;
   private final Instant expiry;
-  private final Queue<byte[]> backlog = new ConcurrentLinkedQueue<>();
+  private final Queue<ChangeSetPart> backlog = new ConcurrentLinkedQueue<>();
   private final AtomicLong backlogBytes = new AtomicLong();
   private final AtomicInteger quietTicks = new AtomicInteger();
   private final AtomicBoolean scheduled = new AtomicBoolean();
@@ -124,10 +124,11 @@ final class ViewStream implements OutputTopicListener.Listener {
   }
 
   @Override
-  public void record(byte[] value) {
-    long own = backlogBytes.addAndGet(value.length);
-    long all = ALL_BACKLOGS.addAndGet(value.length);
-    backlog.add(value);
+  public void record(OutputTopicListener.Value value) {
+    ChangeSetPart part = value.changeSet();
+    long own = backlogBytes.addAndGet(part.json().length);
+    long all = ALL_BACKLOGS.addAndGet(part.json().length);
+    backlog.add(part);
     if (ended || own > BACKLOG_BYTES || (own > OWN_BACKLOG_BYTES && all > SHARED_BACKLOG_BYTES)) {
       dropBacklog();
     }
@@ -209,22 +210,21 @@ final class ViewStream implements OutputTopicListener.Listener {
     return true;
   }
 
-  private void forward(byte[] value) {
-    Fields changes = Fields.parse(new String(value, UTF_8));
-    long epoch = changes.count("epoch");
-    long version = changes.count("version");
+  private void forward(ChangeSetPart changes) {
+    byte[] value = changes.json();
+    long epoch = changes.epoch();
+    long version = changes.version();
     if (epoch < shown.epoch() || (epoch == shown.epoch() && version <= shown.version())) {
       return;
     }
-    if (epoch > shown.epoch()
-        || version > shown.version() + 1
-        || changes.count("part") != nextPart) {
+    if (epoch > shown.epoch() || version > shown.version() + 1 || changes.part() != nextPart) {
       behind = true;
       return;
     }
-    boolean whole = nextPart++ == changes.count("parts");
+    nextPart++;
+    boolean whole = changes.isLast();
     if (whole) {
-      shown = new Snapshot(epoch, version, changes.count("seq"));
+      shown = new Snapshot(epoch, version, changes.seq());
       nextPart = 1;
     }
     byte[] head =
@@ -263,13 +263,13 @@ final class ViewStream implements OutputTopicListener.Listener {
     }
   }
 
-  private byte @Nullable [] take() {
-    byte[] value = backlog.poll();
-    if (value != null) {
-      backlogBytes.addAndGet(-value.length);
-      ALL_BACKLOGS.addAndGet(-value.length);
+  private @Nullable ChangeSetPart take() {
+    ChangeSetPart part = backlog.poll();
+    if (part != null) {
+      backlogBytes.addAndGet(-part.json().length);
+      ALL_BACKLOGS.addAndGet(-part.json().length);
     }
-    return value;
+    return part;
   }
 
   /** The client gets a new snapshot when it next takes something. */

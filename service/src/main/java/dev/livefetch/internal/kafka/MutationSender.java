@@ -53,9 +53,12 @@ public final class MutationSender implements AutoCloseable {
       for (int i = 0; i < mutations.size(); i++) {
         List<Header> headers = new ArrayList<>();
         if (!timeout.isZero()) {
+          CompletableFuture<byte[]> result = results.get(i);
           subscriptions.add(
               outputTopics.subscribe(
-                  topics.kafka().topics().results(), call + "-" + i, results.get(i)::complete));
+                  topics.kafka().topics().results(),
+                  call + "-" + i,
+                  value -> result.complete(value.bytes())));
           headers.add(new RecordHeader(HeaderNames.CORRELATION, (call + "-" + i).getBytes(UTF_8)));
         }
         String trace = traceparent != null ? traceparent : mutations.get(i).traceparent();

@@ -6,7 +6,9 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.error.UnavailableException;
+import dev.livefetch.internal.mirror.ChangeSetPart;
 import dev.livefetch.internal.wire.HeaderNames;
+import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,7 +42,7 @@ public final class OutputTopicListener implements AutoCloseable {
 
   /** Called on the listener's one thread, so it must never block. */
   public interface Listener {
-    void record(byte[] value);
+    void record(Value value);
 
     /** About once a second. */
     default void tick() {}
@@ -48,6 +50,35 @@ public final class OutputTopicListener implements AutoCloseable {
     /** Records may have been missed, and no more will come. */
     default void lost() {}
   }
+
+  /** A record's value, which all of its listeners share. Only their thread may use it. */
+  public static final class Value {
+    private final byte[] bytes;
+    private @Nullable ChangeSetPart changeSet;
+
+    public Value(byte[] bytes) {
+      this.bytes = bytes;
+    }
+
+    public byte[] bytes() {
+      return bytes;
+    }
+
+    /** Parses a view's record, once. */
+    public ChangeSetPart changeSet() {
+      if (changeSet == null) {
+        changeSet = ChangeSetPart.parse(bytes);
+      }
+      return changeSet;
+    }
+  }
+
+  /**
+   * One listener's place.
+   *
+   * @param positioned completes once every later record will be passed on
+   */
+  public record Subscription(CompletableFuture<Boolean> positioned, Runnable cancel) {}
 
   private static final class Followed {
     final Map<String, Set<Listener>> listeners = new ConcurrentHashMap<>();
@@ -72,6 +103,13 @@ public final class OutputTopicListener implements AutoCloseable {
    * topic, the key is the correlation header. Returns what ends the subscription.
    */
   public Runnable subscribe(String topic, String key, Listener listener) {
+    Subscription subscription = listen(topic, key, listener);
+    ContextQueue.join(subscription.positioned());
+    return subscription.cancel();
+  }
+
+  /** The same without the wait. */
+  public Subscription listen(String topic, String key, Listener listener) {
     Followed followed =
         requireNonNull(
             topics.compute(
@@ -91,12 +129,13 @@ public final class OutputTopicListener implements AutoCloseable {
     if (!followed.positioned.isDone()) {
       wanted.release();
     }
-    ContextQueue.join(followed.positioned);
-    return () ->
-        followed.listeners.computeIfPresent(
-            key,
-            (same, listeners) ->
-                listeners.remove(listener) && listeners.isEmpty() ? null : listeners);
+    return new Subscription(
+        followed.positioned,
+        () ->
+            followed.listeners.computeIfPresent(
+                key,
+                (same, listeners) ->
+                    listeners.remove(listener) && listeners.isEmpty() ? null : listeners));
   }
 
   @Override
@@ -213,10 +252,15 @@ public final class OutputTopicListener implements AutoCloseable {
     Followed followed = topics.get(record.topic());
     String key = listenerKey(record);
     if (followed != null && key != null && record.value() != null) {
-      followed
-          .listeners
-          .getOrDefault(key, Set.of())
-          .forEach(listener -> listener.record(record.value()));
+      Value value = new Value(record.value());
+      try {
+        followed.listeners.getOrDefault(key, Set.of()).forEach(listener -> listener.record(value));
+      } catch (UncheckedIOException e) {
+        LOG.warn(
+            "The record at offset {} of {} is no change set, and is passed over",
+            record.offset(),
+            record.topic());
+      }
     }
   }
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.view.InstanceKey;
@@ -74,7 +75,7 @@ class ViewStreamTest {
     for (int i = 0; i < fitting + 2; i++) {
       ViewStream slow = newStream();
       clients.add(slow.open(engine.catalog(), (topic, key, listener) -> () -> {}, null));
-      slow.record(changes);
+      slow.record(new OutputTopicListener.Value(changes));
     }
 
     assertThat(clients.stream().collect(groupingBy(ViewStreamTest::secondEvent, counting())))
