@@ -60,6 +60,19 @@ public final class Follower {
     return follower;
   }
 
+  /** The list as it is now, which must be between two change sets. */
+  public Follower copy() {
+    assertThat(parts).as("parts that are not applied").isEmpty();
+    Follower copy = new Follower(sectioned);
+    copy.sections.clear();
+    sections.forEach(
+        one ->
+            copy.sections.add(new Section(one.name(), List.copyOf(one.objects()), one.totals())));
+    copy.totals = totals;
+    copy.window = window;
+    return copy;
+  }
+
   public List<Section> sections() {
     return sections;
   }

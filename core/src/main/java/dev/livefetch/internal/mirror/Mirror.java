@@ -32,7 +32,7 @@ public final class Mirror implements SnapshotSink {
   public static final class OutOfStep extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    OutOfStep(String cause) {
+    public OutOfStep(String cause) {
       super(cause);
     }
   }

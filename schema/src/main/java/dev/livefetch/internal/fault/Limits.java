@@ -44,8 +44,8 @@ public final class Limits {
         .with(Limit.CHANGED_BYTES, (int) Math.min(bytes / 4, 256 << 20))
         .with(Limit.MEMORY_BYTES, (int) Math.min(bytes / 5 * 3, ceiling(Limit.MEMORY_BYTES)))
         .with(Limit.MIRROR_MEGABYTES, (int) Math.max(1, (bytes >> 20) / 3))
-        .with(Limit.CONNECTIONS, (int) Math.min(bytes >> 15, 1 << 20))
-        .with(Limit.CONNECTION_BYTES, (int) Math.min(bytes / 16, 256 << 20));
+        .with(Limit.CONNECTIONS, (int) (bytes >> 15))
+        .with(Limit.CONNECTION_BYTES, (int) Math.min(bytes / 16, ceiling(Limit.CONNECTION_BYTES)));
   }
 
   public static int ceiling(Limit limit) {

@@ -7,9 +7,8 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
-import dev.livefetch.internal.error.DatabaseException;
+import dev.livefetch.internal.error.Outages;
 import dev.livefetch.internal.error.SetupException;
-import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limit;
@@ -30,7 +29,6 @@ import io.netty.handler.codec.http.TooLongHttpLineException;
 import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.common.KafkaException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -73,10 +71,10 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
       } else if (failure instanceof Grant.Denied) {
         return response(
             HttpStatus.FORBIDDEN, Rejection.of("forbidden", SetupException.causeOf(failure)));
-      } else if (isOutage(failure)) {
+      } else if (Outages.isOutage(failure)) {
         return response(
                 HttpStatus.SERVICE_UNAVAILABLE,
-                Rejection.of("unavailable", describeOutage(failure)))
+                Rejection.of("unavailable", Outages.describe(failure)))
             .header("Retry-After", "1");
       }
       LOG.error("A request failed", failure);
@@ -84,24 +82,6 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
           HttpStatus.INTERNAL_SERVER_ERROR,
           Rejection.of("internal-error", "the request failed. The service's log has the cause."));
     }
-  }
-
-  /** Whether the same request may succeed later. */
-  static boolean isOutage(RuntimeException failure) {
-    return failure instanceof UnavailableException
-        || failure instanceof SetupException
-        || failure instanceof KafkaException
-        || (failure instanceof DatabaseException database
-            && database.kind() != DatabaseException.Kind.INTERNAL);
-  }
-
-  /** One line. A driver's own message does not say which server it speaks of. */
-  static String describeOutage(RuntimeException failure) {
-    String cause = SetupException.causeOf(failure);
-    if (failure instanceof DatabaseException) {
-      return "cannot use PostgreSQL: " + cause;
-    }
-    return failure instanceof KafkaException ? "cannot use Kafka: " + cause : cause;
   }
 
   static MutableHttpResponse<byte[]> response(HttpStatus status, Rejection rejection) {

@@ -5,6 +5,7 @@ import dev.livefetch.internal.writer.Writer;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 
 /**
  * The heap of one process, shared among the partitions that are running. Each has an equal share
@@ -16,6 +17,9 @@ public final class MemoryBudget {
   private static final long MAX_BATCH_BYTES = 24 << 20;
   private static final double MIN_CACHE_PART = 1.0 / 16;
 
+  /** The part of the heap that a large batch and the mirrors can take together. */
+  private static final double SHARED_PART = 0.6;
+
   private final long heapBytes = Runtime.getRuntime().maxMemory();
   private final long objectBytes;
   private final long viewBytes;
@@ -23,10 +27,23 @@ public final class MemoryBudget {
   private final AtomicLong usedByViews = new AtomicLong();
   private final Semaphore largeBatch = new Semaphore(1, /* fair= */ true);
   private volatile long largeBytes;
+  private volatile LongSupplier mirrorBytes = () -> 0;
 
   public MemoryBudget(long objectBytes, long viewBytes) {
     this.objectBytes = objectBytes;
     this.viewBytes = viewBytes;
+  }
+
+  /**
+   * Takes what tells how much the mirrors of followed lists hold. The caches make room for them.
+   */
+  public void yieldToMirrors(LongSupplier bytes) {
+    mirrorBytes = bytes;
+  }
+
+  /** What a large batch leaves for mirrors. */
+  public long roomForMirrors() {
+    return Math.max(heapBytes / 32, (long) (SHARED_PART * heapBytes) - largeBytes);
   }
 
   /**
@@ -41,9 +58,10 @@ public final class MemoryBudget {
     return bytes / Math.max(1, writers.get());
   }
 
-  /** A large batch takes up to three fifths of the heap, and the caches give way in step. */
+  /** The caches give way in step with what a large batch and the mirrors take. */
   private long yielding(long bytes) {
-    return (long) (bytes * Math.max(MIN_CACHE_PART, 1 - largeBytes / (0.6 * heapBytes)));
+    double taken = (largeBytes + mirrorBytes.getAsLong()) / (SHARED_PART * heapBytes);
+    return (long) (bytes * Math.max(MIN_CACHE_PART, 1 - taken));
   }
 
   /** One running partition's part. */

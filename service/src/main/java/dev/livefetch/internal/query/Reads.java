@@ -26,6 +26,7 @@ import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.SnapshotWriter;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.StoreHead;
@@ -48,6 +49,9 @@ import org.jspecify.annotations.Nullable;
  * @param token the name of the caller's token, or empty
  */
 public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String token) {
+  public static final String NO_SNAPSHOT_YET =
+      "the view's new epoch has not started in this store yet, or time is still changing its rows";
+
   private static final long MAX_PAUSE_MILLIS = 100;
 
   public Reads(ReadPool pool, CatalogCache catalogs, Limits limits) {
@@ -197,6 +201,26 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
         .toResult(key, false, new JsonOutput());
   }
 
+  /**
+   * Hands an instance's snapshot to the sink that is made for it. Returns that sink, or nothing at
+   * once where {@link #snapshot} would wait.
+   */
+  public <S extends SnapshotSink> Optional<S> snapshotNow(
+      String store, Function<Catalog, InstanceKey> which, Function<InstanceKey, S> sinks) {
+    return read(
+        store,
+        (connection, catalog) -> {
+          InstanceKey instance = which.apply(catalog);
+          Snapshot snapshot = Snapshot.find(connection, catalog, instance);
+          if (snapshot == null) {
+            return Optional.empty();
+          }
+          S sink = sinks.apply(instance);
+          snapshot.write(connection, instance, limits, sink);
+          return Optional.of(sink);
+        });
+  }
+
   /** Writes a snapshot if {@code wanted} says so. Waits while a new epoch is being started. */
   public Snapshot snapshot(
       String store, Function<Catalog, InstanceKey> which, Predicate<Snapshot> wanted, Spool reply) {
@@ -217,9 +241,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                                   connection, instance, limits, new SnapshotWriter(reply::json)));
                   return snapshot;
                 }),
-        () ->
-            new UnavailableException(
-                "the view's new epoch has not started in this store yet, or time is still changing its rows"));
+        () -> new UnavailableException(NO_SNAPSHOT_YET));
   }
 
   private <T> T waitFor(

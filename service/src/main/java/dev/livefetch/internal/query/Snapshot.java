@@ -47,6 +47,10 @@ public record Snapshot(long epoch, long version, long seq) {
 
   /** The id of the server-sent event that leaves a follower in this state. */
   public String eventId() {
+    return eventId(epoch, version);
+  }
+
+  public static String eventId(long epoch, long version) {
     return epoch + "-" + version;
   }
 
