@@ -7,6 +7,7 @@ import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import java.net.URI;
 import java.net.http.HttpClient;
+import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
@@ -71,6 +72,15 @@ public record Api(int port, Map<String, String> headers) implements Fetcher {
   public HttpResponse<Stream<String>> lines(String path) {
     return Unchecked.get(
         () -> HTTP.send(request(path).build(), HttpResponse.BodyHandlers.ofLines()));
+  }
+
+  /** Of the answer to a request with no body. */
+  public HttpHeaders headersOf(String method, String path) {
+    HttpRequest request = request(path).method(method, HttpRequest.BodyPublishers.noBody()).build();
+    HttpResponse<Stream<String>> response =
+        Unchecked.get(() -> HTTP.send(request, HttpResponse.BodyHandlers.ofLines()));
+    response.body().close();
+    return response.headers();
   }
 
   public Reply get(String path) {

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.access.AllowedOrigins;
 import dev.livefetch.internal.app.Service;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.deployment.Consent;
@@ -161,6 +162,7 @@ public final class Site implements AutoCloseable {
                     /* localhostOnly= */ true,
                     limits,
                     access,
+                    AllowedOrigins.NONE,
                     Arrays.stream(commands)
                         .collect(Collectors.toMap(Command::name, command -> command)),
                     new TopicSettings(partitions, /* replicationFactor= */ null),

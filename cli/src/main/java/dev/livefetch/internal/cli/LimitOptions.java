@@ -34,12 +34,21 @@ final class LimitOptions {
       }
       limits = limits.with(Limit.values()[names.indexOf(limit.getKey())], limit.getValue());
     }
-    if (limits.get(Limit.MEMORY_BYTES) > standard.get(Limit.MEMORY_BYTES)) {
+    requireAtMost(limits, Limit.MEMORY_BYTES, standard.get(Limit.MEMORY_BYTES));
+    requireAtMost(limits, Limit.MIRROR_MEGABYTES, standard.get(Limit.MIRROR_MEGABYTES) * 3L / 2);
+    requireAtMost(limits, Limit.CONNECTION_BYTES, standard.get(Limit.CONNECTION_BYTES));
+    requireAtMost(limits, Limit.CONNECTIONS, standard.get(Limit.CONNECTIONS));
+    return limits;
+  }
+
+  private static void requireAtMost(Limits limits, Limit limit, long most) {
+    if (limits.get(limit) > most) {
       throw new IllegalArgumentException(
-          "the limit memory-bytes can be at most "
-              + standard.get(Limit.MEMORY_BYTES)
+          "the limit "
+              + limit.text()
+              + " can be at most "
+              + most
               + " with this heap. Give Java more heap instead.");
     }
-    return limits;
   }
 }

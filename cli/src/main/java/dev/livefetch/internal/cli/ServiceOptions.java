@@ -3,6 +3,7 @@ package dev.livefetch.internal.cli;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.access.AllowedOrigins;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.kafka.TopicSettings;
 import dev.livefetch.internal.model.Model;
@@ -42,6 +43,15 @@ final class ServiceOptions {
           "With --insecure: answers only to the name localhost, for a container's port on"
               + " loopback.")
   boolean localhostOnly;
+
+  @Option(
+      names = "--cors-origin",
+      paramLabel = "ORIGIN",
+      split = "[,\\s]+",
+      hideParamSyntax = true,
+      description =
+          "Lets pages from there, such as http://localhost:5173, use the routes and the socket. Can be repeated.")
+  List<String> origins = new ArrayList<>();
 
   @Mixin AccessOptions accessOptions;
 
@@ -115,6 +125,7 @@ final class ServiceOptions {
         localhostOnly || address.getAddress().isLoopbackAddress(),
         limitOptions.limits(),
         access,
+        AllowedOrigins.parse(origins, access),
         CommandJars.load(commands),
         topics(),
         consentOptions.consent(),

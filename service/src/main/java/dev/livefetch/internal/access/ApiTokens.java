@@ -6,6 +6,7 @@ import io.micronaut.security.authentication.Authentication;
 import io.micronaut.security.token.validator.TokenValidator;
 import jakarta.inject.Singleton;
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
@@ -21,10 +22,12 @@ final class ApiTokens implements TokenValidator<HttpRequest<?>> {
 
   @Override
   public Publisher<Authentication> validateToken(String token, @Nullable HttpRequest<?> request) {
+    return Mono.justOrEmpty(callerOf(token).map(Caller::toAuthentication));
+  }
+
+  Optional<Caller> callerOf(String token) {
     String hash = Fingerprint.hex(token);
-    Grant grant = settings.tokens().get(hash);
-    return grant == null
-        ? Mono.empty()
-        : Mono.just(new Caller("token " + hash, grant, Instant.MAX).toAuthentication());
+    return Optional.ofNullable(settings.tokens().get(hash))
+        .map(grant -> new Caller("token " + hash, grant, Instant.MAX));
   }
 }

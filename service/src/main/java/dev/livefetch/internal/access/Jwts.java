@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -53,11 +54,10 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
 
   @Override
   public Publisher<Authentication> validateToken(String token, @Nullable HttpRequest<?> request) {
-    JwtSettings accepted = settings;
-    if (accepted == null) {
-      return Mono.empty();
-    }
-    Mono<Authentication> caller = Mono.fromSupplier(() -> read(token, accepted, request));
+    Consumer<String> refusal =
+        request == null ? cause -> {} : cause -> Caller.refuse(request, cause);
+    Mono<Authentication> caller =
+        Mono.defer(() -> Mono.justOrEmpty(callerOf(token, refusal).map(Caller::toAuthentication)));
     // Fetching keys blocks, which the server's event loop must not.
     return keys == null ? caller : caller.subscribeOn(Schedulers.boundedElastic());
   }
@@ -69,8 +69,12 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
     }
   }
 
-  private @Nullable Authentication read(
-      String token, JwtSettings accepted, @Nullable HttpRequest<?> request) {
+  /** Tells {@code refusal} what is wrong with a JWT that is not accepted. */
+  Optional<Caller> callerOf(String token, Consumer<String> refusal) {
+    JwtSettings accepted = settings;
+    if (accepted == null) {
+      return Optional.empty();
+    }
     try {
       SignedJWT jwt = SignedJWT.parse(token);
       JWTClaimsSet claims = jwt.getJWTClaimsSet();
@@ -84,18 +88,16 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
               ? faultOfNames(claims, accepted).or(() -> faultOfTimes(claims, expiry, accepted))
               : Optional.of("the token's signature fits no known key");
       if (fault.isPresent()) {
-        if (request != null) {
-          Caller.refuse(request, fault.get());
-        }
-        return null;
+        refusal.accept(fault.get());
+        return Optional.empty();
       }
-      return new Caller(
+      return Optional.of(
+          new Caller(
               "jwt " + claims.getSubject(),
               grant(claims.getClaims(), accepted),
-              requireNonNullElse(expiry, Instant.MAX))
-          .toAuthentication();
+              requireNonNullElse(expiry, Instant.MAX)));
     } catch (ParseException | JOSEException e) {
-      return null;
+      return Optional.empty();
     }
   }
 

@@ -11,6 +11,7 @@ import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.live.LiveLists;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.pipeline.Membership;
 import dev.livefetch.internal.pipeline.MemoryBudget;
@@ -70,6 +71,8 @@ public final class Service implements AutoCloseable {
 
       PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
       new JvmMemoryMetrics().bindTo(meters);
+      MemoryBudget memory =
+          new MemoryBudget(settings.objectCacheBytes(), settings.viewCacheBytes());
       PartitionDependencies dependencies =
           new PartitionDependencies(
               settings.database(),
@@ -77,11 +80,13 @@ public final class Service implements AutoCloseable {
               catalogs,
               topics,
               settings.commands(),
-              new MemoryBudget(settings.objectCacheBytes(), settings.viewCacheBytes()),
+              memory,
               meters);
       OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
       MutationSender sender = own(new MutationSender(topics, outputTopics));
       Reads reads = new Reads(own(new ReadPool(settings.database())), catalogs, settings.limits());
+      LiveLists live = own(new LiveLists(reads, settings.database(), outputTopics::listen, memory));
+      live.report(meters);
       own(new CatalogRefresher(settings.database(), catalogs, meters));
       own(new IndexJanitor(deployment, catalogs));
       Membership membership = own(new Membership(dependencies, memberId(settings)));
@@ -105,13 +110,16 @@ public final class Service implements AutoCloseable {
                       deployment,
                       topics,
                       outputTopics,
+                      live,
                       sender,
                       health,
                       new Status(health, reads, topics),
                       meters)
                   .start());
       port = own(context.getBean(EmbeddedServer.class).start()).getPort();
-      // Closed first as well, so that waiting requests get the results of the last batch.
+      // Closed before the server as well, so that sockets are told to connect again and waiting
+      // requests get the results of the last batch.
+      own(live);
       own(membership);
       own(health);
     } catch (RuntimeException e) {

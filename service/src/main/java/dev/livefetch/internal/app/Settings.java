@@ -1,6 +1,7 @@
 package dev.livefetch.internal.app;
 
 import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.access.AllowedOrigins;
 import dev.livefetch.internal.deployment.Consent;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.kafka.TopicSettings;
@@ -23,6 +24,7 @@ public record Settings(
     boolean localhostOnly,
     Limits limits,
     AccessSettings access,
+    AllowedOrigins origins,
     Map<String, Command> commands,
     TopicSettings topics,
     Consent consent,

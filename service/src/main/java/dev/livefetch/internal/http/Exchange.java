@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
@@ -15,6 +16,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.wire.WindowFields;
 import io.micronaut.core.io.buffer.ByteArrayBufferFactory;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -30,6 +32,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -95,15 +98,25 @@ record Exchange(HttpRequest<?> request, Settings settings) {
         .only(Stream.concat(Stream.of("store"), Stream.of(known)).toList());
   }
 
-  /** Refuses every other parameter but {@code store}. */
+  /** Null if the query names none. */
+  @Nullable Window window() {
+    Map<String, @Nullable Object> given = new LinkedHashMap<>();
+    WindowFields.NAMES.forEach(name -> given.put(name, parameter(name)));
+    return given.values().stream().allMatch(Objects::isNull)
+        ? null
+        : WindowFields.read(
+            new Fields(given, "the query", Code.INVALID_REQUEST), settings.limits());
+  }
+
+  /** Refuses every other parameter but {@code store} and those of a window. */
   Map<String, String> variables() {
     for (String name : request.getParameters().names()) {
-      if (!name.equals("store") && !name.startsWith("var.")) {
+      if (!name.equals("store") && !name.startsWith("var.") && !WindowFields.NAMES.contains(name)) {
         throw Code.INVALID_REQUEST.at(
             JsonInput.path(List.of(name)),
             "the query has no field "
                 + quote(name)
-                + ". It takes \"store\", and each variable as "
+                + ". It takes \"store\", a window's \"offset\" and \"limit\" or \"around\", \"before\" and \"after\", and each variable as "
                 + quote("var." + name));
       }
     }

@@ -3,14 +3,18 @@ package dev.livefetch.internal.http;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.error.Outages;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.live.FollowRequest;
+import dev.livefetch.internal.live.LiveLists;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Spool;
@@ -45,6 +49,7 @@ final class ViewRoutes {
   private final Deployment deployment;
   private final Topics topics;
   private final OutputTopicListener outputTopics;
+  private final LiveLists live;
   private final BodyBudget bodies;
 
   ViewRoutes(
@@ -53,12 +58,14 @@ final class ViewRoutes {
       Deployment deployment,
       Topics topics,
       OutputTopicListener outputTopics,
+      LiveLists live,
       BodyBudget bodies) {
     this.settings = settings;
     this.reads = reads;
     this.deployment = deployment;
     this.topics = topics;
     this.outputTopics = outputTopics;
+    this.live = live;
     this.bodies = bodies;
   }
 
@@ -78,6 +85,10 @@ final class ViewRoutes {
     Exchange exchange = new Exchange(request, settings);
     String store = exchange.store(Grant.Right.READ);
     Function<Catalog, InstanceKey> instance = instance(exchange, name);
+    Window window = exchange.window();
+    if (window != null) {
+      return Exchange.json(open(exchange, name, window).snapshot());
+    }
     return Exchange.json(
         Spool.of(
             reply ->
@@ -89,23 +100,27 @@ final class ViewRoutes {
   @Get("/{name}/stream")
   HttpResponse<?> stream(HttpRequest<?> request, String name) {
     Exchange exchange = new Exchange(request, settings);
-    ViewStream stream =
-        new ViewStream(
-            reads.as(exchange.caller().name()),
-            instance(exchange, name),
-            exchange.caller().expiry());
+    Function<Catalog, InstanceKey> instance = instance(exchange, name);
+    Window window = exchange.window();
     String lastEventId = request.getHeaders().get("Last-Event-ID");
     Flux<byte[]> events;
     try {
-      events = stream.open(reads.catalog(), outputTopics::subscribe, lastEventId);
+      if (window != null) {
+        events = open(exchange, name, window).events(lastEventId);
+      } else {
+        Catalog catalog = reads.catalog();
+        events =
+            new ViewStream(reads.as(exchange.caller().name()), instance, exchange.caller().expiry())
+                .open(catalog, outputTopics::subscribe, lastEventId);
+      }
     } catch (RuntimeException e) {
       boolean eventSource =
           lastEventId != null
               || request.getHeaders().accept().contains(MediaType.TEXT_EVENT_STREAM_TYPE);
-      if (!eventSource || !Problems.isOutage(e)) {
+      if (!eventSource || !Outages.isOutage(e)) {
         throw e;
       }
-      events = stream.comeBackLater(Problems.describeOutage(e));
+      events = Flux.just(ServerSentEvents.comeBackLater(Outages.describe(e)));
     }
     return Exchange.stream(events, MediaType.TEXT_EVENT_STREAM)
         .header("Cache-Control", "no-store")
@@ -152,6 +167,16 @@ final class ViewRoutes {
     deployment.putView(reads.catalog().view(name).name(), null);
     reads.catalog();
     return HttpResponse.status(HttpStatus.NO_CONTENT);
+  }
+
+  /** It looks at PostgreSQL first, since a live list would wait for an outage to end. */
+  private WindowStream open(Exchange exchange, String name, Window window) {
+    reads.catalog();
+    String store = exchange.store(Grant.Right.READ);
+    return WindowStream.open(
+        live,
+        exchange.caller(),
+        new FollowRequest(name, /* tag= */ null, name, store, exchange.variables(), window));
   }
 
   private Function<Catalog, InstanceKey> instance(Exchange exchange, String name) {

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.livefetch.internal.http.ServerSentEvents.HEARTBEAT_TICKS;
+import static dev.livefetch.internal.http.ServerSentEvents.UNTAKEN_TICKS;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
@@ -32,8 +33,9 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * One client's server-sent events. It sends only what the client has taken room for. A client that
- * falls too far behind loses its backlog and gets a new snapshot, so it costs bounded memory.
+ * One client's server-sent events for a whole list, which needs no mirror. It sends only what the
+ * client has taken room for. A client that falls too far behind loses its backlog and gets a new
+ * snapshot, so it costs bounded memory.
  */
 final class ViewStream implements OutputTopicListener.Listener {
   private static final Logger LOG = LoggerFactory.getLogger(ViewStream.class);
@@ -44,9 +46,6 @@ final class ViewStream implements OutputTopicListener.Listener {
 
   private static final long SHARED_BACKLOG_BYTES = Runtime.getRuntime().maxMemory() / 16;
   private static final AtomicLong ALL_BACKLOGS = new AtomicLong();
-  private static final int HEARTBEAT_TICKS = 10;
-  private static final int UNTAKEN_TICKS = 30;
-  private static final byte[] END_OF_EVENT = "\n\n".getBytes(UTF_8);
 
   /** Where change sets come from, as {@link OutputTopicListener#subscribe} gives them. */
   interface ChangeSets {
@@ -93,7 +92,7 @@ final class ViewStream implements OutputTopicListener.Listener {
       unsubscribe =
           changeSets.subscribe(
               new TopicNames(catalog.model().name()).view(first.view().name()), key, this);
-      ready.add("retry: 1000\n\n".getBytes(UTF_8));
+      ready.add(ServerSentEvents.retry());
       takeSnapshot(lastEventId);
     } catch (RuntimeException e) {
       unsubscribe.run();
@@ -115,14 +114,6 @@ final class ViewStream implements OutputTopicListener.Listener {
         });
   }
 
-  /**
-   * Stands in for a 503, after which a browser would never connect again. The cause is one line.
-   */
-  Flux<byte[]> comeBackLater(String cause) {
-    worker.dispose();
-    return Flux.just(("retry: 2000\n: unavailable: " + cause + "\n\n").getBytes(UTF_8));
-  }
-
   @Override
   public void record(OutputTopicListener.Value value) {
     ChangeSetPart part = value.changeSet();
@@ -137,7 +128,6 @@ final class ViewStream implements OutputTopicListener.Listener {
 
   @Override
   public void tick() {
-    // Nobody takes the stream of a HEAD request, or of a client that has left meanwhile.
     if (quietTicks.incrementAndGet() > UNTAKEN_TICKS && offered && sink == null) {
       offered = false;
       leave();
@@ -191,7 +181,7 @@ final class ViewStream implements OutputTopicListener.Listener {
   private boolean prepare() {
     if (unsent != null) {
       byte[] chunk = unsent.next();
-      ready.add(chunk != null ? chunk : END_OF_EVENT);
+      ready.add(chunk != null ? chunk : ServerSentEvents.end());
       if (chunk == null) {
         unsent.close();
         unsent = null;
@@ -203,7 +193,7 @@ final class ViewStream implements OutputTopicListener.Listener {
     } else if (!backlog.isEmpty()) {
       Optional.ofNullable(take()).ifPresent(this::forward);
     } else if (quietTicks.get() >= HEARTBEAT_TICKS) {
-      ready.add(":\n\n".getBytes(UTF_8));
+      ready.add(ServerSentEvents.heartbeat());
     } else {
       return false;
     }
@@ -227,14 +217,13 @@ final class ViewStream implements OutputTopicListener.Listener {
       shown = new Snapshot(epoch, version, changes.seq());
       nextPart = 1;
     }
-    byte[] head =
-        ("event: changes\n" + (whole ? "id: " + shown.eventId() + "\n" : "") + "data: ")
-            .getBytes(UTF_8);
+    byte[] head = ServerSentEvents.head("changes", whole ? shown.eventId() : null);
+    byte[] end = ServerSentEvents.end();
     ready.add(
-        ByteBuffer.allocate(head.length + value.length + END_OF_EVENT.length)
+        ByteBuffer.allocate(head.length + value.length + end.length)
             .put(head)
             .put(value)
-            .put(END_OF_EVENT)
+            .put(end)
             .array());
   }
 
@@ -259,7 +248,7 @@ final class ViewStream implements OutputTopicListener.Listener {
                         spool));
     if (reply.size() > 0) {
       unsent = reply;
-      ready.add(("event: snapshot\nid: " + shown.eventId() + "\ndata: ").getBytes(UTF_8));
+      ready.add(ServerSentEvents.head("snapshot", shown.eventId()));
     }
   }
 
