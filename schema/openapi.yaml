@@ -214,8 +214,15 @@ paths:
     parameters: [{$ref: "#/components/parameters/view"}]
     get:
       operationId: getSnapshot
-      summary: One instance of a view
-      parameters: [{$ref: "#/components/parameters/store"}, {$ref: "#/components/parameters/variables"}]
+      summary: One instance of a view, or a window of it
+      parameters:
+        - $ref: "#/components/parameters/store"
+        - $ref: "#/components/parameters/variables"
+        - $ref: "#/components/parameters/windowOffset"
+        - $ref: "#/components/parameters/windowLimit"
+        - $ref: "#/components/parameters/around"
+        - $ref: "#/components/parameters/before"
+        - $ref: "#/components/parameters/windowAfter"
       responses:
         "200":
           description: The snapshot.
@@ -241,16 +248,30 @@ paths:
   /v1/views/{view}/stream:
     get:
       operationId: followView
-      summary: Follows one instance of a view
+      summary: Follows one instance of a view, or a window of it
       parameters:
         - $ref: "#/components/parameters/view"
         - $ref: "#/components/parameters/store"
         - $ref: "#/components/parameters/variables"
+        - $ref: "#/components/parameters/windowOffset"
+        - $ref: "#/components/parameters/windowLimit"
+        - $ref: "#/components/parameters/around"
+        - $ref: "#/components/parameters/before"
+        - $ref: "#/components/parameters/windowAfter"
         - {name: Last-Event-ID, in: header, schema: {type: string}}
       responses:
         "200":
           description: A snapshot event, and then a changes event for each part of each change set.
           content: {text/event-stream: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/live:
+    get:
+      operationId: openSocket
+      summary: A WebSocket that carries any number of lists
+      description: The client sends json/socket-request.schema.json, and the service json/socket-message.schema.json. The token may come as the first message.
+      security: []
+      responses:
+        "101": {description: The socket is open.}
         default: {$ref: "#/components/responses/problem"}
   /health/liveness:
     get:
@@ -295,6 +316,11 @@ components:
     view: {name: view, in: path, required: true, schema: {type: string}}
     after: {name: after, in: query, description: "A seq, or the next of the page before.", schema: {type: string}}
     batchSize: {name: batchSize, in: query, schema: {type: integer, default: 1000}}
+    windowOffset: {name: offset, in: query, description: The rows before a window., schema: {type: integer, minimum: 0}}
+    windowLimit: {name: limit, in: query, description: "The size of a window. Default: the limit window-rows.", schema: {type: integer, minimum: 0}}
+    around: {name: around, in: query, description: The id of the row that a window follows., schema: {type: string}}
+    before: {name: before, in: query, description: The rows to show before that row., schema: {type: integer, minimum: 0, default: 0}}
+    windowAfter: {name: after, in: query, description: The rows to show after that row., schema: {type: integer, minimum: 0, default: 0}}
     variables:
       name: variables
       in: query

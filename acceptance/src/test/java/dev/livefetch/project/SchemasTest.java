@@ -16,7 +16,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
+import dev.livefetch.support.LiveSocket;
 import dev.livefetch.support.Site;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -228,17 +230,69 @@ class SchemasTest {
             "/v1/status",
             "/v1/views",
             "/v1/views/board",
+            "/v1/views/board?around=1&before=1&after=1",
             "/v1/views/late?var.rank=9",
             "/health/liveness")
         .forEach(path -> call(200, "GET", path, null));
     call(404, "GET", "/v1/objects/Note/none", null);
     call(204, "DELETE", "/v1/views/late", null);
     call(404, "GET", "/v1/views/late/stream", null);
+    call(400, "GET", "/v1/live", null);
     api.awaitReady();
     call(200, "GET", "/health/readiness", null);
     call(200, "GET", "/health/reads", null);
     call(200, "GET", "/prometheus", null);
     assertThat(answered).hasSameElementsAs(openApi.findValuesAsText("operationId"));
+  }
+
+  @Test
+  void theSocketSpeaksAsItsSchemasSay() {
+    List<Map<String, Object>> requests =
+        List.of(
+            map("type", "auth", "token", "unused"),
+            map("type", "follow", "id", 1, "view", "absent", "store", "socket"),
+            map(
+                "type",
+                "follow",
+                "id",
+                "a",
+                "view",
+                "board",
+                "store",
+                "socket",
+                "variables",
+                map()),
+            map("type", "unfollow", "id", "a"),
+            map(
+                "type",
+                "follow",
+                "id",
+                "b",
+                "tag",
+                7,
+                "view",
+                "board",
+                "store",
+                "socket",
+                "window",
+                map("around", "n", "before", 1)),
+            map("type", "await", "store", "socket", "seq", 0));
+    Set<String> types = new HashSet<>();
+    try (LiveSocket socket = LiveSocket.to(api)) {
+      for (Map<String, Object> request : requests) {
+        documents.check("json/socket-request.schema.json", JsonOutput.text(request));
+        socket.send(request);
+      }
+      while (!types.contains("changes")) {
+        Fields message = socket.next();
+        documents.check("json/socket-message.schema.json", JsonOutput.text(message.all()));
+        types.add(message.string("type"));
+        if (message.has("tag")) {
+          api.send(with(insert("Note", "n", "title", "a"), "store", "socket")).ok();
+        }
+      }
+    }
+    assertThat(types).containsOnly("error", "snapshot", "progress", "changes");
   }
 
   @Test
