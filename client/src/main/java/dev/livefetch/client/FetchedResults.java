@@ -1,5 +1,6 @@
 package dev.livefetch.client;
 
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Following;
@@ -9,8 +10,11 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +33,15 @@ public final class FetchedResults<T> implements AutoCloseable {
 
   /** One section. Without {@code sectionBy} there is exactly one, named null. */
   public record Section<T>(@Nullable Object name, @Nullable String indexTitle, List<T> objects) {}
+
+  /**
+   * Where a window lies in the whole list.
+   *
+   * @param offset the rows before the window
+   * @param total the rows of the whole list
+   * @param anchor the place of the row that the window is around, from 0, while it is in the list
+   */
+  public record Position(long offset, long total, OptionalLong anchor) {}
 
   /**
    * A deleted section's index is in the list before the change set, any other's in the list after
@@ -92,10 +105,10 @@ public final class FetchedResults<T> implements AutoCloseable {
     }
   }
 
-  private final Listener<T> listener;
-  private final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
-  private final Thread thread;
-  private volatile boolean closed;
+  /** Gives the feed of a window, or for null of the whole list. */
+  interface Feeds {
+    Feed of(@Nullable Window window);
+  }
 
   /** Carries a listener's exception past the code that would take it for a lost connection. */
   private static final class Stop extends RuntimeException {
@@ -106,24 +119,51 @@ public final class FetchedResults<T> implements AutoCloseable {
     }
   }
 
-  /** Guarded by itself. Only the follower's thread changes it. */
+  private final Feeds feeds;
+  private final Listener<T> listener;
+
+  /** Guarded by itself. Only a thread that holds {@link #turn} changes it. */
   private final SectionedList<T> list;
 
-  private FetchedResults(Feed feed, ObjectMapping<T> mapping, Listener<T> listener) {
+  /** Held through each change and its calls of the listener, since two feeds meet at a move. */
+  private final Object turn = new Object();
+
+  /** All whose threads run. */
+  private final Set<Relay> relays = ConcurrentHashMap.newKeySet();
+
+  private volatile boolean closed;
+
+  private FetchedResults(Feeds feeds, ObjectMapping<T> mapping, Listener<T> listener) {
+    this.feeds = feeds;
     this.listener = listener;
     this.list = new SectionedList<>(mapping, listener);
-    this.thread = new Thread(() -> follow(feed), "livefetch-follower");
-    thread.setDaemon(true);
   }
 
-  static <T> FetchedResults<T> start(Feed feed, ObjectMapping<T> mapping, Listener<T> listener) {
-    FetchedResults<T> results = new FetchedResults<>(feed, mapping, listener);
-    results.thread.start();
-    try {
-      results.loaded.join();
-      return results;
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+  static <T> FetchedResults<T> start(
+      Feeds feeds, @Nullable Window window, ObjectMapping<T> mapping, Listener<T> listener) {
+    FetchedResults<T> results = new FetchedResults<>(feeds, mapping, listener);
+    results.open(window);
+    return results;
+  }
+
+  /**
+   * Shows another window of the same list. It returns once that has loaded, and the listener has
+   * had {@link Listener#didReload}. If it throws, the earlier window goes on.
+   *
+   * @throws IllegalStateException in a call of the listener, or if the results are closed
+   */
+  public void moveTo(Window window) {
+    if (closed || Thread.holdsLock(turn)) {
+      throw new IllegalStateException(
+          closed ? "the results are closed" : "a window cannot be moved by its own listener");
+    }
+    open(window);
+  }
+
+  /** Where the rows lie in the whole list. Without a window, they are all of it. */
+  public Position position() {
+    synchronized (list) {
+      return list.position();
     }
   }
 
@@ -198,31 +238,36 @@ public final class FetchedResults<T> implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    thread.interrupt();
+    relays.forEach(Relay::stop);
   }
 
-  private void follow(Feed feed) {
+  private void open(@Nullable Window window) {
+    Relay relay = new Relay(feeds.of(window));
+    relays.add(relay);
+    relay.thread.start();
     try {
-      new Following(new Relay()).run(feed);
-    } catch (InterruptedException e) {
-      loaded.complete(false);
-    } catch (UnreachableException e) {
-      fail(LivefetchException.of(e));
-    } catch (RuntimeException e) {
-      fail(e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e);
-    } finally {
-      loaded.completeExceptionally(
-          new IllegalStateException("the follower ended before the list had loaded"));
+      relay.loaded.join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
   }
 
-  private void fail(RuntimeException failure) {
-    if (!loaded.completeExceptionally(failure) && !closed) {
-      listener.didFail(failure);
-    }
-  }
-
+  /** Follows one feed on a thread of its own. From its first snapshot on, the list is its own. */
   private final class Relay implements Following.Observer {
+    final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
+    final Thread thread;
+    private volatile boolean stopped;
+
+    Relay(Feed feed) {
+      thread = new Thread(() -> follow(feed), "livefetch-follower");
+      thread.setDaemon(true);
+    }
+
+    void stop() {
+      stopped = true;
+      thread.interrupt();
+    }
+
     @Override
     public void reload(Fields snapshot) {
       guarded(() -> load(snapshot));
@@ -233,14 +278,42 @@ public final class FetchedResults<T> implements AutoCloseable {
       guarded(() -> change(parts));
     }
 
-    private void guarded(Runnable step) {
-      if (closed) {
-        throw new Stop(null);
-      }
+    private void follow(Feed feed) {
       try {
-        step.run();
+        new Following(this).run(feed);
+      } catch (InterruptedException e) {
+        loaded.complete(false);
+      } catch (UnreachableException e) {
+        fail(LivefetchException.of(e));
       } catch (RuntimeException e) {
-        throw new Stop(e);
+        fail(e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e);
+      } finally {
+        relays.remove(this);
+        loaded.completeExceptionally(
+            new IllegalStateException("the follower ended before the list had loaded"));
+      }
+    }
+
+    private void fail(RuntimeException failure) {
+      if (closed || stopped) {
+        loaded.complete(false);
+      } else if (!loaded.completeExceptionally(failure)) {
+        synchronized (turn) {
+          listener.didFail(failure);
+        }
+      }
+    }
+
+    private void guarded(Runnable step) {
+      synchronized (turn) {
+        if (closed || stopped) {
+          throw new Stop(null);
+        }
+        try {
+          step.run();
+        } catch (RuntimeException e) {
+          throw new Stop(e);
+        }
       }
     }
 
@@ -248,6 +321,9 @@ public final class FetchedResults<T> implements AutoCloseable {
       synchronized (list) {
         list.reload(snapshot);
       }
+      relays.stream()
+          .filter(other -> !other.equals(this) && other.loaded.isDone())
+          .forEach(Relay::stop);
       listener.didReload(FetchedResults.this);
       loaded.complete(true);
     }

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.remote.EventFeed;
-import dev.livefetch.internal.remote.Feed;
 import dev.livefetch.internal.remote.Forms;
 import dev.livefetch.internal.remote.KafkaFeed;
 import dev.livefetch.internal.remote.Routes;
@@ -150,11 +150,34 @@ public final class Livefetch {
    */
   public <T> FetchedResults<T> follow(
       String view, Map<String, ?> variables, Class<T> type, FetchedResults.Listener<T> listener) {
-    Feed feed =
-        kafka == null
-            ? new EventFeed(routes, view, Map.copyOf(variables))
-            : new KafkaFeed(routes, kafka, view, Map.copyOf(variables));
-    return FetchedResults.start(feed, ObjectMapping.of(type), listener);
+    return start(view, variables, /* first= */ null, type, listener);
+  }
+
+  /**
+   * Follows a window of one instance. Windows are not in Kafka, so this uses server-sent events.
+   */
+  public <T> FetchedResults<T> follow(
+      String view,
+      Map<String, ?> variables,
+      Window window,
+      Class<T> type,
+      FetchedResults.Listener<T> listener) {
+    return start(view, variables, window, type, listener);
+  }
+
+  private <T> FetchedResults<T> start(
+      String view,
+      Map<String, ?> variables,
+      @Nullable Window first,
+      Class<T> type,
+      FetchedResults.Listener<T> listener) {
+    Map<String, ?> values = Map.copyOf(variables);
+    FetchedResults.Feeds feeds =
+        window ->
+            kafka == null || window != null
+                ? new EventFeed(routes, view, values, window)
+                : new KafkaFeed(routes, kafka, view, values);
+    return FetchedResults.start(feeds, first, ObjectMapping.of(type), listener);
   }
 
   private MutationResult post(Mutation mutation, Map<String, ?> query) {

@@ -18,6 +18,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -44,6 +45,9 @@ final class SectionedList<T> {
   private long seq;
   private Instant time = Instant.EPOCH;
   private Map<String, @Nullable Object> totals = Map.of();
+  private long offset;
+  private long total;
+  private OptionalLong anchor = OptionalLong.empty();
 
   SectionedList(ObjectMapping<T> mapping, FetchedResults.Listener<T> titles) {
     this.mapping = mapping;
@@ -146,6 +150,10 @@ final class SectionedList<T> {
     return sections.stream().map(Part::totals).toList();
   }
 
+  FetchedResults.Position position() {
+    return new FetchedResults.Position(offset, total, anchor);
+  }
+
   Instant time() {
     return time;
   }
@@ -198,6 +206,10 @@ final class SectionedList<T> {
     count = (int) message.count("count");
     seq = message.count("seq");
     totals = totalsIn(message);
+    Fields window = Fields.of(message.map("window"));
+    offset = window.count("offset", 0);
+    total = window.count("total", count);
+    anchor = window.has("anchor") ? OptionalLong.of(window.count("anchor")) : OptionalLong.empty();
     // The snapshots of an earlier service have no time.
     time = message.has("time") ? Instant.parse(message.string("time")) : time;
   }

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
 import dev.livefetch.data.DataObject;
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.remote.EventFeed;
 import dev.livefetch.internal.remote.Following;
 import dev.livefetch.internal.remote.UnreachableException;
@@ -22,6 +23,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -40,6 +42,8 @@ final class WatchCommand extends StoreCommand {
   @Option(names = "--var", paramLabel = "NAME=VALUE", description = "A variable of the view.")
   Map<String, String> variables = new LinkedHashMap<>();
 
+  @Mixin WindowOptions windowOptions;
+
   @Option(
       names = "--json",
       description = "Prints the snapshot and each change set as JSON, even in a terminal.")
@@ -53,11 +57,12 @@ final class WatchCommand extends StoreCommand {
 
   @Override
   public Integer call() {
+    Window window = checked(windowOptions::window);
     try {
       if (json || !inTerminal()) {
-        printLines();
+        printLines(window);
       } else {
-        drawTable();
+        drawTable(window);
       }
     } catch (InterruptedException e) {
       // The reader of the output has gone.
@@ -65,7 +70,7 @@ final class WatchCommand extends StoreCommand {
     return 0;
   }
 
-  private void printLines() throws InterruptedException {
+  private void printLines(@Nullable Window window) throws InterruptedException {
     new Following(
             new Following.Observer() {
               private String lastCause = "";
@@ -93,43 +98,43 @@ final class WatchCommand extends StoreCommand {
                 lastCause = line;
               }
             })
-        .run(new EventFeed(routes(), view, variables));
+        .run(new EventFeed(routes(), view, variables, window));
   }
 
-  private void drawTable() throws InterruptedException {
+  private void drawTable(@Nullable Window window) throws InterruptedException {
     Livefetch service = Livefetch.at(routes().url());
     service = token == null ? service : service.withToken(token);
+    service = store == null ? service : service.withStore(store);
     Semaphore changed = new Semaphore(1);
     AtomicReference<RuntimeException> failure = new AtomicReference<>();
+    FetchedResults.Listener<DataObject> listener =
+        new FetchedResults.Listener<>() {
+          @Override
+          public void didReload(FetchedResults<DataObject> list) {
+            changed.release();
+          }
+
+          @Override
+          public void didChange(FetchedResults<DataObject> list) {
+            changed.release();
+          }
+
+          @Override
+          public void didFail(RuntimeException cause) {
+            failure.set(cause);
+            changed.release();
+          }
+        };
     try (FetchedResults<DataObject> results =
-        (store == null ? service : service.withStore(store))
-            .follow(
-                view,
-                variables,
-                DataObject.class,
-                new FetchedResults.Listener<>() {
-                  @Override
-                  public void didReload(FetchedResults<DataObject> list) {
-                    changed.release();
-                  }
-
-                  @Override
-                  public void didChange(FetchedResults<DataObject> list) {
-                    changed.release();
-                  }
-
-                  @Override
-                  public void didFail(RuntimeException cause) {
-                    failure.set(cause);
-                    changed.release();
-                  }
-                })) {
+        window == null
+            ? service.follow(view, variables, DataObject.class, listener)
+            : service.follow(view, variables, window, DataObject.class, listener)) {
       while (failure.get() == null) {
         changed.acquire();
         changed.drainPermits();
         out()
             .print(
-                frame(results).stream()
+                frame(results, window).stream()
                     .collect(joining(CLEAR_LINE + "\n", HOME, CLEAR_LINE + "\n" + CLEAR_BELOW)));
         out().flush();
         Thread.sleep(FRAME.toMillis());
@@ -139,9 +144,10 @@ final class WatchCommand extends StoreCommand {
   }
 
   /** If the list changes meanwhile, another frame follows. */
-  private List<String> frame(FetchedResults<DataObject> results) {
+  private List<String> frame(FetchedResults<DataObject> results, @Nullable Window window) {
     List<FetchedResults.Section<DataObject>> sections = results.sections();
     List<Map<String, @Nullable Object>> sectionTotals = results.sectionTotals();
+    FetchedResults.Position position = results.position();
     int height = Math.max(rows, 1);
     Iterator<String> table =
         TextTable.lines(
@@ -155,11 +161,12 @@ final class WatchCommand extends StoreCommand {
             List.of(
                 Quoting.printable(view)
                     + ": "
-                    + counted(results.count(), "row")
+                    + describe(results.count(), position, window)
                     + " at seq "
                     + results.seq()
                     + TextTable.totals(results.totals()),
-                "  " + table.next()));
+                " ".repeat(margin(position.offset(), position, window).length()) + table.next()));
+    long place = position.offset();
     for (int index = 0; index < sections.size(); index++) {
       FetchedResults.Section<DataObject> section = sections.get(index);
       String totals =
@@ -168,9 +175,34 @@ final class WatchCommand extends StoreCommand {
         lines.add((section.name() == null ? "(nil)" : TextTable.cell(section.name())) + totals);
       }
       for (int row = 0; row < section.objects().size() && table.hasNext(); row++) {
-        lines.add("  " + table.next());
+        lines.add(margin(place++, position, window) + table.next());
       }
     }
     return lines.subList(0, Math.min(lines.size(), height + 2));
+  }
+
+  private static String describe(
+      int count, FetchedResults.Position position, @Nullable Window window) {
+    if (window == null) {
+      return counted(count, "row");
+    }
+    String rows = count + " of " + counted(position.total(), "row");
+    return window instanceof Window.Around around && position.anchor().isEmpty()
+        ? rows + ", with no " + Quoting.quote(around.id()) + ","
+        : rows;
+  }
+
+  /** A window's rows have their ranks, and the one that it is around has a pointer. */
+  private static String margin(
+      long place, FetchedResults.Position position, @Nullable Window window) {
+    if (window == null) {
+      return "  ";
+    }
+    String rank = Long.toString(place + 1);
+    int padding = Math.max(0, Long.toString(position.total()).length() - rank.length());
+    return (position.anchor().orElse(-1) == place ? "> " : "  ")
+        + " ".repeat(padding)
+        + rank
+        + "  ";
   }
 }

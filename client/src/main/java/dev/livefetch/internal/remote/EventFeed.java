@@ -3,7 +3,9 @@ package dev.livefetch.internal.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.wire.WindowFields;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,8 +20,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Follows an instance through server-sent events. */
-public record EventFeed(Routes routes, String view, Map<String, ?> variables) implements Feed {
+/**
+ * Follows an instance through server-sent events.
+ *
+ * @param window null for the whole list
+ */
+public record EventFeed(
+    Routes routes, String view, Map<String, ?> variables, @Nullable Window window) implements Feed {
   /** The service sends a comment every ten seconds, so a longer silence is a dead connection. */
   private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(45);
 
@@ -38,8 +45,10 @@ public record EventFeed(Routes routes, String view, Map<String, ?> variables) im
 
   @Override
   public void run(@Nullable String lastEventId, Sink sink) {
+    Map<String, Object> query = new HashMap<>(query(variables));
+    query.putAll(window == null ? Map.of() : WindowFields.of(window));
     HttpRequest.Builder request =
-        routes.request("/v1/views/" + Routes.segment(view) + "/stream", query(variables));
+        routes.request("/v1/views/" + Routes.segment(view) + "/stream", query);
     try (InputStream body =
         routes.open(lastEventId == null ? request : request.header("Last-Event-ID", lastEventId))) {
       BlockingQueue<Optional<String>> lines = new ArrayBlockingQueue<>(64);

@@ -86,10 +86,11 @@ public final class Following implements Feed.Sink {
 
   @Override
   public void part(Fields part) {
+    long step = part.count("version") - version;
+    // A window skips the versions that do not change it.
+    step = part.has("window") ? Long.signum(step) : step;
     long order =
-        part.count("epoch") != epoch
-            ? Long.signum(part.count("epoch") - epoch) * 2L
-            : part.count("version") - version;
+        part.count("epoch") != epoch ? Long.signum(part.count("epoch") - epoch) * 2L : step;
     if (order <= 0 || (order == 1 && part.count("part") <= parts.size())) {
       return;
     }
@@ -98,7 +99,7 @@ public final class Following implements Feed.Sink {
     }
     parts.add(part);
     if (parts.size() == part.count("parts")) {
-      version++;
+      version = part.count("version");
       pauseMillis = 0;
       observer.apply(List.copyOf(parts));
       parts.clear();
