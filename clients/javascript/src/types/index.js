@@ -1,0 +1,4 @@
+export * from "./fetches.js";
+export * from "./lists.js";
+export * from "./model.js";
+export * from "./mutations.js";
