@@ -120,6 +120,19 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>../clients/javascript/src</directory>
+        <targetPath>dev/livefetch/javascript</targetPath>
+        <excludes>
+          <exclude>node.js</exclude>
+          <exclude>react.js</exclude>
+        </excludes>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>

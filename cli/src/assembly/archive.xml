@@ -17,6 +17,7 @@
         <include>CONTRIBUTING.md</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>clients/javascript/**</include>
         <include>schema/*.yaml</include>
         <include>schema/json/**</include>
         <include>deploy/kubernetes/**</include>
@@ -24,6 +25,7 @@
       </includes>
       <excludes>
         <exclude>**/target/**</exclude>
+        <exclude>**/node_modules/**</exclude>
       </excludes>
     </fileSet>
   </fileSets>

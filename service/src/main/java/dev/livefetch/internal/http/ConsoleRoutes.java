@@ -15,7 +15,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 
-/** The console's files. They hold no data, so they need no token. */
+/**
+ * The files of the console and of the JavaScript client. They hold no data, so they need no token.
+ */
 @Controller(produces = MediaType.ALL)
 @Secured(SecurityRule.IS_ANONYMOUS)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -31,12 +33,22 @@ final class ConsoleRoutes {
 
   @Get("/console/{+name}")
   HttpResponse<?> file(String name) throws IOException {
+    return resource("/dev/livefetch/console/", name);
+  }
+
+  /** The JavaScript client, for pages that have no bundler. */
+  @Get("/client/{+name}")
+  HttpResponse<?> client(String name) throws IOException {
+    return resource("/dev/livefetch/javascript/", name);
+  }
+
+  private static HttpResponse<?> resource(String folder, String name) throws IOException {
     try (InputStream file =
-        name.matches("[a-z]+\\.(html|css|js|svg)")
-            ? ConsoleRoutes.class.getResourceAsStream("/dev/livefetch/console/" + name)
+        name.matches("([a-z]+/)?[a-z-]+\\.(html|css|js|svg)")
+            ? ConsoleRoutes.class.getResourceAsStream(folder + name)
             : null) {
       if (file == null) {
-        throw Code.NOT_FOUND.because("the console has no file " + quote(name));
+        throw Code.NOT_FOUND.because("there is no file " + quote(name));
       }
       return HttpResponse.ok(file.readAllBytes())
           .contentType(TYPES.get(name.substring(name.indexOf('.') + 1)) + "; charset=utf-8")
