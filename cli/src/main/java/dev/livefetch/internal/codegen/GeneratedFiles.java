@@ -22,11 +22,7 @@ public final class GeneratedFiles {
   /** Writes all the files or none, and removes generated ones that are no longer wanted. */
   public static void replace(Path folder, Map<String, String> sources) throws IOException {
     for (String name : sources.keySet()) {
-      if (Files.exists(folder.resolve(name)) && !isGenerated(folder.resolve(name))) {
-        throw new IOException(
-            folder.resolve(name)
-                + " holds code that codegen did not write, so nothing was written. Move it, or choose another --package.");
-      }
+      requireOurs(folder.resolve(name), "--package");
     }
     try (DirectoryStream<Path> files =
         Files.newDirectoryStream(Files.createDirectories(folder), "*.java")) {
@@ -37,9 +33,28 @@ public final class GeneratedFiles {
       }
     }
     for (Map.Entry<String, String> source : sources.entrySet()) {
-      Files.writeString(
-          folder.resolve(source.getKey()), firstLine(source.getValue()) + "\n" + source.getValue());
+      write(folder.resolve(source.getKey()), source.getValue());
     }
+  }
+
+  /** Writes one file, and leaves its neighbours alone. */
+  public static void replace(Path folder, String name, String source) throws IOException {
+    requireOurs(folder.resolve(name), "--out");
+    write(Files.createDirectories(folder).resolve(name), source);
+  }
+
+  private static void requireOurs(Path file, String flag) throws IOException {
+    if (Files.exists(file) && !isGenerated(file)) {
+      throw new IOException(
+          file
+              + " holds code that codegen did not write, so nothing was written. Move it, or choose another "
+              + flag
+              + ".");
+    }
+  }
+
+  private static void write(Path file, String source) throws IOException {
+    Files.writeString(file, firstLine(source) + "\n" + source);
   }
 
   private static boolean isGenerated(Path file) throws IOException {

@@ -1,5 +1,8 @@
 package dev.livefetch.internal.codegen;
 
+import static dev.livefetch.internal.codegen.RowValues.camelCase;
+import static dev.livefetch.internal.codegen.RowValues.mayBeNil;
+
 import com.palantir.javapoet.ClassName;
 import com.palantir.javapoet.MethodSpec;
 import com.palantir.javapoet.NameAllocator;
@@ -11,17 +14,13 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Function;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import javax.lang.model.element.Modifier;
 
 /**
@@ -104,30 +103,5 @@ final class RowSources {
     return child.properties().isEmpty()
         ? classes.apply(many.many().target())
         : add(owner, stem, "A child from " + many.many(), child.properties(), records);
-  }
-
-  private static boolean mayBeNil(Expression value) {
-    if (value instanceof Expression.Path path) {
-      return Stream.concat(path.hops().stream(), Stream.ofNullable(path.property()))
-          .anyMatch(Property::optional);
-    } else if (value instanceof Expression.GroupTotal total) {
-      return !isZeroForNone(total.reduction());
-    } else if (value instanceof Expression.Aggregate aggregate) {
-      return !isZeroForNone(aggregate.reduction()) || mayBeNil(aggregate.owner());
-    } else if (value instanceof Expression.Choice choice) {
-      return mayBeNil(choice.ifTrue()) || mayBeNil(choice.ifFalse());
-    }
-    return !(value instanceof Expression.Constant constant && constant.value() != null);
-  }
-
-  private static boolean isZeroForNone(Expression.Reduction reduction) {
-    return reduction == Expression.Reduction.COUNT || reduction == Expression.Reduction.SUM;
-  }
-
-  /** {@code lines.@sum.price} becomes {@code linesSumPrice}. */
-  private static String camelCase(String name) {
-    return Pattern.compile("[-.@#]+(.?)")
-        .matcher(name)
-        .replaceAll(found -> found.group(1).toUpperCase(Locale.ROOT));
   }
 }

@@ -183,6 +183,15 @@ public final class View {
     return properties;
   }
 
+  /** What names its sections, or null if it has none. */
+  public @Nullable Expression sectionBy() {
+    return sectioned() ? selection.sort().get(sectionKeys - 1).plainValue() : null;
+  }
+
+  public List<Projection> totals() {
+    return shape.totals();
+  }
+
   public boolean sectioned() {
     return sectionKeys > 0;
   }
