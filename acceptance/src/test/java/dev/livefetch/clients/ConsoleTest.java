@@ -10,15 +10,14 @@ import static dev.livefetch.support.Json.with;
 import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Browser;
-import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
-import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.options.ColorScheme;
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.support.Api;
+import dev.livefetch.support.Browsers;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
@@ -73,18 +72,7 @@ class ConsoleTest {
         "--entity",
         "Product",
         "../examples/groceries/products.csv");
-    Playwright playwright =
-        site.own(
-            Playwright.create(
-                new Playwright.CreateOptions()
-                    .setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1"))));
-    browser =
-        playwright
-            .chromium()
-            .launch(
-                new BrowserType.LaunchOptions()
-                    .setExecutablePath(Path.of(System.getenv("LIVEFETCH_TEST_BROWSER"))));
-    com.microsoft.playwright.assertions.PlaywrightAssertions.setDefaultAssertionTimeout(30_000);
+    browser = Browsers.launch(site);
   }
 
   @AfterAll

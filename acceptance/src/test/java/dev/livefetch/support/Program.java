@@ -23,15 +23,28 @@ public final class Program implements AutoCloseable {
   /** What a command that ran in this process did. */
   public record Run(int status, String out, String err) {}
 
-  private Program(List<String> command) throws IOException {
+  private Program(ProcessBuilder builder) throws IOException {
     log = Files.createTempFile("livefetch", ".log");
-    process =
-        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
+    process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
   }
 
   /** Any other program. */
   public static Program of(String... command) {
-    return Unchecked.get(() -> new Program(List.of(command)));
+    return Unchecked.get(() -> new Program(new ProcessBuilder(command)));
+  }
+
+  /** Runs any other program to its end, which must be a success. Returns its output. */
+  public static String runIn(Path folder, Map<String, String> environment, String... command) {
+    ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
+    builder.environment().putAll(environment);
+    return Unchecked.get(
+        () -> {
+          try (Program program = new Program(builder)) {
+            boolean ended = program.process.waitFor(10, TimeUnit.MINUTES);
+            assertThat(ended && program.process.exitValue() == 0).as(program::output).isTrue();
+            return program.output();
+          }
+        });
   }
 
   public static Program start(String... arguments) {
