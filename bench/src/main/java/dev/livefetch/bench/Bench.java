@@ -18,6 +18,8 @@ public final class Bench implements Callable<Integer> {
     FAMILY,
     PARTITIONS,
     CHINOOK,
+    FANOUT,
+    WINDOWS,
     TREE
   }
 
@@ -46,7 +48,9 @@ public final class Bench implements Callable<Integer> {
   public Integer call() throws Exception {
     Report report = new Report(quick);
     try (BenchServers servers = new BenchServers(profiles)) {
-      Scenarios run = new Scenarios(servers, quick ? RunLength.QUICK : RunLength.FULL, report);
+      RunLength length = quick ? RunLength.QUICK : RunLength.FULL;
+      Scenarios run = new Scenarios(servers, length, report);
+      SocketScenarios sockets = new SocketScenarios(servers, length, report);
       for (Scenario scenario : scenarios) {
         switch (scenario) {
           case PEERS -> run.peers();
@@ -55,8 +59,9 @@ public final class Bench implements Callable<Integer> {
           case GROUPS -> run.groups();
           case FAMILY -> run.family();
           case PARTITIONS -> run.partitions();
-          case CHINOOK ->
-              Chinook.measure(servers, quick ? RunLength.QUICK : RunLength.FULL, report);
+          case CHINOOK -> Chinook.measure(servers, length, report);
+          case FANOUT -> sockets.fanOut();
+          case WINDOWS -> sockets.windows();
           case TREE -> RankTreeBenchmark.measure(quick, report);
         }
       }

@@ -58,6 +58,14 @@ final class ContenderRun implements AutoCloseable {
     return timeBacklog(players.updates(count));
   }
 
+  /** Sends one each millisecond, and returns when the first was due. */
+  long updateSteadily(int count) throws Exception {
+    List<Write> writes = players.updates(count);
+    long started = topics.sendAtFixedRate(inputs(writes), contender);
+    checker.checkRound(writes, topics.take());
+    return started;
+  }
+
   /** In microseconds, from each mutation's scheduled send to its record on the topic. */
   Histogram latency(int seconds, String topic) throws Exception {
     List<Write> writes = players.updates(LEAD_IN + seconds * 1000);

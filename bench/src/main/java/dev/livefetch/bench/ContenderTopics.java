@@ -120,7 +120,7 @@ final class ContenderTopics implements AutoCloseable {
                           .sum()
                       / 1e3
                       / inputs.size()));
-      return new Round(inputs.size() / seconds, cpu);
+      return new Round(inputs.size() / seconds, started, cpu);
     }
   }
 

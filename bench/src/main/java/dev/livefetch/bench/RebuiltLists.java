@@ -28,8 +28,26 @@ final class RebuiltLists {
   /** The latest sum of points of each row that is a group. */
   private final Map<String, String> sums = new HashMap<>();
 
+  private long anchor = -1;
+
   RebuiltLists(boolean sectioned) {
     this.sectioned = sectioned;
+  }
+
+  /** Starts a list with no variables from its snapshot. */
+  void load(JsonNode snapshot) {
+    Instance instance = new Instance();
+    for (JsonNode section : snapshot.get("sections")) {
+      instance.sections.add(new ArrayList<>(section.get("objects").findValuesAsText("id")));
+    }
+    instance.version = snapshot.get("version").asLong();
+    instances.put(snapshot.get("store").asText(), instance);
+    anchor = snapshot.at("/window/anchor").asLong(-1);
+  }
+
+  /** That of the latest message, or -1. */
+  long anchor() {
+    return anchor;
   }
 
   void apply(JsonNode changeSet) {
@@ -37,10 +55,11 @@ final class RebuiltLists {
         instances.computeIfAbsent(
             changeSet.get("store").asText() + changeSet.at("/variables/team").asText(),
             unused -> new Instance());
+    long step = changeSet.get("version").asLong() - instance.version;
     OutputChecker.require(
-        changeSet.get("version").asLong() == ++instance.version,
-        "a version out of turn",
-        changeSet);
+        step == 1 || (step > 1 && changeSet.has("window")), "a version out of turn", changeSet);
+    instance.version += step;
+    anchor = changeSet.at("/window/anchor").asLong(-1);
     List<List<String>> sections = instance.sections;
     if (!sectioned && sections.isEmpty()) {
       sections.add(new ArrayList<>());

@@ -43,6 +43,12 @@ final class Report {
               Side.AT_LEAST,
               0.7),
           new Target(
+              "fanOut",
+              "/perSecond/fan-out-messages",
+              "/perSecond/broadcast-messages",
+              Side.AT_LEAST,
+              0.5),
+          new Target(
               "latencyP99",
               "/latencyMillis/livefetch/p99",
               "/latencyMillis/floor/p99",
