@@ -58,6 +58,15 @@ final class CountedTree {
       return leaf && sections == 0;
     }
 
+    @SuppressWarnings("ReferenceEquality") // List.indexOf would call equals for each item.
+    int indexOf(Item item) {
+      int index = 0;
+      while (items.get(index) != item) {
+        index++;
+      }
+      return index;
+    }
+
     void adopt(int index, Item item) {
       items.add(index, item);
       item.parent = this;
@@ -91,7 +100,7 @@ final class CountedTree {
     int count = 0;
     for (Item item = entry; item.parent != null; item = item.parent) {
       List<Item> siblings = item.parent.items;
-      int index = siblings.indexOf(item);
+      int index = item.parent.indexOf(item);
       if (item.parent.holdsOnlyRows()) {
         count += unit.of(index, 0);
       } else {
@@ -120,11 +129,23 @@ final class CountedTree {
     return item;
   }
 
+  boolean contains(Item entry) {
+    return entry.parent != null;
+  }
+
+  /** Whether the entries from {@code first} on are these, of which there is at least one. */
+  @SuppressWarnings("ReferenceEquality") // A call of equals would have to load each entry.
+  boolean startsRun(Item first, Item[] run) {
+    int[] matched = {0};
+    walkFrom(first, entry -> entry == run[matched[0]] && ++matched[0] < run.length);
+    return matched[0] == run.length;
+  }
+
   /** Hands over an entry and those after it, for as long as {@code goesOn} says. */
   void walkFrom(Item entry, Predicate<Item> goesOn) {
     boolean more = goesOn.test(entry);
     for (Item item = entry; more && item.parent != null; item = item.parent) {
-      more = walk(item.parent, item.parent.items.indexOf(item) + 1, goesOn);
+      more = walk(item.parent, item.parent.indexOf(item) + 1, goesOn);
     }
   }
 
@@ -160,14 +181,14 @@ final class CountedTree {
   /** Puts an entry in the place of one of its own kind. */
   void replace(Item old, Item entry) {
     Node leaf = parentOf(old);
-    leaf.items.set(leaf.items.indexOf(old), entry);
+    leaf.items.set(leaf.indexOf(old), entry);
     entry.parent = leaf;
     old.parent = null;
   }
 
   void remove(Item entry) {
     Node leaf = parentOf(entry);
-    leaf.items.remove(entry);
+    leaf.items.remove(leaf.indexOf(entry));
     entry.parent = null;
     for (Item item = leaf; item instanceof Node node; item = item.parent) {
       node.add(entry, -1);

@@ -27,11 +27,17 @@ public final class Cut {
 
   private final long jsonBytes;
 
-  private Cut(Builder from, Place place, @Nullable Encoded totals) {
-    this.rows = from.rows;
-    this.sections = Arrays.copyOf(from.sections, from.sectionCount);
-    this.starts = Arrays.copyOf(from.starts, from.sectionCount);
-    this.jsonBytes = from.jsonBytes;
+  private Cut(
+      Row[] rows,
+      Section[] sections,
+      int[] starts,
+      long jsonBytes,
+      Place place,
+      @Nullable Encoded totals) {
+    this.rows = rows;
+    this.sections = sections;
+    this.starts = starts;
+    this.jsonBytes = jsonBytes;
     this.place = place;
     this.totals = totals;
   }
@@ -67,7 +73,13 @@ public final class Cut {
     }
 
     Cut build(Place place, @Nullable Encoded totals) {
-      return new Cut(this, place, totals);
+      return new Cut(
+          rows,
+          Arrays.copyOf(sections, sectionCount),
+          Arrays.copyOf(starts, sectionCount),
+          jsonBytes,
+          place,
+          totals);
     }
   }
 
@@ -87,6 +99,15 @@ public final class Cut {
         && Objects.equals(totals, other.totals)
         && Arrays.equals(rows, other.rows)
         && Arrays.equals(sections, other.sections);
+  }
+
+  /** The same rows and sections, at another place in the list. */
+  Cut shiftedTo(Place other, @Nullable Encoded otherTotals) {
+    return new Cut(rows, sections, starts, jsonBytes, other, otherTotals);
+  }
+
+  @Nullable Row anchorRow() {
+    return place.anchor() == NO_ANCHOR ? null : rows[place.anchor() - place.offset()];
   }
 
   /** The index of the section that holds the row with that index. */

@@ -37,6 +37,8 @@ public final class Mirror implements SnapshotSink {
     }
   }
 
+  private record Span(int start, int end, int anchor) {}
+
   private record Arrival(int section, int row, Row state) {}
 
   private static final Comparator<Arrival> BY_PATH =
@@ -121,19 +123,29 @@ public final class Mirror implements SnapshotSink {
 
   /** The window's rows as they are now. */
   public Cut cut(Window window) {
-    int total = tree.count(Unit.ROWS);
-    if (window instanceof Window.Around around) {
-      Row row = rows.get(around.id());
-      if (row == null) {
-        return cut(0, 0, Cut.NO_ANCHOR);
-      }
-      int anchor = tree.countBefore(row, Unit.ROWS);
-      int start = (int) Math.max(0, anchor - around.before());
-      return cut(start, anchor + 1 + (int) Math.min(total - anchor - 1, around.after()), anchor);
+    Span span =
+        spanOf(window, window instanceof Window.Around around ? rows.get(around.id()) : null);
+    return cut(span.start(), span.end(), span.anchor());
+  }
+
+  /**
+   * The same, given an earlier cut of that window. Most changes only shift a window, and it is then
+   * cut with no look at its rows, each of which would miss the processor's cache.
+   */
+  public Cut cutAgain(Window window, Cut earlier) {
+    Row anchor = earlier.anchorRow();
+    if (earlier.sections.length != 1
+        || !tree.contains(earlier.sections[0])
+        || (window instanceof Window.Around && (anchor == null || !tree.contains(anchor)))) {
+      return cut(window);
     }
-    Window.At at = (Window.At) window;
-    int start = (int) Math.min(total, at.offset());
-    return cut(start, start + (int) Math.min(total - start, at.limit()), Cut.NO_ANCHOR);
+    Span span = spanOf(window, anchor);
+    return earlier.rows.length > 0
+            && earlier.rows.length == span.end() - span.start()
+            && tree.startsRun(tree.find(span.start(), Unit.ROWS), earlier.rows)
+        ? earlier.shiftedTo(
+            new Cut.Place(span.start(), tree.count(Unit.ROWS), span.anchor()), totals)
+        : cut(span.start(), span.end(), span.anchor());
   }
 
   /** The whole list's snapshot. Takes a point of the store at which the list is as it is now. */
@@ -164,6 +176,21 @@ public final class Mirror implements SnapshotSink {
     Heading origin = origin();
     return new Heading(
         origin.view(), origin.store(), origin.variablesJson(), epoch(), version, seq, time, totals);
+  }
+
+  /** Takes the row that the window is around, if it is in the list. */
+  private Span spanOf(Window window, @Nullable Row row) {
+    int total = tree.count(Unit.ROWS);
+    if (window instanceof Window.At at) {
+      int start = (int) Math.min(total, at.offset());
+      return new Span(start, start + (int) Math.min(total - start, at.limit()), Cut.NO_ANCHOR);
+    } else if (row == null) {
+      return new Span(0, 0, Cut.NO_ANCHOR);
+    }
+    Window.Around around = (Window.Around) window;
+    int anchor = tree.countBefore(row, Unit.ROWS);
+    int end = anchor + 1 + (int) Math.min(total - anchor - 1, around.after());
+    return new Span((int) Math.max(0, anchor - around.before()), end, anchor);
   }
 
   private Cut cut(int start, int end, int anchor) {

@@ -23,7 +23,7 @@ final class FollowedWindow {
   /** Returns the window's change set, or null. */
   Fields catchUp(Edits edits) {
     Cut before = cut;
-    cut = mirror.cut(window);
+    cut = mirror.cutAgain(window, before);
     byte[] json = cut.isSameAs(before) ? null : new CutDiff().changeSet(mirror, before, cut, edits);
     if (json == null) {
       return null;

@@ -60,7 +60,7 @@ final class SharedWindow {
       edits = latest;
       changesBytes = latest.parts().stream().mapToLong(part -> part.json().length).sum();
     } else if (cut != null) {
-      Cut next = mirror.cut(window);
+      Cut next = mirror.cutAgain(window, cut);
       if (!next.isSameAs(cut)) {
         edits = latest;
         previous = cut;
