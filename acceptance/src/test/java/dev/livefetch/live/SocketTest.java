@@ -88,6 +88,35 @@ class SocketTest {
   }
 
   @Test
+  void aBurstReachesEachSocketInOrderUnderItsOwnId() {
+    int count = 1500;
+    try (LiveSocket same = LiveSocket.to(api);
+        LiveSocket other = LiveSocket.to(api)) {
+      Map<LiveSocket, String> ids = Map.of(socket, "a", same, "a", other, "b");
+      ids.forEach((each, id) -> each.follow(id, "all", "store", "burst").nextOf("progress"));
+
+      site.produce(
+          IntStream.range(0, count)
+              .mapToObj(
+                  n ->
+                      with(
+                          insert("Note", n, "text", "x".repeat(n % 500 == 7 ? 150_000 : n % 300)),
+                          "store",
+                          "burst"))
+              .toList());
+
+      ids.forEach(
+          (each, id) -> {
+            for (long version = 1; version <= count; version++) {
+              assertThat(each.nextOf("changes").all())
+                  .containsEntry("id", id)
+                  .containsEntry("version", version);
+            }
+          });
+    }
+  }
+
+  @Test
   void theSameIdMovesAWindowOrReplacesAListAndUnfollowEndsIt() {
     apply("moves", insert("Note", "a"), insert("Note", "b"), insert("Note", "c", "rank", 7));
 

@@ -13,6 +13,7 @@ import io.micronaut.websocket.annotation.OnOpen;
 import io.micronaut.websocket.annotation.ServerWebSocket;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameAggregator;
+import jakarta.annotation.PreDestroy;
 
 /**
  * Opens a socket. Micronaut does the routing, the filters and the handshake. Its sessions have no
@@ -25,6 +26,7 @@ final class SocketRoute {
   private final Settings settings;
   private final LiveLists live;
   private final Tokens tokens;
+  private final Chunks chunks = new Chunks();
 
   SocketRoute(Settings settings, LiveLists live, Tokens tokens) {
     this.settings = settings;
@@ -46,7 +48,12 @@ final class SocketRoute {
             http.name(),
             "session",
             new SocketSession(
-                http.channel(), live, settings.limits(), open ? null : tokens, caller));
+                http.channel(), chunks, live, settings.limits(), open ? null : tokens, caller));
+  }
+
+  @PreDestroy
+  void close() {
+    chunks.shared().clear();
   }
 
   /** Never called, since the session takes every frame. Micronaut reads the limit of one here. */

@@ -76,6 +76,7 @@ final class SocketSession extends SimpleChannelInboundHandler<WebSocketFrame> im
   /** Takes no tokens where none is needed, and the caller if the handshake has shown who it is. */
   SocketSession(
       Channel channel,
+      Chunks chunks,
       LiveLists live,
       Limits limits,
       @Nullable Tokens tokens,
@@ -85,7 +86,7 @@ final class SocketSession extends SimpleChannelInboundHandler<WebSocketFrame> im
     this.limits = limits;
     this.tokens = tokens;
     this.requests = new SocketRequests(limits);
-    this.writer = new SocketWriter(channel);
+    this.writer = new SocketWriter(channel, chunks);
     this.rate = new MessageRate(limits.get(Limit.MESSAGES_PER_SECOND));
     if (caller != null) {
       // It may have to send an error, which must come after the handshake.

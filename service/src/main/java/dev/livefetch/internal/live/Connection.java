@@ -119,8 +119,7 @@ public final class Connection {
 
   void wake() {
     if (!waking.getAndSet(true)) {
-      live.beginWake();
-      client.execute(this::write);
+      live.writes().add(client, this::write);
     }
   }
 
@@ -166,11 +165,7 @@ public final class Connection {
   /** Runs on the client's thread. A message that comes meanwhile wakes it again. */
   private void write() {
     waking.set(false);
-    try {
-      client.write();
-    } finally {
-      live.endWake();
-    }
+    client.write();
   }
 
   private void add(FollowRequest request, FollowedInstance instance) {

@@ -27,7 +27,6 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,7 +57,7 @@ public final class LiveLists implements AutoCloseable {
   private final Rounds rounds = new Rounds();
   private final BlockingQueue<Runnable> tasks = new LinkedBlockingQueue<>();
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
-  private final AtomicInteger writing = new AtomicInteger();
+  private final Writes writes = new Writes(() -> post(() -> {}));
   private final Thread thread = new Thread(this::run, "live-lists");
 
   /** Those that may have something to send outside a round. */
@@ -133,15 +132,8 @@ public final class LiveLists implements AutoCloseable {
     tasks.add(task);
   }
 
-  void beginWake() {
-    writing.incrementAndGet();
-  }
-
-  /** Any thread may call it. */
-  void endWake() {
-    if (writing.decrementAndGet() == 0) {
-      post(() -> {});
-    }
+  Writes writes() {
+    return writes;
   }
 
   /** Another process may just have defined the view, so a refusal rests on a fresh catalog. */
@@ -200,8 +192,9 @@ public final class LiveLists implements AutoCloseable {
     runTasks();
     noticeCatalog();
     rounds.finish(mirrors::reload, this::deliver);
+    writes.flush();
     long now = System.nanoTime();
-    if ((writing.get() == 0 || now - deliveredNanos > WRITE_WAIT_NANOS)
+    if ((writes.areDone() || now - deliveredNanos > WRITE_WAIT_NANOS)
         && rounds.needsSample(now)
         && sample(sample -> rounds.begin(sample, now))) {
       rounds.finish(mirrors::reload, this::deliver);
@@ -216,6 +209,7 @@ public final class LiveLists implements AutoCloseable {
       tickedNanos = now;
       tick(now);
     }
+    writes.flush();
   }
 
   private void runTasks() throws InterruptedException {

@@ -1,8 +1,10 @@
 package dev.livefetch.internal.live;
 
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Queue;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One connection's unsent messages. A client that is too far behind gets no more until it has
@@ -23,6 +25,13 @@ public final class SendQueue {
      */
     boolean take(Message message, byte[] label);
   }
+
+  /**
+   * Messages of one list that other queues may hold too.
+   *
+   * @param label see {@link Reader}
+   */
+  public record Run(List<Message> messages, byte[] label) {}
 
   private record Entry(SharedMessages shared, byte[] label, long addedNanos) {}
 
@@ -50,6 +59,23 @@ public final class SendQueue {
           return;
         }
       }
+      removeFirst();
+    }
+  }
+
+  /** The next messages, if they are a run of at least that many. They stay until {@link #skip}. */
+  public synchronized @Nullable Run peekRun(int least) {
+    Entry first = entries.peek();
+    List<Message> messages = first == null ? List.of() : first.shared().messages;
+    return first == null || messages.size() - taken < least
+        ? null
+        : new Run(messages.subList(taken, messages.size()), first.label());
+  }
+
+  /** Takes that many messages of the run away. */
+  public synchronized void skip(int count) {
+    taken += count;
+    if (!entries.isEmpty() && taken == entries.element().shared().messages.size()) {
       removeFirst();
     }
   }
