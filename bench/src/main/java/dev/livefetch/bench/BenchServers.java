@@ -1,9 +1,10 @@
 package dev.livefetch.bench;
 
 import dev.livefetch.internal.embedded.Backends;
-import dev.livefetch.internal.embedded.EmbeddedKafka;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,8 +20,9 @@ import org.jspecify.annotations.Nullable;
 /** The servers that every contender shares. Kafka runs in this JVM. */
 final class BenchServers implements AutoCloseable {
   private final Path directory = Files.createTempDirectory("livefetch-bench");
-  private final int kafkaPort = EmbeddedKafka.freePort();
-  private final int postgresPort = EmbeddedKafka.freePort();
+  private int lastPort = 15_000;
+  private final int kafkaPort = freePort();
+  private final int postgresPort = freePort();
   private final @Nullable Path profiles;
   private final Backends backends;
   private final Admin admin;
@@ -36,6 +38,18 @@ final class BenchServers implements AutoCloseable {
     }
     backends = new Backends(directory, kafkaPort, postgresPort, settings);
     admin = Admin.create(Map.of("bootstrap.servers", kafka()));
+  }
+
+  /** Below the kernel's range, where thousands of sockets would soon take it. */
+  int freePort() {
+    while (true) {
+      try (ServerSocket socket =
+          new ServerSocket(++lastPort, 1, InetAddress.getLoopbackAddress())) {
+        return socket.getLocalPort();
+      } catch (IOException taken) {
+        // The next one is tried.
+      }
+    }
   }
 
   String kafka() {

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.livefetch.internal.embedded.EmbeddedKafka;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -59,7 +58,7 @@ final class Chinook {
       return;
     }
     Chinook chinook = new Chinook(file);
-    int port = EmbeddedKafka.freePort();
+    int port = servers.freePort();
     try (ContenderTopics topics =
             new ContenderTopics(
                 servers,

@@ -13,7 +13,6 @@ import static java.util.stream.Collectors.joining;
 import dev.livefetch.bench.peers.FloorPipeline;
 import dev.livefetch.bench.peers.OutboxService;
 import dev.livefetch.bench.peers.StreamsTopology;
-import dev.livefetch.internal.embedded.EmbeddedKafka;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -212,6 +211,6 @@ record Scenarios(BenchServers servers, RunLength length, Report report) {
         views:
         """
             + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
-    return Contender.livefetch(servers, name, model, heapMegabytes, EmbeddedKafka.freePort());
+    return Contender.livefetch(servers, name, model, heapMegabytes, servers.freePort());
   }
 }

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.livefetch.bench.peers.BareBroadcast;
-import dev.livefetch.internal.embedded.EmbeddedKafka;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -41,8 +40,8 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
   /** Every mutation changes the list. The peer then sends the very frames that the service did. */
   void fanOut() throws Exception {
     Players players = new Players(1, 1);
-    int port = EmbeddedKafka.freePort();
-    int barePort = EmbeddedKafka.freePort();
+    int port = servers.freePort();
+    int barePort = servers.freePort();
     Path folder = Files.createDirectories(servers.file("broadcast"));
     Files.writeString(folder.resolve("port"), Integer.toString(barePort));
     try (ContenderRun run = start("fan-out", players, port).load(LIST_ROWS, LIST_ROWS);
@@ -79,7 +78,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
   /** Each socket follows another player's rank and neighbours, while scores change at random. */
   void windows() throws Exception {
     Players players = new Players(1, 1);
-    int port = EmbeddedKafka.freePort();
+    int port = servers.freePort();
     try (ContenderRun run = start("windows", players, port).load(PLAYERS, BULK);
         Followers followers = new Followers(port, SOCKETS, WITNESS_EVERY)) {
       IntFunction<String> anchor = i -> players.all().get(i).id;
