@@ -19,8 +19,15 @@ import java.util.List;
  */
 final class Follower {
   private static final String HANDSHAKE =
-      "GET /v1/live HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-          + "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n";
+      """
+      GET /v1/live HTTP/1.1\r
+      Host: localhost\r
+      Connection: Upgrade\r
+      Upgrade: websocket\r
+      Sec-WebSocket-Version: 13\r
+      Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r
+      \r
+      """;
   private static final int TYPE_AT = "{\"type\":\"".length();
   private static final int SEQ_AT = "{\"type\":\"progress\",\"store\":\"s0\",\"seq\":".length();
   private static final int FINAL = 0x80;
