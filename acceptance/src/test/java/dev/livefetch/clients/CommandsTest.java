@@ -54,8 +54,9 @@ class CommandsTest {
                   System.getProperty("java.class.path") + File.pathSeparator + jar,
                   "dev.livefetch.examples.shop.OrderBoard",
                   api.url()));
-      assertThat(board.awaitOutput("On the board").output())
-          .containsSubsequence("INSERT open [0, 0]", "MOVE packed [0, 0]", "On the board: 1");
+      assertThat(board.awaitOutput("Number").output())
+          .containsSubsequence(
+              "INSERT open [0, 0]", "MOVE packed [0, 0]", "On the board: 1", "Number 1 of 1");
       assertThat(
               api.send(
                       map(

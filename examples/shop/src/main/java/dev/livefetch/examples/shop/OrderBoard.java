@@ -3,6 +3,7 @@ package dev.livefetch.examples.shop;
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
 import dev.livefetch.client.Mutation;
+import dev.livefetch.data.Window;
 import java.math.BigDecimal;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
@@ -31,6 +32,18 @@ public final class OrderBoard {
       trade(shop);
       changes.acquire(2);
       System.out.println("On the board: " + board.count());
+    }
+    printPlace(shop, shop.fetch(Order.class).first().orElseThrow());
+  }
+
+  private static void printPlace(Livefetch shop, Order order) {
+    Window neighbours = Window.around(order.id(), 2, 2);
+    try (FetchedResults<Order> near =
+        shop.follow(
+            "board", Map.of(), neighbours, Order.class, new FetchedResults.Listener<>() {})) {
+      FetchedResults.Position position = near.position();
+      System.out.println(
+          "Number " + (position.anchor().orElseThrow() + 1) + " of " + position.total());
     }
   }
 
