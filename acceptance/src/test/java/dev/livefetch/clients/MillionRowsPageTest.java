@@ -10,15 +10,10 @@ import static org.awaitility.Awaitility.await;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.assertions.LocatorAssertions;
-import com.sun.net.httpserver.HttpServer;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Browsers;
-import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Site;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -48,7 +43,7 @@ class MillionRowsPageTest {
   void aPageFromAnotherOriginFollowsTwentyListsWritesAndScrollsThroughAMillionRows()
       throws IOException {
     try (Site site = new Site(MODEL)) {
-      String origin = servePage(site);
+      String origin = Browsers.servePages(site, Path.of("../clients/javascript/test/page"));
       Api api = site.serve("--cors-origin", origin);
       fill(site);
       Page page = Browsers.launch(site).newPage();
@@ -98,28 +93,5 @@ class MillionRowsPageTest {
     await()
         .atMost(Duration.ofMinutes(10))
         .until(() -> site.number("SELECT coalesce(max(seq), 0) FROM _stores") == PLAYERS / CHUNK);
-  }
-
-  /** Returns its origin. */
-  private static String servePage(Site site) throws IOException {
-    int port = FreePorts.next();
-    HttpServer server =
-        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 0);
-    for (String file : List.of("index.html", "main.js")) {
-      byte[] body = Files.readAllBytes(Path.of("../clients/javascript/test/page", file));
-      server.createContext(
-          "/" + file,
-          exchange -> {
-            exchange
-                .getResponseHeaders()
-                .set("Content-Type", file.endsWith(".js") ? "text/javascript" : "text/html");
-            exchange.sendResponseHeaders(200, body.length);
-            exchange.getResponseBody().write(body);
-            exchange.close();
-          });
-    }
-    server.start();
-    site.own(() -> server.stop(0));
-    return "http://127.0.0.1:" + port;
   }
 }

@@ -4,6 +4,12 @@ import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 
@@ -24,5 +30,29 @@ public final class Browsers {
         .launch(
             new BrowserType.LaunchOptions()
                 .setExecutablePath(Path.of(System.getenv("LIVEFETCH_TEST_BROWSER"))));
+  }
+
+  /** Serves a folder's HTML and scripts as they are now, and returns their origin. */
+  public static String servePages(Site site, Path folder) throws IOException {
+    int port = FreePorts.next();
+    HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 0);
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(folder, "*.{html,js}")) {
+      for (Path file : files) {
+        byte[] body = Files.readAllBytes(file);
+        String type = file.toString().endsWith(".js") ? "text/javascript" : "text/html";
+        server.createContext(
+            "/" + file.getFileName(),
+            exchange -> {
+              exchange.getResponseHeaders().set("Content-Type", type);
+              exchange.sendResponseHeaders(200, body.length);
+              exchange.getResponseBody().write(body);
+              exchange.close();
+            });
+      }
+    }
+    server.start();
+    site.own(() -> server.stop(0));
+    return "http://127.0.0.1:" + port;
   }
 }
