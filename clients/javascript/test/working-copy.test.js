@@ -39,6 +39,22 @@ test("old paths name the list before, and new paths the list after", () => {
   assert.deepEqual(copy.publish().sections[1].totals, { "@count": 7 });
 });
 
+test("several rows leave and arrive in one section, in whatever order they are listed", () => {
+  const copy = copyOf(section("x", "a", "b", "c", "d", "e"));
+
+  copy.accept(
+    part(5, [
+      { type: "move", id: "d", indexPath: [0, 3], newIndexPath: [0, 0], object: row("d") },
+      { type: "delete", id: "a", indexPath: [0, 0] },
+      { type: "insert", id: "g", newIndexPath: [0, 4], object: row("g") },
+      { type: "delete", id: "c", indexPath: [0, 2] },
+      { type: "insert", id: "f", newIndexPath: [0, 2], object: row("f") },
+    ]),
+  );
+
+  assert.deepEqual(idsOf(copy.publish()), ["x: d b f e g"]);
+});
+
 test("a published list never changes, and the next shares what has not", () => {
   const copy = copyOf(section("x", "a"), section("y", "b"));
   const before = copy.publish();

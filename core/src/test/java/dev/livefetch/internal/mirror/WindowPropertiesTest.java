@@ -1,10 +1,12 @@
 package dev.livefetch.internal.mirror;
 
+import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.parse;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.livefetch.data.Window;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.view.RandomGraphs;
 import dev.livefetch.internal.wire.Fields;
@@ -20,12 +22,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class WindowPropertiesTest {
   private static final int MUTATIONS = 150;
   private static final int MIRRORS = 25;
+  private static final int LONG_LIST = 600;
 
   private record InstanceId(String view, String store, Map<String, Object> variables) {}
 
@@ -51,6 +55,52 @@ class WindowPropertiesTest {
       }
     }
     assertThat(changeSets).isPositive();
+  }
+
+  /** The random views are too short to fill more than one leaf of a mirror's tree. */
+  @ParameterizedTest
+  @MethodSource(Seeds.EACH)
+  void soDoWideWindowsOfALongList(long seed) {
+    random = new RandomGraphs(seed);
+    Map<String, Object> view = Map.of("entity", "Player", "sort", List.of("points"));
+    try (MemoryEngine engine =
+        new MemoryEngine(
+            "entities: {Player: {attributes: {points: integer}}}\nviews: "
+                + JsonOutput.text(Map.of("all", view)))) {
+      engine.sendBatch(IntStream.range(0, LONG_LIST).mapToObj(this::score).toList());
+      engine.takeOutputs();
+      Mirror mirror = engine.mirror("all", "default", Map.of());
+      List<FollowedWindow> windows =
+          Stream.of(
+                  Window.at(random.between(0, LONG_LIST), 100),
+                  Window.around("p" + random.between(0, LONG_LIST), 2, 2),
+                  Window.around("p" + random.between(0, LONG_LIST), 70, 70))
+              .map(window -> new FollowedWindow(mirror, window, /* sectioned= */ false))
+              .toList();
+      for (int step = 0; step < 60; step++) {
+        engine.sendBatch(List.of(score(random.between(0, LONG_LIST))));
+        for (List<ChangeSetPart> parts : partsByInstance(engine).values()) {
+          Edits edits = mirror.apply(parts);
+          for (FollowedWindow each : windows) {
+            changeSets += each.catchUp(edits) == null ? 0 : 1;
+            Windows.assertShows(each.follower, engine, view, each.window, "seed " + seed);
+          }
+        }
+      }
+    }
+    assertThat(changeSets).isPositive();
+  }
+
+  private Object score(int player) {
+    return map(
+        "op",
+        "upsert",
+        "entity",
+        "Player",
+        "id",
+        "p" + player,
+        "values",
+        map("points", random.between(0, 1000)));
   }
 
   private static Map<InstanceId, List<ChangeSetPart>> partsByInstance(MemoryEngine engine) {
