@@ -10,8 +10,8 @@ const SILENCE_MILLIS = 15_000;
 /** Well inside the service's default limit, even when two seconds' worth arrive together. */
 const MESSAGES_PER_SECOND = 400;
 
-/** How many tokens in a row may be refused before it gives up. */
-const MAX_REFUSALS = 5;
+/** A proxy that knows nothing of WebSockets may leave the handshake unanswered. */
+const OPENING_MILLIS = 10_000;
 
 /**
  * @typedef {object} SocketListener
@@ -30,7 +30,6 @@ export class Socket {
   #listener;
   #started = false;
   #failures = 0;
-  #refusals = 0;
   /** @type {Attempt | undefined} */
   #attempt;
   /** @type {ReturnType<typeof setTimeout> | undefined} */
@@ -53,7 +52,6 @@ export class Socket {
     if (!this.#started) {
       this.#started = true;
       this.#failures = 0;
-      this.#refusals = 0;
       this.#connect();
     }
   }
@@ -83,6 +81,7 @@ export class Socket {
       }
       const socket = new this.#WebSocket(`${this.#url.replace(/^http/, "ws")}/v1/live`);
       attempt.socket = socket;
+      attempt.opening = setTimeout(() => this.#lose(attempt, this.#notOpened()), OPENING_MILLIS);
       socket.onopen = () => this.#open(attempt);
       socket.onmessage = (event) => this.#receive(attempt, event.data);
       socket.onerror = () => {};
@@ -94,6 +93,7 @@ export class Socket {
 
   /** @param {Attempt} attempt */
   #open(attempt) {
+    clearTimeout(attempt.opening);
     attempt.open = true;
     if (attempt.token) {
       attempt.send({ type: "auth", token: attempt.token });
@@ -117,7 +117,6 @@ export class Socket {
       if (message.type === "progress") {
         attempt.cause = undefined;
         this.#failures = 0;
-        this.#refusals = 0;
       }
       this.#listener.received(message);
     } catch (error) {
@@ -154,6 +153,10 @@ export class Socket {
     }
   }
 
+  #notOpened() {
+    return unavailable(`the socket to ${this.#url} did not open. A proxy must pass WebSockets on.`);
+  }
+
   /** @param {Attempt} attempt */
   #causeOfClose(attempt) {
     return attempt.open
@@ -173,7 +176,7 @@ export class Socket {
     this.#attempt = undefined;
     if (cause.code === "unauthorized") {
       this.#tokens.discard(attempt.token);
-      if (!this.#tokens.renewable || ++this.#refusals > MAX_REFUSALS) {
+      if (!this.#tokens.renewable) {
         this.stop();
         this.#listener.refused(cause);
         return;
@@ -196,6 +199,8 @@ class Attempt {
   cause;
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   renewal;
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  opening;
 
   #watch;
   #sent = 0;
@@ -220,6 +225,7 @@ class Attempt {
   end() {
     this.open = false;
     clearInterval(this.#watch);
+    clearTimeout(this.opening);
     clearTimeout(this.renewal);
     clearTimeout(this.#second);
     if (this.socket) {
