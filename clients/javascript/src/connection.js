@@ -9,7 +9,13 @@ import { Socket } from "./socket.js";
 const LINGER_MILLIS = 500;
 const RETRY_MILLIS = 1000;
 
-/** @typedef {{ store: string, seq: number, resolve: () => void }} Waiter */
+/**
+ * @typedef {object} Waiter
+ * @property {string} store
+ * @property {number} seq
+ * @property {(() => boolean)[]} arrivals Whether each list that was there at first has loaded.
+ * @property {() => void} resolve
+ */
 
 /** Carries all of a client's lists on one socket, and changes them only at its marks. */
 export class Connection {
@@ -66,11 +72,18 @@ export class Connection {
       return;
     }
     if (follower.ended) {
-      const news = follower.setStatus(follower.shown ? "reconnecting" : "loading", null);
-      this.#add(follower);
-      news();
+      this.retry(follower);
     } else {
       this.#request(follower);
+    }
+  }
+
+  /** @param {Follower} follower */
+  retry(follower) {
+    if (follower.state.status === "failed") {
+      const news = follower.revive();
+      this.#add(follower);
+      news();
     }
   }
 
@@ -83,7 +96,7 @@ export class Connection {
   }
 
   /**
-   * Resolves once the store's lists show that seq, or it has none.
+   * Resolves once the store's lists have loaded and show that seq, or it has none.
    * @param {string} store
    * @param {number} seq
    * @param {AbortSignal} signal ends the wait, with no outcome
@@ -91,7 +104,8 @@ export class Connection {
    */
   shown(store, seq, signal) {
     return new Promise((resolve) => {
-      const waiter = { store, seq, resolve };
+      const arrivals = this.#of(store).map((follower) => follower.arrivalTest());
+      const waiter = { store, seq, arrivals, resolve };
       this.#waiters.add(waiter);
       signal.addEventListener("abort", () => this.#waiters.delete(waiter));
       this.#serveWaiters(store);
@@ -190,11 +204,11 @@ export class Connection {
     const reached = this.#of(store).length === 0 ? Infinity : (this.#shown.get(store) ?? -1);
     let next = Infinity;
     for (const waiter of this.#waiters) {
-      if (waiter.store === store && waiter.seq <= reached) {
+      if (waiter.store === store && waiter.seq > reached) {
+        next = Math.min(next, waiter.seq);
+      } else if (waiter.store === store && waiter.arrivals.every((arrived) => arrived())) {
         this.#waiters.delete(waiter);
         waiter.resolve();
-      } else if (waiter.store === store) {
-        next = Math.min(next, waiter.seq);
       }
     }
     if (next < (this.#awaited.get(store) ?? Infinity)) {
@@ -238,18 +252,19 @@ export class Connection {
     const heldOthers = follower.shown && !follower.inStep;
     this.#forget(follower);
     this.#followers.delete(follower.id);
+    const news = follower.setStatus(cause ? "failed" : "closed", cause);
     if (this.#of(follower.store).length === 0) {
       this.#shown.delete(follower.store);
       this.#awaited.delete(follower.store);
-      this.#serveWaiters(follower.store);
     } else if (heldOthers) {
       this.#askForMark(follower.store);
     }
+    this.#serveWaiters(follower.store);
     if (this.#followers.size === 0) {
       clearTimeout(this.#linger);
       this.#linger = setTimeout(() => this.#socket.stop(), LINGER_MILLIS);
     }
-    return follower.setStatus(cause ? "failed" : "closed", cause);
+    return news;
   }
 
   /** @param {Follower} follower */

@@ -1,5 +1,6 @@
 import { callListener } from "./error.js";
 import { stringifyJson } from "./json.js";
+import { checkWindow } from "./options.js";
 import { WorkingCopy } from "./working-copy.js";
 
 /** @import { LivefetchError } from "./error.js" */
@@ -14,6 +15,7 @@ export const LOADING = Object.freeze({
   sections: [],
   totals: {},
   window: { offset: 0, total: 0, anchor: null },
+  requested: undefined,
   seq: 0,
 });
 
@@ -35,6 +37,8 @@ export class Follower {
   #request;
   /** @type {Window | undefined} */
   #window;
+  /** @type {{ asked?: Window, arrived?: Window }} The windows of those two numbers. */
+  #windows = {};
   /** @type {WorkingCopy | undefined} */
   #copy;
   /** @type {ChangeSet[] | null} What has changed since the last mark. Null for everything. */
@@ -45,6 +49,7 @@ export class Follower {
    * @param {Window | undefined} window
    */
   constructor(request, window) {
+    checkWindow(window);
     this.id = request.id;
     this.store = request.store;
     this.#request = { ...request, variables: { ...request.variables } };
@@ -67,11 +72,24 @@ export class Follower {
     return this.#tags.shown === this.#tags.wanted;
   }
 
+  /** Gives a test of whether it has shown the window that is wanted now, or never will. */
+  arrivalTest() {
+    const { wanted } = this.#tags;
+    return () => this.#tags.shown >= wanted || this.ended;
+  }
+
+  /** Makes it load again after a failure, and returns what tells the listeners. */
+  revive() {
+    this.#tags.wanted++;
+    return this.setStatus(this.shown ? "reconnecting" : "loading", null);
+  }
+
   /**
    * Returns whether that is another window.
    * @param {Window | undefined} window
    */
   want(window) {
+    checkWindow(window);
     if (stringifyJson(window) === stringifyJson(this.#window)) {
       return false;
     }
@@ -87,6 +105,7 @@ export class Follower {
       return undefined;
     }
     tags.asked = tags.wanted;
+    this.#windows.asked = this.#window;
     return { type: "follow", ...this.#request, window: this.#window, tag: tags.asked };
   }
 
@@ -100,6 +119,9 @@ export class Follower {
   /** @param {Snapshot & { tag: number }} snapshot */
   load(snapshot) {
     this.#tags.arrived = snapshot.tag;
+    if (snapshot.tag === this.#tags.asked) {
+      this.#windows.arrived = this.#windows.asked;
+    }
     this.#copy = new WorkingCopy(snapshot);
     this.#changeSets = null;
   }
@@ -125,7 +147,8 @@ export class Follower {
     this.#changeSets = [];
     this.#tags.shown = this.#tags.arrived;
     this.shown = true;
-    return this.#replace({ status: "live", error: null, seq, ...this.#copy.publish() }, changeSets);
+    const rows = { ...this.#copy.publish(), requested: this.#windows.arrived };
+    return this.#replace({ status: "live", error: null, seq, ...rows }, changeSets);
   }
 
   /**

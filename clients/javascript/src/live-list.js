@@ -1,4 +1,5 @@
 import { callListener, LivefetchError, unavailable } from "./error.js";
+import { checkOptions } from "./options.js";
 import { Deadline } from "./time.js";
 
 /** @import { Connection } from "./connection.js" */
@@ -47,11 +48,12 @@ export class LiveList {
   /**
    * Resolves once the list shows its window. Rejects if it fails or is closed first, or after the
    * time-out, though the list then goes on trying.
-   * @param {CallOptions} [options]
+   * @param {Omit<CallOptions, "store">} [options]
    * @returns {Promise<ListState<V>>}
    */
-  async loaded({ timeout = this.#timeout, signal } = {}) {
-    const deadline = new Deadline(timeout, signal);
+  async loaded(options = {}) {
+    checkOptions(options, ["timeout", "signal"]);
+    const deadline = new Deadline(options.timeout ?? this.#timeout, options.signal);
     try {
       const state = await deadline.race(
         this.#settled(deadline.signal),
@@ -73,6 +75,12 @@ export class LiveList {
    */
   move(window) {
     this.#connection.move(this.#follower, window);
+    return this;
+  }
+
+  /** Follows it again, if it has failed. */
+  retry() {
+    this.#connection.retry(this.#follower);
     return this;
   }
 

@@ -1,15 +1,17 @@
 import { Connection } from "./connection.js";
 import { LivefetchError, unavailable } from "./error.js";
 import { LiveList } from "./live-list.js";
+import { CALL_OPTIONS, checkOptions, checkWindow, FOLLOW_OPTIONS, namedStore } from "./options.js";
 import { Routes } from "./routes.js";
 import { Deadline } from "./time.js";
 import { Tokens } from "./tokens.js";
+import { WorkingCopy } from "./working-copy.js";
 
 /** @import { Call } from "./routes.js" */
 /** @import { Accepted, AnyModel, CallOptions, Fetched, FetchReply } from "./types/index.js" */
-/** @import { FetchRequest, FollowOptions, IdInput, ModelTypes } from "./types/index.js" */
+/** @import { FetchRequest, IdInput, ModelTypes } from "./types/index.js" */
 /** @import { Mutation, Operation, Progress, Result, SendOptions } from "./types/index.js" */
-/** @import { Snapshot } from "./types/index.js" */
+/** @import { OptionsFor, Rows, Snapshot } from "./types/index.js" */
 
 const DEFAULT_TIMEOUT = 30_000;
 const UNTIL = ["accepted", "applied", "shown"];
@@ -37,6 +39,7 @@ export class Livefetch {
   /** @param {Options} options */
   constructor(options) {
     const url = checkedUrl(options?.url);
+    checkOptions(options, ["url", "store", "token", "timeout", "WebSocket"]);
     const tokens = new Tokens(options.token);
     this.#store = options.store ?? "default";
     this.#timeout = options.timeout ?? DEFAULT_TIMEOUT;
@@ -48,10 +51,12 @@ export class Livefetch {
    * Follows a view's list, or a window of it, until that is closed.
    * @template {keyof M["views"] & string} V
    * @param {V} view
-   * @param {FollowOptions<M["views"][V]>} [options]
+   * @param {OptionsFor<M["views"][V], {}>} options
    * @returns {LiveList<M["views"][V]>}
    */
-  follow(view, { variables, window, store = this.#store } = {}) {
+  follow(view, ...options) {
+    checkOptions(options[0], FOLLOW_OPTIONS);
+    const { variables, window, store = this.#store } = options[0] ?? {};
     const follower = this.#connection.follow({ view, store, variables }, window);
     return new LiveList(this.#connection, follower, this.#timeout);
   }
@@ -75,12 +80,14 @@ export class Livefetch {
    * @returns {Promise<U extends "accepted" ? Accepted : Result>}
    */
   async send(mutation, options = {}) {
+    checkOptions(options, [...CALL_OPTIONS, "until"]);
     const until = options.until ?? "applied";
     if (!UNTIL.includes(until)) {
       throw new TypeError(`"until" must be one of ${UNTIL.join(", ")}, got ${until}`);
     }
     const given = envelopeOf(mutation);
-    const body = { ...given, id: given.id ?? newId(), store: given.store ?? this.#store };
+    const store = namedStore(given.store, options.store) ?? this.#store;
+    const body = { ...given, id: given.id ?? newId(), store };
     const waits = until !== "accepted";
     try {
       return await this.#within(options, async (deadline) => {
@@ -112,8 +119,10 @@ export class Livefetch {
    * @param {CallOptions} [options]
    * @returns {Promise<FetchReply<M, R>>}
    */
-  fetch(request, options) {
-    const body = request.stores ? request : { ...request, store: request.store ?? this.#store };
+  async fetch(request, options) {
+    checkOptions(options, CALL_OPTIONS);
+    const named = namedStore(request.store, options?.store);
+    const body = { ...request, store: request.stores ? named : (named ?? this.#store) };
     return this.#call({ path: "/v1/fetch", body }, options);
   }
 
@@ -139,12 +148,12 @@ export class Livefetch {
    * @template {keyof M["entities"] & string} E
    * @param {E} entity
    * @param {IdInput} id
-   * @param {CallOptions & Pick<FetchRequest, "store" | "asOf">} [options]
+   * @param {CallOptions & Pick<FetchRequest, "asOf">} [options]
    * @returns {Promise<M["entities"][E]["object"] | null>}
    */
-  async find(entity, id, { store, asOf, ...options } = {}) {
+  async find(entity, id, { asOf, ...options } = {}) {
     // A fetch, since a URL cannot hold every id: browsers resolve ".." in a path.
-    const request = { entity, where: "id == $id", variables: { id: String(id) }, store, asOf };
+    const request = { entity, where: "id == $id", variables: { id: String(id) }, asOf };
     /** @type {any} */
     const page = await this.fetch(request, options);
     return page.objects[0] ?? null;
@@ -154,13 +163,18 @@ export class Livefetch {
    * Reads a view's list, or a window of it, once.
    * @template {keyof M["views"] & string} V
    * @param {V} view
-   * @param {FollowOptions<M["views"][V]> & CallOptions} [options]
-   * @returns {Promise<Snapshot<M["views"][V]>>}
+   * @param {OptionsFor<M["views"][V], CallOptions>} options
+   * @returns {Promise<Snapshot<M["views"][V]> & Rows<M["views"][V]>>}
    */
-  snapshot(view, { variables = {}, window, store = this.#store, ...options } = {}) {
+  async snapshot(view, ...options) {
+    checkOptions(options[0], [...FOLLOW_OPTIONS, ...CALL_OPTIONS]);
+    const { variables = {}, window, store = this.#store } = options[0] ?? {};
+    checkWindow(window);
     const named = Object.entries(variables).map(([name, value]) => [`var.${name}`, value]);
     const query = { store, ...Object.fromEntries(named), ...window };
-    return this.#call({ path: `/v1/views/${encodeURIComponent(view)}`, query }, options);
+    const path = `/v1/views/${encodeURIComponent(view)}`;
+    const snapshot = await this.#call({ path, query }, options[0]);
+    return { ...snapshot, ...new WorkingCopy(snapshot).publish() };
   }
 
   /** Closes every list, and the socket. */

@@ -1,4 +1,4 @@
-/** @import { Change, ChangeSet, ListState, Row, Section } from "./types/index.js" */
+/** @import { Change, ChangeSet, Row, Rows, Section } from "./types/index.js" */
 /** @import { SectionChange, Snapshot } from "./types/index.js" */
 
 /** Up to this many changes, splicing beats building a section anew. */
@@ -51,7 +51,7 @@ export class WorkingCopy {
     return changeSet;
   }
 
-  /** @returns {Pick<ListState, "objects" | "sections" | "totals" | "window">} */
+  /** @returns {Rows} */
   publish() {
     const sections = this.#sections.map((section) => {
       const { name, indexTitle, totals, objects } = section;

@@ -51,6 +51,7 @@
 
 /**
  * @typedef {object} CallOptions
+ * @property {string} [store] In place of the client's.
  * @property {number} [timeout] In milliseconds, with all retries.
  * @property {AbortSignal} [signal]
  */

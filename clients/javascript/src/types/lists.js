@@ -23,6 +23,15 @@
  */
 
 /**
+ * The last argument of a call that names a view. It is required if the view has variables.
+ * @template {ViewTypes} V
+ * @template More
+ * @typedef {{} extends V["variables"]
+ *   ? [options?: FollowOptions<V> & More]
+ *   : [options: FollowOptions<V> & More & { variables: V["variables"] }]} OptionsFor
+ */
+
+/**
  * @template {ViewTypes} [V=AnyView]
  * @typedef {object} Section
  * @property {V["sectionName"]} name
@@ -42,7 +51,14 @@
  * @property {readonly Section<V>[]} sections
  * @property {Partial<V["totals"]>} totals Of the whole list. Empty until it has loaded.
  * @property {WindowPosition} window
+ * @property {Window | undefined} requested The window that these rows answer, as it was given. After
+ *   a move it is the earlier one, until the new rows are there.
  * @property {number} seq The store's seq at the mark that made this state.
+ */
+
+/**
+ * @template {ViewTypes} [V=AnyView]
+ * @typedef {Pick<ListState<V>, "objects" | "sections" | "totals" | "window">} Rows
  */
 
 /** @typedef {[section: number, row: number]} IndexPath */

@@ -67,6 +67,7 @@
  * @typedef {object} SendOptions
  * @property {"accepted" | "applied" | "shown"} [until] Whether to wait until Kafka has the
  *   mutation, until it is applied, which is the default, or until this client's lists show it.
+ * @property {string} [store] In place of the client's.
  * @property {number} [timeout] In milliseconds.
  * @property {AbortSignal} [signal]
  */

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
 import { test } from "node:test";
 import { Decimal } from "../../src/node.js";
 import { clientFor, jwt, player, proxyFor } from "./support.js";
@@ -89,4 +90,17 @@ test("a refused token is replaced once, and a good one is kept", async (t) => {
   await assert.rejects(clientFor(t, { token: () => "refused" }).send(addPoint), {
     code: "unauthorized",
   });
+});
+
+test("every call can name another store", async (t) => {
+  const client = clientFor(t);
+  const store = randomUUID();
+
+  assert.equal((await client.send([player("a")], { store })).store, store);
+
+  assert.equal((await client.fetch({ entity: "Player", result: "count" }, { store })).count, 1);
+  assert.equal((await client.fetchAll({ entity: "Player" }, { store }).next()).value.id, "a");
+  assert.equal((await client.find("Player", "a", { store })).id, "a");
+  assert.equal((await client.snapshot("by-side", { store })).objects[0].id, "a");
+  assert.equal(await client.find("Player", "a"), null);
 });

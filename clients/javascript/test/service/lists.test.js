@@ -4,7 +4,7 @@ import { EventEmitter, once } from "node:events";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { WebSocket } from "ws";
-import { clientFor, ids, jwt, player, proxyFor, stateWhere } from "./support.js";
+import { clientFor, ids, jwt, player, proxyFor, stateWhere, url } from "./support.js";
 
 const players = (count) => Array.from({ length: count }, (_, n) => player(`p${n}`, { points: -n }));
 
@@ -31,6 +31,51 @@ test("when a send that waits to be shown returns, every list shows it", async (t
   const team = { op: "insert", entity: "Team", values: { name: "x" } };
   await client.send(team, { until: "shown" });
   assert.equal(top.state, untouched);
+});
+
+test("such a send also waits for a list that is still loading", async (t) => {
+  const store = randomUUID();
+  const held = [];
+  /** Keeps every `follow` but the first back. */
+  class Holding extends WebSocket {
+    send(text) {
+      if (text.includes('"follow"') && !text.includes('"sides"') && !held.released) {
+        held.push(() => super.send(text));
+      } else {
+        super.send(text);
+      }
+    }
+  }
+  const client = clientFor(t, { store, WebSocket: Holding });
+  const sides = client.follow("sides");
+  const late = client.follow("ranking", { window: { around: "a" } });
+  client.follow("rankin");
+  await sides.loaded();
+
+  const sent = client.send(player("a"), { until: "shown" }).then(() => late.state);
+  await stateWhere(sides, ({ objects }) => objects.length === 1);
+  await client.find("Player", "a");
+  held.released = true;
+  for (const release of held) {
+    release();
+  }
+
+  assert.equal((await sent).window.anchor, 0);
+});
+
+test("a state names the window that its rows answer", async (t) => {
+  const client = clientFor(t);
+  await client.send(players(3));
+  const list = client.follow("ranking", { window: { limit: 1 } });
+  await list.loaded();
+
+  list.move({ limit: 2 }).move({ limit: 3 });
+  assert.deepEqual(list.state.requested, { limit: 1 });
+  const seen = [];
+  list.subscribe(({ requested, objects }) => seen.push(requested.limit - objects.length));
+
+  assert.deepEqual((await list.loaded()).requested, { limit: 3 });
+  assert.deepEqual(new Set(seen), new Set([0]));
 });
 
 test("no listener ever sees two lists disagree, though the connection breaks", async (t) => {
@@ -155,6 +200,38 @@ test("a list that is refused fails alone, and a better window brings it back", a
 
   assert.equal((await good.loaded()).status, "live");
   assert.equal((await wide.move({ limit: 1 }).loaded()).status, "live");
+});
+
+test("a list that has failed can be tried again", async (t) => {
+  const admin = { Authorization: `Bearer ${jwt(600, ["admin"])}` };
+  const list = clientFor(t).follow("later");
+  await assert.rejects(list.loaded(), /no view "later"/);
+
+  await fetch(`${url}/v1/views/later`, {
+    method: "PUT",
+    headers: admin,
+    body: '{"entity":"Team"}',
+  });
+
+  assert.equal((await list.retry().loaded()).status, "live");
+});
+
+test("a socket that a proxy never answers says so", async (t) => {
+  const proxy = await proxyFor(t);
+  proxy.mute = true;
+  const list = clientFor(t, { url: proxy.url }).follow("ranking");
+
+  const { error } = await stateWhere(list, (state) => state.error);
+
+  assert.match(error.message, /A proxy must pass WebSockets on/);
+});
+
+test("lists outlast a function that gives refused tokens for a while", async (t) => {
+  let refused = 0;
+  const list = clientFor(t, { token: () => jwt(refused++ < 6 ? -60 : 600) }).follow("ranking");
+
+  assert.equal((await stateWhere(list, (state) => state.error)).error.code, "unauthorized");
+  assert.equal((await list.loaded()).status, "live");
 });
 
 test("a list says why it cannot load, and loads once it can", async (t) => {

@@ -6,6 +6,8 @@ import { Livefetch } from "../../src/node.js";
 /** The service that Maven's JavaScriptClientTest has started, and the secret of its JWTs. */
 const { LIVEFETCH_TEST_URL: url, LIVEFETCH_TEST_SECRET: secret } = process.env;
 
+export { url };
+
 export function jwt(seconds = 600, roles = ["read", "write"]) {
   const claims = { sub: "ada", roles, exp: Math.ceil(Date.now() / 1000) + seconds };
   const body = [{ alg: "HS256" }, claims]
@@ -32,7 +34,7 @@ export function stateWhere(list, passes) {
 /** Stands before the service on loopback, and fails on command. */
 export async function proxyFor(t) {
   const sockets = new Set();
-  const proxy = { down: false, answersToLose: 0, connections: 0 };
+  const proxy = { down: false, mute: false, answersToLose: 0, connections: 0 };
   proxy.cut = () => {
     for (const socket of sockets) {
       socket.destroy();
@@ -50,7 +52,9 @@ export async function proxyFor(t) {
       socket.on("error", () => {});
       socket.on("close", () => client.destroy() && service.destroy());
     }
-    client.pipe(service);
+    if (!proxy.mute) {
+      client.pipe(service);
+    }
     service.on("data", (data) =>
       proxy.answersToLose-- > 0 ? client.destroy() : client.write(data),
     );

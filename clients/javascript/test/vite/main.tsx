@@ -10,10 +10,13 @@ const game = new Livefetch<Model>({ url: query.get("url") ?? "", token: query.ge
 function Ranking() {
   const [me, setMe] = useState("p5");
   const [level, setLevel] = useState(1);
-  const { objects, window, status } = useView(game, "by-level", {
+  const { objects, window, status, moving } = useView(game, "by-level", {
     variables: { level },
     window: { around: me, before: 1, after: 1 },
   });
+  if (status === "live" && !moving && objects.length > 0 && !objects.some(({ id }) => id === me)) {
+    throw new Error("the rows are another player's");
+  }
   const score = () => game.send({ op: "update", entity: "Player", id: me, add: { points: 25 } });
   return (
     <main>

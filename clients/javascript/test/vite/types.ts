@@ -1,5 +1,6 @@
 // Only the type checker reads this. It fails where an expected error does not come.
 import { type Decimal, type Integer, type ListState, Livefetch } from "livefetch";
+import { useView } from "livefetch/react";
 import type { BySideRow, Model, Player } from "./game.js";
 
 const game = new Livefetch<Model>({ url: "/" });
@@ -21,6 +22,11 @@ export async function reads() {
   game.follow("rankin");
   // @ts-expect-error The variable is a number.
   game.follow("by-level", { variables: { level: "high" } });
+  // @ts-expect-error The view has a variable.
+  game.follow("by-level");
+  // @ts-expect-error It still has.
+  await game.snapshot("by-level", { window: { limit: 1 } });
+  (await game.snapshot("by-side", { timeout: 1 })).objects[0].values.points.toString();
   // @ts-expect-error A window is by offset or around a row.
   list.move({ around: "p1", limit: 5 });
 
@@ -66,4 +72,10 @@ export async function withoutTypes() {
   const any = new Livefetch({ url: "/" });
   await any.send({ op: "insert", entity: "Anything", values: { x: 1 } });
   return any.follow("whatever", { variables: { x: 1 } }).state.objects[0].values.x + 1;
+}
+
+export function useRank(level?: number, me?: string): number | null {
+  const enabled = level !== undefined && me !== undefined;
+  return useView(game, "by-level", { variables: { level }, window: { around: me }, enabled }).window
+    .anchor;
 }
