@@ -24,10 +24,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Moves random windows over random mutations, in two stores. At each progress mark, every list on a
@@ -117,9 +119,13 @@ class MarkPropertiesTest {
     assertThat(finish(api)).isGreaterThan(50);
   }
 
-  /** Each client is served by a process that is killed, and outlives the death of a writer. */
+  /**
+   * Each client is served by a process that is killed, and outlives the death of a writer. {@code
+   * -Ddeaths=N} makes a long run.
+   */
   @Test
   @Tag("slow")
+  @Timeout(value = 30, unit = TimeUnit.MINUTES)
   void alsoWhileWritersAndServingProcessesAreKilled() {
     List<Node> processes = List.of(new Node(), new Node());
     processes.forEach(Node::start);
