@@ -79,7 +79,7 @@ final class SocketWriter {
   void close(Message last, WebSocketCloseStatus status, String reason) {
     if (written == 0) {
       ByteBuffer chunk = chunks.next();
-      append(last, new byte[0], chunk);
+      append(last, SendQueue.NO_LABEL, chunk);
       channel.write(copyOf(chunk));
     }
     channel.writeAndFlush(new CloseWebSocketFrame(status, reason));

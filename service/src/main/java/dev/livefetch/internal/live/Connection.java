@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Connection {
   private static final int MAX_AWAITED = 1000;
-  private static final byte[] NO_LABEL = {};
 
   private final LiveLists live;
   private final Client client;
@@ -87,10 +86,10 @@ public final class Connection {
           Rejection denial = denialOf(store);
           int waiting = subscriptions.values().stream().mapToInt(one -> one.awaited.size()).sum();
           if (denial != null) {
-            sendError(NO_LABEL, denial);
+            sendError(SendQueue.NO_LABEL, denial);
           } else if (waiting >= MAX_AWAITED) {
             sendError(
-                NO_LABEL,
+                SendQueue.NO_LABEL,
                 Rejection.of(
                     "too-large", "a connection can await " + MAX_AWAITED + " seqs at once"));
           } else {
@@ -103,7 +102,7 @@ public final class Connection {
 
   /** Answers a message that could not be used. A list with that id ends. */
   public void refuse(@Nullable Object id, Rejection cause) {
-    post(id == null ? () -> sendError(NO_LABEL, cause) : () -> endList(id, cause));
+    post(id == null ? () -> sendError(SendQueue.NO_LABEL, cause) : () -> endList(id, cause));
   }
 
   /** Runs the task once all earlier calls have taken effect. */

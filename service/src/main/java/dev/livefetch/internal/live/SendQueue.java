@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
  * caught up, and then gets snapshots, so it costs bounded memory. Thread-safe.
  */
 public final class SendQueue {
+  /** The label of a message that is about no list. */
+  public static final byte[] NO_LABEL = {};
+
   private static final long MAX_CHANGES_BYTES = 4 << 20;
 
   /** A queue this short has caught up, and always has room, whatever the others hold. */

@@ -16,8 +16,6 @@ import org.jspecify.annotations.Nullable;
  * a mark at the end, or not at all, and the lists that missed a change then get a snapshot later.
  */
 final class Subscription {
-  private static final byte[] NO_LABEL = {};
-
   final Connection connection;
   final String store;
   final List<FollowedList> lists = new ArrayList<>(2);
@@ -100,7 +98,7 @@ final class Subscription {
       any |= list.started && send(list, current, diff, nowNanos);
     }
     if (any) {
-      connection.queue().add(current.progress, NO_LABEL, nowNanos);
+      connection.queue().add(current.progress, SendQueue.NO_LABEL, nowNanos);
       connection.wake();
       sent = current;
       if (isAwaited(current)) {
