@@ -1,5 +1,7 @@
 package dev.livefetch.internal.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.livefetch.data.Window;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -39,15 +41,14 @@ final class WindowOptions {
       if (before != null || after != null) {
         throw new IllegalArgumentException("--before and --after need --around");
       }
-      return byOffset ? Window.at(orElse(offset, 0), orElse(limit, 0)) : null;
+      return byOffset
+          ? Window.at(requireNonNullElse(offset, 0L), requireNonNullElse(limit, 0L))
+          : null;
     } else if (byOffset) {
       throw new IllegalArgumentException(
           "--around takes --before and --after, not --offset or --limit");
     }
-    return Window.around(around, orElse(before, NEIGHBOURS), orElse(after, NEIGHBOURS));
-  }
-
-  private static long orElse(@Nullable Long given, long absent) {
-    return given == null ? absent : given;
+    return Window.around(
+        around, requireNonNullElse(before, NEIGHBOURS), requireNonNullElse(after, NEIGHBOURS));
   }
 }
