@@ -40,7 +40,7 @@ public final class EmbeddedKafka implements AutoCloseable {
     fix.start(server);
   }
 
-  public static int freePort() throws IOException {
+  private static int freePort() throws IOException {
     try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       return socket.getLocalPort();
     }
