@@ -1,6 +1,6 @@
 import { callListener, LivefetchError, unavailable } from "./error.js";
 import { checkOptions } from "./options.js";
-import { Deadline } from "./time.js";
+import { within } from "./time.js";
 
 /** @import { Connection } from "./connection.js" */
 /** @import { Follower } from "./follower.js" */
@@ -53,19 +53,16 @@ export class LiveList {
    */
   async loaded(options = {}) {
     checkOptions(options, ["timeout", "signal"]);
-    const deadline = new Deadline(options.timeout ?? this.#timeout, options.signal);
-    try {
-      const state = await deadline.race(
+    const state = await within(options.timeout ?? this.#timeout, options.signal, (deadline) =>
+      deadline.race(
         this.#settled(deadline.signal),
         () => this.state.error ?? unavailable("the list did not load in time"),
-      );
-      if (this.#follower.ended) {
-        throw state.error ?? new LivefetchError({ code: "closed", message: "the list is closed" });
-      }
-      return state;
-    } finally {
-      deadline.release();
+      ),
+    );
+    if (this.#follower.ended) {
+      throw state.error ?? new LivefetchError({ code: "closed", message: "the list is closed" });
     }
+    return state;
   }
 
   /**

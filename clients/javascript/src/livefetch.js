@@ -3,11 +3,12 @@ import { LivefetchError, unavailable } from "./error.js";
 import { LiveList } from "./live-list.js";
 import { CALL_OPTIONS, checkOptions, checkWindow, FOLLOW_OPTIONS, namedStore } from "./options.js";
 import { Routes } from "./routes.js";
-import { Deadline } from "./time.js";
+import { within } from "./time.js";
 import { Tokens } from "./tokens.js";
 import { WorkingCopy } from "./working-copy.js";
 
 /** @import { Call } from "./routes.js" */
+/** @import { Deadline } from "./time.js" */
 /** @import { Accepted, AnyModel, CallOptions, Fetched, FetchReply } from "./types/index.js" */
 /** @import { FetchRequest, IdInput, ModelTypes } from "./types/index.js" */
 /** @import { Mutation, Operation, Progress, Result, SendOptions } from "./types/index.js" */
@@ -195,13 +196,8 @@ export class Livefetch {
    * @param {CallOptions} options
    * @param {(deadline: Deadline) => Promise<T>} work
    */
-  async #within({ timeout = this.#timeout, signal }, work) {
-    const deadline = new Deadline(timeout, signal);
-    try {
-      return await work(deadline);
-    } finally {
-      deadline.release();
-    }
+  #within({ timeout = this.#timeout, signal }, work) {
+    return within(timeout, signal, work);
   }
 }
 

@@ -12,6 +12,22 @@ export function backOff(failures) {
   return Math.min(LONGEST_PAUSE, FIRST_PAUSE * 2 ** failures) * (0.5 + Math.random() / 2);
 }
 
+/**
+ * Runs work under a deadline, which ends with it.
+ * @template T
+ * @param {number} millis
+ * @param {AbortSignal | undefined} caller
+ * @param {(deadline: Deadline) => Promise<T>} work
+ */
+export async function within(millis, caller, work) {
+  const deadline = new Deadline(millis, caller);
+  try {
+    return await work(deadline);
+  } finally {
+    deadline.release();
+  }
+}
+
 /** The end of a call: when its time is up, or when its caller aborts it. */
 export class Deadline {
   #controller = new AbortController();
