@@ -26,9 +26,6 @@ export class Follower {
   /** @type {Set<Listener>} */
   listeners = new Set();
 
-  /** Whether the application has seen rows of it. */
-  shown = false;
-
   /**
    * Each window gets a number, which the service gives back with its snapshot: that of the window
    * that is wanted, of the last one asked for, of the one that has arrived, and of the one shown.
@@ -60,6 +57,11 @@ export class Follower {
 
   get ended() {
     return this.state.status === "failed" || this.state.status === "closed";
+  }
+
+  /** Whether the application has seen rows of it. */
+  get shown() {
+    return this.#tags.shown >= 0;
   }
 
   /** Whether the marks of the present socket cover it. */
@@ -146,7 +148,6 @@ export class Follower {
     }
     this.#changeSets = [];
     this.#tags.shown = this.#tags.arrived;
-    this.shown = true;
     const rows = { ...this.#copy.publish(), requested: this.#windows.arrived };
     return this.#replace({ status: "live", error: null, seq, ...rows }, changeSets);
   }
