@@ -3,37 +3,34 @@ package dev.livefetch.internal.json;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonFactoryBuilder;
-import com.fasterxml.jackson.core.JsonGenerator;
-import com.fasterxml.jackson.core.StreamWriteFeature;
-import com.fasterxml.jackson.core.json.JsonWriteFeature;
-import com.fasterxml.jackson.core.util.ByteArrayBuilder;
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import com.fasterxml.jackson.core.io.NumberOutput;
 import dev.livefetch.data.JsonValue;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.text.Unicode;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Writes JSON to memory, including every attribute value in its wire form. Reusable after {@link
- * #take()}, and not thread-safe.
+ * #take()}, and not thread-safe. Messages are small and mostly made of encoded parts, for which a
+ * general generator took a tenth of the service's time.
  */
 public final class JsonOutput {
   /** A decimal that would be longer than this is no attribute value, and keeps its exponent. */
   static final int MAX_PLAIN_SCALE = 1000;
 
-  private static final JsonFactory FACTORY =
-      new JsonFactoryBuilder()
-          .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
-          .enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER)
-          .rootValueSeparator((String) null)
-          .build();
+  private static final int FIRST_BYTES = 256;
+
+  /** A larger buffer is let go once it has been taken. */
+  private static final int KEPT_BYTES = 128 << 10;
+
+  /** Ends a map or a list that holds itself. */
+  private static final int MAX_DEPTH = 1000;
 
   /** JSON that is already encoded, to be written as it is. */
   public record Encoded(byte[] json) {
@@ -53,26 +50,13 @@ public final class JsonOutput {
     }
   }
 
-  private interface Step {
-    void run() throws IOException;
-  }
-
-  private final ByteArrayBuilder buffer = new ByteArrayBuilder(256);
-  private final JsonGenerator generator;
-
-  public JsonOutput() {
-    try {
-      generator = FACTORY.createGenerator(buffer);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
+  private byte[] buffer = new byte[FIRST_BYTES];
+  private int size;
+  private int depth;
+  private boolean followsValue;
 
   public static byte[] bytes(@Nullable Object value) {
-    JsonOutput output = new JsonOutput();
-    byte[] bytes = output.value(value).take();
-    output.write(output.generator::close);
-    return bytes;
+    return new JsonOutput().value(value).take();
   }
 
   public static String text(@Nullable Object value) {
@@ -80,31 +64,38 @@ public final class JsonOutput {
   }
 
   public JsonOutput beginObject() {
-    return write(generator::writeStartObject);
+    return begin('{');
   }
 
   public JsonOutput endObject() {
-    return write(generator::writeEndObject);
+    return end('}');
   }
 
   public JsonOutput beginArray() {
-    return write(generator::writeStartArray);
+    return begin('[');
   }
 
   public JsonOutput endArray() {
-    return write(generator::writeEndArray);
+    return end(']');
   }
 
   public JsonOutput name(String name) {
-    return write(() -> generator.writeFieldName(name));
+    string(name);
+    buffer[size++] = ':';
+    followsValue = false;
+    return this;
   }
 
   public JsonOutput field(String name, @Nullable Object value) {
     return name(name).value(value);
   }
 
+  public JsonOutput field(String name, @Nullable String value) {
+    return value == null ? name(name).plain("null") : name(name).string(value);
+  }
+
   public JsonOutput field(String name, long value) {
-    return name(name).write(() -> generator.writeNumber(value));
+    return name(name).number(value);
   }
 
   /** Writes the field unless the value is null. */
@@ -113,83 +104,142 @@ public final class JsonOutput {
   }
 
   public JsonOutput encoded(byte[] json) {
-    write(
-        () -> {
-          generator.writeRawValue("");
-          generator.flush();
-        });
-    buffer.write(json);
+    beginValue(json.length);
+    put(json);
     return this;
   }
 
   public JsonOutput value(@Nullable Object value) {
-    return write(() -> writeValue(value));
+    if (value instanceof String text) {
+      return string(text);
+    } else if (value instanceof Long || value instanceof Integer) {
+      return number(((Number) value).longValue());
+    } else if (value == null || value instanceof Boolean) {
+      return plain(String.valueOf(value));
+    }
+    return other(value);
   }
 
   public int size() {
-    return buffer.size() + generator.getOutputBuffered();
+    return size;
   }
 
   /** Returns what was written since the last call. Open objects and arrays stay open. */
   public byte[] take() {
-    write(generator::flush);
-    byte[] bytes = buffer.toByteArray();
-    buffer.reset();
+    byte[] bytes = Arrays.copyOf(buffer, size);
+    buffer = buffer.length > KEPT_BYTES ? new byte[FIRST_BYTES] : buffer;
+    size = 0;
     return bytes;
   }
 
-  private void writeValue(@Nullable Object value) throws IOException {
-    if (value == null) {
-      generator.writeNull();
-    } else if (value instanceof String text) {
-      writeString(text);
-    } else if (value instanceof Long || value instanceof Integer) {
-      generator.writeNumber(((Number) value).longValue());
-    } else if (value instanceof BigDecimal decimal) {
-      generator.writeNumber(
+  private JsonOutput other(Object value) {
+    if (value instanceof BigDecimal decimal) {
+      return plain(
           Math.abs((long) decimal.scale()) > MAX_PLAIN_SCALE
               ? decimal.toString()
               : decimal.toPlainString());
     } else if (value instanceof Double number) {
-      generator.writeNumber(number);
+      String digits = NumberOutput.toString(number, /* useFastWriter= */ true);
+      return Double.isFinite(number) ? plain(digits) : string(digits);
     } else if (value instanceof Number number) {
-      generator.writeNumber(new BigDecimal(number.toString()));
-    } else if (value instanceof Boolean flag) {
-      generator.writeBoolean(flag);
+      return plain(new BigDecimal(number.toString()).toString());
     } else if (value instanceof Encoded encoded) {
-      encoded(encoded.json());
+      return encoded(encoded.json());
     } else if (value instanceof JsonValue json) {
-      encoded(json.toString().getBytes(UTF_8));
+      return encoded(json.toString().getBytes(UTF_8));
     } else if (value instanceof Map<?, ?> fields) {
       beginObject();
       fields.forEach((name, item) -> field(String.valueOf(name), item));
-      endObject();
+      return endObject();
     } else if (value instanceof Collection<?> items) {
       beginArray();
       items.forEach(this::value);
-      endArray();
-    } else if (value instanceof byte[] bytes) {
-      generator.writeBinary(bytes);
-    } else {
-      writeString(value.toString());
+      return endArray();
     }
+    return string(
+        value instanceof byte[] bytes
+            ? Base64.getEncoder().encodeToString(bytes)
+            : value.toString());
   }
 
-  /** The generator would join half a surrogate pair with the next character, and so hide it. */
-  private void writeString(String text) throws IOException {
+  private JsonOutput begin(char bracket) {
+    if (depth == MAX_DEPTH) {
+      throw Code.TOO_LARGE.because("a value is nested more than " + MAX_DEPTH + " deep");
+    }
+    beginValue(1);
+    buffer[size++] = (byte) bracket;
+    depth++;
+    followsValue = false;
+    return this;
+  }
+
+  private JsonOutput end(char bracket) {
+    reserve(1);
+    buffer[size++] = (byte) bracket;
+    depth--;
+    followsValue = true;
+    return this;
+  }
+
+  private JsonOutput number(long value) {
+    beginValue(20);
+    size = NumberOutput.outputLong(value, buffer, size);
+    return this;
+  }
+
+  private JsonOutput plain(String ascii) {
+    return encoded(ascii.getBytes(UTF_8));
+  }
+
+  private JsonOutput string(String text) {
+    int length = text.length();
+    beginValue(length + 2);
+    byte[] bytes = buffer;
+    int start = size + 1;
+    bytes[size] = '"';
+    for (int i = 0; i < length; i++) {
+      char letter = text.charAt(i);
+      if (letter < ' ' || letter > '~' || letter == '"' || letter == '\\') {
+        return escaped(text);
+      }
+      bytes[start + i] = (byte) letter;
+    }
+    bytes[start + length] = '"';
+    size = start + length + 1;
+    return this;
+  }
+
+  /** Follows the opening quote. */
+  private JsonOutput escaped(String text) {
     String flaw = Unicode.flaw(text);
     if (flaw != null) {
       throw Code.INVALID_VALUE.because("a string " + flaw + ": " + quote(text));
     }
-    generator.writeString(text);
+    byte[] content = JsonStringEncoder.getInstance().quoteAsUTF8(text);
+    size++;
+    reserve(content.length + 2);
+    put(content);
+    buffer[size++] = '"';
+    return this;
   }
 
-  private JsonOutput write(Step step) {
-    try {
-      step.run();
-      return this;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+  /** Makes room for that many bytes, and for a colon after them. */
+  private void beginValue(int bytes) {
+    reserve(bytes + 2);
+    if (followsValue && depth > 0) {
+      buffer[size++] = ',';
+    }
+    followsValue = true;
+  }
+
+  private void put(byte[] bytes) {
+    System.arraycopy(bytes, 0, buffer, size, bytes.length);
+    size += bytes.length;
+  }
+
+  private void reserve(int bytes) {
+    if (bytes > buffer.length - size) {
+      buffer = Arrays.copyOf(buffer, Math.addExact(size, Math.max(bytes, size / 2) + FIRST_BYTES));
     }
   }
 }
