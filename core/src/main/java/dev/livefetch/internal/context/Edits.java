@@ -174,7 +174,9 @@ public final class Edits {
   }
 
   private Map<Property, @Nullable Object> nextValues(Function<Property, @Nullable Object> current) {
-    if (Collections.disjoint(edits.keySet(), COMBINING)) {
+    if (!edits.containsKey(Field.ADD)
+        && !edits.containsKey(Field.MAX)
+        && !edits.containsKey(Field.MIN)) {
       return in(Field.VALUES);
     }
     Map<Property, @Nullable Object> next = new LinkedHashMap<>(in(Field.VALUES));

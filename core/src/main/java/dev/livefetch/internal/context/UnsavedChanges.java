@@ -49,7 +49,7 @@ public final class UnsavedChanges {
   private final List<Runnable> undo = new ArrayList<>();
 
   /** For each written object that exists, the operation that last wrote each slot. */
-  private final Map<ObjectKey, int[]> writers = new LinkedHashMap<>();
+  private final Map<ObjectKey, int[]> writers = new LinkedHashMap<>(2);
 
   private final Map<Group.Link, LinkOrigin> madeLinks = new LinkedHashMap<>();
   private int operation = -1;

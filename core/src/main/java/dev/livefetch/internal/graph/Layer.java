@@ -18,7 +18,7 @@ public final class Layer implements Graph {
   private static final int GROUP_BYTES = 160;
   private static final int MOVE_BYTES = 48;
 
-  private final Map<ObjectKey, Change> changes = new LinkedHashMap<>();
+  private final Map<ObjectKey, Change> changes = new LinkedHashMap<>(2);
 
   /** For each group, the ids that joined (true) or left (false). */
   private final Map<Group, Map<String, Boolean>> groups = new LinkedHashMap<>();
@@ -66,6 +66,9 @@ public final class Layer implements Graph {
 
   /** The links that were made (true) or cut (false). */
   public Map<Group.Link, Boolean> links() {
+    if (groups.isEmpty()) {
+      return Map.of();
+    }
     Map<Group.Link, Boolean> links = new LinkedHashMap<>();
     groups.forEach(
         (group, moves) -> {

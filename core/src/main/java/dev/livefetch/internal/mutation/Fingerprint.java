@@ -15,17 +15,27 @@ import org.jspecify.annotations.Nullable;
  * Hashes parsed JSON so that spacing, the order of fields and the spelling of numbers do not count.
  */
 public final class Fingerprint {
-  private static final int BYTES = 16;
+  public static final int BYTES = 16;
+
+  private static final ThreadLocal<MessageDigest> SHA_256 =
+      ThreadLocal.withInitial(Fingerprint::newDigest);
   private static final int SHORT_LENGTH = 12;
 
   private Fingerprint() {}
 
   public static byte[] of(@Nullable Object json) {
-    StringBuilder text = new StringBuilder(128);
+    StringBuilder text = new StringBuilder(192);
     append(json, text);
+    return Arrays.copyOf(sha256(text.toString()), BYTES);
+  }
+
+  public static byte[] sha256(String text) {
+    return SHA_256.get().digest(text.getBytes(UTF_8));
+  }
+
+  private static MessageDigest newDigest() {
     try {
-      return Arrays.copyOf(
-          MessageDigest.getInstance("SHA-256").digest(text.toString().getBytes(UTF_8)), BYTES);
+      return MessageDigest.getInstance("SHA-256");
     } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException(e);
     }
@@ -57,6 +67,8 @@ public final class Fingerprint {
       text.append('[');
       items.forEach(item -> append(item, text));
       text.append(']');
+    } else if (value instanceof Long whole && whole % 10 != 0) {
+      text.append(whole.longValue()).append(',');
     } else {
       text.append(value instanceof Number ? Values.decimal(value).stripTrailingZeros() : value)
           .append(',');

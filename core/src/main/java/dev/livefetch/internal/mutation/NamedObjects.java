@@ -10,6 +10,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Derived;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -37,15 +38,15 @@ final class NamedObjects {
   }
 
   /** An operation's result. The version is the one at the end, since only the net effect counts. */
-  Map<String, Object> identity(DataObject object) {
+  void writeIdentity(DataObject object, JsonOutput json) {
     ObjectKey key = keyOf(object);
     Change change = editor.layer().change(key);
     StoredObject latest = change != null ? change.latest() : editor.layer().object(key);
-    Map<String, Object> json = new LinkedHashMap<>(4);
-    json.put("entity", latest == null ? object.entity() : latest.entity().name());
-    json.put("id", object.id());
-    json.put("version", latest == null ? object.version() : latest.version());
-    return json;
+    json.beginObject()
+        .field("entity", latest == null ? object.entity() : latest.entity().name())
+        .field("id", object.id())
+        .field("version", latest == null ? object.version() : latest.version())
+        .endObject();
   }
 
   /** Replaces references in a value, a list or a map. */

@@ -65,9 +65,14 @@ record Step(int index, @Nullable String name, WorkMeter bindingMeter, Action act
   }
 
   private static byte[] results(List<Object> values, NamedObjects names) {
-    return JsonOutput.bytes(
-        values.stream()
-            .map(value -> value instanceof DataObject object ? names.identity(object) : value)
-            .toList());
+    JsonOutput json = new JsonOutput().beginArray();
+    for (Object value : values) {
+      if (value instanceof DataObject object) {
+        names.writeIdentity(object, json);
+      } else {
+        json.value(value);
+      }
+    }
+    return json.endArray().take();
   }
 }

@@ -74,7 +74,7 @@ public final class Dependencies {
   /** The same, where time has also passed for some objects. No related group is then too large. */
   public Set<ObjectKey> affectedBy(
       Layer changes, List<ObjectKey> passed, String store, Graph after, CountLimit limit) {
-    Set<ObjectKey> affected = new LinkedHashSet<>();
+    Set<ObjectKey> affected = new LinkedHashSet<>(2);
     if (timed) {
       passed.stream().filter(key -> key.root() == entity.root()).forEach(affected::add);
     }

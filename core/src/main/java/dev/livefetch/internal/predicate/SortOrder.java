@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Groups are stored with these bytes, so changing them makes a new storage format.
  */
 public final class SortOrder {
-  private byte[] bytes = new byte[64];
+  private byte[] bytes = new byte[72];
   private int size;
 
   public static byte[] key(List<Selection.SortKey> sort, @Nullable Object[] values, String id) {

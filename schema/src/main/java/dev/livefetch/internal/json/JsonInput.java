@@ -191,7 +191,7 @@ public final class JsonInput {
 
   private Map<String, @Nullable Object> object(int depth) throws IOException {
     limits.check(Limit.JSON_DEPTH, depth, "the nesting of the JSON");
-    Map<String, @Nullable Object> fields = new LinkedHashMap<>();
+    Map<String, @Nullable Object> fields = new LinkedHashMap<>(8);
     if (depth == 1) {
       root = fields;
     }
