@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.writer.Output;
 import java.io.BufferedInputStream;
-import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -26,12 +24,11 @@ public final class OutboxCodec {
   private OutboxCodec() {}
 
   public static byte[] encode(List<Output.Bundle> bundles) {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (DataOutputStream out =
-        new DataOutputStream(
-            new BufferedOutputStream(
-                new LZ4FrameOutputStream(bytes, LZ4FrameOutputStream.BLOCKSIZE.SIZE_64KB),
-                BUFFER_BYTES))) {
+    ByteArrayOutputStream bytes =
+        new ByteArrayOutputStream(Math.min(OutboxEntry.ROW_BYTES / 4, 256 * bundles.size()));
+    try (DataWriter out =
+        new DataWriter(new LZ4FrameOutputStream(bytes, LZ4FrameOutputStream.BLOCKSIZE.SIZE_64KB))) {
+
       out.writeInt(bundles.size());
       for (Output.Bundle bundle : bundles) {
         out.writeUTF(bundle.cause());
@@ -71,7 +68,7 @@ public final class OutboxCodec {
     }
   }
 
-  private static void write(Output output, DataOutputStream out) throws IOException {
+  private static void write(Output output, DataWriter out) throws IOException {
     out.writeByte(output.kind().ordinal());
     out.writeUTF(output.topic());
     out.writeInt(output.partition());
@@ -99,7 +96,7 @@ public final class OutboxCodec {
     return output;
   }
 
-  private static void writeBytes(byte @Nullable [] bytes, DataOutputStream out) throws IOException {
+  private static void writeBytes(byte @Nullable [] bytes, DataWriter out) throws IOException {
     out.writeInt(bytes == null ? -1 : bytes.length);
     if (bytes != null) {
       out.write(bytes);
