@@ -15,15 +15,27 @@ final class InstanceChanges {
     final List<GroupEdit.Member> totals = new ArrayList<>(0);
     final List<RowChange> rows;
     List<byte[]> parts = List.of();
+    String recordKey = "";
 
     Step(InstanceKey key, ViewMaintainer.Pending cause, List<RowChange> rows) {
       this.key = key;
       this.cause = cause;
       this.rows = rows;
     }
+
+    /** Whether all that it changes is past the rows that a limited instance holds. */
+    boolean misses(Instance instance) {
+      for (RowChange change : rows) {
+        if (instance.held(change.before()) != null || instance.held(change.after()) != null) {
+          return false;
+        }
+      }
+      return key.view().listTotals() == null;
+    }
   }
 
   final InstanceKey key;
+  final String variablesJson;
   final List<Step> steps = new ArrayList<>(1);
 
   /** The instance's version before the batch, as far as it is known. */
@@ -31,6 +43,7 @@ final class InstanceChanges {
 
   InstanceChanges(InstanceKey key) {
     this.key = key;
+    this.variablesJson = key.variablesJson();
   }
 
   /** Whether the instance holds enough rows to fill its window after every step. */

@@ -28,12 +28,15 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
       return;
     }
     boolean written = delta.changes.change(change.key()) != null;
+    byte[] form = view.publishesWholeObjects() ? delta.formOf(change.key()) : null;
     RowChange row =
         new RowChange(
             change.key().id(),
             before == null ? null : view.position(before.id(), before.values()),
             after == null ? null : view.position(after.id(), after.values()),
-            new Form(encoder(view, after, delta.limits, delta.json), delta.memory),
+            new Form(
+                form != null ? () -> form : encoder(view, after, delta.limits, delta.json),
+                delta.memory),
             before == null
                 || after == null
                 || (view.publishesWholeObjects() ? written : !same(before, after)),

@@ -105,6 +105,11 @@ public final class ViewDelta {
     due = moment;
   }
 
+  /** The published form of a changed object, if it is at hand. */
+  byte @Nullable [] formOf(ObjectKey key) {
+    return step.forms().get(key);
+  }
+
   boolean isOfMutation() {
     return step.passed().isEmpty();
   }

@@ -49,7 +49,7 @@ public final class ViewMaintainer {
     public Pending(
         ViewDelta viewDelta, long seq, @Nullable String mutation, String time, Sink sink) {
       this.rows = viewDelta.rows();
-      this.groupEdits = viewDelta.groupEdits();
+      this.groupEdits = viewDelta.groupEdits().isEmpty() ? List.of() : viewDelta.groupEdits();
       this.seq = seq;
       this.mutation = mutation;
       this.time = time;
@@ -79,6 +79,7 @@ public final class ViewMaintainer {
   public record Budget(LongSupplier bytes, LongSupplier ceiling) {}
 
   private final List<View> views;
+  private final boolean grouping;
   private final InstanceSource source;
   private final Limits limits;
   private final Budget budget;
@@ -98,6 +99,7 @@ public final class ViewMaintainer {
   public ViewMaintainer(
       List<View> views, InstanceSource source, Limits limits, Budget budget, MemoryMeter memory) {
     this.views = views;
+    this.grouping = views.stream().anyMatch(view -> !view.aggregations().isEmpty());
     this.source = source;
     this.limits = limits;
     this.budget = budget;
@@ -164,7 +166,10 @@ public final class ViewMaintainer {
           }
         };
     GroupUpdates updates = new GroupUpdates(groups, awaitOnce, memory);
-    updates.preload(batch.stream().flatMap(pending -> pending.groupEdits.stream()).toList());
+    updates.preload(
+        grouping
+            ? batch.stream().flatMap(pending -> pending.groupEdits.stream()).toList()
+            : List.of());
     List<InstanceChanges.Step> steps = new ArrayList<>();
     Map<InstanceKey, InstanceChanges> touched = new LinkedHashMap<>();
     for (Pending pending : batch) {
@@ -191,9 +196,8 @@ public final class ViewMaintainer {
       new InstanceLoader(source, limits, replay).load(missing);
     }
     for (InstanceChanges.Step step : steps) {
-      if (!step.parts.isEmpty()) {
-        String key = TopicNames.instanceKey(step.key.store(), step.key.variablesJson());
-        step.parts.forEach(part -> step.cause.sink.accept(step.key.view().name(), key, part));
+      for (byte[] part : step.parts) {
+        step.cause.sink.accept(step.key.view().name(), step.recordKey, part);
       }
     }
     Writes writes = new Writes(replay.versions, updates.finish());
@@ -217,7 +221,13 @@ public final class ViewMaintainer {
 
   /** One mutation's step for each instance that it touches. Its groups become rows here. */
   private Collection<InstanceChanges.Step> stepsOf(Pending pending, GroupUpdates updates) {
+    if (pending.groupEdits.isEmpty()) {
+      List<InstanceChanges.Step> plain = new ArrayList<>(pending.rows.size());
+      pending.rows.forEach((key, rows) -> plain.add(new InstanceChanges.Step(key, pending, rows)));
+      return plain;
+    }
     Map<InstanceKey, InstanceChanges.Step> steps = new LinkedHashMap<>(4);
+
     pending.rows.forEach(
         (key, rows) -> steps.put(key, new InstanceChanges.Step(key, pending, rows)));
     Function<InstanceKey, InstanceChanges.Step> stepOf =
@@ -273,8 +283,14 @@ public final class ViewMaintainer {
     @Override
     public void loaded(InstanceChanges changes, Instance instance) {
       InstanceKey key = changes.key;
+      String recordKey = TopicNames.instanceKey(key.store(), changes.variablesJson);
+      long versionBefore = instance.version();
       int left = changes.steps.size();
       for (InstanceChanges.Step step : changes.steps) {
+        left--;
+        if (step.misses(instance)) {
+          continue;
+        }
         memory.workOn(key.view());
         long diffBytes = (long) DIFF_ROW_BYTES * step.rows.size();
         memory.hold(diffBytes);
@@ -284,19 +300,20 @@ public final class ViewMaintainer {
                 : new TotalsChange(key, instance, step.totals, updates, json);
         ChangeSet changeSet =
             WindowDiff.apply(
-                key.view(),
-                instance,
-                step.rows,
-                --left == 0 ? instance.capacity() : Long.MAX_VALUE);
+                key.view(), instance, step.rows, left == 0 ? instance.capacity() : Long.MAX_VALUE);
         growing(key, instance);
         if (totals != null) {
           totals.addTo(changeSet, instance);
         }
         if (!changeSet.isEmpty()) {
-          versions.put(key, instance.nextVersion());
-          step.parts = encode(key, instance, changeSet, step.cause);
+          instance.nextVersion();
+          step.recordKey = recordKey;
+          step.parts = encode(changes, instance, changeSet, step.cause);
         }
         memory.release(diffBytes);
+      }
+      if (instance.version() != versionBefore) {
+        versions.put(key, instance.version());
       }
       instance.trim(instance.capacity());
       memory.release(metered);
@@ -308,14 +325,15 @@ public final class ViewMaintainer {
   }
 
   private List<byte[]> encode(
-      InstanceKey key, Instance instance, ChangeSet changeSet, Pending pending) {
+      InstanceChanges changes, Instance instance, ChangeSet changeSet, Pending pending) {
+    InstanceKey key = changes.key;
     changeSet.writeTo(parts);
     parts.endPart();
     ChangeSetParts.Heading heading =
         new ChangeSetParts.Heading(
             key.view().name(),
             key.store(),
-            key.variablesJson(),
+            changes.variablesJson,
             key.view().epoch(),
             instance.version(),
             pending.seq,

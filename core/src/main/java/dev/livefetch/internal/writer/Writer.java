@@ -505,7 +505,9 @@ public final class Writer {
           new CommitRecorder(messages, json, memory).record(changes, commit, bundle);
       // The batch gets a copy of the layer, after which the layer itself is garbage.
       memory.requireRoomFor(changes.overheadBytes());
-      StoreChange step = StoreChange.ofMutation(mutation.store(), changes, editor.time());
+      StoreChange step =
+          StoreChange.ofMutation(
+              mutation.store(), changes, editor.time(), CommitRecorder.forms(changes, commit));
       ViewDelta delta = maintainer.deltaOf(step, head(mutation).due(), work);
       batch.changes().absorb(changes);
       batch.commits().add(commit);
@@ -516,10 +518,9 @@ public final class Writer {
           delta,
           mutation.id(),
           bundle);
-      bytes +=
-          commit.events().stream()
-              .mapToLong(event -> event.object() == null ? 0 : event.object().length)
-              .sum();
+      for (Event event : commit.events()) {
+        bytes += event.object() == null ? 0 : event.object().length;
+      }
     }
 
     private StoreHead head(Mutation mutation) {
