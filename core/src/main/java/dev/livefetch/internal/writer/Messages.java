@@ -14,6 +14,7 @@ import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,9 +34,15 @@ public final class Messages {
   private final Limits limits;
   private final JsonOutput json = new JsonOutput();
 
+  // The names are kept, since the producer looks each record's topic up several times.
+  private final String resultsTopic;
+  private final Map<Entity, String> objectTopics = new HashMap<>();
+  private final Map<String, String> viewTopics = new HashMap<>();
+
   public Messages(Model model, Limits limits) {
     this.topics = new TopicNames(model.name());
     this.limits = limits;
+    this.resultsTopic = topics.results();
   }
 
   /** Adds the records for an object's event. A delete is followed by a tombstone. */
@@ -44,7 +51,7 @@ public final class Messages {
     if (entity.published()) {
       add(
           Output.Kind.OBJECT,
-          topics.objects(entity),
+          objectTopics.computeIfAbsent(entity, topics::objects),
           commit.store() + "/" + event.id(),
           event,
           commit,
@@ -66,14 +73,15 @@ public final class Messages {
   }
 
   public Output changes(String view, String key, byte[] part) {
-    return Output.keyed(Output.Kind.CHANGES, topics.view(view), key, part);
+    return Output.keyed(
+        Output.Kind.CHANGES, viewTopics.computeIfAbsent(view, topics::view), key, part);
   }
 
   Output result(Mutation mutation, Outcome outcome, boolean duplicate) {
     String correlation = mutation.received().correlation();
     return new Output(
         Output.Kind.RESULT,
-        topics.results(),
+        resultsTopic,
         -1,
         mutation.id().getBytes(UTF_8),
         outcome.toResult(new Outcome.Key(mutation.store(), mutation.id()), duplicate, json),

@@ -85,6 +85,7 @@ public final class Writer {
   private final MemoryMeter memory;
   private final Messages messages;
   private final JsonOutput json = new JsonOutput();
+  private final TimeText timeText = new TimeText();
   private final LruCache<String, StoreHead> heads = new LruCache<>((store, head) -> HEAD_BYTES);
   private final TimeKeeper timeKeeper;
   private final boolean timed;
@@ -395,7 +396,7 @@ public final class Writer {
       Output.Bundle bundle =
           new Output.Bundle(
               mutation.received().origin().toString(),
-              time.toString(),
+              timeText.of(time),
               mutation.traceparent(),
               new ArrayList<>(4));
       batch.taken().add(mutation);
