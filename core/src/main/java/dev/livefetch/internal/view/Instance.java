@@ -1,5 +1,7 @@
 package dev.livefetch.internal.view;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.predicate.Selection;
 import java.util.Arrays;
 import java.util.function.Supplier;
@@ -10,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * slack: every matching row up to the boundary, and none after it.
  */
 final class Instance {
-  private static final int OWN_BYTES = 260;
-  private static final int ENTRY_BYTES = 36;
+  private static final int OWN_BYTES = 290;
+  private static final int ENTRY_BYTES = 42;
   private static final int MIN_SLACK = 16;
   private static final int MAX_SLACK = 1000;
 
@@ -21,6 +23,18 @@ final class Instance {
   /** A row's place in the window. */
   record Place(Section section, int row) {}
 
+  /** A section that has rows, whether the window shows it or not. */
+  private static final class HeldSection {
+    final byte[] prefix;
+    final @Nullable Object name;
+    int rows;
+
+    HeldSection(Position position) {
+      prefix = position.section();
+      name = position.sectionName();
+    }
+  }
+
   private static final Section ONLY_SECTION = new Section(new byte[0], null, 0);
 
   /** Stands for the form of a row that leaves before any window can show it. */
@@ -28,7 +42,7 @@ final class Instance {
 
   private final View view;
   private final RankTree<byte[]> rows = new RankTree<>();
-  private final @Nullable RankTree<Object> sections;
+  private final @Nullable RankTree<HeldSection> sections;
   private byte @Nullable [] boundary;
   private long version;
   private long bytes = OWN_BYTES;
@@ -43,8 +57,8 @@ final class Instance {
     return version;
   }
 
-  long nextVersion() {
-    return ++version;
+  void nextVersion() {
+    version++;
   }
 
   long bytes() {
@@ -86,6 +100,9 @@ final class Instance {
   }
 
   boolean shows(byte[] section) {
+    if (!view.windowed()) {
+      return find(section) != null;
+    }
     int first = Math.max(rows.rank(section), start(rows.size()));
     return shows(first) && startsWith(rows.at(first).key(), section);
   }
@@ -96,11 +113,11 @@ final class Instance {
       return new Place(ONLY_SECTION, rank - start);
     }
     int index = sections.rank(key) - 1;
-    RankTree.Entry<Object> section = sections.at(index);
+    HeldSection section = sectionAt(index);
     int hidden = start == 0 ? 0 : sections.rank(rows.at(start).key()) - 1;
     return new Place(
-        new Section(section.key(), section.value(), index - hidden),
-        rank - Math.max(start, rows.rank(section.key())));
+        new Section(section.prefix, section.name, index - hidden),
+        rank - Math.max(start, rows.rank(section.prefix)));
   }
 
   /** Takes a section that the window shows. */
@@ -110,7 +127,7 @@ final class Instance {
   }
 
   byte[] sectionOf(byte[] key) {
-    return sections == null ? ONLY_SECTION.prefix() : sections.at(sections.rank(key) - 1).key();
+    return sections == null ? ONLY_SECTION.prefix() : sectionAt(sections.rank(key) - 1).prefix;
   }
 
   void add(Position position, Supplier<byte[]> form) {
@@ -118,23 +135,23 @@ final class Instance {
     rows.add(position.key(), kept);
     bytes += weight(position.key(), kept);
     if (sections != null) {
-      int index = sections.rank(position.section());
-      if (index == sections.size()
-          || !Arrays.equals(sections.at(index).key(), position.section())) {
-        sections.add(position.section(), position.sectionName());
-        bytes += sectionWeight(position.section());
+      HeldSection section = find(position.section());
+      if (section == null) {
+        section = new HeldSection(position);
+        sections.add(section.prefix, section);
+        bytes += sectionWeight(section.prefix);
       }
+      section.rows++;
     }
   }
 
   void remove(byte[] key) {
     bytes -= weight(key, rows.remove(key).value());
     if (sections != null) {
-      byte[] section = sectionOf(key);
-      int first = rows.rank(section);
-      if (first == rows.size() || !startsWith(rows.at(first).key(), section)) {
-        sections.remove(section);
-        bytes -= sectionWeight(section);
+      HeldSection section = sectionAt(sections.rank(key) - 1);
+      if (--section.rows == 0) {
+        sections.remove(section.prefix);
+        bytes -= sectionWeight(section.prefix);
       }
     }
   }
@@ -172,6 +189,14 @@ final class Instance {
     }
   }
 
+  private @Nullable HeldSection find(byte[] prefix) {
+    return requireNonNull(sections).get(prefix);
+  }
+
+  private HeldSection sectionAt(int index) {
+    return requireNonNull(requireNonNull(sections).at(index).value());
+  }
+
   private static boolean startsWith(byte[] key, byte[] prefix) {
     return key.length >= prefix.length
         && Arrays.equals(key, 0, prefix.length, prefix, 0, prefix.length);
@@ -182,6 +207,6 @@ final class Instance {
   }
 
   private static long sectionWeight(byte[] section) {
-    return 2L * (ENTRY_BYTES + section.length);
+    return 2L * (ENTRY_BYTES + section.length) + 24;
   }
 }

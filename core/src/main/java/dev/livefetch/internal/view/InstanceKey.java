@@ -1,6 +1,7 @@
 package dev.livefetch.internal.view;
 
 import static dev.livefetch.internal.text.Quoting.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -11,7 +12,6 @@ import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.value.Values;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -58,14 +58,21 @@ public record InstanceKey(View view, String store, List<Object> values) {
 
   /** The {@code variables} of its messages. Equal keys give equal text. */
   public String variablesJson() {
-    Map<String, Object> named = new LinkedHashMap<>();
-    for (int i = 0; i < values.size(); i++) {
-      named.put(view.variables().get(i).name(), values.get(i));
+    if (values.isEmpty()) {
+      return "{}";
     }
-    return named.isEmpty() ? "{}" : JsonOutput.text(named);
+    JsonOutput json = new JsonOutput().beginObject();
+    for (int i = 0; i < values.size(); i++) {
+      json.field(view.variables().get(i).name(), values.get(i));
+    }
+    return new String(json.endObject().take(), UTF_8);
   }
 
   long weight() {
-    return 160 + values.stream().mapToLong(Values::weight).sum();
+    long weight = 160;
+    for (int i = 0; i < values.size(); i++) {
+      weight += Values.weight(values.get(i));
+    }
+    return weight;
   }
 }

@@ -12,17 +12,23 @@ public final class RankTree<V> {
 
   /**
    * In a branch, {@code items} are children, {@code keys} their lower bounds and {@code counts}
-   * their sizes.
+   * their sizes. The first bound is never compared.
+   *
+   * <p>The other keys share their first {@code shared} bytes, and {@code heads} has the next four
+   * of each. So a search reads one key, and another only where heads are equal.
    */
   private static final class Node {
     byte[][] keys;
     @Nullable Object[] items;
+    int[] heads;
     final int @Nullable [] counts;
     int length;
+    int shared;
 
     Node(boolean branch, int capacity) {
       keys = new byte[capacity][];
       items = new Object[capacity];
+      heads = new int[capacity];
       counts = branch ? new int[WIDTH] : null;
     }
 
@@ -36,18 +42,75 @@ public final class RankTree<V> {
 
     /** In a leaf, as {@code binarySearch}. In a branch, the child that holds the key. */
     int search(byte[] key) {
-      int found =
-          Arrays.binarySearch(keys, counts == null ? 0 : 1, length, key, Arrays::compareUnsigned);
+      int found = binarySearch(key);
       return counts == null || found >= 0 ? found : -found - 2;
     }
 
+    private int binarySearch(byte[] key) {
+      int low = first();
+      int high = length - 1;
+      int side = low > high ? -1 : compareStart(key, keys[low]);
+      if (side != 0) {
+        return side < 0 ? -low - 1 : -length - 1;
+      }
+      int head = head(key);
+      while (low <= high) {
+        int middle = (low + high) >>> 1;
+        int order =
+            heads[middle] == head
+                ? Arrays.compareUnsigned(keys[middle], key)
+                : Integer.compareUnsigned(heads[middle], head);
+        if (order == 0) {
+          return middle;
+        } else if (order < 0) {
+          low = middle + 1;
+        } else {
+          high = middle - 1;
+        }
+      }
+      return -low - 1;
+    }
+
+    private int first() {
+      return counts == null ? 0 : 1;
+    }
+
+    private int compareStart(byte[] key, byte[] held) {
+      return Arrays.compareUnsigned(key, 0, Math.min(shared, key.length), held, 0, shared);
+    }
+
+    private int head(byte[] key) {
+      int head = 0;
+      for (int i = shared; i < shared + Integer.BYTES; i++) {
+        head = head << Byte.SIZE | (i < key.length ? Byte.toUnsignedInt(key[i]) : 0);
+      }
+      return head;
+    }
+
+    /** Follows any change of the keys other than {@link #insert} and {@link #delete}. */
+    void findHeads() {
+      if (length > first()) {
+        int mismatch = Arrays.mismatch(keys[first()], keys[length - 1]);
+        shared = mismatch < 0 ? keys[first()].length : mismatch;
+        for (int i = first(); i < length; i++) {
+          heads[i] = head(keys[i]);
+        }
+      }
+    }
+
     void insert(int index, byte[] key, @Nullable Object item, int count) {
+      boolean fits = length > first() && compareStart(key, keys[first()]) == 0;
       reserve(length + 1);
       move(this, index, this, index + 1, length++ - index);
       keys[index] = key;
       items[index] = item;
       if (counts != null) {
         counts[index] = count;
+      }
+      if (fits) {
+        heads[index] = head(key);
+      } else {
+        findHeads();
       }
     }
 
@@ -66,12 +129,14 @@ public final class RankTree<V> {
       if (capacity > keys.length) {
         keys = Arrays.copyOf(keys, Math.min(WIDTH, 2 * capacity));
         items = Arrays.copyOf(items, keys.length);
+        heads = Arrays.copyOf(heads, keys.length);
       }
     }
 
     static void move(Node from, int start, Node to, int target, int count) {
       System.arraycopy(from.keys, start, to.keys, target, count);
       System.arraycopy(from.items, start, to.items, target, count);
+      System.arraycopy(from.heads, start, to.heads, target, count);
       if (from.counts != null && to.counts != null) {
         System.arraycopy(from.counts, start, to.counts, target, count);
       }
@@ -100,6 +165,16 @@ public final class RankTree<V> {
     }
     int found = node.search(key);
     return rank + (found >= 0 ? found : -found - 1);
+  }
+
+  /** Returns null if the key is not in the tree. */
+  public @Nullable V get(byte[] key) {
+    Node node = root;
+    while (node.counts != null) {
+      node = node.child(node.search(key));
+    }
+    int found = node.search(key);
+    return found < 0 ? null : entry(node, found).value();
   }
 
   public Entry<V> at(int rank) {
@@ -163,7 +238,7 @@ public final class RankTree<V> {
     Entry<V> entry = remove(node.child(index), key);
     if (--node.counts[index] == 0) {
       node.delete(index);
-    } else if (node.length > 1) {
+    } else if (node.length > 1 && node.child(index).length <= WIDTH / 2) {
       mergeIfSmall(node, Math.max(index - 1, 0));
     }
     return entry;
@@ -175,6 +250,8 @@ public final class RankTree<V> {
     right.length = WIDTH / 2;
     Node.move(left, WIDTH / 2, right, 0, right.length);
     left.cut(WIDTH / 2);
+    left.findHeads();
+    right.findHeads();
     requireNonNull(parent.counts)[index] = left.size();
     parent.insert(index + 1, right.keys[0], right, right.size());
   }
@@ -191,6 +268,7 @@ public final class RankTree<V> {
     left.reserve(left.length + right.length);
     Node.move(right, 0, left, left.length, right.length);
     left.length += right.length;
+    left.findHeads();
     requireNonNull(parent.counts)[index] = left.size();
     parent.delete(index + 1);
   }

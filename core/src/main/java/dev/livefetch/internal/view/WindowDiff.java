@@ -104,8 +104,9 @@ final class WindowDiff {
     }
     if (sectioned) {
       arriving.forEach(row -> noteIfUnseen(requireNonNull(row.after).section()));
-      Arrays.stream(ranksOutside(newStart, newEnd, oldStart, oldEnd, oldRanks))
-          .forEach(rank -> noteIfUnseen(instance.sectionOf(tree.at(rank).key())));
+      for (int rank : ranksOutside(newStart, newEnd, oldStart, oldEnd, oldRanks)) {
+        noteIfUnseen(instance.sectionOf(tree.at(rank).key()));
+      }
     }
 
     // Rows arrive first, so a section that only swaps its rows is never dropped and made again.

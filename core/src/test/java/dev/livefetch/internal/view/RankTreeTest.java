@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.livefetch.support.Seeds;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
@@ -34,7 +35,17 @@ class RankTreeTest {
     }
   }
 
+  /**
+   * In the order of the values. Neighbours share starts of any length, and some keys start others.
+   */
   private static byte[] key(int value) {
-    return ByteBuffer.allocate(4).putInt(value).array();
+
+    byte[] key =
+        ByteBuffer.allocate(16)
+            .putShort((short) (value >> 14))
+            .put(7, (byte) (value >> 9 & 31))
+            .put(8, (byte) (value >> 1))
+            .array();
+    return Arrays.copyOf(key, 9 + value % 2);
   }
 }
