@@ -180,6 +180,11 @@ public final class DatabaseConnection implements AutoCloseable {
     execute(Sql.of("SET synchronous_commit = off"));
   }
 
+  /** From now on a statement is planned once, and not for each set of values. */
+  public void keepPlans() {
+    execute(Sql.of("SET plan_cache_mode = force_generic_plan"));
+  }
+
   /** Runs the deferred checks. A table with checks pending cannot be altered. */
   public void checkConstraintsNow() {
     execute(Sql.of("SET CONSTRAINTS ALL IMMEDIATE"));
@@ -287,7 +292,7 @@ public final class DatabaseConnection implements AutoCloseable {
     for (Object value : sql.bindings()) {
       Argument argument =
           (position, prepared, context) -> {
-            if (value instanceof String[]) {
+            if (value instanceof Object[] || value instanceof byte[]) {
               prepared.setObject(position, value);
             } else {
               prepared.setString(position, (String) value);

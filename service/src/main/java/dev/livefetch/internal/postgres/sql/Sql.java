@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.sql;
 
 import com.google.errorprone.annotations.CompileTimeConstant;
+import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
@@ -26,7 +27,9 @@ public final class Sql {
 
   private final String text;
 
-  /** For each {@code ?} in order: a string, null, or an array of those. */
+  /**
+   * For each {@code ?} in order: a string, a byte array, null, or an array of those or of longs.
+   */
   private final List<@Nullable Object> bindings;
 
   private Sql(String text, List<@Nullable Object> bindings) {
@@ -108,16 +111,29 @@ public final class Sql {
   public static Sql value(@Nullable Object value, ValueType type) {
     return of(
         "CAST({0} AS {1}){2}",
-        bound(SqlValues.text(value)), SqlValues.typeName(type), SqlValues.collation(type));
+        bound(value instanceof Bytes bytes ? bytes.toArray() : SqlValues.text(value)),
+        SqlValues.typeName(type),
+        SqlValues.collation(type));
+  }
+
+  /** A bound number that stands for no attribute. */
+  public static Sql value(long number) {
+    return value(number, ValueType.INTEGER);
+  }
+
+  public static Sql value(String text) {
+    return value(text, ValueType.STRING);
+  }
+
+  public static Sql value(byte[] binary) {
+    return of("CAST({0} AS bytea)", bound(binary));
   }
 
   /** A bound array. */
   public static Sql values(Collection<? extends @Nullable Object> items, ValueType type) {
     return of(
         "CAST({0} AS {1}[]){2}",
-        bound(items.stream().map(SqlValues::text).toArray(String[]::new)),
-        SqlValues.typeName(type),
-        SqlValues.collation(type));
+        bound(SqlValues.array(items, type)), SqlValues.typeName(type), SqlValues.collation(type));
   }
 
   /** Twelve digits that stand for the text, to name what it defines. */

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.postgres.sql;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.livefetch.data.Bytes;
 import dev.livefetch.data.JsonValue;
 import dev.livefetch.internal.value.ValueType;
@@ -9,11 +11,12 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;
+import java.util.Collection;
 import java.util.HexFormat;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** Attribute values on their way to and from PostgreSQL. They are sent as text and cast there. */
+/** Attribute values on their way to and from PostgreSQL. Most are sent as text and cast there. */
 public final class SqlValues {
   private SqlValues() {}
 
@@ -41,7 +44,11 @@ public final class SqlValues {
     return type == ValueType.STRING ? Sql.of(" COLLATE \"C\"") : Sql.EMPTY;
   }
 
+  /** Takes an attribute's value, or a byte array that holds UTF-8 text. */
   public static @Nullable String text(@Nullable Object value) {
+    if (value instanceof byte[] encoded) {
+      return new String(encoded, UTF_8);
+    }
     if (value instanceof Bytes bytes) {
       return "\\x" + HexFormat.of().formatHex(bytes.toArray());
     }
@@ -49,6 +56,21 @@ public final class SqlValues {
       return decimal.toPlainString();
     }
     return value == null ? null : value.toString();
+  }
+
+  /** An array that the driver sends as it is. */
+  static @Nullable Object[] array(Collection<? extends @Nullable Object> items, ValueType type) {
+    return switch (type) {
+      case BINARY ->
+          items.stream()
+              .map(item -> item == null ? null : ((Bytes) item).toArray())
+              .toArray(byte[][]::new);
+      case INTEGER ->
+          items.stream()
+              .map(item -> item instanceof Integer small ? Long.valueOf(small) : (Long) item)
+              .toArray(Long[]::new);
+      default -> items.stream().map(SqlValues::text).toArray(String[]::new);
+    };
   }
 
   public static @Nullable Object read(ResultSet row, int column, ValueType type)

@@ -14,6 +14,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * properties. Then come the sort keys, which are written with an object and not read with it.
  */
 public final class Table {
-  private static final int FIXED_COLUMNS = 4;
+  public static final int FIXED_COLUMNS = 4;
 
   private static final Set<String> RESERVED =
       Set.of("store", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid");
@@ -165,6 +166,28 @@ public final class Table {
       row[columnNames.size() + i] = sortKeys.get(i).of(row[position(sortKeys.get(i).property())]);
     }
     return row;
+  }
+
+  /**
+   * Marks the written columns that an update needs: the key, the version, and those that may
+   * differ.
+   */
+  public void markWritten(StoredObject before, StoredObject after, BitSet columns) {
+    if (before.entity() != after.entity()) {
+      columns.set(0, columnNames.size() + sortKeys.size());
+      return;
+    }
+    columns.set(0, 2);
+    columns.set(FIXED_COLUMNS - 1);
+    for (Property property : after.entity().stored()) {
+      if (before.get(property) != after.get(property)) {
+        columns.set(position(property));
+      }
+    }
+
+    for (int i = 0; i < sortKeys.size(); i++) {
+      columns.set(columnNames.size() + i, columns.get(position(sortKeys.get(i).property())));
+    }
   }
 
   /** Reads an object whose columns start at {@code first}. */
