@@ -67,10 +67,10 @@ class CrashTest {
 
     bank.transfer(20_000);
     try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
-      // The batch with this mutation waits inside its transaction, however late the kill comes.
+      // The batch with these mutations waits inside its transaction, however late the kill comes.
       obstacle.execute("SELECT pg_advisory_lock(1)");
       site.sql(
-          "ALTER TABLE _outcomes ADD CHECK (id <> '15000' OR pg_advisory_xact_lock(1)::text = '')");
+          "ALTER TABLE _events ADD CHECK (mutation NOT LIKE '149__' OR pg_advisory_xact_lock(1)::text = '')");
       service = site.spawn(api.port());
       awaitBlockedWriter();
       service.kill();
@@ -103,7 +103,7 @@ class CrashTest {
     site.results(bank.records());
     // It falls asleep in a batch's transaction, which it will try to finish when it wakes.
     try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
-      obstacle.begin().execute("LOCK TABLE _outcomes IN SHARE MODE");
+      obstacle.begin().execute("LOCK TABLE _events IN SHARE MODE");
       bank.transfer(500);
       awaitBlockedWriter();
       sleeper.signal("STOP");

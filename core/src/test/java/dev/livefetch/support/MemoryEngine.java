@@ -170,13 +170,13 @@ public final class MemoryEngine extends Engine {
     }
 
     @Override
-    public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
+    public Map<Outcome.Key, Outcome> outcomes(List<Outcome.Key> keys) {
       return state.outcomes(keys);
     }
 
     @Override
-    public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
-      return state.lastChanges(keys);
+    public Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since) {
+      return state.lastChanges(since);
     }
 
     @Override

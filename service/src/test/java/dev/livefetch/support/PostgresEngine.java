@@ -13,6 +13,9 @@ import dev.livefetch.internal.outbox.OutboxCodec;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.log.IndexUpkeep;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.postgres.system.BackfillDao;
@@ -44,8 +47,11 @@ public final class PostgresEngine extends Engine {
   private final DatabaseConnection reading;
   private final DatabaseConnection writing;
   private final DatabaseConnection fetching;
+  private final BatchWriter batches;
+  private final IndexUpkeep upkeep;
   private final ExecutorService committer = Executors.newSingleThreadExecutor();
   private final AtomicInteger queries = new AtomicInteger();
+  private volatile boolean keepsUp = true;
 
   public PostgresEngine(String model) {
     this(model, Options.standard());
@@ -82,10 +88,12 @@ public final class PostgresEngine extends Engine {
         };
     reading.handle().setSqlLogger(counting);
     writing = database.open(Database.Use.WRITER);
+    batches = new BatchWriter(writing, catalog, 0);
+    upkeep = new IndexUpkeep(database);
     fetching = database.open(Database.Use.READER);
     fetching.handle().setSqlLogger(counting);
     start(
-        new WriterStorage(reading, catalog, 0, options.limits(), System::nanoTime),
+        new WriterStorage(reading, catalog, 0, options.limits(), System::nanoTime, () -> 1 << 20),
         List.copyOf(catalog.views().values()));
   }
 
@@ -114,7 +122,12 @@ public final class PostgresEngine extends Engine {
     committer.execute(
         () -> {
           try {
-            writing.useTransaction(() -> new BatchWriter(writing, catalog).write(batch));
+            writing.useTransaction(
+                () -> Statements.send(writing, statements -> batches.write(batch, statements)));
+            upkeep.grew(0);
+            if (keepsUp) {
+              upkeep.step();
+            }
             batch.committed().complete(null);
           } catch (RuntimeException e) {
             batch.committed().completeExceptionally(e);
@@ -161,6 +174,30 @@ public final class PostgresEngine extends Engine {
             tables)
         .mapTo(Long.class)
         .one();
+  }
+
+  /** From now on the test merges the index and works its backlog off, and no commit does. */
+  public PostgresEngine withoutUpkeep() {
+    keepsUp = false;
+    return this;
+  }
+
+  /**
+   * Moves all that is stored to where an upgrade from before the index finds it. Needs a restart.
+   */
+  public void forgetIndex() {
+    fetching.execute(
+        Sql.of(
+            """
+            INSERT INTO _earlier_outcomes SELECT * FROM _outcomes ON CONFLICT DO NOTHING;
+            TRUNCATE _hashes, _results, _log_runs, _log_pages;
+            CREATE INDEX _events_by_object ON _events (subject, store, id, seq);
+            INSERT INTO _log_backlog DEFAULT VALUES
+            """));
+  }
+
+  public long number(String query) {
+    return sql().createQuery(query).mapTo(Long.class).one();
   }
 
   public Deployment deployment() {
@@ -255,6 +292,7 @@ public final class PostgresEngine extends Engine {
   public void close() {
     super.close();
     committer.shutdown();
+    upkeep.close();
     Stream.of(reading, writing, fetching).forEach(DatabaseConnection::close);
   }
 }

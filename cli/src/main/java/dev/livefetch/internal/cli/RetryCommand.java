@@ -17,7 +17,7 @@ import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
-import dev.livefetch.internal.postgres.system.OutcomesDao;
+import dev.livefetch.internal.postgres.log.StoredOutcomes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
@@ -132,7 +132,7 @@ final class RetryCommand extends DeploymentCommand {
 
   private void list(
       RejectedTopic.Entry entry, Outcome.Key key, KeptConnection database, Tally tally) {
-    if (database.get().dao(OutcomesDao.class).whole(key).filter(Outcome::applied).isPresent()) {
+    if (new StoredOutcomes(database.get()).wasApplied(key)) {
       tally.count("applied before");
       return;
     }

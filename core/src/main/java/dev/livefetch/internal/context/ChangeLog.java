@@ -6,6 +6,9 @@ import dev.livefetch.internal.graph.ObjectKey;
 public interface ChangeLog {
   long seq(String store);
 
-  /** The seq that last inserted, updated or deleted an object with this key, or 0 if none has. */
-  long lastChange(ObjectKey key);
+  /**
+   * The seq that last inserted, updated or deleted an object with this key. May be 0 unless it is
+   * after {@code since}.
+   */
+  long lastChange(ObjectKey key, long since);
 }

@@ -148,7 +148,7 @@ public final class Editor {
       throw Code.VERSION_CONFLICT.at(
           "ifUnchangedSince", "the store is at seq " + head + ", and has not reached " + seq);
     }
-    long last = seq == head ? 0 : log.lastChange(key(entity, id));
+    long last = seq == head ? 0 : log.lastChange(key(entity, id), seq);
     if (last > seq) {
       throw Code.VERSION_CONFLICT.at(
           "ifUnchangedSince",

@@ -89,13 +89,15 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   @Override
-  public long lastChange(ObjectKey key) {
+  public long lastChange(ObjectKey key, long since) {
     return lastChanges.of(key);
   }
 
   @Override
-  public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
-    return keys.stream().collect(Collectors.toMap(key -> key, lastChanges::of));
+  public Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since) {
+    return since.keySet().stream()
+        .filter(key -> lastChanges.of(key) > requireNonNull(since.get(key)))
+        .collect(Collectors.toMap(key -> key, lastChanges::of));
   }
 
   /** An instance's window, in published form. */
@@ -227,8 +229,8 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   }
 
   @Override
-  public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
-    return known(keys, outcomes);
+  public Map<Outcome.Key, Outcome> outcomes(List<Outcome.Key> keys) {
+    return known(Set.copyOf(keys), outcomes);
   }
 
   private List<StoredObject> matches(InstanceKey instance, Selection window) {

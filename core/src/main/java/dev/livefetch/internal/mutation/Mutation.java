@@ -33,17 +33,18 @@ public record Mutation(
    * @param retry it runs again if its outcome is a rejection
    * @param bulk it has an {@code updateWhere} or a {@code deleteWhere}
    * @param calls it runs a command
-   * @param guardsSeq it has an {@code ifUnchangedSince}
+   * @param guardedSeq its lowest {@code ifUnchangedSince}
    * @param keyWithoutStore its record has a key that could be taken for a store, but it names none
    */
   public record Traits(
-      boolean retry, boolean bulk, boolean calls, boolean guardsSeq, boolean keyWithoutStore) {
+      boolean retry, boolean bulk, boolean calls, long guardedSeq, boolean keyWithoutStore) {
+    public static final long UNGUARDED = Long.MAX_VALUE;
     public static final Traits NONE =
         new Traits(
             /* retry= */ false,
             /* bulk= */ false,
             /* calls= */ false,
-            /* guardsSeq= */ false,
+            UNGUARDED,
             /* keyWithoutStore= */ false);
   }
 

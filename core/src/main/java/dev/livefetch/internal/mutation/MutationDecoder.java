@@ -29,6 +29,7 @@ public final class MutationDecoder {
   private final Limits limits;
   private final Map<String, Command> commands;
   private final PredicateCache predicates;
+  private String store = Ids.DEFAULT_STORE;
 
   public MutationDecoder(
       Model model, Limits limits, PredicateCache predicates, Map<String, Command> commands) {
@@ -40,9 +41,10 @@ public final class MutationDecoder {
 
   public Mutation decode(InputRecord received) {
     Envelope envelope = Envelope.read(received.value(), limits);
+    // Every later stage looks the store up, which is quicker with one string.
+    store = store.equals(envelope.store()) ? store : envelope.store();
     Rejection fault = envelope.fault();
-    OperationReader reader =
-        new OperationReader(model, limits, predicates, commands, envelope.store());
+    OperationReader reader = new OperationReader(model, limits, predicates, commands, store);
     List<Step> steps = new ArrayList<>();
     for (int index = 0; fault == null && index < envelope.operations().size(); index++) {
       try {
@@ -55,7 +57,7 @@ public final class MutationDecoder {
     return new Mutation(
         received,
         envelope.id() != null ? envelope.id() : received.origin().toString(),
-        envelope.store(),
+        store,
         received.traceparent() != null ? received.traceparent() : envelope.traceparent(),
         meta == null ? null : JsonOutput.bytes(meta),
         envelope.whole() ? Fingerprint.of(envelope.operations()) : null,
@@ -64,7 +66,7 @@ public final class MutationDecoder {
             reader.hasRead(OperationType.UPDATE_WHERE)
                 || reader.hasRead(OperationType.DELETE_WHERE),
             reader.hasRead(OperationType.CALL),
-            reader.guardsSeq(),
+            reader.guardedSeq(),
             keyIsMisleading(received, envelope)),
         reader.needs(),
         fault == null ? Step.sequence(steps) : ResultOperation.failure(fault));

@@ -51,7 +51,7 @@ final class OperationReader {
   private final References references = new References();
   private final List<GraphKey> needs = new ArrayList<>(2);
   private final Set<OperationType> types = EnumSet.noneOf(OperationType.class);
-  private boolean guardsSeq;
+  private long guardedSeq = Mutation.Traits.UNGUARDED;
 
   OperationReader(
       Model model,
@@ -76,8 +76,8 @@ final class OperationReader {
     return types.contains(type);
   }
 
-  boolean guardsSeq() {
-    return guardsSeq;
+  long guardedSeq() {
+    return guardedSeq;
   }
 
   Step read(int index, @Nullable Object json) {
@@ -170,7 +170,7 @@ final class OperationReader {
     String entity = clauses.entity().name();
     long version = clauses.fields().count("ifVersion", -1);
     long seq = clauses.fields().count("ifUnchangedSince", -1);
-    guardsSeq |= seq >= 0;
+    guardedSeq = seq < 0 ? guardedSeq : Math.min(guardedSeq, seq);
     Function<NamedObjects, Filter<DataObject>> condition = filter(clauses, "if");
     return names -> {
       ObjectRequest<DataObject> request = ObjectRequest.of(entity, resolveId(names, id));

@@ -8,12 +8,10 @@ import dev.livefetch.internal.view.InstanceKey;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param taken the mutations that it covers, a prefix of those offered. Time alone can make a
  *     batch.
- * @param retried the outcomes that may replace a stored rejection
+ * @param outcomes in the order in which they were made
+ * @param retried the outcomes that may replace a stored rejection, with the seq of that
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param committed the caller completes it once storage holds the batch, or fails it
  */
@@ -31,7 +30,7 @@ public record Batch(
     Layer changes,
     List<Event.Commit> commits,
     Map<Outcome.Key, Outcome> outcomes,
-    Set<Outcome.Key> retried,
+    Map<Outcome.Key, Long> retried,
     Map<String, StoreHead> heads,
     Map<InstanceKey, Long> versions,
     Map<GroupList.Key, Optional<GroupList.Entry>> groups,
@@ -52,7 +51,7 @@ public record Batch(
         new Layer(parent),
         new ArrayList<>(),
         new LinkedHashMap<>(),
-        new HashSet<>(),
+        new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),

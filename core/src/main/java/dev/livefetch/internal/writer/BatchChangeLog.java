@@ -3,14 +3,12 @@ package dev.livefetch.internal.writer;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.context.ChangeLog;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.mutation.Mutation;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * The log as one batch sees it: storage, the batch that is being committed, and its own commits. It
@@ -22,6 +20,7 @@ final class BatchChangeLog implements ChangeLog {
   private final Map<String, StoreHead> heads;
   private final List<Event.Commit> own;
   private final LastChanges unstored = new LastChanges();
+  private final Map<ObjectKey, Long> askedSince = new HashMap<>();
   private final Map<ObjectKey, Long> stored = new HashMap<>();
   private List<Event.Commit> committing;
   private int ownSeen;
@@ -46,7 +45,7 @@ final class BatchChangeLog implements ChangeLog {
   }
 
   @Override
-  public long lastChange(ObjectKey key) {
+  public long lastChange(ObjectKey key, long since) {
     unstored.add(committing);
     committing = List.of();
     unstored.add(own.subList(ownSeen, own.size()));
@@ -54,21 +53,26 @@ final class BatchChangeLog implements ChangeLog {
     if (unstored.of(key) > 0) {
       return unstored.of(key);
     }
-    if (!stored.containsKey(key)) {
-      Set<ObjectKey> wanted = stored.isEmpty() ? guardedKeys() : new HashSet<>();
-      wanted.add(key);
-      wanted.forEach(each -> stored.put(each, 0L));
+
+    if (since < askedSince.getOrDefault(key, Long.MAX_VALUE)) {
+      Map<ObjectKey, Long> wanted = askedSince.isEmpty() ? guardedKeys() : new HashMap<>();
+      wanted.merge(key, since, Math::min);
+      askedSince.putAll(wanted);
       stored.putAll(storage.lastChanges(wanted));
     }
-    return requireNonNull(stored.get(key));
+    return stored.getOrDefault(key, 0L);
   }
 
-  private Set<ObjectKey> guardedKeys() {
-    return mutations.stream()
-        .filter(mutation -> mutation.traits().guardsSeq())
-        .flatMap(mutation -> mutation.needs().stream())
-        .filter(ObjectKey.class::isInstance)
-        .map(ObjectKey.class::cast)
-        .collect(Collectors.toCollection(HashSet::new));
+  private Map<ObjectKey, Long> guardedKeys() {
+    Map<ObjectKey, Long> keys = new HashMap<>();
+    for (Mutation mutation : mutations) {
+      long since = mutation.traits().guardedSeq();
+      for (GraphKey need : mutation.needs()) {
+        if (since != Mutation.Traits.UNGUARDED && need instanceof ObjectKey key) {
+          keys.merge(key, since, Math::min);
+        }
+      }
+    }
+    return keys;
   }
 }

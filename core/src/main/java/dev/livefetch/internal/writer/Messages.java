@@ -84,7 +84,7 @@ public final class Messages {
         resultsTopic,
         -1,
         mutation.id().getBytes(UTF_8),
-        outcome.toResult(new Outcome.Key(mutation.store(), mutation.id()), duplicate, json),
+        outcome.toResult(mutation.store(), mutation.id(), duplicate, json),
         correlation == null ? Map.of() : Map.of(HeaderNames.CORRELATION, correlation));
   }
 

@@ -53,10 +53,10 @@ public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
         hash, seq, /* applied= */ false, JsonOutput.bytes(RejectionJson.of(rejection)));
   }
 
-  public byte[] toResult(Key key, boolean duplicate, JsonOutput json) {
+  public byte[] toResult(String store, String id, boolean duplicate, JsonOutput json) {
     return json.beginObject()
-        .field("id", key.id())
-        .field("store", key.store())
+        .field("id", id)
+        .field("store", store)
         .field("status", applied ? "applied" : "rejected")
         .field("seq", seq)
         .field("duplicate", duplicate)

@@ -7,6 +7,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceSource;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -15,16 +16,24 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
   /** Makes the writer's partition the home of each store that has none. */
   Map<String, StoreHead> claim(Set<String> stores);
 
-  /** May leave a long {@code detail} empty. */
-  Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys);
+  /**
+   * May leave a long {@code detail} empty, and leave out those that it has not been told it {@link
+   * #gained}.
+   */
+  Map<Outcome.Key, Outcome> outcomes(List<Outcome.Key> keys);
+
+  /** Hears of the writer's own outcomes once they are committed. */
+  default void gained(Set<Outcome.Key> keys) {}
 
   /** One that is known to exist, with its {@code detail}. */
   default Outcome outcome(Outcome.Key key) {
-    return requireNonNull(outcomes(Set.of(key)).get(key));
+    return requireNonNull(outcomes(List.of(key)).get(key));
   }
 
-  /** The seq of each object's latest event. May leave out those that have none. */
-  Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys);
+  /**
+   * The seq of each object's latest event. May leave out those that have none after the given seq.
+   */
+  Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since);
 
   /**
    * The writer's stores that fall due first, with when each does. Leaves out those whose views are

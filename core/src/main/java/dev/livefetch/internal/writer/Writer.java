@@ -14,6 +14,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.graph.Graph;
+import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
 import dev.livefetch.internal.json.JsonOutput;
@@ -39,7 +40,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -256,6 +256,7 @@ public final class Writer {
     if (committing != null) {
       ContextQueue.join(committing.committed());
       cache.absorb(committing.changes());
+      storage.gained(committing.outcomes().keySet());
       committing = null;
     }
   }
@@ -265,7 +266,10 @@ public final class Writer {
     final Batch batch = Batch.over(committing == null ? cache : committing.changes());
     final List<ViewMaintainer.Pending> pending = new ArrayList<>();
     final Map<String, StoreHead> stores = new HashMap<>();
-    final Map<Outcome.Key, Outcome> earlier = new HashMap<>();
+    final List<Outcome.Key> keys = new ArrayList<>();
+    final Map<Outcome.Key, Outcome> committingOutcomes =
+        committing == null ? Map.of() : committing.outcomes();
+    final Map<Outcome.Key, Outcome> storedOutcomes;
     final Replies replies = new Replies(messages, environment.limits(), batch.counts());
     final ChangeLog log;
     final long batchBytes = budgets.batchBytes().getAsLong();
@@ -294,15 +298,18 @@ public final class Writer {
         }
       }
       stores.putAll(unknown.isEmpty() ? Map.of() : storage.claim(unknown));
-      List<Mutation> own =
-          mutations.stream().filter(mutation -> head(mutation).home() == partition).toList();
-      Set<Outcome.Key> keys =
-          own.stream()
-              .map(mutation -> new Outcome.Key(mutation.store(), mutation.id()))
-              .collect(Collectors.toSet());
-      earlier.putAll(mutations.isEmpty() ? Map.of() : storage.outcomes(keys));
-      earlier.putAll(committing == null ? Map.of() : committing.outcomes());
-      batch.changes().preload(own.stream().flatMap(mutation -> mutation.needs().stream()).toList());
+      List<Outcome.Key> ownKeys = new ArrayList<>();
+      List<GraphKey> needs = new ArrayList<>();
+      for (Mutation mutation : mutations) {
+        Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
+        keys.add(key);
+        if (head(mutation).home() == partition) {
+          ownKeys.add(key);
+          needs.addAll(mutation.needs());
+        }
+      }
+      storedOutcomes = mutations.isEmpty() ? Map.of() : storage.outcomes(ownKeys);
+      batch.changes().preload(needs);
     }
 
     /**
@@ -337,7 +344,7 @@ public final class Writer {
         if (!batch.taken().isEmpty() && isFullAt(now)) {
           break;
         }
-        answer(mutation, now);
+        answer(mutation, keys.get(batch.taken().size()), now);
       }
     }
 
@@ -390,7 +397,13 @@ public final class Writer {
       bytes += delta.bytes();
     }
 
-    private void answer(Mutation mutation, Instant now) {
+    private @Nullable Outcome firstOutcome(Outcome.Key key) {
+      Outcome first = batch.outcomes().get(key);
+      first = first != null ? first : committingOutcomes.get(key);
+      return first != null ? first : storedOutcomes.get(key);
+    }
+
+    private void answer(Mutation mutation, Outcome.Key key, Instant now) {
       StoreHead head = head(mutation);
       Instant time = head.mutationTime(now);
       Output.Bundle bundle =
@@ -402,8 +415,7 @@ public final class Writer {
       batch.taken().add(mutation);
       batch.bundles().add(bundle);
       byte[] hash = mutation.hash();
-      Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
-      Outcome first = earlier.get(key);
+      Outcome first = firstOutcome(key);
       if (hash == null) {
         replies.reply(mutation, run(mutation, new byte[0], time, bundle), bundle);
       } else if (head.home() != partition) {
@@ -411,11 +423,11 @@ public final class Writer {
       } else if (first == null
           || (mutation.traits().retry() && !first.applied() && Arrays.equals(first.hash(), hash))) {
         Outcome outcome = run(mutation, hash, time, bundle);
-        earlier.put(key, outcome);
-        batch.outcomes().put(key, outcome);
         if (first != null) {
-          batch.retried().add(key);
+          batch.outcomes().remove(key);
+          batch.retried().putIfAbsent(key, first.seq());
         }
+        batch.outcomes().put(key, outcome);
         replies.reply(mutation, outcome, bundle);
       } else if (Arrays.equals(first.hash(), hash)) {
         replies.repeatReply(

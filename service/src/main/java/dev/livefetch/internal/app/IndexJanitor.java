@@ -10,7 +10,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Deletes the groups of views that have gone, and drops their indexes at a moment when that holds
- * nobody up.
+ * nobody up. Does the same with what an earlier storage format has left.
  */
 final class IndexJanitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(IndexJanitor.class);
@@ -19,6 +19,7 @@ final class IndexJanitor implements AutoCloseable {
   private final CatalogCache catalogs;
   private final Ticker ticker;
   private int sweptRevision = -1;
+  private boolean upgraded;
 
   IndexJanitor(Deployment deployment, CatalogCache catalogs) {
     this.deployment = deployment;
@@ -34,6 +35,7 @@ final class IndexJanitor implements AutoCloseable {
   private void sweep() {
     int revision = catalogs.current().viewsRevision();
     try {
+      upgraded = upgraded || deployment.removeLeftovers();
       if (revision != sweptRevision && catalogs.outdated() == null) {
         deployment.deleteUnwantedGroups();
         if (deployment.dropUnwantedIndexes()) {

@@ -81,6 +81,7 @@ public final class Service implements AutoCloseable {
               topics,
               settings.commands(),
               memory,
+              own(new Indexer(settings.database()))::grew,
               meters);
       OutputTopicListener outputTopics = own(new OutputTopicListener(kafka));
       MutationSender sender = own(new MutationSender(topics, outputTopics));

@@ -14,6 +14,7 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.log.Leftovers;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
@@ -25,6 +26,7 @@ import dev.livefetch.internal.postgres.system.SubjectsDao;
 import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.view.View;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -102,6 +104,10 @@ public record Deployment(Database database) {
     locks.lock(LocksDao.INSTALLATION, database.schema());
     StorageFormat.upgrade(connection, database);
     Indexes.createFunctions(connection);
+    Leftovers leftovers = new Leftovers(connection);
+    if (leftovers.canRemoveAny()) {
+      new Turn(connection).attempt(Duration.ofMillis(200), leftovers::remove);
+    }
     locks.unlock(LocksDao.INSTALLATION, database.schema());
   }
 
@@ -151,6 +157,16 @@ public record Deployment(Database database) {
       for (int deleted = 1; deleted > 0; ) {
         deleted = connection.dao(GroupsDao.class).deleteSomeDropped();
       }
+    }
+  }
+
+  /** Ends an upgrade of the storage format. Returns false if that has to wait. */
+  public boolean removeLeftovers() {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
+      Leftovers leftovers = new Leftovers(connection);
+      return leftovers.canRemoveAny()
+          ? new Turn(connection).ifFree(leftovers::remove).orElse(false)
+          : !leftovers.exist();
     }
   }
 

@@ -17,6 +17,8 @@ public final class DatabaseException extends RuntimeException {
     CANCELLED,
     /** The statement is past one of PostgreSQL's own limits. */
     TOO_COMPLEX,
+    /** The partition has a newer owner. */
+    FENCED,
     /** Another transaction held a lock for too long. */
     LOCK_TIMED_OUT,
     /** The server is starting, stopping or out of reach, or it ended a deadlock. Try again. */

@@ -12,6 +12,7 @@ import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.system.BackfillDao;
@@ -151,7 +152,7 @@ final class FirstChangeSets {
             finish.accept(instance, new FirstChangeSet(view, known, instance, totals));
           }
         });
-    connection.dao(InstancesDao.class).save(filled);
+    Statements.send(connection, statements -> InstancesDao.save(filled, statements));
   }
 
   /** The change set that opens one instance's epoch. */

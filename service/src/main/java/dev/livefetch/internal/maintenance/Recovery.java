@@ -11,6 +11,8 @@ import dev.livefetch.internal.kafka.TopicClaim;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.log.Runs;
 import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
@@ -147,7 +149,7 @@ public record Recovery(
     PartitionsDao partitions = connection.dao(PartitionsDao.class);
     partitions.resumeAt(partition, consistency.topicId(), consistency.offset());
     partitions.markPublished(partition, published);
-    connection.dao(OutboxDao.class).prune(partition, published);
+    connection.execute(OutboxDao.pruning(partition, published));
   }
 
   /**
@@ -161,10 +163,11 @@ public record Recovery(
         for (long seq = outbox.prunedUpTo(row) + 1; seq <= row.outboxSeq(); seq++) {
           outbox.append(0, outbox.find(row.partition(), seq).orElseThrow().bundles());
         }
-        outbox.prune(row.partition(), row.outboxSeq());
+        connection.execute(OutboxDao.pruning(row.partition(), row.outboxSeq()));
         connection.dao(PartitionsDao.class).markPublished(row.partition(), row.outboxSeq());
       }
     }
+    new Runs(new Statements(connection)).moveToPartitionZero(partitions);
     connection.dao(StoresDao.class).moveToPartitionZero(partitions);
   }
 }

@@ -9,6 +9,7 @@ import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.log.IndexCheck;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.state.ReplayedTable;
 import dev.livefetch.internal.postgres.system.EventsDao;
@@ -45,6 +46,7 @@ public final class StateVerifier {
       connection.beginSnapshot();
       Catalog catalog = deployment.load(connection);
       checkSeqs(connection);
+      checkIndex(connection);
       ReplayedTable.forEach(
           connection,
           catalog,
@@ -90,6 +92,9 @@ public final class StateVerifier {
             if (differences > 0) {
               deployment.restartViews(connection, 0);
             }
+            if (checkIndex(connection)) {
+              new IndexCheck(connection).addMissing();
+            }
             if (republish) {
               new Republisher(connection, catalog, limits, observer).run();
             }
@@ -112,6 +117,15 @@ public final class StateVerifier {
                         + counted(gap.loggedCount(), "mutation")
                         + ", up to seq "
                         + gap.lastLoggedSeq()));
+  }
+
+  /** Returns whether it lacks any entry. */
+  private boolean checkIndex(DatabaseConnection connection) {
+    long missing = new IndexCheck(connection).countMissing();
+    if (missing > 0) {
+      report("the index of the log lacks " + missing + " of its entries");
+    }
+    return missing > 0;
   }
 
   private void compare(ReplayedTable table) {

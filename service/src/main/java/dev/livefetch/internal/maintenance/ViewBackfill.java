@@ -8,6 +8,7 @@ import dev.livefetch.internal.graph.CachedGraph;
 import dev.livefetch.internal.limit.CountLimit;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.ClocksDao;
@@ -98,7 +99,8 @@ public final class ViewBackfill {
     }
     Map<String, StoreHead> next =
         Map.of(store.store(), new StoreHead(head.home(), head.seq(), moment, moment.time()));
-    connection.dao(StoresDao.class).save(next, store.viewsRevision());
+    Statements.send(
+        connection, statements -> StoresDao.save(next, store.viewsRevision(), statements));
     clocks.save(next);
   }
 

@@ -8,6 +8,7 @@ import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.outbox.OutboxCodec;
 import dev.livefetch.internal.outbox.OutboxEntry;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.system.BackfillDao;
 import dev.livefetch.internal.postgres.system.DeferredDao;
@@ -17,12 +18,13 @@ import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Output;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +39,8 @@ final class Committer implements AutoCloseable {
 
   private final DatabaseConnection connection;
   private final PartitionsDao partitions;
-  private final OutboxDao outbox;
+  private final BatchWriter batches;
+  private final Runnable indexGrew;
   private final Catalog catalog;
   private final PartitionRow owner;
   private final OutboxPublisher publisher;
@@ -57,10 +60,12 @@ final class Committer implements AutoCloseable {
       PartitionRow owner,
       long offset,
       OutboxPublisher publisher,
-      PartitionMeters meters) {
+      PartitionMeters meters,
+      Runnable indexGrew) {
     this.connection = connection;
     this.partitions = connection.dao(PartitionsDao.class);
-    this.outbox = connection.dao(OutboxDao.class);
+    this.batches = new BatchWriter(connection, catalog, owner.partition());
+    this.indexGrew = indexGrew;
     this.catalog = catalog;
     this.owner = owner;
     this.offset = offset;
@@ -88,15 +93,19 @@ final class Committer implements AutoCloseable {
           long started = System.nanoTime();
           write(
               nextOffset,
-              () -> {
-                new BatchWriter(connection, catalog).write(batch);
-                connection.dao(DeferredDao.class).add(deferred);
-                connection.dao(DeferredDao.class).remove(resumed);
-                return batch.bundles();
+              batch.bundles(),
+              statements -> {
+                batches.write(batch, statements);
+                if (!deferred.isEmpty() || !resumed.isEmpty()) {
+                  DeferredDao waiting = statements.flush().dao(DeferredDao.class);
+                  waiting.add(deferred);
+                  waiting.remove(resumed);
+                }
               },
               () -> {
                 meters.stage(PartitionMeters.Stage.COMMIT, started);
                 meters.committed(batch);
+                indexGrew.run();
               });
         });
   }
@@ -108,10 +117,8 @@ final class Committer implements AutoCloseable {
         () ->
             write(
                 nextOffset,
-                () -> {
-                  connection.dao(DeferredDao.class).add(deferred);
-                  return List.of();
-                },
+                List.of(),
+                statements -> statements.flush().dao(DeferredDao.class).add(deferred),
                 () -> {}));
   }
 
@@ -127,19 +134,21 @@ final class Committer implements AutoCloseable {
             .collect(Collectors.toSet());
     return run(
             new CompletableFuture<>(),
-            () ->
-                write(
-                    offset,
-                    () -> {
-                      List<BackfillDao.Row> rows =
-                          connection.dao(BackfillDao.class).take(owner.partition(), BACKFILL_BYTES);
-                      rows.forEach(row -> stores.add(row.store()));
-                      return rows.stream()
-                          .flatMap(row -> OutboxCodec.decode(row.records()).stream())
-                          .filter(bundle -> topics.contains(bundle.outputs().get(0).topic()))
-                          .toList();
-                    },
-                    () -> {}))
+            () -> {
+              connection.begin();
+              connection.execute(PartitionsDao.fence(owner, offset, 0));
+              List<BackfillDao.Row> rows =
+                  connection.dao(BackfillDao.class).take(owner.partition(), BACKFILL_BYTES);
+              rows.forEach(row -> stores.add(row.store()));
+              write(
+                  offset,
+                  rows.stream()
+                      .flatMap(row -> OutboxCodec.decode(row.records()).stream())
+                      .filter(bundle -> topics.contains(bundle.outputs().get(0).topic()))
+                      .toList(),
+                  statements -> {},
+                  () -> {});
+            })
         .thenApply(done -> stores);
   }
 
@@ -155,14 +164,9 @@ final class Committer implements AutoCloseable {
         () -> {
           if (nextOffset == offset && publisher.publishedSeq() == prunedSeq) {
             partitions.reread(owner);
-            return;
+          } else {
+            write(nextOffset, List.of(), statements -> {}, () -> {});
           }
-          connection.useTransaction(
-              () -> {
-                partitions.fence(owner, nextOffset);
-                prune();
-              });
-          offset = nextOffset;
         });
   }
 
@@ -186,20 +190,25 @@ final class Committer implements AutoCloseable {
     queue.close();
   }
 
-  /** Commits the work with the records that it gives, and hands those to the publisher. */
-  private void write(long nextOffset, Supplier<List<Output.Bundle>> work, Runnable onCommit)
+  /** Commits the work with the records, and hands those to the publisher. */
+  private void write(
+      long nextOffset, List<Output.Bundle> bundles, Consumer<Statements> work, Runnable onCommit)
       throws InterruptedException {
+    List<OutboxEntry> entries = new ArrayList<>();
+    OutboxEntry.split(bundles)
+        .forEach(row -> entries.add(new OutboxEntry(outboxSeq + entries.size() + 1, row)));
     // A failure ends the session, which cuts the connection. A rollback would wait for an open
     // COPY.
-    connection.begin();
-    partitions.fence(owner, nextOffset);
-    List<Output.Bundle> bundles = work.get();
-    prune();
-    List<OutboxEntry> entries =
-        OutboxEntry.split(bundles).stream()
-            .map(row -> outbox.append(owner.partition(), row))
-            .toList();
-    connection.commit();
+    if (!connection.isInTransaction()) {
+      connection.begin();
+    }
+    Statements statements = new Statements(connection);
+    statements.add(PartitionsDao.fence(owner, nextOffset, entries.size()));
+    work.accept(statements);
+    prune(statements);
+    entries.forEach(entry -> OutboxDao.add(owner.partition(), entry, statements));
+    statements.commit();
+
     offset = nextOffset;
     outboxSeq += entries.size();
     onCommit.run();
@@ -208,10 +217,10 @@ final class Committer implements AutoCloseable {
     }
   }
 
-  private void prune() {
+  private void prune(Statements statements) {
     long published = publisher.publishedSeq();
     if (published > prunedSeq && System.nanoTime() - prunedNanos > PRUNE_NANOS) {
-      outbox.prune(owner.partition(), published);
+      statements.add(OutboxDao.pruning(owner.partition(), published));
       prunedSeq = published;
       prunedNanos = System.nanoTime();
     }

@@ -54,6 +54,11 @@ public final class MemoryBudget {
     return Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, share(heapBytes / 40)));
   }
 
+  /** The most for a partition's filter of mutation ids. */
+  long idFilterBytes() {
+    return share(heapBytes / 16);
+  }
+
   private long share(long bytes) {
     return bytes / Math.max(1, writers.get());
   }

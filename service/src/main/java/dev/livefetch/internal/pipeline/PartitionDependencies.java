@@ -8,6 +8,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.operation.Command;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Map;
+import java.util.function.IntConsumer;
 
 /** What every partition of a process shares. */
 public record PartitionDependencies(
@@ -17,6 +18,7 @@ public record PartitionDependencies(
     Topics topics,
     Map<String, Command> commands,
     MemoryBudget memory,
+    IntConsumer indexGrew,
     MeterRegistry meters) {
   KafkaClients kafka() {
     return topics.kafka();

@@ -3,6 +3,7 @@ package dev.livefetch.internal.pipeline;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
+import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
@@ -71,6 +72,14 @@ final class Session implements AutoCloseable {
 
   /** Takes the partition, and serves it. A normal return leaves nothing unpublished. */
   void run() throws InterruptedException {
+    try {
+      serve();
+    } catch (DatabaseException e) {
+      throw e.kind() == DatabaseException.Kind.FENCED ? new FencedException(partition) : e;
+    }
+  }
+
+  private void serve() throws InterruptedException {
     MemoryBudget.Share memory = own(dependencies.memory().new Share());
     DatabaseConnection writes = connect();
     PartitionClaimer.Claim claim =
@@ -104,7 +113,7 @@ final class Session implements AutoCloseable {
     }
     if (start.row().nextOffset() == null) {
       // From here on, records that retention takes unread are noticed.
-      rows.fence(claim.row(), start.offset());
+      writes.execute(PartitionsDao.fence(claim.row(), start.offset(), 0));
     }
     long epoch =
         Math.max(
@@ -124,7 +133,15 @@ final class Session implements AutoCloseable {
 
     KeptConnection spare = own(new KeptConnection(dependencies.database(), Database.Use.WRITER));
     Committer committer =
-        own(new Committer(writes, catalog, row, start.offset(), publisher, meters));
+        own(
+            new Committer(
+                writes,
+                catalog,
+                row,
+                start.offset(),
+                publisher,
+                meters,
+                () -> dependencies.indexGrew().accept(partition)));
     Backfill backfill =
         own(
             new Backfill(
@@ -146,7 +163,14 @@ final class Session implements AutoCloseable {
                 meters));
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
     DatabaseConnection reads = connect();
-    WriterStorage storage = new WriterStorage(reads, catalog, partition, limits, memory::nanoTime);
+    WriterStorage storage =
+        new WriterStorage(
+            reads,
+            catalog,
+            partition,
+            limits,
+            memory::nanoTime,
+            dependencies.memory()::idFilterBytes);
     Writer writer =
         new Writer(
             partition,

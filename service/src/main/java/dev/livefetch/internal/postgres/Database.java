@@ -35,6 +35,7 @@ public final class Database {
     READER,
     WRITER,
     BACKFILL,
+    INDEXER,
     MAINTENANCE;
 
     /** How the connection shows in {@code pg_stat_activity}. */
@@ -176,7 +177,15 @@ public final class Database {
             + " current_setting('synchronous_commit') = 'off';";
     // Tables grow faster than their statistics, and a scan of the table for each batch would be
     // ruinous.
-    return common + (use == Use.WRITER ? " SET enable_seqscan = off" : "");
+    return common
+        + switch (use) {
+          case WRITER -> " SET enable_seqscan = off";
+          // A step that a crash undoes is made again. A paused process must not keep its runs
+          // locked.
+          case INDEXER ->
+              " SET enable_seqscan = off; SET synchronous_commit = off; SET idle_in_transaction_session_timeout = '10s'";
+          case READER, BACKFILL, MAINTENANCE -> "";
+        };
   }
 
   /** Otherwise a long statement runs on after its process has gone, and keeps its locks. */

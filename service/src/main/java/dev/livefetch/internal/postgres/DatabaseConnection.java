@@ -130,7 +130,7 @@ public final class DatabaseConnection implements AutoCloseable {
   }
 
   /** Adds rows to a table faster, but keeps the connection until {@link Copy#flush}. */
-  public Copy streamingCopy(Sql table, Sql columns) {
+  Copy streamingCopy(Sql table, Sql columns) {
     return Copy.streaming(handle, table, columns);
   }
 

@@ -87,12 +87,14 @@ public final class DriverFailures {
     return "";
   }
 
-  /** The states are those of "PostgreSQL Error Codes" in its manual. */
+  /** The states are those of "PostgreSQL Error Codes" in its manual, and that of {@code _fence}. */
   private static Kind kindOf(String state) {
     if (state.equals("57014")) {
       return Kind.CANCELLED;
     } else if (state.matches("54...|22003")) {
       return Kind.TOO_COMPLEX;
+    } else if (state.equals("LF001")) {
+      return Kind.FENCED;
     } else if (state.equals("55P03")) {
       return Kind.LOCK_TIMED_OUT;
     } else if (state.matches("0800[136]|57P0.|40P01")) {

@@ -9,6 +9,7 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.log.ObjectEvents;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -49,20 +50,22 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
   }
 
   public void history(String store, Entity entity, String id, Page page) {
-    if (latest(store, entity, id, Long.MAX_VALUE).isEmpty()) {
-      throw Code.NOT_FOUND.because("there has never been a " + entity + " " + quote(id));
-    }
-    events()
+    new ObjectEvents(connection)
         .history(
             subject(entity),
             store,
             id,
             page.position(),
             page.size() + 1L,
-            found -> write(found, page));
+            found -> {
+              if (!found.hasNext() && latest(store, entity, id, Long.MAX_VALUE).isEmpty()) {
+                throw Code.NOT_FOUND.because("there has never been a " + entity + " " + quote(id));
+              }
+              write(found, page);
+            });
   }
 
-  /** Reads the object as it was at a seq, with one index probe. */
+  /** Reads the object as it was at a seq. */
   public @Nullable StoredObject objectAt(String store, Entity entity, String id, long seq) {
     return latest(store, entity, id, seq)
         .filter(event -> event.type() != Event.Type.DELETE)
@@ -99,7 +102,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
   }
 
   private Optional<LoggedEvent> latest(String store, Entity entity, String id, long seq) {
-    return events().latest(subject(entity), store, id, seq);
+    return new ObjectEvents(connection).latest(subject(entity), store, id, seq);
   }
 
   /** The events are one more than fit, which shows whether another page follows. */

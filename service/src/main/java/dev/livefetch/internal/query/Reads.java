@@ -19,9 +19,9 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
 import dev.livefetch.internal.postgres.ReadPool;
+import dev.livefetch.internal.postgres.log.StoredOutcomes;
 import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
-import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
@@ -189,7 +189,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
   }
 
   public byte[] result(Outcome.Key key) {
-    return read(key.store(), (connection, catalog) -> connection.dao(OutcomesDao.class).whole(key))
+    return read(key.store(), (connection, catalog) -> new StoredOutcomes(connection).whole(key))
         .orElseThrow(
             () ->
                 Code.NOT_FOUND.because(
@@ -198,7 +198,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                         + " has no result for the mutation "
                         + quote(key.id())
                         + " yet"))
-        .toResult(key, false, new JsonOutput());
+        .toResult(key.store(), key.id(), /* duplicate= */ false, new JsonOutput());
   }
 
   /**

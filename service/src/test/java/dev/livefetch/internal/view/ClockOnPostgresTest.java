@@ -180,7 +180,12 @@ class ClockOnPostgresTest extends ClockTest {
     PostgresEngine postgres = (PostgresEngine) engine;
     WriterStorage storage =
         new WriterStorage(
-            postgres.connection(), postgres.catalog(), 0, Limits.DEFAULT, System::nanoTime);
+            postgres.connection(),
+            postgres.catalog(),
+            0,
+            Limits.DEFAULT,
+            System::nanoTime,
+            () -> 0);
     postgres
         .connection()
         .useTransaction(

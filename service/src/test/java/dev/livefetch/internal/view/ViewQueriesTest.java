@@ -50,7 +50,9 @@ class ViewQueriesTest {
     engine.takeOutputs();
     engine.takeQueryCount();
     engine.apply(op("insert", "Task", "values", map("project", "p", "rank", 5)));
-    assertThat(engine.takeQueryCount()).as("only the look for an earlier outcome").isEqualTo(1);
+    assertThat(engine.takeQueryCount())
+        .as("at most a look for an earlier outcome")
+        .isLessThanOrEqualTo(1);
     assertThat(firstChangedValues())
         .isEqualTo(map("tasks.@count", 100_001L, "tasks.@sum.rank", 200_005L));
   }

@@ -8,9 +8,9 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.log.ObjectEvents;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Table;
-import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
 import java.util.function.Consumer;
@@ -33,17 +33,15 @@ public record Replay(DatabaseConnection connection, Catalog catalog, Point point
 
   /** Hands over the latest event of each object that exists at the point. */
   public void objects(Entity root, Consumer<LoggedEvent> each) {
-    connection
-        .dao(EventsDao.class)
-        .objectsAt(
+    new ObjectEvents(connection)
+        .existingAt(
             catalog.subjects().named(root.name()).number(), point.store(), point.seq(), each);
   }
 
   /** Hands over the latest event of each link that exists at the point. */
   public void links(Relationship owner, Consumer<LoggedEvent> each) {
-    connection
-        .dao(EventsDao.class)
-        .linksAt(
+    new ObjectEvents(connection)
+        .existingAt(
             catalog.subjects().named(owner.toString()).number(), point.store(), point.seq(), each);
   }
 

@@ -13,12 +13,13 @@ import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Deadline;
+import dev.livefetch.internal.postgres.log.ObjectEvents;
+import dev.livefetch.internal.postgres.log.SeenIds;
+import dev.livefetch.internal.postgres.log.StoredOutcomes;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.system.ClocksDao;
-import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
-import dev.livefetch.internal.postgres.system.OutcomesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
@@ -34,7 +35,6 @@ import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -59,6 +59,7 @@ public final class WriterStorage implements Storage {
   private final Catalog catalog;
   private final Limits limits;
   private final LongSupplier clock;
+  private final SeenIds seenIds;
   private @Nullable Deadline deadline;
   private @Nullable RuntimeException failure;
   private volatile boolean reading;
@@ -69,7 +70,9 @@ public final class WriterStorage implements Storage {
       Catalog catalog,
       int partition,
       Limits limits,
-      LongSupplier clock) {
+      LongSupplier clock,
+      LongSupplier idFilterBytes) {
+    this.seenIds = new SeenIds(connection, partition, idFilterBytes);
     this.clock = clock;
     this.connection = connection;
     this.layout = connection.layout();
@@ -114,22 +117,23 @@ public final class WriterStorage implements Storage {
   }
 
   @Override
-  public Map<Outcome.Key, Outcome> outcomes(Set<Outcome.Key> keys) {
-    return read(
-        () ->
-            connection
-                .dao(OutcomesDao.class)
-                .find(keys.stream().sorted(Comparator.comparing(Outcome.Key::id)).toList()));
+  public Map<Outcome.Key, Outcome> outcomes(List<Outcome.Key> keys) {
+    return read(() -> seenIds.find(keys));
+  }
+
+  @Override
+  public void gained(Set<Outcome.Key> keys) {
+    keys.forEach(seenIds::add);
   }
 
   @Override
   public Outcome outcome(Outcome.Key key) {
-    return read(() -> connection.dao(OutcomesDao.class).whole(key).orElseThrow());
+    return read(() -> new StoredOutcomes(connection).whole(key).orElseThrow());
   }
 
   @Override
-  public Map<ObjectKey, Long> lastChanges(Set<ObjectKey> keys) {
-    return read(() -> connection.dao(EventsDao.class).lastChanges(List.copyOf(keys), subjects));
+  public Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since) {
+    return read(() -> new ObjectEvents(connection).lastChanges(partition, since, subjects));
   }
 
   @Override

@@ -1,12 +1,8 @@
 package dev.livefetch.internal.postgres.system;
 
-import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.FetchRows;
-import dev.livefetch.internal.postgres.sql.Sql;
-import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
@@ -16,15 +12,17 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jdbi.v3.core.mapper.Nested;
-import org.jdbi.v3.sqlobject.SqlObject;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
 import org.jdbi.v3.sqlobject.customizer.BindMethods;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
 import org.jspecify.annotations.Nullable;
 
-/** {@code _events}: the log. Results are streamed, which needs an open transaction. */
+/**
+ * {@code _events}: the log. Results are streamed, which needs an open transaction. The queries for
+ * one object need {@code _events_by_object}, which only an upgraded database has for a while.
+ */
 @RegisterConstructorMapper(LoggedEvent.class)
-public interface EventsDao extends SqlObject {
+public interface EventsDao {
   String COLUMNS =
       "store, seq, n, time, mutation, revision, subject, type, id, target, object, previous\n";
 
@@ -33,6 +31,18 @@ public interface EventsDao extends SqlObject {
       COLUMNS
           + ", (SELECT meta FROM _events AS first WHERE (first.store, first.seq, first.n) = (event.store, event.seq, 0))\n";
 
+  /** What state is made from. */
+  String STATE_COLUMNS =
+      "store, seq, n, time, mutation, revision, subject, type, id, target, object, NULL AS previous\n";
+
+  String CHOSEN =
+      """
+      FROM unnest(CAST(:seqs AS bigint[]), CAST(:numbers AS integer[])) AS wanted (its_seq, its_n),
+        LATERAL (SELECT * FROM _events WHERE store = :store AND seq = its_seq AND n = its_n OFFSET 0) AS event
+      """;
+
+  String EXISTS = "WHERE type NOT IN ('delete', 'unlink')";
+
   record EventWithMeta(@Nested LoggedEvent event, @Nullable String meta) {}
 
   /** The last event that a page has shown. */
@@ -40,37 +50,6 @@ public interface EventsDao extends SqlObject {
 
   /** A store whose head and log disagree. */
   record Gap(String store, long headSeq, long loggedCount, long lastLoggedSeq) {}
-
-  default void append(List<Event.Commit> commits, Catalog catalog) {
-    Copy copy =
-        Copy.streaming(
-            getHandle(),
-            Sql.of("_events"),
-            Sql.of(
-                "store, seq, n, time, mutation, meta, revision, subject, type, id, target, object, previous"));
-    for (Event.Commit commit : commits) {
-      int n = 0;
-      for (Event event : commit.events()) {
-        Subjects.Subject subject = catalog.subjects().named(event.subject());
-        copy.row(
-            commit.store(),
-            commit.seq(),
-            n,
-            commit.time(),
-            commit.mutation(),
-            n == 0 ? commit.meta() : null,
-            catalog.modelRevision(),
-            subject.number(),
-            event.type().text(),
-            subject.reversed() ? event.target() : event.id(),
-            subject.reversed() ? event.id() : event.target(),
-            event.object(),
-            event.previous());
-        n++;
-      }
-    }
-    copy.flush();
-  }
 
   @SqlQuery("SELECT time FROM _events WHERE store = :store AND seq = :seq AND n = 0")
   Instant timeOf(String store, long seq);
@@ -150,31 +129,37 @@ public interface EventsDao extends SqlObject {
       long limit,
       Consumer<Iterator<EventWithMeta>> events);
 
-  /** The last event of each object that existed at a seq, in one store or, for null, in all. */
-  @SqlQuery(
-      "SELECT * FROM (SELECT DISTINCT ON (store, id) "
-          + COLUMNS
-          + """
-        FROM _events
-        WHERE subject = :subject AND (CAST(:store AS text) IS NULL OR store = :store) AND seq <= :seq
-        ORDER BY store DESC, id DESC, seq DESC) AS latest
-      WHERE type <> 'delete'
-      """)
-  @FetchRows(largeValues = 2)
-  void objectsAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
+  @SqlQuery("SELECT " + COLUMNS + "FROM _events WHERE store = :store AND seq = :seq AND n = :n")
+  LoggedEvent one(String store, long seq, long n);
 
-  /** The last event of each link that existed at a seq, in one store or, for null, in all. */
+  /** Those events, in that order. */
+  @SqlQuery("SELECT " + COLUMNS_WITH_META + CHOSEN)
+  @RegisterConstructorMapper(EventWithMeta.class)
+  @FetchRows(largeValues = 4)
+  void withMeta(
+      String store, String[] seqs, String[] numbers, Consumer<Iterator<EventWithMeta>> events);
+
+  /** Those events, unless they end their object or link. */
+  @SqlQuery("SELECT " + STATE_COLUMNS + CHOSEN + EXISTS)
+  @FetchRows(largeValues = 1)
+  void existing(String store, String[] seqs, String[] numbers, Consumer<LoggedEvent> each);
+
+  /**
+   * The last event of each object or link that existed at a seq, in one store or, for null, in all.
+   * Needs no index.
+   */
   @SqlQuery(
-      "SELECT * FROM (SELECT DISTINCT ON (store, id, target) "
-          + COLUMNS
+      "SELECT "
+          + STATE_COLUMNS
           + """
-        FROM _events
-        WHERE subject = :subject AND (CAST(:store AS text) IS NULL OR store = :store) AND seq <= :seq
-        ORDER BY store DESC, id DESC, target DESC, seq DESC) AS latest
-      WHERE type <> 'unlink'
-      """)
-  @FetchRows(largeValues = 0)
-  void linksAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
+      FROM (SELECT store AS its_store, max(ARRAY[seq, n]) AS last FROM _events
+            WHERE subject = :subject AND (CAST(:store AS text) IS NULL OR store = :store) AND seq <= :seq
+            GROUP BY store, id, target) AS latest,
+        LATERAL (SELECT * FROM _events WHERE store = its_store AND seq = last[1] AND n = last[2] OFFSET 0) AS event
+      """
+          + EXISTS)
+  @FetchRows(largeValues = 1)
+  void existingAt(int subject, @Nullable String store, long seq, Consumer<LoggedEvent> each);
 
   /** The stores whose log does not hold exactly the seqs from 1 to their head. */
   @SqlQuery(

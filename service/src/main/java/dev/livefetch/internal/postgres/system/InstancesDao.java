@@ -1,6 +1,9 @@
 package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.InstanceKey;
 import java.util.Collection;
 import java.util.HashMap;
@@ -49,28 +52,32 @@ public interface InstancesDao {
   @ValueColumn("version")
   Map<Integer, Long> findVersions(String[] views, String[] stores, String[] keys);
 
-  default void save(Map<InstanceKey, Long> versions) {
-    Set<InstanceKey> instances = versions.keySet();
-    if (!instances.isEmpty()) {
-      saveAll(
-          views(instances),
-          stores(instances),
-          keys(instances),
-          Columns.of(instances, InstanceKey::variablesJson),
-          Columns.of(versions.values(), version -> version));
-    }
+  static void save(Map<InstanceKey, Long> versions, Statements statements) {
+    Statements.Rows rows =
+        statements.each(
+            List.of(
+                ValueType.STRING,
+                ValueType.STRING,
+                ValueType.STRING,
+                ValueType.STRING,
+                ValueType.INTEGER),
+            saved ->
+                Sql.of(
+                    """
+                    INSERT INTO _instances (view, store, key, variables, version) SELECT {0} FROM {1}
+                    ON CONFLICT (view, store, key) DO UPDATE SET version = excluded.version
+                    """,
+                    saved.columns(), saved.from()));
+    versions.forEach(
+        (instance, version) ->
+            rows.add(
+                instance.view().name(),
+                instance.store(),
+                key(instance),
+                instance.variablesJson(),
+                version));
+    rows.end();
   }
-
-  @SqlUpdate(
-      """
-      INSERT INTO _instances (view, store, key, variables, version)
-      SELECT * FROM unnest(
-        CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[]),
-        CAST(:variables AS text[]), CAST(:versions AS bigint[]))
-      ON CONFLICT (view, store, key) DO UPDATE SET version = excluded.version
-      """)
-  void saveAll(
-      String[] views, String[] stores, String[] keys, String[] variables, String[] versions);
 
   /** A new epoch gives version 1 to every instance that followers may know. */
   @SqlUpdate("UPDATE _instances SET version = 1 WHERE view = :view AND store = :store")
@@ -118,11 +125,11 @@ public interface InstancesDao {
   }
 
   private static String[] keys(Collection<InstanceKey> instances) {
-    return Columns.of(
-        instances,
-        instance -> {
-          String variables = instance.variablesJson();
-          return variables.length() <= MAX_KEY_LENGTH ? variables : Fingerprint.hex(variables);
-        });
+    return Columns.of(instances, InstancesDao::key);
+  }
+
+  private static String key(InstanceKey instance) {
+    String variables = instance.variablesJson();
+    return variables.length() <= MAX_KEY_LENGTH ? variables : Fingerprint.hex(variables);
   }
 }

@@ -2,6 +2,8 @@ package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.outbox.OutboxCodec;
 import dev.livefetch.internal.outbox.OutboxEntry;
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.writer.Output;
 import java.util.List;
 import java.util.Optional;
@@ -15,8 +17,18 @@ import org.jdbi.v3.sqlobject.statement.SqlUpdate;
  */
 public interface OutboxDao {
   /** The caller's transaction must have fenced other writers out. */
-  default OutboxEntry append(int partition, List<Output.Bundle> bundles) {
-    return new OutboxEntry(insert(partition, OutboxCodec.encode(bundles)), bundles);
+  default void append(int partition, List<Output.Bundle> bundles) {
+    insert(partition, OutboxCodec.encode(bundles));
+  }
+
+  /** For the partition's owner, whose fence has taken the seq. */
+  static void add(int partition, OutboxEntry entry, Statements statements) {
+    byte[] records = OutboxCodec.encode(entry.bundles());
+    statements.add(
+        Sql.of(
+            "INSERT INTO _outbox (partition, seq, records) VALUES ({0}, {1}, {2})",
+            Sql.value(partition), Sql.value(entry.seq()), Sql.value(records)),
+        records.length);
   }
 
   default Optional<OutboxEntry> find(int partition, long seq) {
@@ -27,20 +39,21 @@ public interface OutboxDao {
   @SqlQuery("SELECT coalesce(min(seq) - 1, :outboxSeq) FROM _outbox WHERE partition = :partition")
   long prunedUpTo(@BindMethods PartitionRow row);
 
-  @SqlUpdate("DELETE FROM _outbox WHERE partition = :partition AND seq <= :publishedSeq")
-  void prune(int partition, long publishedSeq);
+  static Sql pruning(int partition, long publishedSeq) {
+    return Sql.of(
+        "DELETE FROM _outbox WHERE partition = {0} AND seq <= {1}",
+        Sql.value(partition), Sql.value(publishedSeq));
+  }
 
-  /** Takes the partition's next seq in the same statement, which saves each batch a round trip. */
-  @SqlQuery(
+  @SqlUpdate(
       """
       WITH next AS (
         UPDATE _partitions SET outbox_seq = outbox_seq + 1 WHERE partition = :partition
         RETURNING partition, outbox_seq)
       INSERT INTO _outbox (partition, seq, records)
       SELECT partition, outbox_seq, :records FROM next
-      RETURNING seq
       """)
-  long insert(int partition, byte[] records);
+  void insert(int partition, byte[] records);
 
   @SqlQuery("SELECT records FROM _outbox WHERE partition = :partition AND seq = :seq")
   Optional<byte[]> records(int partition, long seq);

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.system;
 
 import dev.livefetch.internal.error.FencedException;
+import dev.livefetch.internal.postgres.sql.Sql;
 import java.util.List;
 import java.util.Optional;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
@@ -42,22 +43,17 @@ public interface PartitionsDao {
   PartitionRow claim(int partition, String topicId, int siblings);
 
   /**
-   * The first statement of every write. Its row lock keeps a new owner waiting until the
-   * transaction ends.
+   * The first statement of every write. It fails as {@link DatabaseException.Kind#FENCED} for an
+   * earlier owner, and its row lock keeps a new owner waiting until the transaction ends.
    */
-  default void fence(PartitionRow owner, long nextOffset) {
-    if (!moveOffset(owner.partition(), owner.ownerEpoch(), nextOffset)) {
-      throw new FencedException(owner.partition());
-    }
+  static Sql fence(PartitionRow owner, long nextOffset, int outboxRows) {
+    return Sql.of(
+        "SELECT _fence(CAST({0} AS integer), {1}, {2}, CAST({3} AS integer))",
+        Sql.value(owner.partition()),
+        Sql.value(owner.ownerEpoch()),
+        Sql.value(nextOffset),
+        Sql.value(outboxRows));
   }
-
-  /** Does nothing, and returns false, if the partition has a newer owner. */
-  @SqlUpdate(
-      """
-      UPDATE _partitions SET next_offset = :nextOffset
-      WHERE partition = :partition AND owner_epoch = :ownerEpoch
-      """)
-  boolean moveOffset(int partition, long ownerEpoch, long nextOffset);
 
   /** Fences every writer, so that each starts again from storage. */
   @SqlUpdate("UPDATE _partitions SET owner_epoch = owner_epoch + 1")

@@ -8,7 +8,10 @@ import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
 public final class StorageFormat {
-  public static final int CURRENT = 3;
+  public static final int CURRENT = 4;
+
+  /** The first format in which the log has the index of {@code _log_runs}. */
+  public static final int INDEXED = 4;
 
   private StorageFormat() {}
 

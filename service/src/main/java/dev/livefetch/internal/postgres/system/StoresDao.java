@@ -1,5 +1,8 @@
 package dev.livefetch.internal.postgres.system;
 
+import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
 import java.util.Collection;
@@ -71,29 +74,25 @@ public interface StoresDao {
       """)
   void claim(String[] stores, int home, int viewsRevision);
 
-  default void save(Map<String, StoreHead> heads, int viewsRevision) {
-    if (!heads.isEmpty()) {
-      saveAll(
-          Columns.of(heads.keySet(), store -> store),
-          Columns.of(heads.values(), StoreHead::seq),
-          Columns.of(heads.values(), StoreHead::time),
-          viewsRevision);
-    }
-  }
-
   /**
    * Every row exists. The upsert only makes sure that each is found through the key. An empty store
    * has no first change sets, so its first mutation brings it up to date.
    */
-  @SqlUpdate(
-      """
-      INSERT INTO _stores (store, seq, time, home, views_revision)
-      SELECT *, 0, 0
-      FROM unnest(CAST(:stores AS text[]), CAST(:seqs AS bigint[]), CAST(:times AS timestamptz[]))
-      ON CONFLICT (store) DO UPDATE SET seq = excluded.seq, time = excluded.time,
-        views_revision = CASE WHEN _stores.seq = 0 THEN :viewsRevision ELSE _stores.views_revision END
-      """)
-  void saveAll(String[] stores, String[] seqs, String[] times, int viewsRevision);
+  static void save(Map<String, StoreHead> heads, int viewsRevision, Statements statements) {
+    Statements.Rows rows =
+        statements.each(
+            List.of(ValueType.STRING, ValueType.INTEGER, ValueType.TIMESTAMP),
+            saved ->
+                Sql.of(
+                    """
+                    INSERT INTO _stores (store, seq, time, home, views_revision) SELECT c0, c1, c2, 0, 0 FROM {0}
+                    ON CONFLICT (store) DO UPDATE SET seq = excluded.seq, time = excluded.time,
+                      views_revision = CASE WHEN _stores.seq = 0 THEN {1} ELSE _stores.views_revision END
+                    """,
+                    saved.from(), Sql.number(viewsRevision)));
+    heads.forEach((store, head) -> rows.add(store, head.seq(), head.time()));
+    rows.end();
+  }
 
   /** The next of a partition's stores that have not reached a revision of the views. */
   @SqlQuery(
