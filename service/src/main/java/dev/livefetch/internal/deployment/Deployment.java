@@ -34,6 +34,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -156,6 +157,34 @@ public record Deployment(Database database) {
       // A statement sees a view as dropped only together with the rows of that time.
       for (int deleted = 1; deleted > 0; ) {
         deleted = connection.dao(GroupsDao.class).deleteSomeDropped();
+      }
+    }
+  }
+
+  /** Drops an index that may rest, unless that would hold anyone up. */
+  public void restIndex(String name) {
+    changeIndexes(
+        connection ->
+            new Turn(connection)
+                .ifFree(
+                    () -> {
+                      connection.dao(DeploymentDao.class).lockAgainstChange();
+                      indexes(connection, load(connection).views().values()).rest(connection, name);
+                      return true;
+                    }));
+  }
+
+  public void wakeIndex(String name) {
+    changeIndexes(
+        connection ->
+            indexes(connection, load(connection).views().values()).wake(connection, name));
+  }
+
+  /** Does nothing while another process changes indexes. */
+  private void changeIndexes(Consumer<DatabaseConnection> change) {
+    try (DatabaseConnection connection = openForMaintenance()) {
+      if (connection.dao(LocksDao.class).tryLock(LocksDao.INDEXES, database.schema())) {
+        change.accept(connection);
       }
     }
   }

@@ -32,6 +32,16 @@ public record ViewIndex(Entity entity, List<Expression> equal, List<Selection.So
   /** PostgreSQL keeps the definition of an index in one row. */
   private static final int MAX_TERMS = 12;
 
+  /**
+   * The view's index if it only sorts, so that without it a read is still right, and costs one pass
+   * over the store's rows.
+   */
+  public static Optional<ViewIndex> sortingOnly(View view) {
+    return view.grouped() || !view.bindings().isEmpty()
+        ? Optional.empty()
+        : Optional.of(of(view.selection(), List.of()));
+  }
+
   /** Every index that the view needs. */
   public static List<ViewIndex> all(View view) {
     List<ViewIndex> all = new ArrayList<>();

@@ -12,19 +12,25 @@ import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlFunctions;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
+import dev.livefetch.internal.postgres.system.RestingIndexesDao;
 import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,6 +52,7 @@ public final class Indexes {
 
   private final Layout layout;
   private final Map<String, Definition> wanted = new LinkedHashMap<>();
+  private final Set<String> optional = new HashSet<>();
 
   /**
    * What follows the name in {@code CREATE INDEX}, or for a constraint in {@code ADD CONSTRAINT}.
@@ -72,20 +79,13 @@ public final class Indexes {
         .filter(side -> side.inverse() != side)
         .forEach(
             side -> index(layout.links(side).table(), List.of(Sql.name("to"), Sql.name("from"))));
-    for (ViewIndex index : views.stream().flatMap(view -> ViewIndex.all(view).stream()).toList()) {
-      List<Sql> columns = index.columns(layout);
-      boolean byToOne =
-          index.sort().isEmpty()
-              && index.equal().size() == 1
-              && index.equal().get(0) instanceof Expression.Path path
-              && path.property() instanceof Relationship relationship
-              && relationship.inverse().many();
-      if (!columns.isEmpty() && !byToOne) {
-        index(
-            layout.table(index.entity()).name(),
-            Stream.concat(columns.stream(), Stream.of(ID)).toList());
-      }
+    Set<String> needed = new HashSet<>(wanted.keySet());
+    for (View view : views) {
+      List<ViewIndex> all = new ArrayList<>(ViewIndex.all(view));
+      ViewIndex.sortingOnly(view).filter(all::remove).flatMap(this::index).ifPresent(optional::add);
+      all.forEach(index -> index(index).ifPresent(needed::add));
     }
+    optional.removeAll(needed);
   }
 
   /** Indexes and queries call these functions, so they come first. */
@@ -148,25 +148,55 @@ public final class Indexes {
    * end.
    */
   public void buildMissing(DatabaseConnection connection) {
-    for (String name : missing(connection)) {
-      setAside(connection, name);
-      Sql table = requireNonNull(wanted.get(name)).table();
-      long bytes =
-          connection
-              .findOne(
-                  Sql.of("SELECT pg_table_size(tableoid) FROM {0} LIMIT 1", table),
-                  row -> row.getLong(1))
-              .orElse(0L);
-      if (name.startsWith(UNIQUE)) {
-        connection.execute(creation(name, Sql.EMPTY));
-      } else if (bytes > SMALL_TABLE_BYTES || !createdAtOnce(connection, name)) {
-        LOG.info(
-            "Building the index {} over {} MB, once older transactions have ended",
-            name,
-            bytes >> 20);
-        connection.execute(creation(name, Sql.of("CONCURRENTLY ")));
-        LOG.info("Built the index {}", name);
-      }
+    missing(connection).forEach(name -> build(connection, name));
+  }
+
+  /** The indexes that only sort a limited view, each with its table. These may rest. */
+  public Map<String, String> optional() {
+    return optional.stream()
+        .collect(
+            Collectors.toMap(
+                name -> name, name -> requireNonNull(wanted.get(name)).table().text()));
+  }
+
+  /**
+   * Drops an optional index until it is woken. Locks readers out until the caller's transaction
+   * ends.
+   */
+  public void rest(DatabaseConnection connection, String name) {
+    if (optional.contains(name)) {
+      connection.dao(RestingIndexesDao.class).add(name);
+      drop(connection, name::equals);
+      LOG.info("The index {} rests until a read needs it, since it slows these writes down", name);
+    }
+  }
+
+  /** Builds a resting index as {@link #buildMissing} would. */
+  public void wake(DatabaseConnection connection, String name) {
+    if (wanted.containsKey(name) && !isBuilt(existing(connection), name)) {
+      build(connection, name);
+    }
+    connection.dao(RestingIndexesDao.class).remove(name);
+  }
+
+  private void build(DatabaseConnection connection, String name) {
+    setAside(connection, name);
+    Sql table = requireNonNull(wanted.get(name)).table();
+    long bytes =
+        connection
+            .findOne(
+                Sql.of("SELECT pg_table_size(tableoid) FROM {0} LIMIT 1", table),
+                row -> row.getLong(1))
+            .orElse(0L);
+    if (name.startsWith(UNIQUE)) {
+      connection.execute(creation(name, Sql.EMPTY));
+    } else if (bytes > SMALL_TABLE_BYTES || !createdAtOnce(connection, name)) {
+      LOG.info(
+          "Building the index {} over {} MB, once older transactions have ended",
+          name,
+          bytes >> 20);
+      connection.execute(creation(name, Sql.of("CONCURRENTLY ")));
+      LOG.info("Built the index {}", name);
     }
   }
 
@@ -183,9 +213,16 @@ public final class Indexes {
 
   private List<String> missing(DatabaseConnection connection) {
     Map<String, Existing> existing = existing(connection);
+    Set<String> resting = new HashSet<>(connection.dao(RestingIndexesDao.class).names());
+    resting.retainAll(optional);
     return wanted.keySet().stream()
-        .filter(name -> !existing.containsKey(name) || !existing.get(name).valid())
+        .filter(name -> !isBuilt(existing, name) && !resting.contains(name))
         .toList();
+  }
+
+  private static boolean isBuilt(Map<String, Existing> existing, String name) {
+    Existing index = existing.get(name);
+    return index != null && index.valid();
   }
 
   /** Frees the name of a build that was cut off. Unlike dropping, that waits for no reader. */
@@ -238,14 +275,32 @@ public final class Indexes {
         new Selection.SortKey(Expression.Path.of(property), /* descending= */ false));
   }
 
-  private void index(Sql table, List<Sql> columns) {
-    index(table, columns, Sql.EMPTY);
+  /** Returns its name, unless another serves as well. */
+  private Optional<String> index(ViewIndex index) {
+    List<Sql> columns = index.columns(layout);
+    boolean byToOne =
+        index.sort().isEmpty()
+            && index.equal().size() == 1
+            && index.equal().get(0) instanceof Expression.Path path
+            && path.property() instanceof Relationship relationship
+            && relationship.inverse().many();
+    return columns.isEmpty() || byToOne
+        ? Optional.empty()
+        : Optional.of(
+            index(
+                layout.table(index.entity()).name(),
+                Stream.concat(columns.stream(), Stream.of(ID)).toList()));
   }
 
-  private void index(Sql table, List<Sql> columns, Sql filter) {
+  private String index(Sql table, List<Sql> columns) {
+    return index(table, columns, Sql.EMPTY);
+  }
+
+  private String index(Sql table, List<Sql> columns, Sql filter) {
     Sql definition = Sql.of(" ON {0} (store, {1}){2}", table, Sql.list(columns.stream()), filter);
     String name = INDEX + definition.fingerprint();
     wanted.put(name, new Definition(table, definition));
+    return name;
   }
 
   private static Map<String, Existing> existing(DatabaseConnection connection) {

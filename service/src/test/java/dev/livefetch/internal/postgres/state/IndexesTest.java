@@ -2,10 +2,44 @@ package dev.livefetch.internal.postgres.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.postgres.system.RestingIndexesDao;
 import dev.livefetch.support.PostgresEngine;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class IndexesTest {
+  private static final String PLAYERS =
+      """
+      entities:
+        Player: {attributes: {points: integer, team: integer, seen: timestamp}}
+      views:
+        top: {entity: Player, sort: [-points], limit: 3}
+        of-team: {entity: Player, where: team == $team, sort: [points], limit: 3}
+        recent: {entity: Player, where: seen > now() - days(1), sort: [seen], limit: 3}
+      """;
+
+  @Test
+  void anIndexThatOnlySortsCanRestThroughARestartAndWake() {
+    PostgresEngine first = new PostgresEngine(PLAYERS);
+    Map<String, String> optional =
+        new Indexes(first.connection().layout(), first.catalog().views().values()).optional();
+    assertThat(optional).hasSize(1);
+    String name = optional.keySet().iterator().next();
+    String built =
+        "SELECT count(*) FROM pg_indexes WHERE schemaname = current_schema() AND indexname = '"
+            + name
+            + "' AND indexdef ~ 'points DESC'";
+    first.deployment().restIndex(name);
+    try (PostgresEngine engine = first.restart(PLAYERS, /* allowDrop= */ false)) {
+      RestingIndexesDao resting = engine.connection().dao(RestingIndexesDao.class);
+      assertThat(engine.number(built)).isZero();
+      assertThat(resting.usage(name, optional.get(name)).orElseThrow().resting()).isTrue();
+      engine.deployment().wakeIndex(name);
+      assertThat(engine.number(built)).isOne();
+      assertThat(resting.names()).isEmpty();
+    }
+  }
+
   /**
    * An index is named after its definition. Under another name, an upgrade would build it again.
    */
