@@ -11,6 +11,7 @@ import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 
 /** Appends a batch's events and outcomes, with one run of the index that covers them. */
@@ -36,7 +37,10 @@ public record LogWriter(Catalog catalog, int partition, Serials serials) {
 
   public void write(Batch batch, Statements statements) {
     List<byte[]> entries = new ArrayList<>();
-    events(batch.commits(), statements, entries);
+    // Each store's events are then neighbours, in the table and in its key.
+    List<Event.Commit> commits = new ArrayList<>(batch.commits());
+    commits.sort(Comparator.comparing(Event.Commit::store));
+    events(commits, statements, entries);
     new OutcomeWriter(statements, serials, entries).write(batch);
     new Runs(statements).add(partition, serials, entries);
   }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.TreeMap;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
 import org.jdbi.v3.sqlobject.statement.SqlUpdate;
@@ -90,7 +91,7 @@ public interface StoresDao {
                       views_revision = CASE WHEN _stores.seq = 0 THEN {1} ELSE _stores.views_revision END
                     """,
                     saved.from(), Sql.number(viewsRevision)));
-    heads.forEach((store, head) -> rows.add(store, head.seq(), head.time()));
+    new TreeMap<>(heads).forEach((store, head) -> rows.add(store, head.seq(), head.time()));
     rows.end();
   }
 
