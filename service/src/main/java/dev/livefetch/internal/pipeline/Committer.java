@@ -18,12 +18,16 @@ import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Output;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +50,7 @@ final class Committer implements AutoCloseable {
   private final OutboxPublisher publisher;
   private final PartitionMeters meters;
   private final ContextQueue queue;
+  private volatile Future<?> latestBatch = CompletableFuture.completedFuture(true);
   private volatile long offset;
   private volatile @Nullable Throwable failure;
 
@@ -87,6 +92,7 @@ final class Committer implements AutoCloseable {
   @SuppressWarnings("FutureReturnValueIgnored") // The writer waits for it through the batch.
   void commit(
       Batch batch, long nextOffset, List<Mutation> deferred, List<DeferredDao.Row> resumed) {
+    latestBatch = batch.committed();
     run(
         batch.committed(),
         () -> {
@@ -150,6 +156,18 @@ final class Committer implements AutoCloseable {
                   () -> {});
             })
         .thenApply(done -> stores);
+  }
+
+  /** Waits at most that long for the latest batch to be committed, or to fail. */
+  boolean staysBusy(Duration timeout) throws InterruptedException {
+    try {
+      latestBatch.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
+      return false;
+    } catch (ExecutionException reportedByCheck) {
+      return false;
+    } catch (TimeoutException e) {
+      return true;
+    }
   }
 
   /** Completes when everything handed over so far is committed. */

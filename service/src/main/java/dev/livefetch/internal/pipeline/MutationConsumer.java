@@ -117,9 +117,13 @@ final class MutationConsumer implements AutoCloseable {
     return List.copyOf(decoded.subList(0, Math.min(limit, decoded.size())));
   }
 
+  void readAhead() {
+    readAhead(Duration.ZERO, 2 * memory.batchBytes());
+  }
+
   /** Fetches and decodes while the writer is busy. */
   void workAhead() {
-    readAhead(Duration.ZERO, 2 * memory.batchBytes());
+    readAhead();
     decodeAhead(BATCH_RECORDS);
   }
 

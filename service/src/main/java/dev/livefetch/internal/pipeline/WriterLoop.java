@@ -31,6 +31,7 @@ final class WriterLoop {
   private static final Logger LOG = LoggerFactory.getLogger(WriterLoop.class);
   private static final Duration POLL = Duration.ofMillis(100);
   private static final Duration BUSY_POLL = Duration.ofMillis(2);
+  private static final int SMALL_BATCH = 200;
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   /** Rows that keep falling due start a batch this often, at most. */
@@ -91,6 +92,7 @@ final class WriterLoop {
         break;
       }
       if (first != null && stages.barrier().await(mustStop)) {
+        fillBatch();
         applyArrived(first);
       } else {
         idle();
@@ -148,6 +150,19 @@ final class WriterLoop {
                 LOG.info("The views of the store {} have reached {}", quote(store), head.time());
               }
             });
+  }
+
+  /**
+   * A small batch is applied in a moment and would then wait for the committer, while newer records
+   * waited for the batch after it. So it stays open until the committer is free.
+   */
+  private void fillBatch() throws InterruptedException {
+    long end = System.nanoTime() + POLL.toNanos();
+    while (consumer.available() < SMALL_BATCH
+        && System.nanoTime() - end < 0
+        && committer.staysBusy(BUSY_POLL)) {
+      consumer.readAhead();
+    }
   }
 
   private void applyArrived(InputRecord first) throws InterruptedException {
