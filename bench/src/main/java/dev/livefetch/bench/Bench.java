@@ -12,7 +12,12 @@ import picocli.CommandLine.Option;
 public final class Bench implements Callable<Integer> {
   enum Scenario {
     PEERS,
+    LATENCY,
     OUTBOX,
+    AGE,
+    STORES,
+    INPUTS,
+    REQUESTS,
     SIZE,
     GROUPS,
     FAMILY,
@@ -23,7 +28,9 @@ public final class Bench implements Callable<Integer> {
     TREE
   }
 
-  @Option(names = "--quick", description = "Shorter rounds, so that it ends within 10 minutes.")
+  @Option(
+      names = "--quick",
+      description = "Shorter rounds, with too little warm-up for steady figures.")
   boolean quick;
 
   @Option(names = "--json", paramLabel = "FILE", description = "Where to write the figures.")
@@ -39,6 +46,12 @@ public final class Bench implements Callable<Integer> {
           "Keeps each contender's JFR recording there, and PostgreSQL's costliest statements.")
   @Nullable Path profiles;
 
+  @Option(
+      names = "--checkout",
+      paramLabel = "DIR",
+      description = "Measures the livefetch of another checkout, which has been built.")
+  Path checkout = Path.of(System.getProperty("livefetch.root"));
+
   public static void main(String[] args) {
     System.exit(
         new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true).execute(args));
@@ -47,18 +60,26 @@ public final class Bench implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     Report report = new Report(quick);
-    try (BenchServers servers = new BenchServers(profiles)) {
+    try (BenchServers servers = new BenchServers(checkout, profiles)) {
       RunLength length = quick ? RunLength.QUICK : RunLength.FULL;
-      Scenarios run = new Scenarios(servers, length, report);
+      Comparisons comparisons = new Comparisons(servers, length, report);
+      PeerScenarios peers = new PeerScenarios(comparisons, servers, length, report);
+      ScaleScenarios scale = new ScaleScenarios(comparisons, servers, length, report);
       SocketScenarios sockets = new SocketScenarios(servers, length, report);
       for (Scenario scenario : scenarios) {
         switch (scenario) {
-          case PEERS -> run.peers();
-          case OUTBOX -> run.outbox();
-          case SIZE -> run.size();
-          case GROUPS -> run.groups();
-          case FAMILY -> run.family();
-          case PARTITIONS -> run.partitions();
+          case PEERS -> peers.peers();
+          case LATENCY -> peers.latency();
+          case OUTBOX -> peers.outboxes();
+          case AGE -> scale.age();
+          case STORES -> scale.stores();
+          case INPUTS -> scale.inputs();
+          case REQUESTS -> new RequestScenarios(comparisons).measure();
+          case SIZE -> scale.size();
+          case GROUPS -> scale.groups();
+          case FAMILY -> scale.family();
+          case PARTITIONS -> scale.partitions();
+
           case CHINOOK -> Chinook.measure(servers, length, report);
           case FANOUT -> sockets.fanOut();
           case WINDOWS -> sockets.windows();

@@ -24,10 +24,12 @@ final class BenchServers implements AutoCloseable {
   private final int kafkaPort = freePort();
   private final int postgresPort = freePort();
   private final @Nullable Path profiles;
+  private final Path checkout;
   private final Backends backends;
   private final Admin admin;
 
-  BenchServers(@Nullable Path profiles) throws IOException {
+  BenchServers(Path checkout, @Nullable Path profiles) throws IOException {
+    this.checkout = checkout;
     this.profiles = profiles == null ? null : Files.createDirectories(profiles).toAbsolutePath();
     // Debezium needs the logical level.
     List<String> settings =
@@ -142,9 +144,15 @@ final class BenchServers implements AutoCloseable {
         .sum();
   }
 
-  List<ProcessHandle> postgresProcesses() throws IOException {
+  /** Of every process of the server, its background work included. */
+  long postgresCpuNanos() throws IOException {
     long server = Long.parseLong(Files.readAllLines(file("postgres/data/postmaster.pid")).get(0));
-    return ProcessHandle.of(server).orElseThrow().children().toList();
+    return CpuTime.nanosWithChildren(ProcessHandle.of(server).orElseThrow());
+  }
+
+  /** The checkout whose livefetch is measured. */
+  Path checkout() {
+    return checkout;
   }
 
   @Override

@@ -84,7 +84,7 @@ final class Chinook {
   private Round timeBacklog(
       ContenderTopics topics, Contender service, List<ContenderTopics.Input> inputs)
       throws Exception {
-    Round round = topics.timeBacklog(inputs, service);
+    Round round = topics.timeBacklog(inputs, service, () -> {});
     Map<String, List<ContenderTopics.Output>> outputs = topics.take();
     requireNonNull(outputs.get(OutputChecker.RESULTS)).stream()
         .map(output -> OutputChecker.parse(output.value()))

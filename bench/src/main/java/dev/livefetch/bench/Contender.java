@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
 
 /** One contender's JVM. */
 final class Contender implements AutoCloseable {
@@ -18,6 +19,7 @@ final class Contender implements AutoCloseable {
   private final Process process;
   private final Path log;
   private final Thread reaper;
+  private boolean pausedWhenIdle;
 
   private Contender(ProcessBuilder builder, Path log) throws IOException {
     this.log = log;
@@ -30,7 +32,7 @@ final class Contender implements AutoCloseable {
   static Contender livefetch(
       BenchServers servers, String name, String model, int heapMegabytes, int httpPort)
       throws IOException {
-    Path cli = Path.of(System.getProperty("livefetch.root"), "cli");
+    Path cli = servers.checkout().resolve("cli");
     Path file = Files.writeString(servers.file(name + ".yaml"), "name: " + name + "\n" + model);
     ProcessBuilder builder =
         new ProcessBuilder(
@@ -63,6 +65,10 @@ final class Contender implements AutoCloseable {
     command.addAll(servers.jvmFlags(name, HEAP_MEGABYTES));
     Collections.addAll(
         command,
+        // The best settings for throughput.
+        "-XX:+UseParallelGC",
+        "-XX:+UseTransparentHugePages",
+        "-Xms" + HEAP_MEGABYTES + "m",
         "-cp",
         System.getProperty("java.class.path"),
         main.getName(),
@@ -71,6 +77,25 @@ final class Contender implements AutoCloseable {
         servers.jdbcUrl(),
         servers.file(name).toString());
     return new Contender(new ProcessBuilder(command), servers.file(name + ".log"));
+  }
+
+  /** For one that works even with no input, which would slow the others down in their turns. */
+  Contender pausedWhenIdle() {
+    pausedWhenIdle = true;
+    return this;
+  }
+
+  <T> T awake(Callable<T> work) throws Exception {
+    signal("CONT");
+    T result = work.call();
+    signal("STOP");
+    return result;
+  }
+
+  private void signal(String name) throws IOException {
+    if (pausedWhenIdle) {
+      new ProcessBuilder("kill", "-" + name, Long.toString(process.pid())).start().onExit().join();
+    }
   }
 
   ProcessHandle process() {
@@ -93,7 +118,11 @@ final class Contender implements AutoCloseable {
 
   @Override
   public void close() {
-    process.destroy();
+    if (pausedWhenIdle) {
+      process.destroyForcibly();
+    } else {
+      process.destroy();
+    }
     process.onExit().join();
     Runtime.getRuntime().removeShutdownHook(reaper);
   }

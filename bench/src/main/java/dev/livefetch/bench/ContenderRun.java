@@ -27,7 +27,6 @@ final class ContenderRun implements AutoCloseable {
       String name,
       Players players,
       List<String> outputs,
-      int partitions,
       Callable<Contender> start)
       throws Exception {
     this.servers = servers;
@@ -35,7 +34,7 @@ final class ContenderRun implements AutoCloseable {
     this.players = players;
     this.checker = new OutputChecker(players);
     this.liveTopics = outputs;
-    this.topics = new ContenderTopics(servers, name, outputs, partitions);
+    this.topics = new ContenderTopics(servers, name, outputs, players.partitions());
     this.contender = start.call();
   }
 
@@ -56,6 +55,25 @@ final class ContenderRun implements AutoCloseable {
 
   Round update(int count) throws Exception {
     return timeBacklog(players.updates(count));
+  }
+
+  /** Runs {@code atStart} as the clock starts. */
+  Round update(int count, Runnable atStart) throws Exception {
+    return timeBacklog(players.updates(count), atStart);
+  }
+
+  Round insert(int count) throws Exception {
+    return timeBacklog(players.inserts(count, 1));
+  }
+
+  Players players() {
+    return players;
+  }
+
+  /** Checks the output of mutations that were sent in another way. */
+  void check(List<Write> writes) throws Exception {
+    topics.read(writes.size(), contender);
+    checker.checkRound(writes, topics.take());
   }
 
   /** Sends one each millisecond, and returns when the first was due. */
@@ -118,7 +136,11 @@ final class ContenderRun implements AutoCloseable {
   }
 
   private Round timeBacklog(List<Write> writes) throws Exception {
-    Round round = topics.timeBacklog(inputs(writes), contender);
+    return timeBacklog(writes, () -> {});
+  }
+
+  private Round timeBacklog(List<Write> writes, Runnable atStart) throws Exception {
+    Round round = contender.awake(() -> topics.timeBacklog(inputs(writes), contender, atStart));
     checker.checkRound(writes, topics.take());
     return round;
   }

@@ -14,7 +14,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -79,9 +78,11 @@ final class ContenderTopics implements AutoCloseable {
 
   /**
    * The input is produced in one transaction, and the clock starts at its commit. So the contender
-   * meets a whole backlog, and does not share the cores with the producer.
+   * meets a whole backlog, and does not share the cores with the producer. The clock stops when the
+   * first output topic has grown by a record for each input. Only then is the output read, so
+   * neither the reader nor the wait for a last commit counts.
    */
-  Round timeBacklog(List<Input> inputs, Contender contender) throws Exception {
+  Round timeBacklog(List<Input> inputs, Contender contender, Runnable atStart) throws Exception {
     try (Producer<String, String> producer =
         producer(
             Map.of(
@@ -90,36 +91,23 @@ final class ContenderTopics implements AutoCloseable {
       producer.beginTransaction();
       inputs.forEach(input -> send(producer, input));
       producer.flush();
-      Map<String, List<ProcessHandle>> parts =
-          new TreeMap<>(
-              Map.of(
-                  "contender",
-                  List.of(contender.process()),
-                  "postgres",
-                  servers.postgresProcesses(),
-                  "kafkaAndReader",
-                  List.of(ProcessHandle.current())));
-      Map<ProcessHandle, Long> before = new HashMap<>();
-      parts
-          .values()
-          .forEach(
-              processes -> processes.forEach(process -> before.put(process, cpuNanos(process))));
+      long written = writtenAnswers();
+      Map<String, Long> before = cpuNanos(contender);
       long started = System.nanoTime();
+      atStart.run();
       producer.commitTransaction();
-      read(inputs.size(), contender);
+      while (writtenAnswers() - written < inputs.size()) {
+        requireAlive(started, contender);
+        Thread.sleep(20);
+      }
       double seconds = (System.nanoTime() - started) / 1e9;
       Map<String, Double> cpu = new TreeMap<>();
-      parts.forEach(
-          (part, processes) ->
-              cpu.put(
-                  part,
-                  processes.stream()
-                          .mapToLong(
-                              process ->
-                                  Math.max(0, cpuNanos(process) - before.getOrDefault(process, 0L)))
-                          .sum()
-                      / 1e3
-                      / inputs.size()));
+      cpuNanos(contender)
+          .forEach(
+              (part, nanos) ->
+                  cpu.put(part, (nanos - before.getOrDefault(part, 0L)) / 1e3 / inputs.size()));
+
+      read(inputs.size(), contender);
       return new Round(inputs.size() / seconds, started, cpu);
     }
   }
@@ -161,31 +149,50 @@ final class ContenderTopics implements AutoCloseable {
   }
 
   /** Reads until every mutation is answered, and then to the end of all that has been written. */
-  private void read(int count, Contender contender) throws Exception {
+  void read(int count, Contender contender) throws Exception {
     long started = System.nanoTime();
     while (received.getOrDefault(topic(outputs.get(0)), List.of()).size() < count) {
       poll(started, contender);
     }
-    Map<TopicPartition, ListOffsetsResult.ListOffsetsResultInfo> ends =
-        servers
-            .admin()
-            .listOffsets(
-                partitions.stream()
-                    .collect(
-                        Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest())))
-            .all()
-            .get();
+    Map<TopicPartition, Long> ends = ends(partitions);
     while (ends.entrySet().stream()
-        .anyMatch(end -> consumer.position(end.getKey()) < end.getValue().offset())) {
+        .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
       poll(started, contender);
     }
   }
 
-  private void poll(long startedNanos, Contender contender) throws IOException {
+  /** Counts the mark that ends a transaction too, which is one in thousands. */
+  private long writtenAnswers() throws ExecutionException, InterruptedException {
+    return ends(partitions.subList(0, partitions.size() / outputs.size())).values().stream()
+        .mapToLong(end -> end)
+        .sum();
+  }
+
+  private Map<TopicPartition, Long> ends(List<TopicPartition> some)
+      throws ExecutionException, InterruptedException {
+    return servers
+        .admin()
+        .listOffsets(
+            some.stream()
+                .collect(
+                    Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest())))
+        .all()
+        .get()
+        .entrySet()
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, end -> end.getValue().offset()));
+  }
+
+  private void requireAlive(long startedNanos, Contender contender) throws IOException {
     if (!contender.process().isAlive() || System.nanoTime() - startedNanos > TIMEOUT_NANOS) {
       throw new IllegalStateException(
           name + " did not answer every mutation. Its log:\n" + contender.log());
     }
+  }
+
+  private void poll(long startedNanos, Contender contender) throws IOException {
+    requireAlive(startedNanos, contender);
+
     ConsumerRecords<String, byte[]> records = consumer.poll(Duration.ofMillis(20));
     long now = System.nanoTime();
     for (TopicPartition partition : records.partitions()) {
@@ -211,7 +218,13 @@ final class ContenderTopics implements AutoCloseable {
     return name + "." + suffix;
   }
 
-  private static long cpuNanos(ProcessHandle process) {
-    return process.info().totalCpuDuration().orElse(Duration.ZERO).toNanos();
+  private Map<String, Long> cpuNanos(Contender contender) throws IOException {
+    return Map.of(
+        "contender",
+        CpuTime.nanosOf(contender.process()),
+        "postgres",
+        servers.postgresCpuNanos(),
+        "kafka",
+        CpuTime.nanosOf(ProcessHandle.current()));
   }
 }

@@ -17,6 +17,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -35,6 +37,9 @@ final class OutputChecker {
   /** The whole top 100 as an array of objects, each time that it changes. */
   static final String TOP_LISTS = "top-lists";
 
+  /** A record for each place of the top 100 that gets another player. */
+  static final String TOP_RANKS = "top-ranks";
+
   /** Records in the form of change sets, whose index paths mean nothing. */
   static final String FILLED_CHANGES = "filled-changes";
 
@@ -42,6 +47,7 @@ final class OutputChecker {
 
   private final Players players;
   private final Map<String, RebuiltLists> views = new HashMap<>();
+  private final SortedMap<Integer, String> ranks = new TreeMap<>();
   private List<String> lastTop = List.of();
 
   OutputChecker(Players players) {
@@ -73,7 +79,9 @@ final class OutputChecker {
         .forEach(
             entry -> {
               Stream<JsonNode> records =
-                  entry.getValue().stream().map(output -> parse(output.value()));
+                  entry.getValue().stream()
+                      .filter(output -> output.value() != null)
+                      .map(output -> parse(output.value()));
               switch (entry.getKey()) {
                 case RESULTS ->
                     oneForEach(
@@ -97,6 +105,9 @@ final class OutputChecker {
                         "/changes/0/id",
                         "/changes/0/object/values/points");
                 case TOP_LISTS -> records.forEach(list -> lastTop = list.findValuesAsText("id"));
+                case TOP_RANKS ->
+                    records.forEach(
+                        row -> ranks.put(row.get("place").asInt(), row.get("id").asText()));
                 default -> records.forEach(requireNonNull(views.get(entry.getKey()))::apply);
               }
             });
@@ -113,6 +124,7 @@ final class OutputChecker {
           switch (topic) {
             case TOP -> followed.equals(top);
             case TOP_LISTS -> lastTop.equals(top.get("s0"));
+            case TOP_RANKS -> List.copyOf(ranks.values()).equals(top.get("s0"));
             case TEAM -> followed.equals(grouped(ranked, player -> player.store + player.team));
             case STANDINGS -> requireNonNull(views.get(topic)).sums().equals(standings());
             case BY_TEAM ->

@@ -39,10 +39,28 @@ final class Players {
   private final List<Player> players = new ArrayList<>();
   private final int teams;
   private final int stores;
+  private final int partitions;
+  private boolean skewed;
 
-  Players(int teams, int stores) {
+  Players(int teams, int stores, int partitions) {
     this.teams = teams;
     this.stores = stores;
+    this.partitions = partitions;
+  }
+
+  /** All in one store. */
+  Players(int teams) {
+    this(teams, 1, 1);
+  }
+
+  /** From now on, the chance that the nth player is updated falls as 1/n. */
+  Players skewed() {
+    skewed = true;
+    return this;
+  }
+
+  int partitions() {
+    return partitions;
   }
 
   List<Player> all() {
@@ -58,12 +76,17 @@ final class Players {
         .toList();
   }
 
-  /** Each gives a player, chosen uniformly, other points. */
+  /** Each gives a player, chosen at random, other points. */
   List<Write> updates(int count) {
-    return Stream.generate(
-            () -> mutation("update", List.of(players.get(random.nextInt(players.size())))).get(0))
+    return Stream.generate(() -> mutation("update", List.of(players.get(nextNumber()))).get(0))
         .limit(count)
         .toList();
+  }
+
+  private int nextNumber() {
+    return skewed
+        ? (int) Math.pow(players.size() + 1, random.nextDouble()) - 1
+        : random.nextInt(players.size());
   }
 
   private Player newPlayer() {
@@ -97,7 +120,7 @@ final class Players {
               + "}}");
     }
     ContenderTopics.Input input =
-        new ContenderTopics.Input(first.store, first.number % stores, json.toString());
+        new ContenderTopics.Input(first.store, first.number % partitions, json.toString());
     return targets.stream().map(player -> new Write(id, player, player.points, input)).toList();
   }
 

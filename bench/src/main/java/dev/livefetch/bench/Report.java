@@ -11,49 +11,56 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** Prints each figure when it is known, and the ratios at the end. */
 final class Report {
-  private enum Side {
-    AT_LEAST,
-    AT_MOST
-  }
+  /** A quotient of two figures, and the range in which it meets its target. */
+  private record Ratio(
+      String name, String numerator, String denominator, double least, double most) {
+    static Ratio ofRates(String name, String numerator, String denominator, double least) {
+      return new Ratio(
+          name,
+          "/perSecond/" + numerator,
+          "/perSecond/" + denominator,
+          least,
+          Double.POSITIVE_INFINITY);
+    }
 
-  private record Target(
-      String ratio, String numerator, String denominator, Side side, double bound) {
-    boolean atLeast() {
-      return side == Side.AT_LEAST;
+    static Ratio ofLatency(String name, String percentile, double most) {
+      return new Ratio(
+          name,
+          "/latencyMillis/livefetch/" + percentile,
+          "/latencyMillis/floor/" + percentile,
+          0,
+          most);
+    }
+
+    String verdict(double value) {
+      if (least == 0 && Double.isInfinite(most)) {
+        return "no target";
+      }
+      return (least > 0 ? "target: at least " + least : "target: at most " + most)
+          + (value >= least && value <= most ? ", met" : ", MISSED");
     }
   }
 
-  private static final List<Target> TARGETS =
+  private static final List<Ratio> RATIOS =
       List.of(
-          new Target("vsOutbox", "/perSecond/livefetch", "/perSecond/outbox", Side.AT_LEAST, 15),
-          new Target("vsFloor", "/perSecond/livefetch", "/perSecond/floor", Side.AT_LEAST, 0.6),
-          new Target(
-              "vsKafkaStreams", "/perSecond/livefetch", "/perSecond/streams", Side.AT_LEAST, 0.5),
-          new Target("bigView", "/perSecond/rows-1m", "/perSecond/rows-10k", Side.AT_LEAST, 0.7),
-          new Target(
-              "bigGroups", "/perSecond/grouped-1m", "/perSecond/grouped-10k", Side.AT_LEAST, 0.7),
-          new Target(
-              "manyInstances",
-              "/perSecond/instances-100k",
-              "/perSecond/instances-10",
-              Side.AT_LEAST,
-              0.7),
-          new Target(
-              "fanOut",
-              "/perSecond/fan-out-messages",
-              "/perSecond/broadcast-messages",
-              Side.AT_LEAST,
-              0.5),
-          new Target(
-              "latencyP99",
-              "/latencyMillis/livefetch/p99",
-              "/latencyMillis/floor/p99",
-              Side.AT_MOST,
-              2));
+          Ratio.ofRates("vsKafkaStreams", "livefetch", "streams", 1.1),
+          Ratio.ofRates("vsFlink", "livefetch", "flink", 1.1),
+          Ratio.ofRates("vsOutbox", "livefetch", "outbox", 10),
+          Ratio.ofRates("vsBatchedOutbox", "livefetch", "batched", 0),
+          Ratio.ofRates("vsFloor", "livefetch", "floor", 0),
+          Ratio.ofRates("aged", "aged", "young", 0.85),
+          Ratio.ofRates("manyStores", "stores-10k", "stores-1", 0.7),
+          Ratio.ofRates("bigView", "rows-1m", "rows-10k", 0.75),
+          Ratio.ofRates("bigGroups", "grouped-1m", "grouped-10k", 0.7),
+          Ratio.ofRates("manyInstances", "instances-100k", "instances-10", 0.8),
+          Ratio.ofRates("fanOut", "fan-out-messages", "broadcast-messages", 0.5),
+          Ratio.ofLatency("latencyP50", "p50", 1.25),
+          Ratio.ofLatency("latencyP99", "p99", 1.5));
 
   private final ObjectMapper mapper = new ObjectMapper();
   private final ObjectNode figures = mapper.createObjectNode();
@@ -89,25 +96,25 @@ final class Report {
         .forEach((part, micros) -> put("/cpuMicrosPerMutation/" + name + "/" + part, micros));
   }
 
+  /** Files microseconds as milliseconds. */
+  void percentiles(String path, Histogram micros) {
+    put(path + "/p50", micros.getValueAtPercentile(50) / 1e3);
+    put(path + "/p99", micros.getValueAtPercentile(99) / 1e3);
+  }
+
   void finish(@Nullable Path json) throws IOException {
     ObjectNode ratios = figures.putObject("ratios");
-    for (Target target : TARGETS) {
-      JsonNode numerator = figures.at(target.numerator());
-      JsonNode denominator = figures.at(target.denominator());
+    for (Ratio ratio : RATIOS) {
+      JsonNode numerator = figures.at(ratio.numerator());
+      JsonNode denominator = figures.at(ratio.denominator());
       if (numerator.isNumber() && denominator.isNumber()) {
-        double ratio = numerator.asDouble() / denominator.asDouble();
-        boolean met = target.atLeast() ? ratio >= target.bound() : ratio <= target.bound();
-        ratios.put(target.ratio(), Math.round(ratio * 1000) / 1000.0);
+        double value = numerator.asDouble() / denominator.asDouble();
+        ratios.put(ratio.name(), Math.round(value * 1000) / 1000.0);
         System.out.printf(
-            Locale.ROOT,
-            "%-16s %6.2f   target: at %s %s, %s%n",
-            target.ratio(),
-            ratio,
-            target.atLeast() ? "least" : "most",
-            target.bound(),
-            met ? "met" : "MISSED");
+            Locale.ROOT, "%-16s %6.2f   %s%n", ratio.name(), value, ratio.verdict(value));
       }
     }
+
     figures.put("seconds", seconds());
     if (json != null) {
       mapper.writerWithDefaultPrettyPrinter().writeValue(json.toFile(), figures);

@@ -39,7 +39,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
 
   /** Every mutation changes the list. The peer then sends the very frames that the service did. */
   void fanOut() throws Exception {
-    Players players = new Players(1, 1);
+    Players players = new Players(1);
     int port = servers.freePort();
     int barePort = servers.freePort();
     Path folder = Files.createDirectories(servers.file("broadcast"));
@@ -77,7 +77,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
 
   /** Each socket follows another player's rank and neighbours, while scores change at random. */
   void windows() throws Exception {
-    Players players = new Players(1, 1);
+    Players players = new Players(1);
     int port = servers.freePort();
     try (ContenderRun run = start("windows", players, port).load(PLAYERS, BULK);
         Followers followers = new Followers(port, SOCKETS, WITNESS_EVERY)) {
@@ -179,7 +179,6 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
         name,
         players,
         List.of(RESULTS),
-        1,
         () -> Contender.livefetch(servers, name, MODEL, Contender.HEAP_MEGABYTES, port));
   }
 }

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class OutputCheckerTest {
-  private final Players players = new Players(1, 1);
+  private final Players players = new Players(1);
   private final List<Players.Write> writes = players.inserts(1, 1);
   private final Players.Write write = writes.get(0);
   private final OutputChecker checker = new OutputChecker(players);

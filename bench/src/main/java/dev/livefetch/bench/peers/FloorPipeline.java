@@ -2,9 +2,8 @@ package dev.livefetch.bench.peers;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
@@ -34,14 +33,13 @@ import org.apache.kafka.common.header.internals.RecordHeader;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
-import org.postgresql.PGConnection;
 import org.slf4j.LoggerFactory;
 
 /**
- * Moves livefetch's rows and records with no logic: it parses nothing, looks nothing up and keeps
- * no view. Ids are cut from fixed places in the input and pasted into templates. Its three stages
- * overlap. The log, the outcomes and the outbox are copies of livefetch's tables, and the state has
- * only its primary key.
+ * The least I/O that livefetch's guarantees need, with no logic. One statement appends to a log
+ * with no index, changes one column of the state, and saves the outbox and the position. One Kafka
+ * transaction then publishes. It parses nothing, looks nothing up and keeps no view: ids are cut
+ * from fixed places in the input and pasted into templates. Its three stages overlap.
  */
 public final class FloorPipeline {
   private record Row(
@@ -146,88 +144,62 @@ public final class FloorPipeline {
     return "[{\"entity\":\"Player\",\"id\":\"" + id + "\",\"version\":2}]";
   }
 
-  private boolean store() throws InterruptedException, SQLException, IOException {
+  private boolean store() throws InterruptedException, SQLException {
     Handle handle = Jdbi.open(peer.jdbcUrl());
     handle
         .createScript(
             """
-        CREATE SCHEMA floor;
-        SET search_path = floor;
-        CREATE TABLE _events (LIKE livefetch._events INCLUDING ALL);
-        CREATE TABLE _outcomes (LIKE livefetch._outcomes INCLUDING ALL);
-        CREATE TABLE _outbox (LIKE livefetch._outbox INCLUDING ALL);
-        CREATE TABLE player (store text COLLATE "C", id text COLLATE "C", entity text, version bigint,
-          name text, team text, points bigint, PRIMARY KEY (store, id)) WITH (fillfactor = 85);
-        CREATE TABLE position AS SELECT CAST(0 AS bigint) AS seq;
-        """)
+            CREATE SCHEMA floor;
+            SET search_path = floor;
+            SET enable_seqscan = off;
+            SET jit = off;
+            CREATE TABLE log (seq bigint, time timestamptz, mutation text, object text, previous text);
+            CREATE TABLE outbox (seq bigint, records bytea);
+            ALTER TABLE outbox ALTER COLUMN records SET STORAGE EXTERNAL;
+            CREATE TABLE player (id text COLLATE "C" PRIMARY KEY, name text, team text, points bigint)
+              WITH (fillfactor = 85);
+            CREATE TABLE position AS SELECT CAST(0 AS bigint) AS seq;
+            """)
         .execute();
+    PreparedStatement write =
+        handle
+            .getConnection()
+            .prepareStatement(
+                """
+                WITH moved AS (UPDATE position SET seq = ?),
+                  queued AS (INSERT INTO outbox VALUES (?, ?)),
+                  logged AS (
+                    INSERT INTO log SELECT unnest(?), CAST(? AS timestamptz), unnest(?), unnest(?), ?)
+                INSERT INTO player SELECT unnest(?), 'Player 12345', 'Team 123', unnest(?)
+                ON CONFLICT (id) DO UPDATE SET points = excluded.points
+                """);
     while (true) {
       Batch batch = filled.take();
-      StringBuilder outcomes = new StringBuilder();
-      StringBuilder events = new StringBuilder();
-      Map<String, String> state = new TreeMap<>();
+      Map<String, Long> state = new TreeMap<>();
       ByteArrayOutputStream records = new ByteArrayOutputStream();
       for (Row row : batch.rows()) {
-        outcomes.append(
-            row.seq()
-                + "\tt\ts0\t"
-                + row.mutation()
-                + "\t0123456789abcdef\t"
-                + results(row.id())
-                + "\n");
-        events.append(
-            row.seq()
-                + "\t"
-                + batch.time()
-                + "\t0\t1\t1\ts0\tupdate\t"
-                + row.id()
-                + "\t"
-                + row.mutation()
-                + "\t"
-                + row.object()
-                + "\t"
-                + PREVIOUS
-                + "\n");
-        state.put(row.id(), row.points());
+        state.put(row.id(), Long.parseLong(row.points()));
         List.of(row.result(), row.change(), row.changeSet()).forEach(records::writeBytes);
       }
       long seq = batch.rows().get(batch.rows().size() - 1).seq();
-      handle.begin();
-      copy(handle, "_outcomes (seq, applied, store, id, hash, detail)", outcomes);
-      copy(
-          handle,
-          "_events (seq, time, n, subject, revision, store, type, id, mutation, object, previous)",
-          events);
-      handle
-          .createUpdate(
-              """
-          WITH moved AS (UPDATE position SET seq = :seq),
-            outbox AS (INSERT INTO _outbox (partition, seq, records) VALUES (0, :seq, :records))
-          INSERT INTO player SELECT 's0', id, 'Player', 2, 'Player 12345', 'Team 123', points
-          FROM unnest(CAST(:ids AS text[]), CAST(:points AS bigint[])) AS u (id, points)
-          ON CONFLICT (store, id) DO UPDATE SET points = excluded.points
-          """)
-          .bind("seq", seq)
-          .bind(
-              "records",
-              LZ4Factory.fastestInstance().fastCompressor().compress(records.toByteArray()))
-          .bind("ids", "{" + String.join(",", state.keySet()) + "}")
-          .bind("points", "{" + String.join(",", state.values()) + "}")
-          .execute();
-      handle.commit();
+      Object[] values = {
+        seq,
+        seq,
+        LZ4Factory.fastestInstance().fastCompressor().compress(records.toByteArray()),
+        batch.rows().stream().mapToLong(Row::seq).toArray(),
+        batch.time(),
+        batch.rows().stream().map(Row::mutation).toArray(String[]::new),
+        batch.rows().stream().map(Row::object).toArray(String[]::new),
+        PREVIOUS,
+        state.keySet().toArray(String[]::new),
+        state.values().stream().mapToLong(Long::longValue).toArray()
+      };
+      for (int i = 0; i < values.length; i++) {
+        write.setObject(i + 1, values[i]);
+      }
+      write.execute();
       stored.put(batch);
     }
-  }
-
-  private static void copy(Handle handle, String target, StringBuilder rows)
-      throws SQLException, IOException {
-    handle
-        .getConnection()
-        .unwrap(PGConnection.class)
-        .getCopyAPI()
-        .copyIn(
-            "COPY " + target + " FROM STDIN",
-            new ByteArrayInputStream(rows.toString().getBytes(UTF_8)));
   }
 
   private boolean publish() throws InterruptedException {

@@ -75,6 +75,9 @@ public final class StreamsTopology extends ContextualProcessor<String, byte[], S
             Serdes.StringSerde.class,
             StreamsConfig.DEFAULT_VALUE_SERDE_CLASS_CONFIG,
             Serdes.ByteArraySerde.class));
+    // Faster than the default of 100 ms, and than 2 s. It is also the longest that a batch of
+    // livefetch takes.
+    settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 500);
     new KafkaStreams(topology, new StreamsConfig(settings)).start();
   }
 
