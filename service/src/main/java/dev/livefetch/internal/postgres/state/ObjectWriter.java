@@ -50,16 +50,13 @@ record ObjectWriter(Table table, Statements statements) {
     BitSet written = new BitSet();
     changes.forEach(
         change -> table.markWritten(requireNonNull(change.before()), change.latest(), written));
-    if (!many) {
-      written.set(0, Table.FIXED_COLUMNS);
-    }
-    int[] columns = written.stream().toArray();
-    List<Sql> names =
-        IntStream.of(columns).mapToObj(table.writtenColumnNames()::get).map(Sql::name).toList();
+    List<Sql> changed = names(written.stream().skip(2));
+    // PostgreSQL checks an upsert's new row against constraints before it looks for the old one.
+    int[] columns = (many ? written.stream() : IntStream.range(0, table.types().size())).toArray();
     Statements.Rows rows =
         statements.each(
             IntStream.of(columns).mapToObj(table.types()::get).toList(),
-            updated -> many ? join(names, updated) : upsert(names, updated));
+            updated -> many ? join(changed, updated) : upsert(changed, updated));
 
     for (Change change : changes) {
       @Nullable Object[] row = table.row(change.latest());
@@ -70,31 +67,35 @@ record ObjectWriter(Table table, Statements statements) {
     rows.end();
   }
 
+  private List<Sql> names(IntStream columns) {
+    return columns.mapToObj(table.writtenColumnNames()::get).map(Sql::name).toList();
+  }
+
   /**
    * Finds each row through the key, whatever the planner believed of the table and however long
    * ago.
    */
-  private Sql upsert(List<Sql> names, Unnest rows) {
+  private Sql upsert(List<Sql> changed, Unnest rows) {
     return Sql.of(
         "INSERT INTO {0} ({1}) SELECT {2} FROM {3} ON CONFLICT (store, id) DO UPDATE SET {4}",
         table.name(),
-        Sql.list(names.stream()),
+        table.writtenColumns(),
         rows.columns(),
         rows.from(),
-        Sql.list(names.stream().skip(2).map(name -> Sql.of("{0} = excluded.{0}", name))));
+        Sql.list(changed.stream().map(name -> Sql.of("{0} = excluded.{0}", name))));
   }
 
   /**
    * A fifth quicker. It is safe for so many rows, since the table is then large and the plan is
    * new.
    */
-  private Sql join(List<Sql> names, Unnest rows) {
+  private Sql join(List<Sql> changed, Unnest rows) {
     return Sql.of(
         "UPDATE {0} AS t SET {1} FROM {2} WHERE t.store = u.c0 AND t.id = u.c1",
         table.name(),
         Sql.list(
-            IntStream.range(2, names.size())
-                .mapToObj(i -> Sql.of("{0} = {1}", names.get(i), Unnest.column(i)))),
+            IntStream.range(0, changed.size())
+                .mapToObj(i -> Sql.of("{0} = {1}", changed.get(i), Unnest.column(i + 2)))),
         rows.from());
   }
 }
