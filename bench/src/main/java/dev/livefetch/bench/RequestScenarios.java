@@ -46,7 +46,7 @@ final class RequestScenarios {
             .livefetch("requests", new Players(TEAMS), BOTH_VIEWS, port)
             .load(PLAYERS, BULK)) {
       run.update(length.age() / 10);
-      long seq = PLAYERS / BULK + length.age() / 10;
+      long seq = (long) PLAYERS / BULK + length.age() / 10;
       List<Players.Player> players = run.players().all();
       int[] pointsThen = players.stream().mapToInt(player -> player.points).toArray();
       List<String> topThen = top(players);
