@@ -6,14 +6,17 @@ import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.outcome;
 import static dev.livefetch.support.Json.parse;
+import static dev.livefetch.support.Json.with;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
+import dev.livefetch.support.Twins;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -57,9 +60,14 @@ final class Bank {
   private static final int ACCOUNTS = 12;
   private static final long OPENING_BALANCE = 100;
 
+  private static final int REMEMBERED = 2000;
+
   private final Site site;
   private final int stores;
   private final Random random;
+  private final List<Map<String, Object>> remembered = new ArrayList<>();
+  private final List<Map<String, Object>> twins = new ArrayList<>();
+  private final Map<String, Integer> twinNumbers = new HashMap<>();
   private int mutations;
   private int records;
 
@@ -120,23 +128,50 @@ final class Bank {
     site.produce(next(count));
   }
 
-  /** Sends one in fifty twice, and one in ten to a partition that its key does not choose. */
+  /**
+   * Sends one in fifty twice, and one in ten to a partition that its key does not choose. One in
+   * twenty is followed by a mutation of any age.
+   */
   void transferUntidily(int count, int partitions) {
     List<ProducerRecord<byte[], byte[]>> batch = new ArrayList<>();
     for (Map<String, Object> mutation : next(count)) {
-      boolean stray = (int) mutation.get("id") >= stores && random.nextInt(10) == 0;
-      batch.add(
-          new ProducerRecord<>(
-              site.name() + ".mutations",
-              stray ? Integer.valueOf(random.nextInt(partitions)) : null,
-              bytes(mutation.get("store")),
-              bytes(mutation)));
+      int number = (int) mutation.get("id");
+      boolean stray = number >= stores && random.nextInt(10) == 0;
+      batch.add(record(mutation, stray ? Integer.valueOf(random.nextInt(partitions)) : null));
       if (random.nextInt(50) == 0) {
         batch.add(batch.get(batch.size() - 1));
-        records++;
+      }
+      if (remembered.size() < REMEMBERED) {
+        remembered.add(mutation);
+      } else if (random.nextInt(number) < REMEMBERED) {
+        remembered.set(random.nextInt(REMEMBERED), mutation);
+      }
+      if (random.nextInt(20) == 0) {
+        batch.add(record(remembered.get(random.nextInt(remembered.size())), null));
       }
     }
+    records += batch.size() - count;
     site.send(batch);
+  }
+
+  /**
+   * Uses ids whose hashes collide: at first one of each pair, and then another of their twins each
+   * time. Repeats all that it has sent before.
+   */
+  void transferAsTwins() {
+    int pairs = Twins.PAIRS.size();
+    records += twins.size();
+    for (int end = Math.min(2 * pairs, Math.max(pairs, twins.size() + 1)); twins.size() < end; ) {
+      Outcome.Key key = Twins.PAIRS.get(twins.size() % pairs).get(twins.size() / pairs);
+      twinNumbers.put(key.id(), mutations);
+      twins.add(with(next(1).get(0), "id", key.id(), "store", key.store()));
+    }
+    site.produce(twins);
+  }
+
+  private ProducerRecord<byte[], byte[]> record(Map<String, Object> mutation, Integer partition) {
+    return new ProducerRecord<>(
+        site.name() + ".mutations", partition, bytes(mutation.get("store")), bytes(mutation));
   }
 
   /** Waits for every result. Returns how many mutations were applied. */
@@ -153,15 +188,24 @@ final class Bank {
 
   private int checkResults(Map<String, Long> seqs) {
     BitSet answered = new BitSet();
+    int[] answers = new int[mutations];
     int[] counts = new int[2];
     java.util.function.Consumer<ConsumerRecord<byte[], byte[]>> each =
         record -> {
           Fields result = parse(record.value());
-          int id = Integer.parseInt(result.string("id"));
+          String name = result.string("id");
+          int id = twinNumbers.containsKey(name) ? twinNumbers.get(name) : Integer.parseInt(name);
           assertThat(result.flag("duplicate", false))
               .as("one first result for mutation %d", id)
               .isEqualTo(answered.get(id));
           assertThat(outcome(result)).isIn("applied", "invalid-value", "not-found");
+          int answer = with(result.all(), "duplicate", true).hashCode();
+          if (answered.get(id)) {
+            assertThat(answer)
+                .as("the first answer again: %s", result.all())
+                .isEqualTo(answers[id]);
+          }
+          answers[id] = answer;
           counts[0]++;
           counts[1] += answered.get(id) || result.has("error") ? 0 : 1;
           answered.set(id);

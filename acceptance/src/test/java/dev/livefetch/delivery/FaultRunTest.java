@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.OwnServers;
@@ -33,7 +34,8 @@ import org.junit.jupiter.api.Timeout;
 /**
  * Transfers in many stores through two processes and four partitions, while faults strike. The seed
  * fixes the mutations and the faults, but not the timing. Set {@code faults}, {@code mutations} and
- * {@code seed} for a long run, and {@code kinds} to a pattern for only some faults.
+ * {@code seed} for a long run, and {@code kinds} to a pattern for only some faults. Set {@code
+ * earlier} to the checkout of a release with an earlier storage format, to begin with that.
  */
 class FaultRunTest {
   private static final int PARTITIONS = 4;
@@ -67,6 +69,7 @@ class FaultRunTest {
           .toList();
   private final int faults = Integer.getInteger("faults", kinds.size());
   private final int mutations = Integer.getInteger("mutations", 12_000);
+  private final String earlierCheckout = System.getProperty("earlier");
   private final long seed = Seeds.one();
   private final Random random = new Random(seed);
   private final List<Api> apis = List.of(new Api(FreePorts.next()), new Api(FreePorts.next()));
@@ -83,12 +86,18 @@ class FaultRunTest {
       servers.spawnKafka();
       servers.startPostgres();
       try (Site site = new Site("bank", Bank.model(revision), servers.kafka(), proxy.jdbcUrl())) {
-        apis.forEach(api -> services.add(site.spawn(api.port(), FLAGS)));
+        apis.forEach(api -> services.add(first(site, api)));
         apis.forEach(Api::awaitReady);
         Bank bank = new Bank(site, STORES, seed);
         bank.transfer(STORES);
         TopicReader results = site.reader("results");
         int[] answered = {0};
+        if (earlierCheckout != null) {
+          bank.transferAsTwins();
+          bank.transferUntidily(Math.max(mutations / 4, 100_000), PARTITIONS);
+          results.readUntil(() -> answered[0] >= bank.records(), record -> answered[0]++);
+          upgrade(bank, site);
+        }
         List<Fault> struck = new ArrayList<>();
         List<Fault> plan =
             new ArrayList<>(
@@ -98,6 +107,7 @@ class FaultRunTest {
           // Each fault strikes once results of the new load have begun to come, so while work is
           // under way.
           int earlier = bank.records();
+          bank.transferAsTwins();
           bank.transferUntidily((mutations + faults - 1) / faults, PARTITIONS);
           try {
             results.readUntil(() -> answered[0] > earlier, record -> answered[0]++);
@@ -133,6 +143,51 @@ class FaultRunTest {
             TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - started));
       }
     }
+  }
+
+  private Program first(Site site, Api api) {
+    return earlierCheckout == null
+        ? site.spawn(api.port(), FLAGS)
+        : site.own(
+            Program.of(
+                Stream.concat(
+                        Stream.of(earlierCheckout + "/livefetch"),
+                        Stream.of(site.serveFlags(api.port(), FLAGS)))
+                    .toArray(String[]::new)));
+  }
+
+  /**
+   * Kills the first new process inside the upgrade's transaction, and the second while it indexes
+   * the old log. An old process serves until the format changes.
+   */
+  private void upgrade(Bank bank, Site site) {
+    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+      services.get(0).kill();
+      sql.begin().execute("SELECT FROM _partitions FOR SHARE");
+      bank.transferUntidily(5000, PARTITIONS);
+      services.set(0, site.spawn(apis.get(0).port(), FLAGS));
+      awaitRow(
+          site,
+          "pg_stat_activity WHERE wait_event_type = 'Lock' AND query ~ '^UPDATE _partitions SET owner_epoch = owner_epoch . 1$'");
+      services.get(0).kill();
+      sql.rollback();
+    }
+    assertThat(site.number("SELECT format FROM _deployment")).isLessThan(StorageFormat.CURRENT);
+    bank.transferAsTwins();
+    bank.transferUntidily(5000, PARTITIONS);
+    services.set(0, site.spawn(apis.get(0).port(), FLAGS));
+    awaitRow(site, "_deployment WHERE format = " + StorageFormat.CURRENT);
+    awaitRow(site, "_log_backlog WHERE store <> ''");
+    replace(0, "KILL", site);
+    assertThat(site.number("SELECT count(*) FROM _log_backlog")).as("cut off midway").isOne();
+    replace(1, "KILL", site);
+  }
+
+  private static void awaitRow(Site site, String from) {
+    await()
+        .atMost(Duration.ofMinutes(2))
+        .pollInterval(Duration.ofMillis(20))
+        .until(() -> site.number("SELECT count(*) FROM " + from) > 0);
   }
 
   /** What a stall needs to be understood. */
