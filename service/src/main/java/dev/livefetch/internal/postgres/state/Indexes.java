@@ -30,7 +30,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,7 +51,7 @@ public final class Indexes {
 
   private final Layout layout;
   private final Map<String, Definition> wanted = new LinkedHashMap<>();
-  private final Set<String> optional = new HashSet<>();
+  private final Map<String, String> optional = new LinkedHashMap<>();
 
   /**
    * What follows the name in {@code CREATE INDEX}, or for a constraint in {@code ADD CONSTRAINT}.
@@ -82,10 +81,14 @@ public final class Indexes {
     Set<String> needed = new HashSet<>(wanted.keySet());
     for (View view : views) {
       List<ViewIndex> all = new ArrayList<>(ViewIndex.all(view));
-      ViewIndex.sortingOnly(view).filter(all::remove).flatMap(this::index).ifPresent(optional::add);
+      ViewIndex.sortingOnly(view)
+          .filter(all::remove)
+          .flatMap(this::index)
+          .ifPresent(
+              name -> optional.put(name, layout.table(view.selection().entity()).root().name()));
       all.forEach(index -> index(index).ifPresent(needed::add));
     }
-    optional.removeAll(needed);
+    optional.keySet().removeAll(needed);
   }
 
   /** Indexes and queries call these functions, so they come first. */
@@ -151,12 +154,9 @@ public final class Indexes {
     missing(connection).forEach(name -> build(connection, name));
   }
 
-  /** The indexes that only sort a limited view, each with its table. These may rest. */
+  /** The indexes that only sort a limited view, each with its table's name. These may rest. */
   public Map<String, String> optional() {
-    return optional.stream()
-        .collect(
-            Collectors.toMap(
-                name -> name, name -> requireNonNull(wanted.get(name)).table().text()));
+    return Map.copyOf(optional);
   }
 
   /**
@@ -164,7 +164,7 @@ public final class Indexes {
    * ends.
    */
   public void rest(DatabaseConnection connection, String name) {
-    if (optional.contains(name)) {
+    if (optional.containsKey(name)) {
       connection.dao(RestingIndexesDao.class).add(name);
       drop(connection, name::equals);
       LOG.info("The index {} rests until a read needs it, since it slows these writes down", name);

@@ -42,7 +42,7 @@ public interface RestingIndexesDao {
   @SqlUpdate("DELETE FROM _resting_indexes WHERE name = :name")
   void remove(String name);
 
-  /** Takes no lock on the table, whose name is as in SQL. */
+  /** Takes no lock on the table. */
   @SqlQuery(
       """
       SELECT EXISTS (SELECT FROM _resting_indexes WHERE name = :index) AS resting,
@@ -53,7 +53,7 @@ public interface RestingIndexesDao {
              FROM pg_index WHERE indrelid = pg_class.oid) AS scanned_rows,
         pg_stat_get_live_tuples(oid) AS rows,
         greatest(relpages * 8192.0, pg_stat_get_live_tuples(oid) * 100) AS bytes
-      FROM pg_class WHERE oid = to_regclass(:table)
+      FROM pg_class WHERE oid = to_regclass(quote_ident(:table))
       """)
   @RegisterConstructorMapper(Usage.class)
   Optional<Usage> usage(String index, String table);
