@@ -214,7 +214,7 @@ public final class Indexes {
   private List<String> missing(DatabaseConnection connection) {
     Map<String, Existing> existing = existing(connection);
     Set<String> resting = new HashSet<>(connection.dao(RestingIndexesDao.class).names());
-    resting.retainAll(optional);
+    resting.retainAll(optional.keySet());
     return wanted.keySet().stream()
         .filter(name -> !isBuilt(existing, name) && !resting.contains(name))
         .toList();
