@@ -50,6 +50,11 @@ class StorageFormatsTest {
             Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""),
             Servers.kafka(),
             Servers.jdbcUrl())) {
+      assertThat(check(site))
+          .contains(
+              format < StorageFormat.CURRENT
+                  ? "upgrade the storage format from " + format + " to " + StorageFormat.CURRENT
+                  : "needs no migration");
       Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
       assertThat(Files.readAllLines(FORMATS.resolve(format + ".answers")))
           .isNotEmpty()
@@ -58,6 +63,7 @@ class StorageFormatsTest {
               answer ->
                   assertThat(api.get(answer[0]).ok().all())
                       .containsAllEntriesOf(JsonInput.parseObject(answer[1])));
+      assertThat(check(site)).contains("needs no migration");
       assertThat(Program.run(site.flags("verify")).status()).isZero();
 
       // This Kafka is not the one that the dump was made beside.
@@ -84,5 +90,9 @@ class StorageFormatsTest {
           .all()
           .get();
     }
+  }
+
+  private static String check(Site site) {
+    return Program.run("check", site.modelFile().toString(), "--db", Servers.jdbcUrl()).out();
   }
 }

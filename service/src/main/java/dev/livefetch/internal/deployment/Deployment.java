@@ -36,6 +36,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -103,6 +104,7 @@ public record Deployment(Database database) {
   public void upgradeFormat(DatabaseConnection connection) {
     LocksDao locks = connection.dao(LocksDao.class);
     locks.lock(LocksDao.INSTALLATION, database.schema());
+    StorageFormat.pendingUpgrade(connection).ifPresent(step -> LOG.info("About to {}", step));
     StorageFormat.upgrade(connection, database);
     Indexes.createFunctions(connection);
     Leftovers leftovers = new Leftovers(connection);
@@ -127,7 +129,10 @@ public record Deployment(Database database) {
       connection.beginSnapshot();
       connection.forbidWrites();
       ModelChange change = new ModelChange(connection, model(), consent);
-      return new Plan(change.deployedRevision(), change.steps(), change.refusals());
+      List<String> steps =
+          Stream.concat(StorageFormat.pendingUpgrade(connection).stream(), change.steps().stream())
+              .toList();
+      return new Plan(change.deployedRevision(), steps, change.refusals());
     }
   }
 

@@ -4,6 +4,7 @@ import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.DriverFailures;
+import java.util.Optional;
 import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
@@ -31,6 +32,19 @@ public final class StorageFormat {
               + ". Run a newer livefetch.");
     }
     return format;
+  }
+
+  /** What {@link #upgrade} would do to a database that is in use, as a step of a plan. */
+  public static Optional<String> pendingUpgrade(DatabaseConnection connection) {
+    int format = read(connection);
+    return format == 0 || format == CURRENT
+        ? Optional.empty()
+        : Optional.of(
+            "upgrade the storage format from "
+                + format
+                + " to "
+                + CURRENT
+                + ", which older versions of livefetch cannot open");
   }
 
   public static void upgrade(DatabaseConnection connection, Database database) {
