@@ -167,7 +167,10 @@ public final class Indexes {
     if (optional.containsKey(name)) {
       connection.dao(RestingIndexesDao.class).add(name);
       drop(connection, name::equals);
-      LOG.info("The index {} rests until a read needs it, since it slows these writes down", name);
+      LOG.info(
+          "The index {} of {} rests until a read needs it, since it slows these writes down",
+          name,
+          optional.get(name));
     }
   }
 
@@ -175,6 +178,7 @@ public final class Indexes {
   public void wake(DatabaseConnection connection, String name) {
     if (wanted.containsKey(name) && !isBuilt(existing(connection), name)) {
       build(connection, name);
+      LOG.info("The index {} has ended its rest", name);
     }
     connection.dao(RestingIndexesDao.class).remove(name);
   }
