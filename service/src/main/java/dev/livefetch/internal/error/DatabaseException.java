@@ -32,7 +32,8 @@ public final class DatabaseException extends RuntimeException {
   private final Kind kind;
   private final boolean blamesData;
 
-  public DatabaseException(Kind kind, boolean blamesData, String message, Throwable cause) {
+  public DatabaseException(
+      Kind kind, boolean blamesData, String message, @Nullable Throwable cause) {
     super(message, cause);
     this.kind = kind;
     this.blamesData = blamesData;

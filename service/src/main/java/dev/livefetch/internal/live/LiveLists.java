@@ -185,7 +185,6 @@ public final class LiveLists implements AutoCloseable {
     }
     startOver("the process is shutting down");
     mirrors.close();
-    database.close();
   }
 
   private void step() throws InterruptedException {

@@ -263,7 +263,7 @@ final class WriterLoop {
         suspects.acquit(spare);
       }
       if (!backfill.isActive()) {
-        spare.close();
+        spare.disconnect();
       }
     }
   }
