@@ -48,6 +48,7 @@ public final class PostgresEngine extends Engine {
   private final DatabaseConnection writing;
   private final DatabaseConnection fetching;
   private final BatchWriter batches;
+  private final DatabaseConnection indexing;
   private final IndexUpkeep upkeep;
   private final ExecutorService committer = Executors.newSingleThreadExecutor();
   private final AtomicInteger queries = new AtomicInteger();
@@ -89,7 +90,8 @@ public final class PostgresEngine extends Engine {
     reading.handle().setSqlLogger(counting);
     writing = database.open(Database.Use.WRITER);
     batches = new BatchWriter(writing, catalog, 0);
-    upkeep = new IndexUpkeep(database);
+    indexing = database.open(Database.Use.INDEXER);
+    upkeep = new IndexUpkeep(indexing);
     fetching = database.open(Database.Use.READER);
     fetching.handle().setSqlLogger(counting);
     start(
@@ -288,11 +290,16 @@ public final class PostgresEngine extends Engine {
     return fetching;
   }
 
+  /** Starts with nothing in memory, as in a new process. */
+  public IndexUpkeep newUpkeep() {
+    return new IndexUpkeep(indexing);
+  }
+
   @Override
   public void close() {
     super.close();
     committer.shutdown();
-    upkeep.close();
+    indexing.abort();
     Stream.of(reading, writing, fetching).forEach(DatabaseConnection::close);
   }
 }

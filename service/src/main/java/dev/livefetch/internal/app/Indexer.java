@@ -2,6 +2,7 @@ package dev.livefetch.internal.app;
 
 import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.postgres.Database;
+import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.log.IndexUpkeep;
 import java.time.Duration;
 import java.util.HashSet;
@@ -23,19 +24,19 @@ final class Indexer implements AutoCloseable {
   private static final int IDLE_TICKS = 20;
   private static final int TICKS_AFTER_FAILURE = 8;
 
-  private final Database database;
+  private final KeptConnection connection;
   private final Set<Integer> grown = ConcurrentHashMap.newKeySet();
   private final Ticker ticker;
-  private volatile @Nullable IndexUpkeep upkeep;
 
   // Owned by the ticker's thread.
   private final Set<Integer> unsettled = new HashSet<>();
+  private @Nullable IndexUpkeep upkeep;
   private boolean busy = true;
   private int idleTicks;
   private int ticksToSkip;
 
   Indexer(Database database) {
-    this.database = database;
+    this.connection = new KeptConnection(database, Database.Use.INDEXER);
     this.ticker = new Ticker("indexer", PAUSE, this::tick);
   }
 
@@ -46,8 +47,9 @@ final class Indexer implements AutoCloseable {
 
   @Override
   public void close() {
+    // In this order, so that the work which is cut off knows why.
+    connection.close();
     ticker.close();
-    disconnect();
   }
 
   private void tick() {
@@ -61,7 +63,7 @@ final class Indexer implements AutoCloseable {
         boolean outage =
             e instanceof DatabaseException failure
                 && failure.kind() == DatabaseException.Kind.TRANSIENT;
-        LOG.atLevel(outage ? Level.DEBUG : Level.WARN)
+        LOG.atLevel(outage || connection.isClosed() ? Level.DEBUG : Level.WARN)
             .log("Could not merge the index of the log, and will try again: {}", e.toString());
         disconnect();
         grown.addAll(unsettled);
@@ -73,7 +75,7 @@ final class Indexer implements AutoCloseable {
   }
 
   private void work() {
-    IndexUpkeep open = upkeep == null ? new IndexUpkeep(database) : upkeep;
+    IndexUpkeep open = upkeep == null ? new IndexUpkeep(connection.get()) : upkeep;
     upkeep = open;
     long end = System.nanoTime() + PAUSE.toNanos();
     for (int partition : List.copyOf(grown)) {
@@ -91,10 +93,7 @@ final class Indexer implements AutoCloseable {
   }
 
   private void disconnect() {
-    IndexUpkeep open = upkeep;
     upkeep = null;
-    if (open != null) {
-      open.close();
-    }
+    connection.disconnect();
   }
 }

@@ -1,7 +1,6 @@
 package dev.livefetch.internal.postgres.log;
 
 import dev.livefetch.internal.logindex.MergePolicy;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Sql;
@@ -11,10 +10,10 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * Merges runs, and indexes the backlog, in short transactions on a connection of its own. Several
- * processes may do so at once. After a failure it must be dropped. Not thread-safe.
+ * Merges runs, and indexes the backlog, in short transactions on a connection that nothing else
+ * uses. Several processes may do so at once. After a failure it must be dropped. Not thread-safe.
  */
-public final class IndexUpkeep implements AutoCloseable {
+public final class IndexUpkeep {
 
   /** Autovacuum comes too seldom: the index is written several times over, and so would grow. */
   private static final long VACUUM_BYTES = 8 << 20;
@@ -26,8 +25,8 @@ public final class IndexUpkeep implements AutoCloseable {
   private boolean backlog = true;
   private long movedBytes;
 
-  public IndexUpkeep(Database database) {
-    connection = database.open(Database.Use.INDEXER);
+  public IndexUpkeep(DatabaseConnection connection) {
+    this.connection = connection;
     serials = new Serials();
   }
 
@@ -67,12 +66,6 @@ public final class IndexUpkeep implements AutoCloseable {
   /** Whether the last step left some of the backlog, which another process may be working on. */
   public boolean hasBacklog() {
     return backlog;
-  }
-
-  /** Any thread may call it. */
-  @Override
-  public void close() {
-    connection.abort();
   }
 
   private void plan(int partition) {

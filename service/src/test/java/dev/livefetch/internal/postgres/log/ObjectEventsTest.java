@@ -49,7 +49,7 @@ class ObjectEventsTest {
   @Test
   void whileRivalMergesAreUnderWayAndAbandoned() {
     write(30, 450);
-    List<IndexUpkeep> rivals = new ArrayList<>(List.of(upkeep(), upkeep()));
+    List<IndexUpkeep> rivals = new ArrayList<>(List.of(engine.newUpkeep(), engine.newUpkeep()));
     long before = engine.number("SELECT count(*) FROM _log_runs");
     for (int round = 0; round < 8; round++) {
       int which = random.nextInt(2);
@@ -57,11 +57,10 @@ class ObjectEventsTest {
       rivals.get(which).step();
       assertAnswersAsTheLog();
       if (random.nextInt(3) == 0) {
-        rivals.set(which, upkeep()).close();
+        rivals.set(which, engine.newUpkeep());
       }
       write(3, 20);
     }
-    rivals.forEach(IndexUpkeep::close);
     settle();
     assertThat(engine.number("SELECT count(*) FROM _log_runs")).isLessThan(before * 2 / 3);
     assertThat(engine.number("SELECT sum(bytes) FROM _log_runs"))
@@ -80,9 +79,7 @@ class ObjectEventsTest {
       assertThat(engine.deployment().removeLeftovers()).isFalse();
       write(1, 20);
       assertAnswersAsTheLog();
-      try (IndexUpkeep upkeep = upkeep()) {
-        upkeep.step();
-      }
+      engine.newUpkeep().step();
     }
     assertAnswersAsTheLog();
     assertThat(engine.verify()).isEmpty();
@@ -196,16 +193,11 @@ class ObjectEventsTest {
   }
 
   private void settle() {
-    try (IndexUpkeep upkeep = upkeep()) {
-      upkeep.grew(0);
-      for (int steps = 0; upkeep.step(); steps++) {
-        assertThat(steps).isLessThan(100);
-      }
+    IndexUpkeep upkeep = engine.newUpkeep();
+    upkeep.grew(0);
+    for (int steps = 0; upkeep.step(); steps++) {
+      assertThat(steps).isLessThan(100);
     }
-  }
-
-  private IndexUpkeep upkeep() {
-    return new IndexUpkeep(engine.deployment().database());
   }
 
   private static String place(LoggedEvent event) {

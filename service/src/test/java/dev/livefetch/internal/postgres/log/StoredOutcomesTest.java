@@ -182,9 +182,7 @@ class StoredOutcomesTest {
       assertRepeated(
           IntStream.of(some).mapToObj(sent::get).toList(),
           IntStream.of(some).mapToObj(answers::get).toList());
-      try (IndexUpkeep upkeep = new IndexUpkeep(engine.deployment().database())) {
-        upkeep.step();
-      }
+      engine.newUpkeep().step();
     }
     assertThat(engine.deployment().removeLeftovers()).isTrue();
     assertThat(engine.number("SELECT count(to_regclass('_events_by_object'))")).isZero();
