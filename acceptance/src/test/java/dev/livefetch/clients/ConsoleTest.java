@@ -177,8 +177,11 @@ class ConsoleTest {
     assertThat(page.locator("#view-table .body .row").nth(60)).hasCount(0);
   }
 
+  /** Waits until the page shows, since a key that is pressed on a hidden element goes elsewhere. */
   private void open(String name) {
-    page.locator("nav").getByText(name).press("Enter");
+    Locator link = page.locator("nav").getByText(name);
+    link.press("Enter");
+    assertThat(link).hasAttribute("aria-current", "page");
   }
 
   private void shoot(String name) {
