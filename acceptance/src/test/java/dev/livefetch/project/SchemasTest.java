@@ -18,6 +18,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
+import dev.livefetch.support.Documents;
 import dev.livefetch.support.LiveSocket;
 import dev.livefetch.support.Site;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.livefetch.project;
+package dev.livefetch.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,7 +9,6 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
-import dev.livefetch.support.Unchecked;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -17,19 +16,19 @@ import java.util.List;
  * The files in schema/. The published schemas let a message have more fields. Here they are closed,
  * so that a field which is sent and not described fails.
  */
-final class Documents {
+public final class Documents {
   private static final String BASE = "https://schema.invalid/";
 
   private final SchemaRegistry registry =
       SchemaRegistry.withDefaultDialect(
           SpecificationVersion.DRAFT_2020_12, builder -> builder.schemas(Documents::closed));
 
-  static JsonNode read(String file) {
+  public static JsonNode read(String file) {
     return Unchecked.get(() -> new YAMLMapper().readTree(Path.of("../schema", file).toFile()));
   }
 
   /** Takes a file, and perhaps a pointer into it. */
-  List<String> faults(String schema, String json) {
+  public List<String> faults(String schema, String json) {
     JsonNode value = Unchecked.get(() -> new ObjectMapper().readTree(json));
     return registry
         .getSchema(SchemaLocation.of(BASE + schema))
@@ -41,7 +40,7 @@ final class Documents {
         .toList();
   }
 
-  void check(String schema, String json) {
+  public void check(String schema, String json) {
     assertThat(faults(schema, json)).as("%s by %s", json, schema).isEmpty();
   }
 
