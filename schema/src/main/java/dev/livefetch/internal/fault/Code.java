@@ -22,7 +22,8 @@ public enum Code {
   DELETE_DENIED,
   ID_REUSED,
   TOO_LARGE,
-  COMMAND_FAILED;
+  COMMAND_FAILED,
+  FORBIDDEN;
 
   private final String text = name().toLowerCase(Locale.ROOT).replace('_', '-');
 

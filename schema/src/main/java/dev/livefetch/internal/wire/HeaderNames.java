@@ -7,6 +7,15 @@ public final class HeaderNames {
   /** Any token on a mutation. Its result carries it back, which tells two sends of one id apart. */
   public static final String CORRELATION = "livefetch-correlation";
 
+  /** Who sent a mutation: a JWT's subject. */
+  public static final String ACTOR = "livefetch-actor";
+
+  /** The actor's roles, as a JSON array. With it, the mutation must keep to their rules. */
+  public static final String ROLES = "livefetch-roles";
+
+  /** The actor's claims, as a JSON object. */
+  public static final String CLAIMS = "livefetch-claims";
+
   /** Where a forwarded or rejected record was first read: topic id, partition and offset. */
   public static final String ORIGIN = "livefetch-origin";
 
