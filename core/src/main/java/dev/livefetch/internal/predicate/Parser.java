@@ -338,9 +338,17 @@ public final class Parser {
       steps.add(step());
     }
     while (tokens.skip(".")) {
-      steps.add(step());
+      steps.add(Claims.VARIABLE.equals(variable) ? claimStep() : step());
     }
     return new Syntax.KeyPath(variable, steps, column);
+  }
+
+  /** A claim's name can be any text, in quotes. */
+  private Syntax.Step claimStep() {
+    Token token = tokens.peek(0);
+    return token.kind() == Token.Kind.STRING || token.kind() == Token.Kind.DOUBLE_QUOTED
+        ? new Syntax.Step(tokens.next().text(), token.column())
+        : step();
   }
 
   private Syntax.Step step() {

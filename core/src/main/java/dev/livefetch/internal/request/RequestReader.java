@@ -28,6 +28,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -79,15 +81,19 @@ public final class RequestReader {
     return reader.plan(Variables.of(reader.faults.require(() -> reader.fields.map("variables"))));
   }
 
-  /** Checks a stored request, whose variables may come later. */
-  public static void check(Model model, Declaration stored, Limits limits) {
+  /** Checks a stored request, whose variables may come later. Returns their names. */
+  public static Set<String> check(Model model, Declaration stored, Limits limits) {
     if (stored.fields().containsKey("request")) {
       throw Code.INVALID_REQUEST.at("request", "a stored request cannot name another");
     }
     RequestReader reader = new RequestReader(model, stored.fields(), limits);
+    Set<String> names = new TreeSet<>();
     reader.plan(
-        variable ->
-            reader.fields.map("variables").getOrDefault(variable.name(), Variables.UNBOUND));
+        variable -> {
+          names.add(variable.name());
+          return reader.fields.map("variables").getOrDefault(variable.name(), Variables.UNBOUND);
+        });
+    return names;
   }
 
   private static Fields fields(@Nullable Object request) {

@@ -55,6 +55,9 @@ public final class View {
       List<Expression> groupBy,
       List<Projection> totals) {}
 
+  /** Begins the name of each requirement, and of no declared view. */
+  static final String REQUIREMENT = "require of ";
+
   private static final byte[] NO_SECTION = {};
 
   private final Declaration declaration;
@@ -122,6 +125,14 @@ public final class View {
 
   public String name() {
     return declaration.name();
+  }
+
+  /**
+   * Whether it is a role's {@code require}, which publishes nothing. Only its losing its last row
+   * counts.
+   */
+  public boolean isRequirement() {
+    return name().startsWith(REQUIREMENT);
   }
 
   public Declaration declaration() {

@@ -8,6 +8,7 @@ import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Names;
+import dev.livefetch.internal.predicate.Claims;
 import dev.livefetch.internal.predicate.Condition;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Folding;
@@ -27,6 +28,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a view's declaration. A view that passes can be kept live whatever the data. */
@@ -44,6 +46,12 @@ public final class ViewReader {
           "groupBy",
           "totals");
   private static final int MAX_VARIABLES = 6;
+
+  private enum Use {
+    NEW,
+    STORED,
+    REQUIREMENT
+  }
 
   private final Clauses clauses;
   private final WorkBudget work;
@@ -65,24 +73,40 @@ public final class ViewReader {
 
   /** A refusal lists every fault. */
   public static View read(Model model, Declaration declaration, long epoch, Limits limits) {
-    return read(model, declaration, epoch, limits, /* stored= */ false);
+    return read(model, declaration, epoch, limits, Use.NEW);
+  }
+
+  /**
+   * Reads a role's {@code require} as a family, in which claims are variables too.
+   *
+   * @param subject the role and the list that it guards
+   */
+  public static View readRequirement(
+      Model model, String subject, String entity, String where, Limits limits) {
+    Declaration declaration =
+        Declaration.of(
+            View.REQUIREMENT + subject,
+            Map.of("entity", entity, "where", where, "properties", List.of("id")));
+    return read(model, declaration, 0, limits, Use.REQUIREMENT);
   }
 
   /** Lets {@link Misreadings} pass, since readers may be following the view. */
   public static View readStored(Model model, Declaration declaration, long epoch, Limits limits) {
-    return read(model, declaration, epoch, limits, /* stored= */ true);
+    return read(model, declaration, epoch, limits, Use.STORED);
   }
 
   private static View read(
-      Model model, Declaration declaration, long epoch, Limits limits, boolean stored) {
+      Model model, Declaration declaration, long epoch, Limits limits, Use use) {
     FaultList faults = new FaultList();
     Fields fields = new Fields(declaration.fields(), "a view", Code.INVALID_REQUEST);
     faults.check(() -> fields.only(FIELDS));
     Clauses.checkWindow(fields, faults);
     Clauses clauses = faults.require(() -> Clauses.of(Names.current(model), fields, limits));
-    ViewReader reader = new ViewReader(clauses, stored);
+    ViewReader reader = new ViewReader(clauses, use == Use.STORED);
+    UnaryOperator<Syntax> claims =
+        use == Use.REQUIREMENT ? Claims::asVariables : UnaryOperator.identity();
     faults
-        .attempt(() -> clauses.syntax("where").conjuncts(), List.<Syntax>of())
+        .attempt(() -> claims.apply(clauses.syntax("where")).conjuncts(), List.<Syntax>of())
         .forEach(conjunct -> faults.check(() -> reader.add(conjunct)));
     boolean grouped = !faults.attempt(() -> fields.strings("groupBy"), List.of("")).isEmpty();
     Sectioning sectioning = Sectioning.read(clauses, grouped, faults);
