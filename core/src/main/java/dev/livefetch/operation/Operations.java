@@ -9,9 +9,11 @@ import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.wire.Actor;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -115,6 +117,22 @@ public final class Operations {
   /** The mutation's time, as its events will carry it. */
   public static ResultOperation<Instant, Rejection> now() {
     return Editing.edit(Editor::time);
+  }
+
+  /** The subject of the JWT that sent the mutation. Empty if none did. */
+  public static ResultOperation<Optional<String>, Rejection> actor() {
+    return Editing.edit(editor -> Optional.ofNullable(editor.actor()).map(Actor::subject));
+  }
+
+  /**
+   * A claim of the JWT that sent the mutation, as JSON holds it: a string, a long, a big decimal, a
+   * boolean, a list or a map. Empty if it has none, or no JWT sent the mutation.
+   *
+   * @param path a claim's name, or a path of names with dots
+   */
+  public static ResultOperation<Optional<Object>, Rejection> claim(String path) {
+    return Editing.edit(
+        editor -> Optional.ofNullable(editor.actor()).map(actor -> actor.claim(path)));
   }
 
   /** The stored object can be of a descendant, whose own relationships then count too. */

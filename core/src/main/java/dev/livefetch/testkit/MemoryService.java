@@ -11,6 +11,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.data.Window;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.context.Cause;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Editor;
@@ -25,6 +26,8 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.rule.ReadAccess;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.ValueType;
@@ -32,6 +35,7 @@ import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import dev.livefetch.internal.wire.TopicNames;
@@ -51,9 +55,12 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,6 +75,7 @@ public final class MemoryService implements AutoCloseable {
   private final MemoryStorage storage = new MemoryStorage();
   private final Map<String, View> views = new LinkedHashMap<>();
   private final List<Output> published = new ArrayList<>();
+  private final Rules rules;
   private final ContextEnvironment environment;
   private final MutationDecoder decoder;
   private final Writer writer;
@@ -82,12 +90,17 @@ public final class MemoryService implements AutoCloseable {
         .forEach(
             (name, declaration) ->
                 views.put(name, ViewReader.read(model, declaration, 1, Limits.DEFAULT)));
+    rules = Rules.of(model);
     environment =
         new ContextEnvironment(
-            model, Limits.DEFAULT, storage, () -> new UUID(0, ++generatedIds).toString());
+            model,
+            Limits.DEFAULT,
+            storage,
+            mutation -> () -> new UUID(0, ++generatedIds).toString());
     decoder =
         new MutationDecoder(
             model,
+            rules,
             Limits.DEFAULT,
             environment.predicates(),
             commands.stream().collect(Collectors.toMap(Command::name, command -> command)));
@@ -95,7 +108,7 @@ public final class MemoryService implements AutoCloseable {
         new Writer(
             0,
             environment,
-            List.copyOf(views.values()),
+            Stream.concat(views.values().stream(), rules.requirements().stream()).toList(),
             storage,
             this::now,
             new Writer.Budgets(() -> 1 << 24, () -> Long.MAX_VALUE, () -> Long.MAX_VALUE),
@@ -113,10 +126,28 @@ public final class MemoryService implements AutoCloseable {
 
   /** Applies a mutation in its wire form, and gives one result for each operation. */
   public Result<List<Map<String, @Nullable Object>>, Rejection> send(String json) {
+    return send(json, /* actor= */ null);
+  }
+
+  /** Acts as an end user whose token has this subject, and so the role {@code signed-in}. */
+  public User as(String subject) {
+    return new User(this, new Actor(subject, Set.of(), Map.of()));
+  }
+
+  /** Lets a user's read see one state, on the writer's thread. */
+  <T> T read(Actor actor, Function<UserReads, T> read) {
+    return queue.call(
+        () ->
+            read.apply(
+                new UserReads(
+                    model, views, storage, new ReadAccess(rules, actor, Limits.DEFAULT), now)));
+  }
+
+  Result<List<Map<String, @Nullable Object>>, Rejection> send(String json, @Nullable Actor actor) {
     Fields result =
         queue.call(
             () -> {
-              Mutation mutation = decoder.decode(received(json.getBytes(UTF_8)));
+              Mutation mutation = decoder.decode(received(json.getBytes(UTF_8), actor));
               return apply(mutation);
             });
     return result.has("error")
@@ -139,12 +170,13 @@ public final class MemoryService implements AutoCloseable {
     Fields result =
         queue.call(
             () -> {
-              InputRecord received = received(new byte[0]);
+              InputRecord received = received(new byte[0], /* actor= */ null);
               return apply(
                   new Mutation(
                       received,
                       received.origin().toString(),
                       Ids.DEFAULT_STORE,
+                      /* actor= */ null,
                       /* traceparent= */ null,
                       /* meta= */ null,
                       /* hash= */ new byte[0],
@@ -176,8 +208,12 @@ public final class MemoryService implements AutoCloseable {
               environment,
               storage,
               storage,
-              Ids.DEFAULT_STORE,
-              now,
+              new Cause(
+                  Ids.DEFAULT_STORE,
+                  now,
+                  /* actor= */ null,
+                  environment.newIds().of(() -> ""),
+                  /* idsMayBeTaken= */ false),
               new WorkBudget(Limits.DEFAULT));
         },
         changes -> {
@@ -324,9 +360,9 @@ public final class MemoryService implements AutoCloseable {
     return view;
   }
 
-  private InputRecord received(byte[] value) {
+  private InputRecord received(byte[] value, @Nullable Actor actor) {
     offset++;
-    return InputRecord.of(new InputRecord.Origin("memory", 0, offset), value);
+    return InputRecord.of(new InputRecord.Origin("memory", 0, offset), value, actor);
   }
 
   private Fields apply(Mutation mutation) {

@@ -10,7 +10,9 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntSupplier;
+import java.util.stream.Stream;
 
 /**
  * The real writer with no Kafka and no HTTP, so that a test chooses each batch. Ids are fixed, and
@@ -55,6 +58,9 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     }
   }
 
+  /** Stands for a mutation that a JWT sent. */
+  public record Sent(Actor actor, Object mutation) {}
+
   public static final Instant START = Instant.parse("2026-01-05T10:00:00Z");
 
   protected final Model model;
@@ -63,6 +69,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   protected volatile Instant time = START;
   private final ContextQueue queue = new ContextQueue("writer");
   private final List<Output> outputs = new ArrayList<>();
+  private final List<String> revoked = new ArrayList<>();
   private final AtomicLong ids = new AtomicLong();
   private Writer writer;
   private MutationDecoder decoder;
@@ -74,17 +81,21 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   }
 
   /** A subclass's constructor ends with this. */
-  protected final void start(Storage storage, List<View> views) {
+  protected final void start(Storage storage, List<View> views, Rules rules) {
     ContextEnvironment environment =
         new ContextEnvironment(
-            model, options.limits(), storage, () -> "generated-" + ids.incrementAndGet());
+            model,
+            options.limits(),
+            storage,
+            mutation -> () -> "generated-" + ids.incrementAndGet());
     decoder =
-        new MutationDecoder(model, options.limits(), environment.predicates(), options.commands());
+        new MutationDecoder(
+            model, rules, options.limits(), environment.predicates(), options.commands());
     writer =
         new Writer(
             0,
             environment,
-            views,
+            Stream.concat(views.stream(), rules.requirements().stream()).toList(),
             storage,
             () -> time,
             new Writer.Budgets(options::budgetBytes, options::budgetBytes, options::batchBytes),
@@ -128,6 +139,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   private Batch applyBatch(List<Mutation> offered) {
     Batch batch = queue.call(() -> writer.apply(offered));
     commit(batch);
+    batch.revoked().forEach(instance -> revoked.add(instance.variablesJson()));
     batch.bundles().forEach(bundle -> outputs.addAll(bundle.outputs()));
     return batch;
   }
@@ -151,13 +163,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   /** Each batch is applied while the one before it commits, as in the service. */
   public List<Fields> sendInBatches(List<?> mutations, IntSupplier sizes) {
     List<Mutation> decoded =
-        mutations.stream()
-            .map(
-                mutation ->
-                    decoder.decode(
-                        InputRecord.of(
-                            new InputRecord.Origin("topic", 0, offset++), Json.bytes(mutation))))
-            .toList();
+        mutations.stream().map(mutation -> decoder.decode(received(mutation))).toList();
     int start = outputs.size();
     Batch batch = null;
     for (int at = 0; at < decoded.size(); ) {
@@ -172,6 +178,22 @@ public abstract class Engine implements Fetcher, AutoCloseable {
         .filter(output -> output.kind() == Output.Kind.RESULT)
         .map(output -> Json.parse(output.value()))
         .toList();
+  }
+
+  private InputRecord received(Object mutation) {
+    InputRecord.Origin origin = new InputRecord.Origin("topic", 0, offset++);
+    return mutation instanceof Sent sent
+        ? InputRecord.of(origin, Json.bytes(sent.mutation()), sent.actor())
+        : InputRecord.of(origin, Json.bytes(mutation));
+  }
+
+  /**
+   * Returns the variables of each requirement that has lost its last object since the last call.
+   */
+  public List<String> takeRevoked() {
+    List<String> taken = List.copyOf(revoked);
+    revoked.clear();
+    return taken;
   }
 
   /** Returns what was published since the last call. */

@@ -19,6 +19,7 @@ import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.request.Selector;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
@@ -65,7 +66,7 @@ public final class MemoryEngine extends Engine {
         .views()
         .forEach(
             (name, view) -> views.put(name, ViewReader.read(model, view, 1, options.limits())));
-    start(new LateStorage(), List.copyOf(views.values()));
+    start(new LateStorage(), List.copyOf(views.values()), Rules.of(model));
   }
 
   /** A copy of the instance as it is now. */

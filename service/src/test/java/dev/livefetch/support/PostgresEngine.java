@@ -96,7 +96,8 @@ public final class PostgresEngine extends Engine {
     fetching.handle().setSqlLogger(counting);
     start(
         new WriterStorage(reading, catalog, 0, options.limits(), System::nanoTime, () -> 1 << 20),
-        List.copyOf(catalog.views().values()));
+        List.copyOf(catalog.views().values()),
+        catalog.rules());
   }
 
   /**

@@ -4,17 +4,15 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.request.Selector;
-import java.util.function.Supplier;
 
 /** What a context needs from outside. */
 public record ContextEnvironment(
     Model model,
     Limits limits,
     Selector committed,
-    Supplier<String> newIds,
+    GeneratedIds newIds,
     PredicateCache predicates) {
-  public ContextEnvironment(
-      Model model, Limits limits, Selector committed, Supplier<String> newIds) {
+  public ContextEnvironment(Model model, Limits limits, Selector committed, GeneratedIds newIds) {
     this(model, limits, committed, newIds, new PredicateCache(limits));
   }
 }

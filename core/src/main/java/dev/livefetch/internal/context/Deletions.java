@@ -15,6 +15,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
@@ -42,6 +43,8 @@ final class Deletions {
 
   private final Set<ObjectKey> touched = new LinkedHashSet<>();
 
+  private Consumer<StoredObject> listener = object -> {};
+
   Deletions(UnsavedChanges unsaved, Limits limits) {
     this.unsaved = unsaved;
     this.layer = unsaved.layer();
@@ -58,6 +61,10 @@ final class Deletions {
    */
   Set<ObjectKey> touched() {
     return touched;
+  }
+
+  void listen(Consumer<StoredObject> beforeDeleting) {
+    listener = beforeDeleting;
   }
 
   void delete(List<StoredObject> objects) {
@@ -102,6 +109,7 @@ final class Deletions {
           });
       level = next;
     }
+    deleted.values().forEach(listener);
     // Every reference is read before any object goes, so the order of deleting does not matter.
     List<BrokenReference> references = new ArrayList<>();
     deleted.values().forEach(object -> cutReferences(object, deleted.keySet(), references));

@@ -32,11 +32,13 @@ import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.LayeredQuery;
+import dev.livefetch.internal.wire.Actor;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +49,7 @@ public final class Editor {
 
   private final ContextEnvironment environment;
   private final ChangeLog log;
+  private final Cause cause;
   private final String store;
   private final Instant time;
   private final WorkBudget work;
@@ -57,16 +60,12 @@ public final class Editor {
   private WorkMeter bindingMeter = WorkMeter.NONE;
 
   public Editor(
-      ContextEnvironment environment,
-      Graph parent,
-      ChangeLog log,
-      String store,
-      Instant time,
-      WorkBudget work) {
+      ContextEnvironment environment, Graph parent, ChangeLog log, Cause cause, WorkBudget work) {
     this.environment = environment;
     this.log = log;
-    this.store = store;
-    this.time = time;
+    this.cause = cause;
+    this.store = cause.store();
+    this.time = cause.time();
     this.work = work;
     this.unsaved = new UnsavedChanges(parent, time, environment.limits(), work);
     this.layer = unsaved.layer();
@@ -176,13 +175,47 @@ public final class Editor {
   }
 
   public boolean matches(Condition condition, StoredObject object) {
-    return new Evaluator(layer, Moment.of(time), work).test(condition, object);
+    return evaluator(layer).test(condition, object);
+  }
+
+  /** Reads any graph at the time, and at the cost, of these changes. */
+  public Evaluator evaluator(Graph graph) {
+    return new Evaluator(graph, Moment.of(time), work);
+  }
+
+  /** Hears of each object that is about to be deleted, while all is still as it was. */
+  public void beforeDeleting(Consumer<StoredObject> listener) {
+    deletions.listen(listener);
+  }
+
+  /** Who sent the mutation, if a JWT did. */
+  public @Nullable Actor actor() {
+    return cause.actor();
+  }
+
+  /** An id for an object that is given none. */
+  public String newId(Entity entity) {
+    String id = cause.newIds().get();
+    while (cause.idsMayBeTaken() && layer.object(key(entity, id)) != null) {
+      id = cause.newIds().get();
+    }
+    return id;
+  }
+
+  /** A new object with only the model's defaults. It is not inserted. */
+  StoredObject blank(Entity entity, String id) {
+    @Nullable Object[] initial = new Object[entity.stored().size()];
+    for (Property property : entity.stored()) {
+      initial[property.slot()] =
+          property instanceof Attribute attribute ? attribute.defaultAt(time) : null;
+    }
+    return new StoredObject(key(entity, id), entity, 1, initial);
   }
 
   /** Sees every operation so far. */
   public @Nullable Object valueOf(Derived derived, StoredObject object) {
     Expression value = new DerivedProperties(model()).expression(derived);
-    return new Evaluator(layer, Moment.of(time), work).values(List.of(value), object)[0];
+    return evaluator(layer).values(List.of(value), object)[0];
   }
 
   public List<StoredObject> select(Selection selection) {
@@ -209,6 +242,11 @@ public final class Editor {
     work.memory().hold(object == null ? 0 : object.weight());
   }
 
+  /** The same, for a state that is in no layer. */
+  public void keep(StoredObject object) {
+    work.memory().hold(object.weight());
+  }
+
   public long count(Selection selection) {
     return query(selection).count();
   }
@@ -218,17 +256,12 @@ public final class Editor {
       throw Code.INVALID_REQUEST.at(
           "entity", entity + " is abstract. Insert one of its descendants.");
     }
-    ObjectKey key = key(entity, id == null ? environment.newIds().get() : id);
+    ObjectKey key = key(entity, id == null ? newId(entity) : id);
     StoredObject taken = id == null ? null : layer.object(key);
     if (taken != null) {
       throw Code.ALREADY_EXISTS.at("id", taken + " already exists");
     }
-    @Nullable Object[] initial = new Object[entity.stored().size()];
-    for (Property property : entity.stored()) {
-      initial[property.slot()] =
-          property instanceof Attribute attribute ? attribute.defaultAt(time) : null;
-    }
-    unsaved.insert(new StoredObject(key, entity, 1, initial));
+    unsaved.insert(blank(entity, key.id()));
     Map<Property, @Nullable Object> pending = new LinkedHashMap<>(pendingValues(key, entity));
     // In two steps, so that a given value unpairs the partner that was waiting.
     if (!pending.isEmpty()) {
@@ -304,7 +337,7 @@ public final class Editor {
   }
 
   public Editor child() {
-    return new Editor(environment, layer, log, store, time, work);
+    return new Editor(environment, layer, log, cause, work);
   }
 
   public UnsavedChanges unsaved() {

@@ -173,6 +173,18 @@ public final class Edits {
     return relink(editor, editor.update(object, nextValues(object::get)));
   }
 
+  /** The values that {@link #insert} would give an object, without its links. It writes nothing. */
+  public StoredObject asInserted(Editor editor, String id) {
+    return asUpdated(editor.blank(entity, id));
+  }
+
+  /** The same for {@link #update}. */
+  public StoredObject asUpdated(StoredObject object) {
+    @Nullable Object[] values = object.values().clone();
+    nextValues(object::get).forEach((property, value) -> values[property.slot()] = value);
+    return new StoredObject(object.key(), object.entity(), object.version(), values);
+  }
+
   private Map<Property, @Nullable Object> nextValues(Function<Property, @Nullable Object> current) {
     if (!edits.containsKey(Field.ADD)
         && !edits.containsKey(Field.MAX)
@@ -223,7 +235,8 @@ public final class Edits {
             });
   }
 
-  private Map<Property, @Nullable Object> in(Field field) {
+  /** A to-many's value is a list of ids. */
+  public Map<Property, @Nullable Object> in(Field field) {
     return edits.getOrDefault(field, Map.of());
   }
 

@@ -1,5 +1,8 @@
 package dev.livefetch.internal.mutation;
 
+import dev.livefetch.internal.text.Unicode;
+import dev.livefetch.internal.wire.Actor;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -8,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * One record of the mutations topic.
  *
  * @param origin where it was first read, which forwarding keeps
+ * @param sender those of the headers {@link Actor#HEADERS} that it has
  */
 public record InputRecord(
     Origin origin,
@@ -15,7 +19,8 @@ public record InputRecord(
     byte @Nullable [] key,
     byte @Nullable [] value,
     @Nullable String traceparent,
-    @Nullable String correlation) {
+    @Nullable String correlation,
+    Map<String, String> sender) {
   /**
    * A place in the mutations topic. The topic's id tells a recreated topic from its predecessor.
    */
@@ -41,13 +46,19 @@ public record InputRecord(
 
   /** A record with neither key nor headers, read where it was first produced. */
   public static InputRecord of(Origin origin, byte @Nullable [] value) {
+    return of(origin, value, /* actor= */ null);
+  }
+
+  /** The same, with the headers that name an actor. */
+  public static InputRecord of(Origin origin, byte @Nullable [] value, @Nullable Actor actor) {
     return new InputRecord(
         origin,
         origin.offset(),
         /* key= */ null,
         value,
         /* traceparent= */ null,
-        /* correlation= */ null);
+        /* correlation= */ null,
+        actor == null ? Map.of() : actor.toHeaders());
   }
 
   /** Returns the text if it is a W3C trace context, and otherwise null. */
@@ -58,6 +69,10 @@ public record InputRecord(
   }
 
   public int size() {
-    return (key == null ? 0 : key.length) + (value == null ? 0 : value.length);
+    return (key == null ? 0 : key.length) + (value == null ? 0 : value.length) + senderSize();
+  }
+
+  public int senderSize() {
+    return sender.isEmpty() ? 0 : sender.values().stream().mapToInt(Unicode::utf8Size).sum();
   }
 }

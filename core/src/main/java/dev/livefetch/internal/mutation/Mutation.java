@@ -4,6 +4,8 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.GraphKey;
+import dev.livefetch.internal.rule.Discretion;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.operation.ResultOperation;
 import java.util.List;
 import java.util.stream.Stream;
@@ -21,6 +23,7 @@ public record Mutation(
     InputRecord received,
     String id,
     String store,
+    @Nullable Actor actor,
     @Nullable String traceparent,
     byte @Nullable [] meta,
     byte @Nullable [] hash,
@@ -48,8 +51,24 @@ public record Mutation(
             /* keyWithoutStore= */ false);
   }
 
-  /** Adds the way out to a rejection for the amount that a bulk operation changes. */
+  /** That of its actor. */
+  public @Nullable String subject() {
+    return actor == null ? null : actor.subject();
+  }
+
+  /** An end user's ids are its own. Everyone else's are in one set, whose owner is empty. */
+  public String idOwner() {
+    return actor != null && actor.isLimited() ? actor.subject() : "";
+  }
+
+  /**
+   * Rewords a rejection for the sender. An end user learns nothing that is stored, and others get
+   * the way out when a bulk operation changes too much.
+   */
   public Rejection advised(Rejection rejection) {
+    if (actor != null && actor.isLimited()) {
+      return Discretion.of(rejection);
+    }
     boolean tooMany =
         traits.bulk()
             && Code.TOO_LARGE.describes(rejection)
@@ -76,6 +95,7 @@ public record Mutation(
         received,
         id,
         store,
+        actor,
         traceparent,
         meta,
         hash,

@@ -10,7 +10,10 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.predicate.PredicateCache;
+import dev.livefetch.internal.rule.Rules;
+import dev.livefetch.internal.rule.WriteAccess;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;
 import java.util.ArrayList;
@@ -26,13 +29,19 @@ public final class MutationDecoder {
   private static final byte[] DEFAULT_KEY = Ids.DEFAULT_STORE.getBytes(UTF_8);
 
   private final Model model;
+  private final Rules rules;
   private final Limits limits;
   private final Map<String, Command> commands;
   private final PredicateCache predicates;
   private String store = Ids.DEFAULT_STORE;
 
   public MutationDecoder(
-      Model model, Limits limits, PredicateCache predicates, Map<String, Command> commands) {
+      Model model,
+      Rules rules,
+      Limits limits,
+      PredicateCache predicates,
+      Map<String, Command> commands) {
+    this.rules = rules;
     this.predicates = predicates;
     this.model = model;
     this.limits = limits;
@@ -44,7 +53,18 @@ public final class MutationDecoder {
     // Every later stage looks the store up, which is quicker with one string.
     store = store.equals(envelope.store()) ? store : envelope.store();
     Rejection fault = envelope.fault();
-    OperationReader reader = new OperationReader(model, limits, predicates, commands, store);
+    Actor actor = null;
+    boolean whole = envelope.whole();
+    try {
+      actor = Actor.fromHeaders(received.sender());
+    } catch (RejectedException e) {
+      fault = e.rejection();
+      whole = false;
+    }
+    WriteAccess access =
+        actor != null && actor.isLimited() ? new WriteAccess(model, rules, actor) : null;
+    OperationReader reader =
+        new OperationReader(model, limits, predicates, commands, store, access);
     List<Step> steps = new ArrayList<>();
     for (int index = 0; fault == null && index < envelope.operations().size(); index++) {
       try {
@@ -58,9 +78,10 @@ public final class MutationDecoder {
         received,
         envelope.id() != null ? envelope.id() : received.origin().toString(),
         store,
+        actor,
         received.traceparent() != null ? received.traceparent() : envelope.traceparent(),
         meta == null ? null : JsonOutput.bytes(meta),
-        envelope.whole() ? Fingerprint.of(envelope.operations()) : null,
+        whole ? Fingerprint.of(envelope.operations()) : null,
         new Mutation.Traits(
             envelope.retry(),
             reader.hasRead(OperationType.UPDATE_WHERE)
@@ -69,7 +90,7 @@ public final class MutationDecoder {
             reader.guardedSeq(),
             keyIsMisleading(received, envelope)),
         reader.needs(),
-        fault == null ? Step.sequence(steps) : ResultOperation.failure(fault));
+        fault == null ? Step.sequence(steps, access) : ResultOperation.failure(fault));
   }
 
   private static boolean keyIsMisleading(InputRecord received, Envelope envelope) {
@@ -87,6 +108,7 @@ public final class MutationDecoder {
         received,
         received.origin().toString(),
         Ids.DEFAULT_STORE,
+        /* actor= */ null,
         received.traceparent(),
         /* meta= */ null,
         /* hash= */ null,

@@ -12,6 +12,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Derived;
+import dev.livefetch.internal.rule.WriteGuard;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,8 +27,16 @@ final class NamedObjects {
   private final Editor editor;
   private final Map<String, DataObject> objects = new HashMap<>();
 
-  NamedObjects(Editor editor) {
+  private final @Nullable GuardedWrites guarded;
+
+  NamedObjects(Editor editor, @Nullable WriteGuard guard) {
     this.editor = editor;
+    this.guarded = guard == null ? null : new GuardedWrites(guard, editor);
+  }
+
+  /** Null unless the run is an end user's. */
+  @Nullable GuardedWrites guarded() {
+    return guarded;
   }
 
   /** Returns the object. */

@@ -11,6 +11,7 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.limit.WorkBudget;
 import dev.livefetch.internal.limit.WorkMeter;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.model.Relationship;
@@ -18,6 +19,7 @@ import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.rule.WriteAccess;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.operation.Command;
@@ -48,7 +50,8 @@ final class OperationReader {
   /** One budget for all the mutation's predicates, since each can repeat a large {@code $ref}. */
   private final WorkBudget binding;
 
-  private final References references = new References();
+  private final @Nullable WriteAccess access;
+  private final References references;
   private final List<GraphKey> needs = new ArrayList<>(2);
   private final Set<OperationType> types = EnumSet.noneOf(OperationType.class);
   private long guardedSeq = Mutation.Traits.UNGUARDED;
@@ -58,7 +61,10 @@ final class OperationReader {
       Limits limits,
       PredicateCache predicates,
       Map<String, Command> commands,
-      String store) {
+      String store,
+      @Nullable WriteAccess access) {
+    this.access = access;
+    this.references = new References(/* idsOnly= */ access != null);
     this.model = model;
     this.limits = limits;
     this.predicates = predicates;
@@ -84,11 +90,14 @@ final class OperationReader {
     OperationType type = OperationType.of(json);
     Fields fields = type.fieldsOf(json);
     types.add(type);
+    if (access != null) {
+      type.check(fields, access);
+    }
     Step.Action action =
         switch (type) {
           case INSERT -> insert(clauses(fields));
-          case UPDATE -> write(clauses(fields), ObjectRequest::update);
-          case UPSERT -> write(clauses(fields), ObjectRequest::upsert);
+          case UPDATE -> write(type, clauses(fields), ObjectRequest::update);
+          case UPSERT -> write(type, clauses(fields), ObjectRequest::upsert);
           case DELETE -> delete(clauses(fields));
           case UPDATE_WHERE -> updateWhere(clauses(fields));
           case DELETE_WHERE -> deleteWhere(clauses(fields));
@@ -107,12 +116,18 @@ final class OperationReader {
   private Step.Action insert(Clauses clauses) {
     Object id = clauses.fields().has("id") ? id(clauses) : null;
     Function<NamedObjects, Key.Edit<DataObject>[]> edits = edits(clauses, id);
-    String entity = clauses.entity().name();
-    return names ->
-        ObjectRequest.of(entity, id == null ? "" : resolveId(names, id)).insert(edits.apply(names));
+    Entity entity = clauses.entity();
+    return names -> {
+      String resolved = id == null ? "" : resolveId(names, id);
+      GuardedWrites guarded = names.guarded();
+      return guarded == null
+          ? ObjectRequest.of(entity.name(), resolved).insert(edits.apply(names))
+          : guarded.insert(entity, resolved, edits.apply(names));
+    };
   }
 
   private Step.Action write(
+      OperationType type,
       Clauses clauses,
       BiFunction<
               ObjectRequest<DataObject>,
@@ -122,7 +137,19 @@ final class OperationReader {
     Object id = id(clauses);
     Function<NamedObjects, Key.Edit<DataObject>[]> edits = edits(clauses, id);
     Function<NamedObjects, ObjectRequest<DataObject>> object = object(clauses, id);
-    return names -> verb.apply(object.apply(names), edits.apply(names));
+    Entity entity = clauses.entity();
+    return names -> {
+      ObjectRequest<DataObject> request = object.apply(names);
+      GuardedWrites guarded = names.guarded();
+      return guarded == null
+          ? verb.apply(request, edits.apply(names))
+          : guarded.write(
+              type,
+              entity,
+              resolveId(names, id),
+              edits.apply(names),
+              allowed -> verb.apply(request, allowed));
+    };
   }
 
   private Step.Action delete(Clauses clauses) {
@@ -133,7 +160,14 @@ final class OperationReader {
           .filter(Relationship::many)
           .forEach(many -> needs.add(new Group.Side(store, many, known)));
     }
-    return names -> object.apply(names).delete();
+    Entity entity = clauses.entity();
+    return names -> {
+      GuardedWrites guarded = names.guarded();
+      if (guarded != null) {
+        guarded.guard().delete(entity, resolveId(names, id));
+      }
+      return object.apply(names).delete();
+    };
   }
 
   private Step.Action updateWhere(Clauses clauses) {

@@ -3,6 +3,8 @@ package dev.livefetch.internal.mutation;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.rule.Verb;
+import dev.livefetch.internal.rule.WriteAccess;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.wire.Fields;
 import java.util.Arrays;
@@ -74,6 +76,21 @@ enum OperationType {
           "there is no operation " + quote(op) + "." + Suggestion.among(BY_NAME.keySet(), op));
     }
     return type;
+  }
+
+  /** Refuses what an end user's roles rule out whatever the data is. */
+  void check(Fields fields, WriteAccess access) {
+    switch (this) {
+      case INSERT -> access.check(fields, List.of(Verb.INSERT));
+      case UPDATE -> access.check(fields, List.of(Verb.UPDATE));
+      case UPSERT -> access.check(fields, List.of(Verb.INSERT, Verb.UPDATE));
+      case DELETE -> access.check(fields, List.of(Verb.DELETE));
+      case CALL -> access.checkCall(fields);
+      case UPDATE_WHERE, DELETE_WHERE, FIRST, REQUIRE ->
+          throw Code.FORBIDDEN.at(
+              "op",
+              "this token cannot use " + quote(text) + ". A command can do it on its behalf.");
+    }
   }
 
   /** Refuses a field that this type does not have. */

@@ -17,6 +17,13 @@ import org.jspecify.annotations.Nullable;
 final class References {
   private final Map<String, Entity> named = new HashMap<>();
 
+  private final boolean idsOnly;
+
+  /** Takes whether a reference is forbidden to read any other property. */
+  References(boolean idsOnly) {
+    this.idsOnly = idsOnly;
+  }
+
   void declare(String name, Entity entity) {
     if (name.isEmpty() || name.contains(".") || named.put(name, entity) != null) {
       throw Code.MALFORMED.at(
@@ -52,6 +59,9 @@ final class References {
               + Suggestion.among(named.keySet(), parts[0]));
     }
     String property = parts.length == 1 ? "id" : parts[1];
+    if (idsOnly && !property.equals("id")) {
+      throw Code.FORBIDDEN.because("this token can use \"$ref\" only for ids");
+    }
     if (!Entity.BUILT_IN_NAMES.contains(property) && !entity.derived().containsKey(property)) {
       Edits.stored(entity, property);
     }

@@ -63,7 +63,9 @@ public final class ViewMaintainer {
    * @param groups an empty entry is to be deleted
    */
   public record Writes(
-      Map<InstanceKey, Long> versions, Map<GroupList.Key, Optional<GroupList.Entry>> groups) {}
+      Map<InstanceKey, Long> versions,
+      Map<GroupList.Key, Optional<GroupList.Entry>> groups,
+      List<InstanceKey> revoked) {}
 
   public interface Sink {
     void accept(String view, String key, byte[] part);
@@ -172,10 +174,15 @@ public final class ViewMaintainer {
             : List.of());
     List<InstanceChanges.Step> steps = new ArrayList<>();
     Map<InstanceKey, InstanceChanges> touched = new LinkedHashMap<>();
+    Revocations revocations = new Revocations();
     for (Pending pending : batch) {
       for (InstanceChanges.Step step : stepsOf(pending, updates)) {
-        steps.add(step);
-        touched.computeIfAbsent(step.key, InstanceChanges::new).steps.add(step);
+        if (step.key.view().isRequirement()) {
+          revocations.add(step.key, step.rows);
+        } else {
+          steps.add(step);
+          touched.computeIfAbsent(step.key, InstanceChanges::new).steps.add(step);
+        }
       }
     }
     updates.preloadListTotals(touched.keySet());
@@ -200,7 +207,8 @@ public final class ViewMaintainer {
         step.cause.sink.accept(step.key.view().name(), step.recordKey, part);
       }
     }
-    Writes writes = new Writes(replay.versions, updates.finish());
+    Writes writes =
+        new Writes(replay.versions, updates.finish(), revocations.find(source, awaitOnce));
     trim();
     return writes;
   }

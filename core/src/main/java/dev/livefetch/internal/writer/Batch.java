@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param outcomes in the order in which they were made
  * @param retried the outcomes that may replace a stored rejection, with the seq of that
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
+ * @param revoked the instances of requirements that lost their last object, if only for a while
  * @param committed the caller completes it once storage holds the batch, or fails it
  */
 public record Batch(
@@ -34,6 +35,7 @@ public record Batch(
     Map<String, StoreHead> heads,
     Map<InstanceKey, Long> versions,
     Map<GroupList.Key, Optional<GroupList.Entry>> groups,
+    List<InstanceKey> revoked,
     List<Output.Bundle> bundles,
     Map<Status, Integer> counts,
     CompletableFuture<@Nullable Void> committed) {
@@ -55,6 +57,7 @@ public record Batch(
         new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),
+        new ArrayList<>(),
         new ArrayList<>(),
         new EnumMap<>(Status.class),
         new CompletableFuture<>());

@@ -46,6 +46,7 @@ public record Event(
       String store,
       long seq,
       String mutation,
+      @Nullable String actor,
       Instant time,
       byte @Nullable [] meta,
       List<Event> events) {}
@@ -91,11 +92,17 @@ public record Event(
 
   /** Writes the fields of an object change, or of a link change, into an open JSON object. */
   public JsonOutput writeFields(
-      String store, long seq, @Nullable String mutation, String time, JsonOutput json) {
+      String store,
+      long seq,
+      String mutation,
+      @Nullable String actor,
+      String time,
+      JsonOutput json) {
     json.field("type", type.text())
         .field("store", store)
         .field("seq", seq)
         .field("mutation", mutation)
+        .optional("actor", actor)
         .field("time", time);
     if (object == null) {
       return json.field("relationship", subject).field("from", id).field("to", target);

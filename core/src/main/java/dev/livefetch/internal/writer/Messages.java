@@ -99,15 +99,20 @@ public final class Messages {
     headers.put(HeaderNames.ORIGIN_TOPIC, topics.mutations());
     headers.put(HeaderNames.ORIGIN_PARTITION, Integer.toString(received.origin().partition()));
     headers.put(HeaderNames.ORIGIN_OFFSET, Long.toString(received.origin().offset()));
+    headers.putAll(received.sender());
     byte[] key = cut(received.key(), MAX_REJECTED_KEY_BYTES);
     byte[] value =
         cut(
             received.value(),
-            Math.min(MAX_REJECTED_BYTES, limits.get(Limit.RECORD_BYTES) - HEADROOM_BYTES)
-                - (key == null ? 0 : key.length));
+            Math.max(
+                0,
+                Math.min(MAX_REJECTED_BYTES, limits.get(Limit.RECORD_BYTES) - HEADROOM_BYTES)
+                    - (key == null ? 0 : key.length)
+                    - received.senderSize()));
     Output output = new Output(Output.Kind.REJECTED, topics.rejected(), -1, key, value, headers);
-    if (output.size() < received.size()) {
-      headers.put(HeaderNames.CUT_FROM, Integer.toString(received.size()));
+    int wholeSize = received.size() - received.senderSize();
+    if (output.size() < wholeSize) {
+      headers.put(HeaderNames.CUT_FROM, Integer.toString(wholeSize));
     }
     return output;
   }
@@ -116,6 +121,7 @@ public final class Messages {
   @Nullable Output forwarded(InputRecord received, int home) {
     Map<String, String> headers = new LinkedHashMap<>();
     headers.put(HeaderNames.ORIGIN, received.origin().toString());
+    headers.putAll(received.sender());
     if (received.correlation() != null) {
       headers.put(HeaderNames.CORRELATION, received.correlation());
     }
@@ -144,7 +150,13 @@ public final class Messages {
       List<Output> outputs) {
     byte[] value =
         event
-            .writeFields(commit.store(), commit.seq(), commit.mutation(), time, json.beginObject())
+            .writeFields(
+                commit.store(),
+                commit.seq(),
+                commit.mutation(),
+                commit.actor(),
+                time,
+                json.beginObject())
             .endObject()
             .take();
     checkSize(value.length, "the record of an object's change");

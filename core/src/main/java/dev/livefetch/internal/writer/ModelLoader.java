@@ -20,6 +20,7 @@ import dev.livefetch.internal.predicate.Collation;
 import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.predicate.Hints;
 import dev.livefetch.internal.request.RequestReader;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -27,7 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Loads a model and checks its derived properties, requests and views too. */
+/** Loads a model and checks its derived properties, requests, views and roles too. */
 public final class ModelLoader {
   private ModelLoader() {}
 
@@ -56,9 +57,10 @@ public final class ModelLoader {
       checkView(model, view, limits, faults);
       views.put(view.name(), view.misreadAs(faults.misreadingsOf(view.name())));
     }
+    Rules.check(model, limits, faults);
     faults.warnings().forEach(warnings);
     faults.throwIfAny();
-    return new Model(model.name(), model.entities(), model.requests(), views);
+    return model.withViews(views);
   }
 
   /** For a model of which nothing is stored. */

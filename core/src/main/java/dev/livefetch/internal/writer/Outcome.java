@@ -3,6 +3,7 @@ package dev.livefetch.internal.writer;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -11,23 +12,36 @@ import org.jspecify.annotations.Nullable;
  * The first answer to a mutation, kept so that a retry gets the same.
  *
  * @param detail the JSON of its {@code results}, or of its {@code error}
+ * @param actor the subject of the JWT that sent it
  */
-public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
+public record Outcome(
+    byte[] hash, long seq, boolean applied, byte[] detail, @Nullable String actor) {
   /**
    * A mutation's store and id.
    *
+   * @param owner the end user whose id it is, or empty
    * @param idHash part of the storage format. Different keys do share one.
    */
-  public record Key(String store, String id, long idHash) {
+  public record Key(String store, String id, String owner, long idHash) {
     public static final int HASH_BITS = 48;
 
-    /** Producers choose ids, so the hash is one whose collisions cannot be made in bulk. */
+    /** Of a mutation that no end user sent. */
     public Key(String store, String id) {
+      this(store, id, "");
+    }
+
+    /** Producers choose ids, so the hash is one whose collisions cannot be made in bulk. */
+    public Key(String store, String id, String owner) {
       this(
           store,
           id,
+          owner,
           ByteBuffer.wrap(Fingerprint.sha256(store + '\0' + id)).getLong()
               >>> (Long.SIZE - HASH_BITS));
+    }
+
+    public boolean isOwned() {
+      return !owner.isEmpty();
     }
 
     @Override
@@ -35,7 +49,8 @@ public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
       return other instanceof Key key
           && idHash == key.idHash
           && id.equals(key.id)
-          && store.equals(key.store);
+          && store.equals(key.store)
+          && owner.equals(key.owner);
     }
 
     @Override
@@ -44,13 +59,22 @@ public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
     }
   }
 
-  static Outcome applied(byte[] hash, long seq, byte[] results) {
-    return new Outcome(hash, seq, /* applied= */ true, results);
+  static Outcome applied(Mutation mutation, long seq, byte[] results) {
+    return new Outcome(hashOf(mutation), seq, /* applied= */ true, results, mutation.subject());
   }
 
-  static Outcome rejected(byte[] hash, long seq, Rejection rejection) {
+  static Outcome rejected(Mutation mutation, long seq, Rejection rejection) {
     return new Outcome(
-        hash, seq, /* applied= */ false, JsonOutput.bytes(RejectionJson.of(rejection)));
+        hashOf(mutation),
+        seq,
+        /* applied= */ false,
+        JsonOutput.bytes(RejectionJson.of(rejection)),
+        mutation.subject());
+  }
+
+  private static byte[] hashOf(Mutation mutation) {
+    byte[] hash = mutation.hash();
+    return hash == null ? new byte[0] : hash;
   }
 
   public byte[] toResult(String store, String id, boolean duplicate, JsonOutput json) {
@@ -60,6 +84,7 @@ public record Outcome(byte[] hash, long seq, boolean applied, byte[] detail) {
         .field("status", applied ? "applied" : "rejected")
         .field("seq", seq)
         .field("duplicate", duplicate)
+        .optional("actor", actor)
         .name(applied ? "results" : "error")
         .encoded(detail)
         .endObject()

@@ -20,7 +20,7 @@ record Replies(Messages messages, Limits limits, Map<Batch.Status, Integer> coun
                   Limit.RECORD_BYTES,
                   "the record, which must be forwarded to its store's partition,")
               .rejection();
-      reply(mutation, Outcome.rejected(new byte[0], head.seq(), fault), bundle);
+      reply(mutation, Outcome.rejected(mutation, head.seq(), fault), bundle);
     }
   }
 

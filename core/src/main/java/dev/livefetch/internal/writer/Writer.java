@@ -7,9 +7,11 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.confinement.ConfinedContext;
 import dev.livefetch.internal.confinement.ContextQueue;
+import dev.livefetch.internal.context.Cause;
 import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.GeneratedIds;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.graph.CachedGraph;
@@ -160,6 +162,7 @@ public final class Writer {
         ViewMaintainer.Writes writes = maintainer.publish(builder.pending, this::awaitCommit);
         batch.versions().putAll(writes.versions());
         batch.groups().putAll(writes.groups());
+        batch.revoked().addAll(writes.revoked());
       } catch (RejectedException tooLarge) {
         // Only now does it show what the change sets take. Storage has none of the batch, so it
         // starts again from there.
@@ -301,7 +304,7 @@ public final class Writer {
       List<Outcome.Key> ownKeys = new ArrayList<>();
       List<GraphKey> needs = new ArrayList<>();
       for (Mutation mutation : mutations) {
-        Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id());
+        Outcome.Key key = new Outcome.Key(mutation.store(), mutation.id(), mutation.idOwner());
         keys.add(key);
         if (head(mutation).home() == partition) {
           ownKeys.add(key);
@@ -417,12 +420,12 @@ public final class Writer {
       byte[] hash = mutation.hash();
       Outcome first = firstOutcome(key);
       if (hash == null) {
-        replies.reply(mutation, run(mutation, new byte[0], time, bundle), bundle);
+        replies.reply(mutation, run(mutation, time, bundle), bundle);
       } else if (head.home() != partition) {
         replies.forward(mutation, head, bundle);
       } else if (first == null
           || (mutation.traits().retry() && !first.applied() && Arrays.equals(first.hash(), hash))) {
-        Outcome outcome = run(mutation, hash, time, bundle);
+        Outcome outcome = run(mutation, time, bundle);
         if (first != null) {
           batch.outcomes().remove(key);
           batch.retried().putIfAbsent(key, first.seq());
@@ -436,7 +439,7 @@ public final class Writer {
         replies.reply(
             mutation,
             Outcome.rejected(
-                hash,
+                mutation,
                 head.seq(),
                 Code.ID_REUSED
                     .at(
@@ -449,12 +452,12 @@ public final class Writer {
     }
 
     /** Runs a mutation in a child context, which a failure discards. */
-    private Outcome run(Mutation mutation, byte[] hash, Instant time, Output.Bundle bundle) {
+    private Outcome run(Mutation mutation, Instant time, Output.Bundle bundle) {
       long seqBefore = head(mutation).seq();
       long heldBefore = memory.held();
       memory.beginMutation();
       WorkBudget work = new WorkBudget(environment.limits(), memory);
-      Editor editor = new Editor(environment, batch.changes(), log, mutation.store(), time, work);
+      Editor editor = new Editor(environment, batch.changes(), log, causeOf(mutation, time), work);
       ConfinedContext context =
           new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
       running = new Running(mutation, context);
@@ -495,8 +498,20 @@ public final class Writer {
       memory.resetTo(
           seq == seqBefore ? heldBefore : memory.held() - editor.unsaved().bookkeepingBytes());
       return result.fold(
-          results -> Outcome.applied(hash, seq, results),
-          rejection -> Outcome.rejected(hash, seq, mutation.advised(rejection)));
+          results -> Outcome.applied(mutation, seq, results),
+          rejection -> Outcome.rejected(mutation, seq, mutation.advised(rejection)));
+    }
+
+    private Cause causeOf(Mutation mutation, Instant time) {
+      GeneratedIds ids = environment.newIds();
+      // An earlier rejection may have quoted one of its ids, which anyone can have used since.
+      boolean taken = ids.mayBeTaken() || mutation.traits().retry();
+      return new Cause(
+          mutation.store(),
+          time,
+          mutation.actor(),
+          ids.of(() -> String.join("\0", mutation.store(), mutation.idOwner(), mutation.id())),
+          taken);
     }
 
     /** Takes a mutation's valid changes into the batch. Whatever can refuse them comes first. */
@@ -511,6 +526,7 @@ public final class Writer {
               mutation.store(),
               seq,
               mutation.id(),
+              mutation.subject(),
               editor.time(),
               mutation.meta(),
               new ArrayList<>(1));

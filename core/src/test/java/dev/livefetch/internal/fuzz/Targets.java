@@ -18,6 +18,7 @@ import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.predicate.PredicateCache;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.writer.Batch;
@@ -135,13 +136,14 @@ public final class Targets {
   private static void apply(byte[] record) {
     MemoryStorage storage = new MemoryStorage();
     MutationDecoder decoder =
-        new MutationDecoder(MODEL, Limits.DEFAULT, new PredicateCache(Limits.DEFAULT), Map.of());
+        new MutationDecoder(
+            MODEL, Rules.of(MODEL), Limits.DEFAULT, new PredicateCache(Limits.DEFAULT), Map.of());
     AtomicLong ids = new AtomicLong();
     Writer writer =
         new Writer(
             0,
             new ContextEnvironment(
-                MODEL, Limits.DEFAULT, storage, () -> "g" + ids.incrementAndGet()),
+                MODEL, Limits.DEFAULT, storage, mutation -> () -> "g" + ids.incrementAndGet()),
             VIEWS,
             storage,
             InstantSource.fixed(Instant.EPOCH),

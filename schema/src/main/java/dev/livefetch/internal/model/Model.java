@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The entities, stored requests and views of one deployment. Immutable once loaded.
+ * The entities, stored requests, views and roles of one deployment. Immutable once loaded.
  *
  * @param entities parents come before their children
  */
@@ -16,7 +16,11 @@ public record Model(
     String name,
     Map<String, Entity> entities,
     Map<String, Declaration> requests,
-    Map<String, Declaration> views) {
+    Map<String, Declaration> views,
+    Map<String, Declaration> roles) {
+  public Model withViews(Map<String, Declaration> others) {
+    return new Model(name, entities, requests, others, roles);
+  }
 
   public Entity entity(String name) {
     Entity entity = entities.get(name);

@@ -16,6 +16,7 @@ public final class ModelJson {
     Map<String, Object> json = entitiesOf(model);
     put(json, "requests", fieldsOf(model.requests()));
     put(json, "views", fieldsOf(model.views()));
+    put(json, "roles", fieldsOf(model.roles()));
     return json;
   }
 

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ModelReader {
   private static final List<String> OPTIONS =
-      List.of("name", "entities", "requests", "views", "$schema");
+      List.of("name", "entities", "requests", "views", "roles", "$schema");
   private static final List<String> ENTITY_OPTIONS =
       List.of(
           "attributes",
@@ -82,7 +82,11 @@ public final class ModelReader {
     entities.values().forEach(Entity::layOut);
     entities.values().forEach(this::finish);
     return new Model(
-        name, entities, declarations("requests", "request"), declarations("views", "view"));
+        name,
+        entities,
+        declarations("requests", "request"),
+        declarations("views", "view"),
+        roles());
   }
 
   private Entity entity(YamlNode setting, Set<String> descendants) {
@@ -284,6 +288,30 @@ public final class ModelReader {
           new Declaration(setting.name(), fields, setting.line(), lines, List.of()));
     }
     return declarations;
+  }
+
+  /** A role has the name that the identity provider gives it, so any name will do. */
+  private Map<String, Declaration> roles() {
+    Map<String, Declaration> roles = new LinkedHashMap<>();
+    for (YamlNode role : file.get("roles").entries()) {
+      Map<String, @Nullable Object> fields = new LinkedHashMap<>();
+      role.entries().forEach(field -> fields.put(field.name(), field.value()));
+      Map<String, Integer> lines = new HashMap<>();
+      noteLines(role, "", lines);
+      roles.put(role.name(), new Declaration(role.name(), fields, role.line(), lines, List.of()));
+    }
+    return roles;
+  }
+
+  private static void noteLines(YamlNode node, String path, Map<String, Integer> lines) {
+    if (node.content() instanceof YamlNode.Entries map) {
+      map.entries()
+          .forEach(
+              (name, entry) -> {
+                lines.put(path + name, entry.line());
+                noteLines(entry, path + name + ".", lines);
+              });
+    }
   }
 
   private YamlNode settingOf(Entity entity) {

@@ -48,7 +48,7 @@ final class IndexWatch implements AutoCloseable {
     Catalog catalog = catalogs.current();
     if (catalog.viewsRevision() != revision) {
       revision = catalog.viewsRevision();
-      optional = new Indexes(Layout.of(catalog.model()), catalog.views().values()).optional();
+      optional = new Indexes(Layout.of(catalog.model()), catalog.maintained()).optional();
       uses.keySet().retainAll(optional.keySet());
     }
     try {

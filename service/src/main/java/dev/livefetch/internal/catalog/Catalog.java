@@ -6,13 +6,15 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.view.View;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
- * The model and the views as they were at one moment. Immutable.
+ * The model, the views and the rules as they were at one moment. Immutable.
  *
  * @param viewRevisions the revision at which each view's epoch began. A store whose own revision is
  *     lower has not had its first change sets of that epoch yet.
@@ -24,7 +26,16 @@ public record Catalog(
     EventUpcaster upcaster,
     int viewsRevision,
     Map<String, View> views,
-    Map<String, Integer> viewRevisions) {
+    Map<String, Integer> viewRevisions,
+    Rules rules,
+    Keys keys) {
+  /**
+   * All that a writer keeps current, and that needs indexes: the views, and the requirements of
+   * roles.
+   */
+  public List<View> maintained() {
+    return Stream.concat(views.values().stream(), rules.requirements().stream()).toList();
+  }
 
   public Revisions revisions() {
     return new Revisions(modelRevision, viewsRevision);
@@ -62,8 +73,9 @@ public record Catalog(
     return requireNonNull(viewRevisions.get(view.name()));
   }
 
-  /** Whether any view reads the clock. */
+  /** Whether any view or requirement reads the clock. */
   public boolean isTimed() {
-    return views.values().stream().anyMatch(view -> !view.timeTests().isEmpty());
+    return Stream.concat(views.values().stream(), rules.requirements().stream())
+        .anyMatch(view -> !view.timeTests().isEmpty());
   }
 }

@@ -5,6 +5,8 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.DatabaseIdentity;
 import dev.livefetch.internal.catalog.EventUpcaster;
+import dev.livefetch.internal.catalog.Keys;
+import dev.livefetch.internal.catalog.Policy;
 import dev.livefetch.internal.catalog.Revisions;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.error.SetupException;
@@ -18,13 +20,17 @@ import dev.livefetch.internal.postgres.log.Leftovers;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
+import dev.livefetch.internal.postgres.system.KeysDao;
 import dev.livefetch.internal.postgres.system.LocksDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
+import dev.livefetch.internal.postgres.system.PoliciesDao;
+import dev.livefetch.internal.postgres.system.RevocationsDao;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.postgres.system.SubjectsDao;
 import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.postgres.system.ViewsDao;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
 import java.time.Duration;
 import java.util.Collection;
@@ -166,6 +172,12 @@ public record Deployment(Database database) {
     }
   }
 
+  public void pruneRevocations() {
+    try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
+      connection.dao(RevocationsDao.class).prune();
+    }
+  }
+
   /** Drops an index that may rest, unless that would hold anyone up. */
   public void restIndex(String name) {
     changeIndexes(
@@ -174,15 +186,14 @@ public record Deployment(Database database) {
                 .ifFree(
                     () -> {
                       connection.dao(DeploymentDao.class).lockAgainstChange();
-                      indexes(connection, load(connection).views().values()).rest(connection, name);
+                      indexes(connection, load(connection).maintained()).rest(connection, name);
                       return true;
                     }));
   }
 
   public void wakeIndex(String name) {
     changeIndexes(
-        connection ->
-            indexes(connection, load(connection).views().values()).wake(connection, name));
+        connection -> indexes(connection, load(connection).maintained()).wake(connection, name));
   }
 
   /** Does nothing while another process changes indexes. */
@@ -207,7 +218,7 @@ public record Deployment(Database database) {
   /** Drops the indexes that no view needs any more. Returns false if that has to wait. */
   public boolean dropUnwantedIndexes() {
     try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
-      return !indexes(connection, load(connection).views().values()).hasUnwanted(connection)
+      return !indexes(connection, load(connection).maintained()).hasUnwanted(connection)
           || new Turn(connection)
               .ifFree(
                   () -> {
@@ -218,7 +229,7 @@ public record Deployment(Database database) {
                       return false;
                     }
                     connection.dao(DeploymentDao.class).lockAgainstChange();
-                    indexes(connection, load(connection).views().values()).dropUnwanted(connection);
+                    indexes(connection, load(connection).maintained()).dropUnwanted(connection);
                     return true;
                   })
               .orElse(false);
@@ -264,14 +275,20 @@ public record Deployment(Database database) {
       }
     }
     Revisions now = connection.dao(DeploymentDao.class).revisions();
+    boolean withRoles = StorageFormat.read(connection) >= StorageFormat.WITH_ROLES;
+    Model deployed =
+        Policy.appliedTo(
+            model(), withRoles ? connection.dao(PoliciesDao.class).deployed().orElse("{}") : "{}");
     return new Catalog(
-        model(),
+        deployed,
         now.model(),
         Subjects.of(connection.dao(SubjectsDao.class).all()),
         new EventUpcaster(model(), connection.dao(ModelsDao.class).upgrades()),
         now.views(),
         views,
-        revisions);
+        revisions,
+        Rules.of(deployed),
+        withRoles ? connection.dao(KeysDao.class).read() : Keys.NONE);
   }
 
   /**
@@ -309,7 +326,7 @@ public record Deployment(Database database) {
               new ModelChange(connection, model(), consent).apply();
 
               Catalog catalog = load(connection);
-              Indexes indexes = indexes(connection, catalog.views().values());
+              Indexes indexes = indexes(connection, catalog.maintained());
               indexes.createMissing(connection);
               indexes.dropUnwanted(connection);
               LOG.atLevel(catalog.modelRevision() > 1 ? Level.INFO : Level.DEBUG)

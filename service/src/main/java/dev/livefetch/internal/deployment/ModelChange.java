@@ -10,10 +10,12 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
 import dev.livefetch.internal.postgres.state.SortKeyColumns;
+import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.RevisionsDao;
 import dev.livefetch.internal.postgres.system.ViewsDao;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
 import java.util.List;
 import java.util.Map;
@@ -21,10 +23,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /** What starting with a model's file does to a database, as the database is now. */
 final class ModelChange {
   private static final Logger LOG = LoggerFactory.getLogger(ModelChange.class);
+
+  private static final String POLICY_STEP = "put the file's roles and erasure into force";
 
   private final DatabaseConnection connection;
   private final Consent consent;
@@ -33,12 +38,14 @@ final class ModelChange {
   private final RevisionsDao.@Nullable Row earlier;
   private final ModelDiff diff;
   private final boolean migrates;
+  private final List<View> requirements;
 
   ModelChange(DatabaseConnection connection, Model model, Consent consent) {
     this.connection = connection;
     this.consent = consent;
     history = new ModelHistory(connection, model);
     views = new ViewDefinitions(connection, model);
+    requirements = Rules.of(model).requirements();
     ModelDiff forward = history.forward();
     earlier = history.earlier(forward).orElse(null);
     diff = earlier == null ? forward : history.back(earlier);
@@ -82,20 +89,27 @@ final class ModelChange {
         history.current() == 0
             ? diff.next.views().keySet().stream().map(name -> "add the view " + name)
             : viewPlan().values().stream();
-    return Stream.concat(entitySteps().stream(), viewSteps.filter(step -> !step.isEmpty()))
+    return Stream.of(
+            entitySteps().stream(),
+            viewSteps.filter(step -> !step.isEmpty()),
+            history.changesPolicy() ? Stream.of(POLICY_STEP) : Stream.<String>empty())
+        .flatMap(steps -> steps)
         .toList();
   }
 
-  /** The views that there will be. */
+  /** The views and the requirements that there will be. */
   List<View> views() {
-    return views.after(viewPlan().keySet());
+    return Stream.concat(views.after(viewPlan().keySet()).stream(), requirements.stream()).toList();
   }
 
   /** The caller's transaction holds the lock for a change, and for a migration excludes readers. */
   void apply() {
     DeploymentDao deployment = connection.dao(DeploymentDao.class);
-    if (migrates) {
+    if (migrates || history.changesPolicy()) {
       Deployment.excludeWriters(connection);
+      if (requirements.stream().anyMatch(requirement -> !requirement.timeTests().isEmpty())) {
+        connection.dao(ClocksDao.class).makeAllDue();
+      }
     }
     refuse(refusals());
     Map<ViewsDao.Row, String> viewPlan = viewPlan();
@@ -113,6 +127,11 @@ final class ModelChange {
               JsonOutput.text(diff.upgrade()));
     }
     views.save(viewPlan, /* logged= */ history.current() > 0);
+    if (history.changesPolicy()) {
+      deployment.raiseViewsRevision();
+      LOG.atLevel(history.current() > 0 ? Level.INFO : Level.DEBUG)
+          .log("Changing the rules: {}", POLICY_STEP);
+    }
     history.record(diff, deployment.revisions().model());
   }
 

@@ -3,6 +3,7 @@ package dev.livefetch.internal.deployment;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.ModelDiff;
+import dev.livefetch.internal.catalog.Policy;
 import dev.livefetch.internal.catalog.Renames;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
@@ -14,6 +15,7 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.ModelsDao;
+import dev.livefetch.internal.postgres.system.PoliciesDao;
 import dev.livefetch.internal.postgres.system.RevisionsDao;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.wire.Fields;
@@ -31,6 +33,7 @@ final class ModelHistory {
   private final List<RevisionsDao.Row> rows;
   private final boolean saved;
   private final Map<Integer, String> models;
+  private final Map<Integer, String> policies;
   private final NavigableMap<Integer, Fields> upgrades = new TreeMap<>();
 
   /** Takes the model that is to be compared with them. */
@@ -43,6 +46,8 @@ final class ModelHistory {
     saved = !kept.isEmpty();
     rows = saved || format == 0 ? kept : revisions.ofFormatOne();
     models = format == 0 ? Map.of() : connection.dao(ModelsDao.class).all();
+    policies =
+        format < StorageFormat.WITH_ROLES ? Map.of() : connection.dao(PoliciesDao.class).all();
     if (format > 0) {
       connection
           .dao(ModelsDao.class)
@@ -88,6 +93,10 @@ final class ModelHistory {
         || !hasEntities(models.get(last().modelRevision()), model);
   }
 
+  boolean changesPolicy() {
+    return !hasPolicy(current());
+  }
+
   /** Adds this file, unless it is the deployed one. The caller holds the lock for a change. */
   void record(ModelDiff applied, int modelRevision) {
     RevisionsDao revisions = connection.dao(RevisionsDao.class);
@@ -103,6 +112,9 @@ final class ModelHistory {
               JsonOutput.text(views()),
               JsonOutput.text(Renames.declaredBy(model).formerNames())));
     }
+    if (!same && !Policy.of(model).isEmpty()) {
+      connection.dao(PoliciesDao.class).add(current() + 1, JsonOutput.text(Policy.of(model)));
+    }
   }
 
   /** Whether a row of {@code _models} has exactly the model's entities. */
@@ -116,7 +128,12 @@ final class ModelHistory {
 
   private boolean matches(RevisionsDao.Row row) {
     return hasEntities(models.get(row.modelRevision()), model)
-        && (row.views() == null || sameJson(row.views(), views()));
+        && (row.views() == null || sameJson(row.views(), views()))
+        && hasPolicy(row.revision());
+  }
+
+  private boolean hasPolicy(int revision) {
+    return sameJson(policies.getOrDefault(revision, "{}"), Policy.of(model));
   }
 
   /** A rename is spent for as long as each deployed file has it. */
@@ -148,7 +165,7 @@ final class ModelHistory {
 
   private Model deployed() {
     return rows.isEmpty()
-        ? new Model(model.name(), Map.of(), Map.of(), Map.of())
+        ? new Model(model.name(), Map.of(), Map.of(), Map.of(), Map.of())
         : ModelReader.read("the stored model", requireNonNull(models.get(last().modelRevision())));
   }
 

@@ -6,9 +6,13 @@ import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.text.Unicode;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.TopicNames;
+import java.nio.charset.CharacterCodingException;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -216,6 +220,32 @@ public final class KafkaClients implements AutoCloseable {
     }
     String text = new String(header.value(), UTF_8);
     return text.chars().allMatch(c -> c >= ' ' && c <= '~') ? text : null;
+  }
+
+  /**
+   * The headers that say who sent a mutation. One that cannot be kept is left empty, which the
+   * decoder refuses.
+   */
+  public static Map<String, String> sender(ConsumerRecord<?, ?> record) {
+    Map<String, String> sender = Map.of();
+    for (String name : Actor.HEADERS) {
+      Header header = record.headers().lastHeader(name);
+      if (header != null) {
+        sender = new LinkedHashMap<>(sender);
+        sender.put(name, textOf(header.value()));
+      }
+    }
+    return sender;
+  }
+
+  private static String textOf(byte @Nullable [] header) {
+    try {
+      String text =
+          header == null || header.length > Actor.MAX_HEADER_BYTES ? "" : Unicode.decode(header, 0);
+      return Unicode.flaw(text) == null ? text : "";
+    } catch (CharacterCodingException e) {
+      return "";
+    }
   }
 
   @Override

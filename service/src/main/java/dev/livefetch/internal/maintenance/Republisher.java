@@ -9,8 +9,10 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.Replay;
+import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.postgres.system.OutboxWriter;
+import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.Event;
 import dev.livefetch.internal.writer.Messages;
@@ -32,6 +34,7 @@ final class Republisher {
   private final StateVerifier.Observer observer;
   private final String cause = "republish-" + UUID.randomUUID();
   private final Map<Integer, OutboxWriter> outboxes = new HashMap<>();
+  private final boolean hasActors;
   private String store = "";
   private int home;
   private long count;
@@ -45,6 +48,9 @@ final class Republisher {
     this.catalog = catalog;
     this.messages = new Messages(catalog.model(), limits);
     this.observer = observer;
+    this.hasActors =
+        StorageFormat.read(connection) >= StorageFormat.WITH_ROLES
+            && connection.dao(EventsDao.class).hasActors();
   }
 
   void run() {
@@ -90,6 +96,9 @@ final class Republisher {
               logged.store(),
               logged.seq(),
               logged.mutation(),
+              hasActors
+                  ? connection.dao(EventsDao.class).actorOf(logged.store(), logged.seq())
+                  : null,
               logged.time(),
               /* meta= */ null,
               List.of()),

@@ -88,7 +88,7 @@ public final class StateVerifier {
                   table.repair();
                 });
             connection.checkConstraintsNow();
-            new Indexes(connection.layout(), catalog.views().values()).createMissing(connection);
+            new Indexes(connection.layout(), catalog.maintained()).createMissing(connection);
             if (differences > 0) {
               deployment.restartViews(connection, 0);
             }

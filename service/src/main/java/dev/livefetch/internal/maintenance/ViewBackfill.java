@@ -91,7 +91,7 @@ public final class ViewBackfill {
             clocks
                 .addTo(connection.dao(StoresDao.class).heads(List.of(store.store())))
                 .get(store.store()));
-    if (catalog.views().values().stream()
+    if (catalog.maintained().stream()
         .allMatch(view -> view.timeTests().isEmpty() || views().contains(view))) {
       moment = Moment.of(head.notBefore(now));
     } else {

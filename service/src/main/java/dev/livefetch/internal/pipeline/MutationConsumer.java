@@ -238,6 +238,7 @@ final class MutationConsumer implements AutoCloseable {
         record.key(),
         record.value(),
         InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT)),
-        KafkaClients.header(record, HeaderNames.CORRELATION));
+        KafkaClients.header(record, HeaderNames.CORRELATION),
+        KafkaClients.sender(record));
   }
 }

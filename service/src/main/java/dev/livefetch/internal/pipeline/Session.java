@@ -31,7 +31,6 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
-import java.util.UUID;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
@@ -159,7 +158,8 @@ final class Session implements AutoCloseable {
                 dependencies,
                 start,
                 catalog.views().keySet(),
-                new MutationDecoder(catalog.model(), limits, predicates, dependencies.commands()),
+                new MutationDecoder(
+                    catalog.model(), catalog.rules(), limits, predicates, dependencies.commands()),
                 meters));
     ContextQueue queue = own(new ContextQueue("writer-" + partition));
     DatabaseConnection reads = connect();
@@ -174,9 +174,8 @@ final class Session implements AutoCloseable {
     Writer writer =
         new Writer(
             partition,
-            new ContextEnvironment(
-                catalog.model(), limits, storage, () -> UUID.randomUUID().toString(), predicates),
-            List.copyOf(catalog.views().values()),
+            new ContextEnvironment(catalog.model(), limits, storage, catalog.keys(), predicates),
+            catalog.maintained(),
             storage,
             InstantSource.system(),
             memory.budgets(),

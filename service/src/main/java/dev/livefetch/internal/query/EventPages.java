@@ -117,13 +117,15 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
         next = last.seq() + (row.event().seq() == last.seq() ? "-" + last.n() : "");
       } else {
         last = row.event();
-        write(last, row.meta(), reply.json());
+        write(row, reply.json());
       }
     }
     reply.json().endArray().optional("next", next).endObject();
   }
 
-  private void write(LoggedEvent logged, @Nullable String meta, JsonOutput json) {
+  private void write(EventsDao.EventWithMeta row, JsonOutput json) {
+    LoggedEvent logged = row.event();
+    String meta = row.meta();
     Event event = logged.current(catalog);
     if (event != null) {
       event
@@ -131,6 +133,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
               logged.store(),
               logged.seq(),
               logged.mutation(),
+              row.actor(),
               logged.time().toString(),
               json.beginObject())
           .optional("meta", meta == null ? null : new JsonOutput.Encoded(meta.getBytes(UTF_8)))

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.postgres.log;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.logindex.IndexEntries;
@@ -44,28 +45,40 @@ final class OutcomeWriter {
     forget(batch.retried());
     List<Map.Entry<Outcome.Key, Outcome>> plain = new ArrayList<>();
     List<Map.Entry<Outcome.Key, Outcome>> others = new ArrayList<>();
+    UserOutcomes.Writer users = new UserOutcomes.Writer(statements);
     int next = 0;
     for (Map.Entry<Outcome.Key, Outcome> each : batch.outcomes().entrySet()) {
       Event.Commit commit = next < batch.commits().size() ? batch.commits().get(next) : null;
-      if (commit != null
-          && commit.seq() == each.getValue().seq()
-          && commit.store().equals(each.getKey().store())
-          && commit.mutation().equals(each.getKey().id())) {
-        next++;
-        (isPlain(each.getValue(), commit) ? plain : others).add(each);
-      } else {
-        others.add(each);
+      boolean logged =
+          commit != null
+              && commit.seq() == each.getValue().seq()
+              && commit.store().equals(each.getKey().store())
+              && commit.mutation().equals(each.getKey().id());
+      next += logged ? 1 : 0;
+      users.add(each.getKey(), each.getValue(), logged);
+      if (!each.getKey().isOwned()) {
+        (logged && isPlain(each.getValue(), requireNonNull(commit)) ? plain : others).add(each);
       }
     }
+    users.end();
     hashes(plain);
     results(others);
   }
 
   /** Their entries stay, and point to nothing. */
   private void forget(Map<Outcome.Key, Long> retried) {
-    if (!retried.isEmpty()) {
-      Unnest rows = new Unnest(List.of(ValueType.STRING, ValueType.STRING, ValueType.INTEGER));
-      retried.forEach((key, seq) -> rows.add(key.store(), key.id(), seq));
+    Unnest rows = new Unnest(List.of(ValueType.STRING, ValueType.STRING, ValueType.INTEGER));
+    retried.forEach(
+        (key, seq) -> {
+          if (!key.isOwned()) {
+            rows.add(key.store(), key.id(), seq);
+          }
+        });
+    if (!rows.isEmpty()) {
+      statements.add(
+          rows.deleteFrom(
+              Sql.of("_actors"),
+              Sql.of("t.store = u.c0 AND t.seq = u.c2 AND t.mutation = u.c1 AND NOT t.owned")));
       statements.add(
           rows.deleteFrom(
               Sql.of("_results"), Sql.of("t.store = u.c0 AND t.seq = u.c2 AND t.id = u.c1")));

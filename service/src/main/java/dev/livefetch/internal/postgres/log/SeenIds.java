@@ -28,11 +28,20 @@ public final class SeenIds {
 
   /** Takes each of the partition's new ids once it is committed. */
   public void add(Outcome.Key key) {
-    filter.add(key.idHash());
+    if (!key.isOwned()) {
+      filter.add(key.idHash());
+    }
   }
 
   /** Leaves a long {@code detail} empty. New ids seldom need a query. */
   public Map<Outcome.Key, Outcome> find(List<Outcome.Key> keys) {
+    Map<Outcome.Key, Outcome> outcomes =
+        findShared(keys.stream().filter(key -> !key.isOwned()).toList());
+    outcomes.putAll(new UserOutcomes(connection).find(keys, StoredOutcomes.SHORT_DETAIL_BYTES));
+    return outcomes;
+  }
+
+  private Map<Outcome.Key, Outcome> findShared(List<Outcome.Key> keys) {
     if (backlog && !new Backlog(connection).exists()) {
       backlog = false;
       // The index has gained ids that the filter was not told of.

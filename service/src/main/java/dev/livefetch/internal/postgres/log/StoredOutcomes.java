@@ -27,6 +27,10 @@ public record StoredOutcomes(DatabaseConnection connection) {
 
   /** With its {@code detail}, however long. */
   public Optional<Outcome> whole(Outcome.Key key) {
+    if (key.isOwned()) {
+      return Optional.ofNullable(
+          new UserOutcomes(connection).find(List.of(key), Integer.MAX_VALUE).get(key));
+    }
     List<Candidate> candidates = new ArrayList<>(List.of(new Candidate(key, EARLIER)));
     addAll(LogIndex.ofStore(connection, key.store()), key, candidates);
     return Optional.ofNullable(read(candidates, Integer.MAX_VALUE).get(key));
@@ -34,7 +38,7 @@ public record StoredOutcomes(DatabaseConnection connection) {
 
   /** Works in every storage format. */
   public boolean wasApplied(Outcome.Key key) {
-    if (StorageFormat.read(connection) >= StorageFormat.INDEXED) {
+    if (StorageFormat.read(connection) == StorageFormat.CURRENT) {
       return whole(key).filter(Outcome::applied).isPresent();
     }
     Sql applied =
@@ -97,7 +101,8 @@ public record StoredOutcomes(DatabaseConnection connection) {
         wanted.lookUp(
             Sql.of(
                 """
-                SELECT hash, seq, applied, CASE WHEN octet_length(detail) <= {0} THEN detail ELSE '' END FROM (
+                SELECT hash, seq, applied, CASE WHEN octet_length(detail) <= {0} THEN detail ELSE '' END,
+                  (SELECT actor FROM _actors WHERE (store, seq, mutation, owned) = (u.c0, kept.seq, u.c1, false)) FROM (
                   SELECT hash, seq, applied, CAST(detail AS text) FROM _results
                   WHERE u.c3 = {1} AND store = u.c0 AND seq = u.c2 AND id = u.c1
                   UNION ALL
@@ -125,7 +130,8 @@ public record StoredOutcomes(DatabaseConnection connection) {
                   row.getBytes(2),
                   row.getLong(3),
                   row.getBoolean(4),
-                  row.getString(5).getBytes(UTF_8)));
+                  row.getString(5).getBytes(UTF_8),
+                  row.getString(6)));
           return true;
         });
     return outcomes;

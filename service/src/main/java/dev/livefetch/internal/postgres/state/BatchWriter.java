@@ -14,6 +14,7 @@ import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.RevocationsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Batch;
@@ -63,6 +64,7 @@ public final class BatchWriter {
         .forEach((owner, changes) -> links(owner, changes, statements));
     StoresDao.save(batch.heads(), catalog.viewsRevision(), statements);
     InstancesDao.save(batch.versions(), statements);
+    RevocationsDao.save(batch.revoked(), statements);
     if (catalog.isTimed()) {
       statements.flush().dao(ClocksDao.class).save(batch.heads());
     }

@@ -57,6 +57,16 @@ public interface ClocksDao {
   @ValueColumn("due")
   Map<String, Instant> soonest(int home, int revision, int limit);
 
+  /**
+   * Has each store's writer work out when it is really due. The caller has excluded the writers.
+   */
+  @SqlUpdate(
+      """
+      INSERT INTO _clocks AS old (store, due, last_id) SELECT store, time, '' FROM _stores WHERE seq > 0
+      ON CONFLICT (store) DO UPDATE SET due = least(old.due, excluded.due)
+      """)
+  void makeAllDue();
+
   default void save(Map<String, StoreHead> heads) {
     if (!heads.isEmpty()) {
       saveAll(

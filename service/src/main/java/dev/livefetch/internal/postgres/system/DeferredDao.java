@@ -3,10 +3,13 @@ package dev.livefetch.internal.postgres.system;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.Bytes;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.sql.Sql;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jdbi.v3.sqlobject.SqlObject;
@@ -19,7 +22,12 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code _deferred}: records that were read while their store's views were being filled. */
 public interface DeferredDao extends SqlObject {
-  /** One waiting record. */
+  /**
+   * One waiting record.
+   *
+   * @param origin its place in the topic. If headers say who sent it, a space and their JSON
+   *     follow.
+   */
   record Row(
       String store,
       long n,
@@ -30,13 +38,20 @@ public interface DeferredDao extends SqlObject {
       byte @Nullable [] key,
       byte @Nullable [] value) {
     public InputRecord toRecord() {
+      String[] parts = origin.split(" ", 2);
+      Map<String, String> sender = new LinkedHashMap<>();
+      if (parts.length > 1) {
+        JsonInput.parseObject(parts[1])
+            .forEach((name, text) -> sender.put(name, String.valueOf(text)));
+      }
       return new InputRecord(
-          requireNonNull(InputRecord.Origin.parse(origin)),
+          requireNonNull(InputRecord.Origin.parse(parts[0])),
           inputOffset,
           key,
           value,
           traceparent,
-          correlation);
+          correlation,
+          sender);
     }
   }
 
@@ -51,7 +66,8 @@ public interface DeferredDao extends SqlObject {
       copy.row(
           mutation.store(),
           record.offset(),
-          record.origin().toString(),
+          record.origin()
+              + (record.sender().isEmpty() ? "" : " " + JsonOutput.text(record.sender())),
           record.traceparent(),
           record.correlation(),
           record.key() == null ? null : Bytes.of(record.key()),
@@ -73,7 +89,7 @@ public interface DeferredDao extends SqlObject {
       SELECT store, n, input_offset, origin, traceparent, correlation, key, value FROM (
         SELECT found.*, place, sum(size) OVER (ORDER BY place, n) - size AS before
         FROM unnest(CAST(:stores AS text[])) WITH ORDINALITY AS wanted (store, place),
-          LATERAL (SELECT *, 200 + coalesce(octet_length(key), 0) + coalesce(octet_length(value), 0) AS size
+          LATERAL (SELECT *, 200 + octet_length(origin) + coalesce(octet_length(key), 0) + coalesce(octet_length(value), 0) AS size
                    FROM _deferred WHERE store = wanted.store ORDER BY n LIMIT :limit) AS found) AS sized
       WHERE before < :bytes ORDER BY place, n LIMIT :limit
       """)

@@ -26,10 +26,15 @@ public interface EventsDao {
   String COLUMNS =
       "store, seq, n, time, mutation, revision, subject, type, id, target, object, previous\n";
 
+  /** Another sender may have used the same id without effect, at the same seq. */
+  String ACTOR =
+      "(SELECT actor FROM _actors WHERE (store, seq, mutation) = (event.store, event.seq, event.mutation) ORDER BY owned DESC LIMIT 1)\n";
+
   /** A mutation's {@code meta} is kept once, in its first event. */
   String COLUMNS_WITH_META =
       COLUMNS
-          + ", (SELECT meta FROM _events AS first WHERE (first.store, first.seq, first.n) = (event.store, event.seq, 0))\n";
+          + ", (SELECT meta FROM _events AS first WHERE (first.store, first.seq, first.n) = (event.store, event.seq, 0)), "
+          + ACTOR;
 
   /** What state is made from. */
   String STATE_COLUMNS =
@@ -43,13 +48,20 @@ public interface EventsDao {
 
   String EXISTS = "WHERE type NOT IN ('delete', 'unlink')";
 
-  record EventWithMeta(@Nested LoggedEvent event, @Nullable String meta) {}
+  record EventWithMeta(@Nested LoggedEvent event, @Nullable String meta, @Nullable String actor) {}
 
   /** The last event that a page has shown. */
   record Position(long seq, int n) {}
 
   /** A store whose head and log disagree. */
   record Gap(String store, long headSeq, long loggedCount, long lastLoggedSeq) {}
+
+  @SqlQuery(
+      "SELECT " + ACTOR + "FROM _events AS event WHERE store = :store AND seq = :seq AND n = 0")
+  @Nullable String actorOf(String store, long seq);
+
+  @SqlQuery("SELECT EXISTS (SELECT FROM _actors)")
+  boolean hasActors();
 
   @SqlQuery("SELECT time FROM _events WHERE store = :store AND seq = :seq AND n = 0")
   Instant timeOf(String store, long seq);

@@ -9,7 +9,10 @@ import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
 public final class StorageFormat {
-  public static final int CURRENT = 4;
+  public static final int CURRENT = 5;
+
+  /** The first format with roles and erasure. */
+  public static final int WITH_ROLES = 5;
 
   /** The first format in which the log has the index of {@code _log_runs}. */
   public static final int INDEXED = 4;
