@@ -4,6 +4,7 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.app.Settings;
+import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.files.SavedFile;
 import dev.livefetch.internal.model.Model;
@@ -72,6 +73,8 @@ final class DevCommand extends Subcommand {
       faults = running.replace(backends.settingsFor(load(), service));
     } catch (ModelException | IOException e) {
       faults = Main.describe(e, err()).lines().toList();
+    } catch (IllegalArgumentException unfitFlags) {
+      faults = List.of(SetupException.causeOf(unfitFlags));
     }
     faults.forEach(this::note);
     if (!faults.isEmpty()) {

@@ -106,8 +106,11 @@ final class RetryCommand extends DeploymentCommand {
       return;
     }
     Envelope envelope = Envelope.read(entry.record().value(), limits);
+    Map<String, String> sender = entry.sender();
+    String owner =
+        sender.containsKey(HeaderNames.ROLES) ? sender.getOrDefault(HeaderNames.ACTOR, "") : "";
     // Each failed retry has left another copy in the topic.
-    if (!seen.add(Fingerprint.hex(List.of(itsStore, id, envelope.operations())))) {
+    if (!seen.add(Fingerprint.hex(List.of(itsStore, owner, id, envelope.operations())))) {
       return;
     }
     Rejection fault = envelope.fault();
@@ -117,7 +120,7 @@ final class RetryCommand extends DeploymentCommand {
     } else if (fault != null) {
       tally.report("cannot be sent again", place(itsStore, id), fault.toString());
     } else if (dryRun) {
-      list(entry, new Outcome.Key(itsStore, id), database, tally);
+      list(entry, new Outcome.Key(itsStore, id, owner), database, tally);
     } else {
       Map<String, @Nullable Object> fields = new LinkedHashMap<>(envelope.fields());
       fields.put("id", id);
@@ -125,7 +128,11 @@ final class RetryCommand extends DeploymentCommand {
       byte[] value = JsonOutput.bytes(fields);
       waiting.add(
           new MutationSender.Outgoing(
-              id, itsStore, value, InputRecord.traceparent(entry.header(HeaderNames.TRACEPARENT))));
+              id,
+              itsStore,
+              value,
+              InputRecord.traceparent(entry.header(HeaderNames.TRACEPARENT)),
+              sender));
       waitingBytes += value.length;
     }
   }

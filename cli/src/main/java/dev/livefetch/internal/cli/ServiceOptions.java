@@ -103,7 +103,7 @@ final class ServiceOptions {
     if (objectMegabytes < 0 || viewMegabytes < 0) {
       throw new IllegalArgumentException("a cache's size must be at least 0");
     }
-    AccessSettings access = accessOptions.settings();
+    AccessSettings access = accessOptions.settings().forModel(model);
     boolean mustStayLocal = access.isOpen() && !insecure;
     String defaultHost = mustStayLocal ? "127.0.0.1" : "0.0.0.0";
     InetSocketAddress address = new InetSocketAddress(host != null ? host : defaultHost, port);

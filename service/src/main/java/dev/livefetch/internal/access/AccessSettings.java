@@ -1,5 +1,6 @@
 package dev.livefetch.internal.access;
 
+import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.Fingerprint;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -56,6 +57,24 @@ public record AccessSettings(Map<String, Grant> tokens, @Nullable JwtSettings jw
       }
     }
     return tokens;
+  }
+
+  /** Throws {@link IllegalArgumentException} if they are too loose for the model. */
+  public AccessSettings forModel(Model model) {
+    return jwt == null || model.roles().isEmpty()
+        ? this
+        : new AccessSettings(tokens, jwt.forRoles());
+  }
+
+  /** What an operator may not expect of these settings with that model. */
+  public List<String> warnings(Model model) {
+    if (jwt != null) {
+      return jwt.warnings();
+    }
+    return model.roles().isEmpty()
+        ? List.of()
+        : List.of(
+            "The model's roles apply only to JWTs, and none is accepted. To try them, pass --jwt-secret, and make a token with \"livefetch token\".");
   }
 
   public boolean isOpen() {

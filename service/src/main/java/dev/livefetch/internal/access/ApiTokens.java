@@ -28,6 +28,6 @@ final class ApiTokens implements TokenValidator<HttpRequest<?>> {
   Optional<Caller> callerOf(String token) {
     String hash = Fingerprint.hex(token);
     return Optional.ofNullable(settings.tokens().get(hash))
-        .map(grant -> new Caller("token " + hash, grant, Instant.MAX));
+        .map(grant -> new Caller("token " + hash, grant, Instant.MAX, /* actor= */ null));
   }
 }

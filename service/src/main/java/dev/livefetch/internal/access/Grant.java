@@ -1,7 +1,9 @@
 package dev.livefetch.internal.access;
 
 import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.value.Ids;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
@@ -27,7 +29,7 @@ public record Grant(Set<Right> rights, @Nullable Set<String> stores) {
     WRITE,
     ADMIN;
 
-    String text() {
+    public String text() {
       return name().toLowerCase(Locale.ROOT);
     }
 
@@ -45,9 +47,13 @@ public record Grant(Set<Right> rights, @Nullable Set<String> stores) {
     }
   }
 
+  public boolean has(Right right) {
+    return rights.contains(right) || rights.contains(Right.ADMIN);
+  }
+
   /** For what belongs to no store, such as the model. */
   public void require(Right right) {
-    if (!rights.contains(right) && !rights.contains(Right.ADMIN)) {
+    if (!has(right)) {
       throw new Denied(
           "this token lacks the " + right.text() + " right" + (rights.isEmpty() ? NO_ROLES : ""));
     }
@@ -55,7 +61,18 @@ public record Grant(Set<Right> rights, @Nullable Set<String> stores) {
 
   public void require(Right right, String store) {
     require(right);
-    if (stores != null && !stores.contains(store)) {
+    if (stores != null) {
+      requireAmong(stores, store);
+    }
+  }
+
+  /** A role never reaches every store. */
+  void requireForRoles(String store) {
+    requireAmong(requireNonNullElse(stores, Set.of(Ids.DEFAULT_STORE)), store);
+  }
+
+  private static void requireAmong(Set<String> stores, String store) {
+    if (!stores.contains(store)) {
       throw new Denied(
           "this token is not for the store " + quote(store) + (stores.isEmpty() ? NO_STORES : ""));
     }

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which JWTs are accepted, and how they are read. Its text form shows no secret.
  *
- * @param rolesClaims where the rights are. Each is a claim's name, or a path of names with dots.
+ * @param rolesClaims where the rights and the roles are. Each is a claim's name, or a path of names
+ *     with dots.
  * @param storesClaim null for {@code stores}, without which a token reaches every store
  */
 public record JwtSettings(
@@ -30,10 +31,28 @@ public record JwtSettings(
     }
   }
 
+  /**
+   * The settings for a model with roles, where anyone who can get a token gets in.
+   *
+   * @throws IllegalArgumentException if other applications' tokens would pass
+   */
+  public JwtSettings forRoles() {
+    if (acceptsAnyAudience()) {
+      throw new IllegalArgumentException(
+          "the model has roles, so every token that the identity provider made for another application would be signed in here. Set --jwt-audience.");
+    }
+    return new JwtSettings(
+        secret, keySet, issuer, audience, rolesClaims, storesClaim, /* requiresExpiry= */ true);
+  }
+
+  boolean acceptsAnyAudience() {
+    return keySet != null && audience == null;
+  }
+
   /** What these settings let in that an operator may not expect. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    if (keySet != null && audience == null) {
+    if (acceptsAnyAudience()) {
       warnings.add(
           "Tokens that the identity provider made for other applications are accepted, with their"
               + " roles. Set --jwt-audience.");

@@ -10,6 +10,10 @@ import com.nimbusds.jose.crypto.factories.DefaultJWSVerifierFactory;
 import com.nimbusds.jose.proc.JWSVerificationKeySelector;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.wire.Actor;
+import dev.livefetch.internal.wire.Fields;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.security.authentication.Authentication;
 import io.micronaut.security.token.validator.TokenValidator;
@@ -95,7 +99,8 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
           new Caller(
               "jwt " + claims.getSubject(),
               grant(claims.getClaims(), accepted),
-              requireNonNullElse(expiry, Instant.MAX)));
+              requireNonNullElse(expiry, Instant.MAX),
+              actorOf(jwt, claims, accepted)));
     } catch (ParseException | JOSEException e) {
       return Optional.empty();
     }
@@ -143,7 +148,8 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
       JWTClaimsSet claims, @Nullable Instant expiry, JwtSettings accepted) {
     Instant now = Instant.now();
     if (expiry == null && accepted.requiresExpiry()) {
-      return Optional.of("the token has no \"exp\", which --jwt-require-exp asks for");
+      return Optional.of(
+          "the token has no \"exp\", which --jwt-require-exp and a model with roles ask for");
     } else if (expiry != null && !now.isBefore(expiry)) {
       return Optional.of("the token has expired");
     } else if (claims.getNotBeforeTime() != null
@@ -158,32 +164,44 @@ final class Jwts implements TokenValidator<HttpRequest<?>> {
     return issuer.replaceAll("^https?://|/$", "");
   }
 
+  /**
+   * Returns null if the subject could not be stored. A process whose own file has no roles follows
+   * the deployed ones, so what they need of a token is checked here too.
+   */
+  private static @Nullable Actor actorOf(SignedJWT jwt, JWTClaimsSet claims, JwtSettings accepted) {
+    if (!Actor.isSubject(claims.getSubject())) {
+      return null;
+    }
+    // Read again, so that no number passes through a double.
+    JsonInput.Document payload = JsonInput.read(jwt.getPayload().toBytes(), 0, Limits.DEFAULT);
+    Map<String, @Nullable Object> exact =
+        payload.fault() == null ? Fields.asMap(payload.value(), "the claims") : Map.of();
+    boolean trusted = claims.getExpirationTime() != null && !accepted.acceptsAnyAudience();
+    return new Actor(
+        claims.getSubject(), trusted ? roles(claims.getClaims(), accepted) : null, exact);
+  }
+
+  /** Each as it is written, and without livefetch's prefix. */
+  private static Set<String> roles(Map<String, Object> claims, JwtSettings accepted) {
+    return accepted.rolesClaims().stream()
+        .flatMap(claim -> words(Actor.find(claims, claim)))
+        .flatMap(word -> Stream.of(word, word.replaceFirst("^livefetch[:./]", "")))
+        .collect(Collectors.toSet());
+  }
+
   /** A stores claim of any shape but a list or a string allows no store. */
   private static Grant grant(Map<String, Object> claims, JwtSettings accepted) {
     Set<Grant.Right> rights =
-        accepted.rolesClaims().stream()
-            .flatMap(claim -> words(find(claims, claim)))
-            .flatMap(word -> Grant.Right.named(word.replaceFirst("^livefetch[:./]", "")).stream())
+        roles(claims, accepted).stream()
+            .flatMap(word -> Grant.Right.named(word).stream())
             .collect(Collectors.toSet());
     boolean confined = accepted.storesClaim() != null || claims.containsKey("stores");
     return new Grant(
         rights,
         confined
-            ? words(find(claims, requireNonNullElse(accepted.storesClaim(), "stores")))
+            ? words(Actor.find(claims, requireNonNullElse(accepted.storesClaim(), "stores")))
                 .collect(Collectors.toSet())
             : null);
-  }
-
-  /** A name may hold dots itself, as one that is a URL does. */
-  private static @Nullable Object find(Map<?, ?> claims, String path) {
-    Object found = claims.get(path);
-    for (int dot = path.indexOf('.'); found == null && dot >= 0; dot = path.indexOf('.', dot + 1)) {
-      found =
-          claims.get(path.substring(0, dot)) instanceof Map<?, ?> inner
-              ? find(inner, path.substring(dot + 1))
-              : null;
-    }
-    return found;
   }
 
   private static Stream<String> words(@Nullable Object claim) {

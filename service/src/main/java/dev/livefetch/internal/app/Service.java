@@ -34,7 +34,6 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.slf4j.Logger;
@@ -57,8 +56,8 @@ public final class Service implements AutoCloseable {
   public Service(Settings settings) {
     try {
       Ports.requireFree(settings.http(), "--http-port");
-      Optional.ofNullable(settings.access().jwt())
-          .ifPresent(jwt -> jwt.warnings().forEach(LOG::warn));
+      settings.access().warnings(settings.model()).forEach(LOG::warn);
+      settings.commandWarnings().forEach(LOG::warn);
       IgnoredSettings.warnings(settings.kafka()).forEach(LOG::warn);
       KafkaClients kafka =
           own(

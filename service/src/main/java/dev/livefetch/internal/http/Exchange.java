@@ -75,9 +75,14 @@ record Exchange(HttpRequest<?> request, Settings settings) {
 
   /** The store of {@code ?store=}, once the caller is known to have the right there. */
   String store(Grant.Right right) {
-    String store = Faults.at("store", () -> Ids.store(parameter("store"), settings.limits()));
+    String store = namedStore();
     grant().require(right, store);
     return store;
+  }
+
+  /** The store of {@code ?store=}, which the caller may have no access to. */
+  String namedStore() {
+    return Faults.at("store", () -> Ids.store(parameter("store"), settings.limits()));
   }
 
   @Nullable String parameter(String name) {

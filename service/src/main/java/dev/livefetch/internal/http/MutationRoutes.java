@@ -2,10 +2,12 @@ package dev.livefetch.internal.http;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
+import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.fault.Code;
@@ -15,7 +17,9 @@ import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.mutation.Envelope;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.RejectionJson;
@@ -41,6 +45,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Sending mutations, and asking what became of one. */
@@ -72,9 +77,9 @@ final class MutationRoutes {
   }
 
   @Post
+  @Needs(value = Grant.Right.WRITE, orRole = true)
   HttpResponse<?> send(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
-    exchange.grant().require(Grant.Right.WRITE);
     return bodies.keeping(request, () -> send(exchange));
   }
 
@@ -90,25 +95,53 @@ final class MutationRoutes {
     }
     byte[] result =
         sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, timeout).get(0);
-    return Exchange.json(result).status(statusOf(Fields.parse(new String(result, UTF_8))));
+    return Exchange.json(result)
+        .status(statusOf(Fields.parse(new String(result, UTF_8)), exchange.grant()));
   }
 
   @Get("/{+id}")
+  @Needs(
+      value = {Grant.Right.READ, Grant.Right.WRITE},
+      orRole = true)
   HttpResponse<?> result(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
-    exchange.parameters();
-    boolean writer = exchange.grant().rights().contains(Grant.Right.WRITE);
+    String named = exchange.parameters("actor").optionalString("actor");
     String id =
         Ids.id(
             exchange.segments().stream().skip(1).collect(joining("/")),
             "the mutation's id",
             settings.limits());
+    String store = exchange.namedStore();
     return Exchange.json(
         reads
             .as(exchange.caller().name())
             .result(
-                new Outcome.Key(
-                    exchange.store(writer ? Grant.Right.WRITE : Grant.Right.READ), id)));
+                owners(exchange, store, named)
+                    .map(owner -> new Outcome.Key(store, id, owner))
+                    .toList()));
+  }
+
+  /** Whose ids to look among, in turn. A right shows anyone's, and a role only the caller's own. */
+  private Stream<String> owners(Exchange exchange, String store, @Nullable String named) {
+    Caller caller = exchange.caller();
+    Rules rules = reads.catalogs().current().rules();
+    Actor user =
+        caller.limitedTo(
+            caller.grant().has(Grant.Right.WRITE) ? Grant.Right.WRITE : Grant.Right.READ,
+            store,
+            rules);
+    if (named != null && (user == null ? !Actor.isSubject(named) : !named.equals(user.subject()))) {
+      throw user == null
+          ? Code.INVALID_REQUEST.at(
+              "actor", "\"actor\" must be a token's subject, got " + quote(named))
+          : Code.FORBIDDEN.at("actor", "this token can read only its own results");
+    } else if (user != null || named != null) {
+      return Stream.of(user != null ? user.subject() : named);
+    }
+    boolean writesThroughRoles = !caller.grant().has(Grant.Right.WRITE) && caller.hasRoleIn(rules);
+    return writesThroughRoles
+        ? Stream.of(requireNonNull(caller.actor()).subject(), "")
+        : Stream.of("");
   }
 
   /**
@@ -164,9 +197,12 @@ final class MutationRoutes {
       throw new RejectedException(envelope.fault());
     }
     if (!addsStore) {
-      exchange.grant().require(Grant.Right.WRITE, envelope.store());
       return new MutationSender.Outgoing(
-          envelope.id(), envelope.store(), body, envelope.traceparent());
+          envelope.id(),
+          envelope.store(),
+          body,
+          envelope.traceparent(),
+          senderOf(exchange.caller(), envelope.store(), envelope));
     }
     if (envelope.fields().get("store") != null) {
       throw Code.INVALID_REQUEST.at(
@@ -176,15 +212,45 @@ final class MutationRoutes {
               + ", but the request names "
               + quote(asked));
     }
-    String store = exchange.store(Grant.Right.WRITE);
+    String store = exchange.namedStore();
+    Map<String, String> sender = senderOf(exchange.caller(), store, envelope);
     Map<String, @Nullable Object> fields = new LinkedHashMap<>(envelope.fields());
     fields.put("store", store);
     byte[] value = JsonOutput.bytes(fields);
     settings.limits().check(Limit.MUTATION_BYTES, value.length, "the mutation");
-    return new MutationSender.Outgoing(envelope.id(), store, value, envelope.traceparent());
+    return new MutationSender.Outgoing(envelope.id(), store, value, envelope.traceparent(), sender);
   }
 
-  private static HttpStatus statusOf(Fields result) {
+  /**
+   * The headers that name the caller, who must be able to write in the store. Claims are personal
+   * and can be large, so only a command gets those that no rule reads.
+   */
+  private Map<String, String> senderOf(Caller caller, String store, Envelope envelope) {
+    Rules rules = reads.catalogs().current().rules();
+    Actor user = caller.limitedTo(Grant.Right.WRITE, store, rules);
+    Actor known = caller.actor();
+    if (known == null) {
+      return Map.of();
+    }
+    Actor least =
+        user == null
+            ? new Actor(known.subject(), /* roles= */ null, Map.of())
+            : rules.forWriting(user);
+    boolean calls =
+        envelope.operations().stream()
+            .anyMatch(
+                operation ->
+                    operation instanceof Map<?, ?> fields && "call".equals(fields.get("op")));
+    return (calls ? new Actor(least.subject(), least.roles(), known.claims()) : least).toHeaders();
+  }
+
+  /** To a caller with the right, {@code forbidden} is a command's own code like any other. */
+  private static HttpStatus statusOf(Fields result, Grant grant) {
+    if (!grant.has(Grant.Right.WRITE)
+        && result.has("error")
+        && Code.FORBIDDEN.text().equals(result.object("error").string("code"))) {
+      return HttpStatus.FORBIDDEN;
+    }
     return switch (result.string("status")) {
       case "applied" -> HttpStatus.OK;
       case "pending" -> HttpStatus.ACCEPTED;

@@ -60,7 +60,9 @@ final class Problems implements ErrorResponseProcessor<byte[]> {
             Code.NOT_FOUND.describes(rejection)
                 || (Code.UNKNOWN_ENTITY.describes(rejection)
                     && request.getMethodName().equals("GET"));
-        if (missing) {
+        if (Code.FORBIDDEN.describes(rejection)) {
+          return response(HttpStatus.FORBIDDEN, rejection);
+        } else if (missing) {
           return response(HttpStatus.NOT_FOUND, rejection);
         }
         HttpStatus status =

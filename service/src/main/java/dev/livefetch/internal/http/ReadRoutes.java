@@ -1,10 +1,13 @@
 package dev.livefetch.internal.http;
 
 import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
+import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
@@ -13,15 +16,16 @@ import dev.livefetch.internal.kafka.RecentRejections;
 import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
-import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Spool;
+import dev.livefetch.internal.query.UserFetch;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.Fields;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -37,6 +41,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Fetches, objects, the log, recent rejections, the model and the stores. */
@@ -59,20 +64,40 @@ final class ReadRoutes {
   }
 
   @Post("/fetch")
+  @Needs(value = Grant.Right.READ, orRole = true)
   HttpResponse<?> fetch(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
-    exchange.grant().require(Grant.Right.READ);
     return bodies.keeping(
         request,
         () -> {
           byte[] body = exchange.body();
-          FetchPlan plan = bodies.parsing(body.length, () -> plan(exchange, body));
+          if (!exchange.grant().has(Grant.Right.READ)) {
+            return Exchange.json(fetchThroughRoles(exchange, body));
+          }
+          FetchPlan plan =
+              bodies.parsing(
+                  body.length,
+                  () ->
+                      RequestReader.read(
+                          settings.model(), fields(exchange, body), settings.limits()));
           plan.stores().forEach(named -> exchange.grant().require(Grant.Right.READ, named));
           return Exchange.json(reads.as(exchange.caller().name()).fetch(plan));
         });
   }
 
-  private FetchPlan plan(Exchange exchange, byte[] json) {
+  private Spool fetchThroughRoles(Exchange exchange, byte[] body) {
+    Caller caller = exchange.caller();
+    Catalog catalog = reads.as(caller.name()).catalog();
+    Function<String, Actor> actorIn =
+        store -> requireNonNull(caller.limitedTo(Grant.Right.READ, store, catalog.rules()));
+    UserFetch fetch =
+        bodies.parsing(
+            body.length,
+            () -> UserFetch.of(catalog, fields(exchange, body), actorIn, settings.limits()));
+    return fetch.run(reads.as(caller.name()));
+  }
+
+  private Map<String, @Nullable Object> fields(Exchange exchange, byte[] json) {
     String store = exchange.parameters().optionalString("store");
     Map<String, @Nullable Object> body = exchange.asObject(json, "a fetch request");
     if (store != null
@@ -80,10 +105,11 @@ final class ReadRoutes {
         && !store.equals(requireNonNullElse(body.putIfAbsent("store", store), store))) {
       throw Code.INVALID_REQUEST.at("store", "the body and the query name different stores");
     }
-    return RequestReader.read(settings.model(), body, settings.limits());
+    return body;
   }
 
   @Get("/objects/{+rest}")
+  @Needs(Grant.Right.READ)
   HttpResponse<?> object(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
     String store = exchange.store(Grant.Right.READ);
@@ -120,6 +146,7 @@ final class ReadRoutes {
   }
 
   @Get("/events")
+  @Needs(Grant.Right.READ)
   HttpResponse<?> events(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
     String store = exchange.store(Grant.Right.READ);
@@ -133,6 +160,7 @@ final class ReadRoutes {
   }
 
   @Get("/rejections")
+  @Needs(Grant.Right.READ)
   HttpResponse<?> rejections(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
     return Exchange.json(
@@ -144,20 +172,18 @@ final class ReadRoutes {
   }
 
   @Get("/model")
-  HttpResponse<?> model(HttpRequest<?> request) {
-    new Exchange(request, settings).grant().require(Grant.Right.READ);
-    Model model = settings.model();
+  @Needs(Grant.Right.READ)
+  HttpResponse<?> model() {
+    Catalog catalog = reads.catalog();
     Map<String, Declaration> views = new LinkedHashMap<>();
-    reads.catalog().views().forEach((name, view) -> views.put(name, view.declaration()));
-    return Exchange.json(
-        JsonOutput.bytes(
-            ModelJson.of(new Model(model.name(), model.entities(), model.requests(), views))));
+    catalog.views().forEach((name, view) -> views.put(name, view.declaration()));
+    return Exchange.json(JsonOutput.bytes(ModelJson.of(catalog.model().withViews(views))));
   }
 
   @Get("/stores")
+  @Needs(Grant.Right.READ)
   HttpResponse<?> stores(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
-    exchange.grant().require(Grant.Right.READ);
     Fields query = exchange.parameters("after", "batchSize", "limit");
     Set<String> named =
         query.has("store") ? Set.of(exchange.store(Grant.Right.READ)) : exchange.grant().stores();

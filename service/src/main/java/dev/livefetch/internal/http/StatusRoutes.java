@@ -1,10 +1,8 @@
 package dev.livefetch.internal.http;
 
 import dev.livefetch.internal.access.Grant;
-import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.app.Status;
 import dev.livefetch.internal.json.JsonOutput;
-import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
@@ -19,17 +17,16 @@ import io.micronaut.security.rules.SecurityRule;
 @Secured(SecurityRule.IS_AUTHENTICATED)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class StatusRoutes {
-  private final Settings settings;
+
   private final Status status;
 
-  StatusRoutes(Settings settings, Status status) {
-    this.settings = settings;
+  StatusRoutes(Status status) {
     this.status = status;
   }
 
   @Get
-  HttpResponse<?> status(HttpRequest<?> request) {
-    new Exchange(request, settings).grant().requireEverywhere(Grant.Right.READ);
+  @Needs(value = Grant.Right.READ, everywhere = true)
+  HttpResponse<?> status() {
     return Exchange.json(JsonOutput.bytes(status.read()));
   }
 }

@@ -21,6 +21,7 @@ import dev.livefetch.internal.query.Spool;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
+import dev.livefetch.internal.wire.Actor;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
@@ -37,6 +38,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /** Listing, reading, following, defining and dropping views. */
@@ -70,8 +72,8 @@ final class ViewRoutes {
   }
 
   @Get
-  HttpResponse<?> list(HttpRequest<?> request) {
-    new Exchange(request, settings).grant().require(Grant.Right.READ);
+  @Needs(Grant.Right.READ)
+  HttpResponse<?> list() {
     Catalog catalog = reads.catalog();
     return Exchange.json(
         JsonOutput.bytes(
@@ -81,36 +83,47 @@ final class ViewRoutes {
   }
 
   @Get("/{name}")
+  @Needs(value = Grant.Right.READ, orRole = true)
   HttpResponse<?> snapshot(HttpRequest<?> request, String name) {
     Exchange exchange = new Exchange(request, settings);
-    String store = exchange.store(Grant.Right.READ);
-    Function<Catalog, InstanceKey> instance = instance(exchange, name);
+    String store = exchange.namedStore();
+    Actor user = userOf(exchange);
+    Map<String, String> variables = exchange.variables();
     Window window = exchange.window();
     if (window != null) {
       return Exchange.json(open(exchange, name, window).snapshot());
     }
+    Reads own = reads.as(exchange.caller().name());
     return Exchange.json(
         Spool.of(
-            reply ->
-                reads
-                    .as(exchange.caller().name())
-                    .snapshot(store, instance, snapshot -> true, reply)));
+            reply -> {
+              if (user == null) {
+                own.snapshot(store, instance(exchange, name), snapshot -> true, reply);
+              } else {
+                own.snapshotFor(user, name, store, variables, reply);
+              }
+            }));
   }
 
+  /** An end user's stream is a live list even if it is whole, since only those can end at a seq. */
   @Get("/{name}/stream")
+  @Needs(value = Grant.Right.READ, orRole = true)
   HttpResponse<?> stream(HttpRequest<?> request, String name) {
     Exchange exchange = new Exchange(request, settings);
-    Function<Catalog, InstanceKey> instance = instance(exchange, name);
+    Actor user = userOf(exchange);
     Window window = exchange.window();
     String lastEventId = request.getHeaders().get("Last-Event-ID");
     Flux<byte[]> events;
     try {
-      if (window != null) {
+      if (window != null || user != null) {
         events = open(exchange, name, window).events(lastEventId);
       } else {
         Catalog catalog = reads.catalog();
         events =
-            new ViewStream(reads.as(exchange.caller().name()), instance, exchange.caller().expiry())
+            new ViewStream(
+                    reads.as(exchange.caller().name()),
+                    instance(exchange, name),
+                    exchange.caller().expiry())
                 .open(catalog, outputTopics::subscribe, lastEventId);
       }
     } catch (RuntimeException e) {
@@ -128,9 +141,9 @@ final class ViewRoutes {
   }
 
   @Put("/{name}")
+  @Needs(value = Grant.Right.ADMIN, everywhere = true)
   HttpResponse<?> define(HttpRequest<?> request, String name) {
     Exchange exchange = new Exchange(request, settings);
-    exchange.grant().requireEverywhere(Grant.Right.ADMIN);
     if (!Declaration.NAME.matcher(name).matches()) {
       throw Code.INVALID_REQUEST.because(
           "the view's name " + quote(name) + " " + Declaration.NAME_RULE);
@@ -162,21 +175,28 @@ final class ViewRoutes {
   }
 
   @Delete("/{name}")
-  HttpResponse<?> drop(HttpRequest<?> request, String name) {
-    new Exchange(request, settings).grant().requireEverywhere(Grant.Right.ADMIN);
+  @Needs(value = Grant.Right.ADMIN, everywhere = true)
+  HttpResponse<?> drop(String name) {
     deployment.putView(reads.catalog().view(name).name(), null);
     reads.catalog();
     return HttpResponse.status(HttpStatus.NO_CONTENT);
   }
 
   /** It looks at PostgreSQL first, since a live list would wait for an outage to end. */
-  private WindowStream open(Exchange exchange, String name, Window window) {
+  private WindowStream open(Exchange exchange, String name, @Nullable Window window) {
     reads.catalog();
-    String store = exchange.store(Grant.Right.READ);
+    String store = exchange.namedStore();
     return WindowStream.open(
         live,
         exchange.caller(),
         new FollowRequest(name, /* tag= */ null, name, store, exchange.variables(), window));
+  }
+
+  /** Null if the caller has the right. */
+  private @Nullable Actor userOf(Exchange exchange) {
+    return exchange
+        .caller()
+        .limitedTo(Grant.Right.READ, exchange.namedStore(), reads.catalogs().current().rules());
   }
 
   private Function<Catalog, InstanceKey> instance(Exchange exchange, String name) {

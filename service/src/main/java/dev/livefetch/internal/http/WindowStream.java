@@ -7,6 +7,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.error.UnavailableException;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.live.Client;
 import dev.livefetch.internal.live.Connection;
 import dev.livefetch.internal.live.FollowRequest;
@@ -22,7 +23,10 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.FluxSink;
 import reactor.core.scheduler.Schedulers;
 
-/** One window for one HTTP request: its snapshot alone, or its server-sent events. Thread-safe. */
+/**
+ * One window, or an end user's whole list, for one HTTP request: its snapshot alone, or its
+ * server-sent events. Thread-safe.
+ */
 final class WindowStream implements Client {
   private static final int CHUNK_BYTES = 16 << 10;
 
@@ -136,8 +140,7 @@ final class WindowStream implements Client {
 
   private boolean noteFirst(Message message) {
     if (message.type() == Message.Type.ERROR) {
-      first.completeExceptionally(
-          failureOf(RejectionJson.read(Fields.parse(new String(message.json(), UTF_8)))));
+      first.completeExceptionally(failureOf(rejectionIn(message)));
     } else {
       first.complete(message);
     }
@@ -148,14 +151,22 @@ final class WindowStream implements Client {
     if (message.type() == Message.Type.PROGRESS) {
       return true;
     } else if (message.type() == Message.Type.ERROR) {
+      if (Code.FORBIDDEN.describes(rejectionIn(message))) {
+        chunk.writeBytes(ServerSentEvents.head(message.type().text(), /* id= */ null));
+        chunk.writeBytes(message.json());
+        chunk.writeBytes(ServerSentEvents.end());
+      }
       ended = true;
       return false;
     } else if (chunk.size() >= CHUNK_BYTES) {
       return false;
     }
     if (written == 0) {
-      String eventId = Snapshot.eventId(message.epoch(), message.version());
-      boolean known = eventId.equals(knownEventId);
+      String eventId =
+          message.version() == Message.UNFINISHED
+              ? null
+              : Snapshot.eventId(message.epoch(), message.version());
+      boolean known = eventId != null && eventId.equals(knownEventId);
       knownEventId = null;
       if (known) {
         return true;
@@ -169,6 +180,10 @@ final class WindowStream implements Client {
       chunk.writeBytes(ServerSentEvents.end());
     }
     return written == 0;
+  }
+
+  private static Rejection rejectionIn(Message error) {
+    return RejectionJson.read(Fields.parse(new String(error.json(), UTF_8)));
   }
 
   private static RuntimeException failureOf(Rejection cause) {

@@ -9,6 +9,7 @@ import dev.livefetch.internal.wire.HeaderNames;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -24,9 +25,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Produces mutations that came over HTTP, and waits for their results. Thread-safe. */
 public final class MutationSender implements AutoCloseable {
-  /** A mutation that is ready to produce. Without an id, its place in the topic will be its id. */
+  /**
+   * A mutation that is ready to produce. Without an id, its place in the topic will be its id.
+   *
+   * @param sender the headers that name its actor, if it has one
+   */
   public record Outgoing(
-      @Nullable String id, String store, byte[] value, @Nullable String traceparent) {}
+      @Nullable String id,
+      String store,
+      byte[] value,
+      @Nullable String traceparent,
+      Map<String, String> sender) {}
 
   private final Topics topics;
   private final OutputTopicListener outputTopics;
@@ -61,6 +70,10 @@ public final class MutationSender implements AutoCloseable {
                   value -> result.complete(value.bytes())));
           headers.add(new RecordHeader(HeaderNames.CORRELATION, (call + "-" + i).getBytes(UTF_8)));
         }
+        mutations
+            .get(i)
+            .sender()
+            .forEach((name, text) -> headers.add(new RecordHeader(name, text.getBytes(UTF_8))));
         String trace = traceparent != null ? traceparent : mutations.get(i).traceparent();
         if (trace != null) {
           headers.add(new RecordHeader(HeaderNames.TRACEPARENT, trace.getBytes(UTF_8)));

@@ -17,6 +17,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /** Reads the end of the rejected topic. */
@@ -67,6 +68,8 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("id", entry.header(HeaderNames.MUTATION));
     json.put("time", Instant.parse(entry.header("ce_time")));
+    Optional.ofNullable(entry.sender().get(HeaderNames.ACTOR))
+        .ifPresent(actor -> json.put("actor", actor));
     json.put("error", JsonInput.parseObject(entry.header(HeaderNames.ERROR)));
     if (withText && record.value() != null) {
       json.put(

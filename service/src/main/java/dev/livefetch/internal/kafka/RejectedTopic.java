@@ -16,6 +16,10 @@ import org.apache.kafka.common.header.Header;
 public record RejectedTopic(KafkaClients kafka) {
   /** One rejected record, with its original bytes. */
   public record Entry(ConsumerRecord<byte[], byte[]> record) {
+    public Map<String, String> sender() {
+      return KafkaClients.sender(record);
+    }
+
     public String header(String name) {
       Header header = record.headers().lastHeader(name);
       return header == null || header.value() == null ? "" : new String(header.value(), UTF_8);

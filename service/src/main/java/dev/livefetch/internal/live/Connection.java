@@ -4,14 +4,20 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.Caller;
 import dev.livefetch.internal.access.Grant;
+import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.view.InstanceKey;
+import dev.livefetch.internal.wire.Actor;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +33,10 @@ public final class Connection {
   private final AtomicBoolean waking = new AtomicBoolean();
   private final Map<Object, FollowedList> lists = new HashMap<>();
   private final Map<String, Subscription> subscriptions = new HashMap<>();
+
+  /** An end user's requests, by id, until the rules have been applied to them. */
+  private final Map<Object, FollowRequest> waiting = new LinkedHashMap<>(2);
+
   private Caller caller;
   private boolean ended;
 
@@ -52,6 +62,10 @@ public final class Connection {
               subscription.awaited.clear();
               List.copyOf(subscription.lists).forEach(list -> endList(list.id, denial));
               dropIfEmpty(subscription);
+            } else if (caller.grant().has(Grant.Right.READ)) {
+              subscription.lists.forEach(live.admissions()::forget);
+            } else {
+              subscription.lists.forEach(live.admissions()::doubt);
             }
           }
         });
@@ -61,14 +75,26 @@ public final class Connection {
   public void follow(FollowRequest request) {
     post(
         () -> {
-          Rejection denial = denialOf(request.store());
           try {
-            if (denial != null) {
-              throw new RejectedException(denial);
+            Actor user = userIn(request.store(), live.catalog());
+            waiting.remove(request.id());
+            FollowedList old = lists.get(request.id());
+            long others = waiting.keySet().stream().filter(id -> !lists.containsKey(id)).count();
+            live.limits()
+                .check(
+                    Limit.CONNECTION_LISTS,
+                    lists.size() + others + (old == null ? 1 : 0),
+                    "the number of lists");
+            if (user == null) {
+              add(request, live.instanceFor(request), list -> {});
+            } else if (old != null
+                && old.request.namesSameList(request)
+                && live.admissions().isSettled(old)) {
+              add(request, old.instance, list -> live.admissions().handOver(old, list));
+            } else {
+              waiting.put(request.id(), request);
+              live.admissions().ask(this);
             }
-            int count = lists.size() + (lists.containsKey(request.id()) ? 0 : 1);
-            live.limits().check(Limit.CONNECTION_LISTS, count, "the number of lists");
-            add(request, live.instanceFor(request));
           } catch (RejectedException e) {
             endList(request.id(), e.rejection());
           }
@@ -76,7 +102,11 @@ public final class Connection {
   }
 
   public void unfollow(Object id) {
-    post(() -> remove(id));
+    post(
+        () -> {
+          waiting.remove(id);
+          remove(id);
+        });
   }
 
   /** Asks for a mark at or past that seq. */
@@ -84,10 +114,10 @@ public final class Connection {
     post(
         () -> {
           Rejection denial = denialOf(store);
-          int waiting = subscriptions.values().stream().mapToInt(one -> one.awaited.size()).sum();
+          int awaited = subscriptions.values().stream().mapToInt(one -> one.awaited.size()).sum();
           if (denial != null) {
             sendError(SendQueue.NO_LABEL, denial);
-          } else if (waiting >= MAX_AWAITED) {
+          } else if (awaited >= MAX_AWAITED) {
             sendError(
                 SendQueue.NO_LABEL,
                 Rejection.of(
@@ -122,7 +152,38 @@ public final class Connection {
     }
   }
 
+  /** Null if the caller has the right to read the store. Throws if no role reaches it either. */
+  @Nullable Actor userIn(String store, Catalog catalog) {
+    try {
+      return caller.limitedTo(Grant.Right.READ, store, catalog.rules());
+    } catch (Grant.Denied e) {
+      throw Code.FORBIDDEN.because(SetupException.causeOf(e));
+    }
+  }
+
+  List<FollowRequest> waiting() {
+    return List.copyOf(waiting.values());
+  }
+
+  /** Follows the instance that the rules have made of a waiting request. */
+  FollowedList admit(FollowRequest request, InstanceKey instance, Map<String, ?> variables) {
+    waiting.remove(request.id());
+    return add(request, live.follow(instance, variables), list -> {});
+  }
+
+  /**
+   * Ends a waiting request, or else a list. One that is about to be replaced ends without a word.
+   */
+  void refuse(FollowRequest request, @Nullable FollowedList list, Rejection cause) {
+    if (list != null && waiting.containsKey(request.id())) {
+      remove(request.id());
+    } else {
+      endList(request.id(), cause);
+    }
+  }
+
   void endList(Object id, Rejection cause) {
+    waiting.remove(id);
     remove(id);
     sendError(FollowedList.labelOf(id, /* tag= */ null), cause);
   }
@@ -167,10 +228,13 @@ public final class Connection {
     client.write();
   }
 
-  private void add(FollowRequest request, FollowedInstance instance) {
+  /** {@code beforeRemoving} gets the new list while the old one with its id is still there. */
+  private FollowedList add(
+      FollowRequest request, FollowedInstance instance, Consumer<FollowedList> beforeRemoving) {
     Subscription subscription = subscriptionOf(request.store());
     FollowedList list = new FollowedList(request, subscription, instance);
     subscription.lists.add(list);
+    beforeRemoving.accept(list);
     FollowedList old = remove(request.id());
     lists.put(request.id(), list);
     // The client still shows the old list under this id, so no mark may pass it by.
@@ -181,6 +245,7 @@ public final class Connection {
       }
     }
     live.attend(subscription);
+    return list;
   }
 
   private @Nullable FollowedList remove(Object id) {
@@ -200,10 +265,10 @@ public final class Connection {
 
   private @Nullable Rejection denialOf(String store) {
     try {
-      caller.grant().require(Grant.Right.READ, store);
+      userIn(store, live.catalog());
       return null;
-    } catch (Grant.Denied e) {
-      return Rejection.of("forbidden", SetupException.causeOf(e));
+    } catch (RejectedException e) {
+      return e.rejection();
     }
   }
 
@@ -214,6 +279,7 @@ public final class Connection {
 
   private void release() {
     ended = true;
+    waiting.clear();
     queue.close();
     subscriptions.values().forEach(subscription -> subscription.awaited.clear());
     List.copyOf(lists.keySet()).forEach(this::remove);

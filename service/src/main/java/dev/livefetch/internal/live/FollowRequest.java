@@ -17,4 +17,10 @@ public record FollowRequest(
     String view,
     String store,
     Map<String, ?> variables,
-    @Nullable Window window) {}
+    @Nullable Window window) {
+  boolean namesSameList(FollowRequest other) {
+    return view.equals(other.view)
+        && store.equals(other.store)
+        && variables.equals(other.variables);
+  }
+}

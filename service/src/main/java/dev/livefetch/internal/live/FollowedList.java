@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One list on one connection. A move of its window makes a new one. */
 final class FollowedList {
+  final FollowRequest request;
   final Object id;
   final Subscription subscription;
   final FollowedInstance instance;
@@ -22,6 +23,7 @@ final class FollowedList {
 
   @SuppressWarnings("ConstructorLeaksThis") // The instance only notes it.
   FollowedList(FollowRequest request, Subscription subscription, FollowedInstance instance) {
+    this.request = request;
     this.id = request.id();
     this.subscription = subscription;
     this.instance = instance;

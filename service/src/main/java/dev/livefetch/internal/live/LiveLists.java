@@ -21,6 +21,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
@@ -55,6 +56,7 @@ public final class LiveLists implements AutoCloseable {
   private final SendBudget sendBudget = new SendBudget(Runtime.getRuntime().maxMemory() / 8);
   private final Mirrors mirrors;
   private final Rounds rounds = new Rounds();
+  private final Admissions admissions;
   private final BlockingQueue<Runnable> tasks = new LinkedBlockingQueue<>();
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
   private final Writes writes = new Writes(() -> post(() -> {}));
@@ -78,6 +80,7 @@ public final class LiveLists implements AutoCloseable {
     this.catalog = reads.catalogs().current();
     this.memory = new MirrorMemory(reads.limits(), heap);
     this.mirrors = new Mirrors(reads, changeSets, memory, this::post, rounds);
+    this.admissions = new Admissions(reads.limits());
     thread.setDaemon(true);
     thread.start();
   }
@@ -136,6 +139,19 @@ public final class LiveLists implements AutoCloseable {
     return writes;
   }
 
+  Catalog catalog() {
+    return reads.catalogs().current();
+  }
+
+  Admissions admissions() {
+    return admissions;
+  }
+
+  /** The caller must go on to add a list to it. */
+  FollowedInstance follow(InstanceKey key, Map<String, ?> variables) {
+    return mirrors.follow(key, variables);
+  }
+
   /** Another process may just have defined the view, so a refusal rests on a fresh catalog. */
   FollowedInstance instanceFor(FollowRequest request) {
     InstanceKey key;
@@ -159,6 +175,7 @@ public final class LiveLists implements AutoCloseable {
 
   /** The list may have been what held its subscription's marks up. */
   void leave(FollowedList list) {
+    admissions.forget(list);
     mirrors.leave(list);
     rounds.ask(list.subscription);
   }
@@ -193,10 +210,14 @@ public final class LiveLists implements AutoCloseable {
     rounds.finish(mirrors::reload, this::deliver);
     writes.flush();
     long now = System.nanoTime();
-    if ((writes.areDone() || now - deliveredNanos > WRITE_WAIT_NANOS)
-        && rounds.needsSample(now)
-        && sample(sample -> rounds.begin(sample, now))) {
-      rounds.finish(mirrors::reload, this::deliver);
+    boolean begins =
+        (writes.areDone() || now - deliveredNanos > WRITE_WAIT_NANOS) && rounds.needsSample(now);
+    if (begins || admissions.needsSample(now)) {
+      if (sample(sample -> begin(sample, begins ? rounds.due(now) : List.of(), now))) {
+        rounds.finish(mirrors::reload, this::deliver);
+      } else {
+        admissions.fail(Rejection.of("unavailable", String.valueOf(outage)));
+      }
     }
     for (Subscription subscription : List.copyOf(owed)) {
       if (subscription.deliver(diff, now)) {
@@ -209,6 +230,14 @@ public final class LiveLists implements AutoCloseable {
       tick(now);
     }
     writes.flush();
+  }
+
+  /** The lists that the sample forbids end first, so that its rounds send them nothing. */
+  private void begin(Sample sample, List<String> due, long now) {
+    admissions.update(sample, due, now);
+    if (!due.isEmpty()) {
+      rounds.begin(sample, due, now);
+    }
   }
 
   private void runTasks() throws InterruptedException {

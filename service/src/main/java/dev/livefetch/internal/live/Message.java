@@ -12,6 +12,9 @@ import java.util.Locale;
  * @param epoch with {@code version}, the state that a snapshot or a change set leaves its list in
  */
 public record Message(Type type, byte[] json, long epoch, long version) {
+  /** The version of each part of a change set but its last. */
+  public static final long UNFINISHED = -1;
+
   /** The {@code type} of a message on the socket. */
   public enum Type {
     SNAPSHOT,

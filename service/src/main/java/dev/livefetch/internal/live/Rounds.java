@@ -1,5 +1,7 @@
 package dev.livefetch.internal.live;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Duration;
@@ -66,10 +68,20 @@ final class Rounds {
     return stores.values().stream().anyMatch(store -> isDue(store, nowNanos));
   }
 
-  /** Begins a round in each store that is due. If the sample fails, nothing has changed. */
-  void begin(Sample sample, long nowNanos) {
-    List<Store> due = stores.values().stream().filter(store -> isDue(store, nowNanos)).toList();
-    Map<String, StoreHead> heads = sample.heads(due.stream().map(store -> store.name).toList());
+  List<String> due(long nowNanos) {
+    return stores.values().stream()
+        .filter(store -> isDue(store, nowNanos))
+        .map(store -> store.name)
+        .toList();
+  }
+
+  /**
+   * Begins a round in each of those stores, which are due. If the sample fails, nothing has
+   * changed.
+   */
+  void begin(Sample sample, List<String> names, long nowNanos) {
+    List<Store> due = names.stream().map(name -> requireNonNull(stores.get(name))).toList();
+    Map<String, StoreHead> heads = sample.heads(names);
     List<Round> rounds = new ArrayList<>();
     for (Store store : due) {
       StoreHead head = heads.getOrDefault(store.name, UNSEEN);

@@ -103,7 +103,10 @@ final class SharedWindow {
                   .map(
                       part ->
                           new Message(
-                              Message.Type.CHANGES, part.json(), part.epoch(), part.version()))
+                              Message.Type.CHANGES,
+                              part.json(),
+                              part.epoch(),
+                              part.isLast() ? part.version() : Message.UNFINISHED))
                   .toList());
       return changes;
     }

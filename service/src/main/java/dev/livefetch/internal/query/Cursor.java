@@ -58,7 +58,11 @@ record Cursor(long returned, @Nullable List<@Nullable Object> last) {
     } catch (IllegalArgumentException | RejectedException | ValueType.Mismatch e) {
       // Refused below, like the cursor of another request.
     }
-    throw Code.INVALID_REQUEST.at(
+    throw refusal();
+  }
+
+  static RejectedException refusal() {
+    return Code.INVALID_REQUEST.at(
         "after", "\"after\" must be the \"next\" of an earlier reply to the same request");
   }
 

@@ -35,6 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -115,6 +116,11 @@ public final class FetchPage {
   }
 
   public void run() {
+    run(UnaryOperator.identity());
+  }
+
+  /** Takes what turns a cursor into {@code next}. */
+  void run(UnaryOperator<String> seal) {
     reply.json().beginObject();
     if (plan.shape() == Shape.COUNT) {
       reply.json().field("count", rows.count(plan.stores(), selection));
@@ -133,7 +139,7 @@ public final class FetchPage {
         .json()
         .field("seq", Collections.max(seqs.values()))
         .optional("seqs", plan.namesStores() ? seqs : null)
-        .optional("next", more ? cursor.encode(selection) : null)
+        .optional("next", more ? seal.apply(cursor.encode(selection)) : null)
         .endObject();
   }
 

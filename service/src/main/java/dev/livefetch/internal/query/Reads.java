@@ -25,9 +25,11 @@ import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.request.AsOf;
 import dev.livefetch.internal.request.FetchPlan;
+import dev.livefetch.internal.rule.ReadAccess;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.SnapshotSink;
 import dev.livefetch.internal.view.SnapshotWriter;
+import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.StoreHead;
 import java.time.Instant;
@@ -37,10 +39,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -110,6 +114,15 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
   }
 
   public Spool fetch(FetchPlan plan) {
+    return fetch(plan, (connection, catalog) -> {}, UnaryOperator.identity());
+  }
+
+  /**
+   * @param check sees the same moment as the page, and may refuse it
+   * @param seal turns a cursor into {@code next}
+   */
+  Spool fetch(
+      FetchPlan plan, BiConsumer<DatabaseConnection, Catalog> check, UnaryOperator<String> seal) {
     Deadline deadline = new Deadline(limits);
     if (plan.minSeq() > 0) {
       waitFor(
@@ -136,8 +149,11 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
     return reply(
         plan.stores(),
         deadline,
-        (connection, catalog, reply) ->
-            new FetchPage(connection, catalog, plan, Instant.now(), limits, deadline, reply).run());
+        (connection, catalog, reply) -> {
+          check.accept(connection, catalog);
+          new FetchPage(connection, catalog, plan, Instant.now(), limits, deadline, reply)
+              .run(seal);
+        });
   }
 
   public byte[] object(String store, Entity entity, String id, @Nullable AsOf asOf) {
@@ -188,8 +204,15 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
         .take();
   }
 
-  public byte[] result(Outcome.Key key) {
-    return read(key.store(), (connection, catalog) -> new StoredOutcomes(connection).whole(key))
+  /** Takes keys that differ only in their owner, and answers for the first that has an outcome. */
+  public byte[] result(List<Outcome.Key> keys) {
+    Outcome.Key key = keys.get(0);
+    return read(
+            key.store(),
+            (connection, catalog) ->
+                keys.stream()
+                    .flatMap(each -> new StoredOutcomes(connection).whole(each).stream())
+                    .findFirst())
         .orElseThrow(
             () ->
                 Code.NOT_FOUND.because(
@@ -224,13 +247,37 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
   /** Writes a snapshot if {@code wanted} says so. Waits while a new epoch is being started. */
   public Snapshot snapshot(
       String store, Function<Catalog, InstanceKey> which, Predicate<Snapshot> wanted, Spool reply) {
+    return snapshotOf(store, (connection, catalog) -> which.apply(catalog), wanted, reply);
+  }
+
+  /** Writes the snapshot that an end user's rules give it, or throws their refusal. */
+  public void snapshotFor(
+      Actor user, String view, String store, Map<String, ?> variables, Spool reply) {
+    snapshotOf(
+        store,
+        (connection, catalog) -> {
+          ReadAccess.Permit permit =
+              new ReadAccess(catalog.rules(), user, limits)
+                  .view(view, catalog.views().get(view), store, variables);
+          new Requirements(connection).require(permit, "view", view);
+          return InstanceKey.of(catalog.view(view), store, permit.variables(), limits);
+        },
+        snapshot -> true,
+        reply);
+  }
+
+  private Snapshot snapshotOf(
+      String store,
+      BiFunction<DatabaseConnection, Catalog, InstanceKey> which,
+      Predicate<Snapshot> wanted,
+      Spool reply) {
     return waitFor(
         new Deadline(limits),
         () ->
             read(
                 store,
                 (connection, catalog) -> {
-                  InstanceKey instance = which.apply(catalog);
+                  InstanceKey instance = which.apply(connection, catalog);
                   Optional<Snapshot> snapshot =
                       Optional.ofNullable(Snapshot.find(connection, catalog, instance));
                   snapshot
