@@ -1,11 +1,9 @@
 package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.access.JwtSettings;
-import java.net.URL;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that say who may use the routes. */
@@ -18,58 +16,11 @@ final class AccessOptions {
       description = "An API token, such as read,write/shop-1=SECRET. Rights: read, write, admin.")
   List<String> tokens = new ArrayList<>();
 
-  @Option(
-      names = "--jwt-secret",
-      paramLabel = "SECRET",
-      description = "Accepts JWTs signed with this HMAC key.")
-  @Nullable String secret;
-
-  @Option(
-      names = "--jwt-jwks",
-      paramLabel = "URL",
-      description = "Accepts JWTs signed with a key of this set.")
-  @Nullable URL keySet;
-
-  @Option(
-      names = "--jwt-issuer",
-      paramLabel = "TEXT",
-      description = "The iss that a JWT must have.")
-  @Nullable String issuer;
-
-  @Option(
-      names = "--jwt-audience",
-      paramLabel = "TEXT",
-      description = "The aud that a JWT must have.")
-  @Nullable String audience;
-
-  @Option(names = "--jwt-require-exp", description = "Refuses a JWT that never expires.")
-  boolean requiresExpiry;
-
-  @Option(
-      names = "--jwt-roles-claim",
-      paramLabel = "CLAIM",
-      split = ",",
-      description = "Where a JWT has its rights, such as realm_access.roles. Default: roles,scope.")
-  List<String> rolesClaims = new ArrayList<>();
-
-  @Option(
-      names = "--jwt-stores-claim",
-      paramLabel = "CLAIM",
-      description = "Where a JWT lists its stores. Once it is named, a JWT without it gets none.")
-  @Nullable String storesClaim;
+  @Mixin JwtOptions jwt;
 
   AccessSettings settings() {
     return new AccessSettings(
         AccessSettings.parseTokens(tokens.stream().filter(token -> !token.isBlank()).toList()),
-        secret == null && keySet == null
-            ? null
-            : new JwtSettings(
-                secret,
-                keySet,
-                issuer,
-                audience,
-                rolesClaims.isEmpty() ? JwtSettings.STANDARD_ROLES_CLAIMS : rolesClaims,
-                storesClaim,
-                requiresExpiry));
+        jwt.settings());
   }
 }

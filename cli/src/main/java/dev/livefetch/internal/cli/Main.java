@@ -56,6 +56,7 @@ import picocli.CommandLine.Command;
       StatusCommand.class,
       StoresCommand.class,
       ViewsCommand.class,
+      TokenCommand.class,
       CodegenCommand.class,
       VerifyCommand.class,
       RebuildCommand.class,
