@@ -87,7 +87,7 @@ export class Routes {
   }
 
   /**
-   * A rejected mutation's result is an answer, though its status is 409 or 422.
+   * A rejected mutation's result is an answer, though its status is 403, 409 or 422.
    * @param {Response} response
    * @param {string} text
    */
@@ -97,6 +97,10 @@ export class Routes {
       throw new LivefetchError(parseJson(text));
     }
     if (type.includes("json") && (response.ok || [409, 422].includes(response.status))) {
+      return parseJson(text);
+    }
+    // A gateway can answer 403 with JSON of its own.
+    if (type.includes("json") && response.status === 403 && text.includes('"status":"rejected"')) {
       return parseJson(text);
     }
     const message = `${this.#url} answered ${response.status}, and not as livefetch does`;

@@ -79,6 +79,7 @@
  * @property {"applied"} status
  * @property {number} seq The store's seq after the mutation.
  * @property {boolean} duplicate True if an earlier attempt applied it.
+ * @property {string} [actor] The subject of the JWT that sent it.
  * @property {Record<string, any>[]} results One for each operation.
  */
 

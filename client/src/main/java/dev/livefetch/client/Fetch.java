@@ -131,7 +131,7 @@ public final class Fetch<T> {
 
   /** Reads the first object, if there is one. */
   public Optional<T> first() {
-    return limit(1).stream().findFirst();
+    return (fields.isStored() ? batchSize(1) : limit(1)).stream().findFirst();
   }
 
   /** Counts the objects without reading them. */

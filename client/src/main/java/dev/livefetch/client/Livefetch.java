@@ -139,6 +139,14 @@ public final class Livefetch {
     return new Fetch<>(routes, ObjectMapping.of(DataObject.class), RequestFields.of(entity));
   }
 
+  /**
+   * A stored request of the model, whose rows are read as that record or as {@link DataObject}. An
+   * end user can fetch in no other way, and can add only {@code batchSize} and {@code minSeq}.
+   */
+  public <T> Fetch<T> request(String name, Map<String, ?> variables, Class<T> type) {
+    return new Fetch<>(routes, ObjectMapping.of(type), RequestFields.ofStored(name, variables));
+  }
+
   /** Follows a view that has no variables. */
   public <T> FetchedResults<T> follow(
       String view, Class<T> type, FetchedResults.Listener<T> listener) {

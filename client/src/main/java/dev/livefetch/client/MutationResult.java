@@ -53,6 +53,11 @@ public final class MutationResult {
     return json.flag("duplicate", false);
   }
 
+  /** The subject of the JWT that sent the mutation, if one did. */
+  public Optional<String> actor() {
+    return Optional.ofNullable(json.optionalString("actor"));
+  }
+
   /** One for each operation of an applied mutation. */
   public List<Map<String, @Nullable Object>> results() {
     return json.objects("results").stream()

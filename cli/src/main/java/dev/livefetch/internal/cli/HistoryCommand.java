@@ -64,6 +64,7 @@ final class HistoryCommand extends StoreCommand {
         + change
         + "  (mutation "
         + event.string("mutation")
+        + (event.has("actor") ? " by " + event.string("actor") : "")
         + (event.has("meta") ? ", meta " + JsonOutput.text(event.get("meta")) : "")
         + ")";
   }

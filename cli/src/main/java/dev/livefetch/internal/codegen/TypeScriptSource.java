@@ -14,12 +14,15 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Projection;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -99,14 +102,23 @@ public final class TypeScriptSource {
         "row",
         names.get(view),
         "variables",
-        fieldsOf(
-            view.variables().stream(),
-            Expression.Parameter::name,
-            variable -> inputType(variable.type(), /* property= */ null)),
+        variablesOf(view),
         "sectionName",
         section == null ? "null" : typeOf(section),
         "totals",
         valuesOf(view.totals()));
+  }
+
+  /** One that a role binds can be left out. */
+  private String variablesOf(View view) {
+    Set<String> bound = Rules.of(model).boundVariables(view.name());
+    return block(
+        view.variables().stream()
+            .map(
+                variable ->
+                    key(variable.name())
+                        + (bound.contains(variable.name()) ? "?: " : ": ")
+                        + inputType(variable.type(), /* property= */ null)));
   }
 
   private String objectOf(Entity entity) {
@@ -224,10 +236,11 @@ public final class TypeScriptSource {
 
   private static <T> String fieldsOf(
       Stream<T> items, Function<T, String> name, Function<T, String> type) {
-    String lines =
-        items
-            .map(item -> key(name.apply(item)) + ": " + type.apply(item) + ";\n")
-            .collect(joining());
+    return block(items.map(item -> key(name.apply(item)) + ": " + type.apply(item)));
+  }
+
+  private static String block(Stream<String> members) {
+    String lines = members.map(member -> member + ";\n").collect(joining());
     return lines.isEmpty() ? "Record<string, never>" : "{\n" + lines.indent(2) + "}";
   }
 

@@ -3,8 +3,10 @@ package dev.livefetch.internal.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Window;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.wire.RejectionJson;
 import dev.livefetch.internal.wire.WindowFields;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -84,6 +86,8 @@ public record EventFeed(
           sink.snapshot(Fields.parse(data));
         } else if (data != null && "changes".equals(type)) {
           sink.part(Fields.parse(data));
+        } else if (data != null && "error".equals(type)) {
+          throw new RejectedException(RejectionJson.read(Fields.parse(data)));
         }
       }
     }

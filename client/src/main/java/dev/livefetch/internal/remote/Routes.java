@@ -7,6 +7,8 @@ import static java.util.stream.Collectors.joining;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.FaultList;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.io.IOException;
@@ -183,7 +185,9 @@ public record Routes(
       return;
     }
     String text = body.get();
-    if (!isProblem) {
+    if (!isProblem && response.statusCode() == 403 && isRejection(text)) {
+      return;
+    } else if (!isProblem) {
       throw new UnreachableException(
           url + " answered " + response.statusCode() + ", and not as livefetch does");
     }
@@ -192,6 +196,12 @@ public record Routes(
     throw response.statusCode() < 500
         ? FaultList.refusal(faults.stream().map(RejectionJson::read).toList())
         : new UnreachableException(problem.string("message"));
+  }
+
+  /** A gateway can answer 403 with JSON of its own. */
+  private static boolean isRejection(String body) {
+    return JsonInput.read(body, Limits.WIDEST).value() instanceof Map<?, ?> result
+        && "rejected".equals(result.get("status"));
   }
 
   UnreachableException unreachable(IOException cause) {

@@ -24,6 +24,15 @@ public final class RequestFields {
     return new RequestFields(Map.of("entity", entity), null, List.of());
   }
 
+  public static RequestFields ofStored(String request, Map<String, ?> variables) {
+    return new RequestFields(
+        Map.of("request", request, "variables", new LinkedHashMap<>(variables)), null, List.of());
+  }
+
+  public boolean isStored() {
+    return fields.containsKey("request");
+  }
+
   public RequestFields with(String name, Object value) {
     Map<String, Object> more = new LinkedHashMap<>(fields);
     more.put(name, value);
@@ -45,7 +54,9 @@ public final class RequestFields {
 
   public Map<String, Object> toMap() {
     Map<String, Object> all = new LinkedHashMap<>(fields);
-    all.put("sort", sort);
+    if (!sort.isEmpty()) {
+      all.put("sort", sort);
+    }
     if (filter != null) {
       all.put("where", filter.predicate());
       all.put("variables", filter.variables());
