@@ -12,6 +12,14 @@ channels:
     messages:
       record:
         summary: The store field chooses the store, and the key never does. The same name as the key keeps its order.
+        headers:
+          type: object
+          properties:
+            traceparent: {type: string}
+            livefetch-correlation: {type: string, description: The result carries it back.}
+            livefetch-actor: {type: string, description: Who sent it. The log keeps it as the actor.}
+            livefetch-roles: {type: string, description: "A JSON array. With it, the writer applies the rules of those roles and of signed-in."}
+            livefetch-claims: {type: string, description: "A JSON object, for rules and commands to read."}
         payload: {$ref: json/mutation.schema.json}
   results:
     address: "{name}.results"

@@ -36,6 +36,11 @@ paths:
                 type: object
                 required: [id, store, status]
                 properties: {id: {type: string}, store: {type: string}, status: {const: pending}}
+        "403":
+          description: Rejected by the rules of the token's roles. A token that cannot write in the store at all gets a problem.
+          content:
+            application/json: {schema: {$ref: json/result.schema.json}}
+            application/problem+json: {schema: {$ref: json/problem.schema.json}}
         "409":
           description: Rejected for a conflict or a failed precondition.
           content: {application/json: {schema: {$ref: json/result.schema.json}}}
@@ -47,7 +52,10 @@ paths:
     get:
       operationId: getResult
       summary: A mutation's first result
-      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/store"}]
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/store"
+        - {name: actor, in: query, description: The end user whose id it is. An end user needs none., schema: {type: string}}
       responses:
         "200":
           description: The result.
@@ -126,6 +134,7 @@ paths:
                       properties:
                         id: {type: string}
                         time: {type: string, format: date-time}
+                        actor: {type: string}
                         error: {$ref: "json/common.schema.json#/$defs/error"}
                         excerpt: {type: string, description: The record's start. Only for a caller who may read every store.}
         default: {$ref: "#/components/responses/problem"}
@@ -261,7 +270,7 @@ paths:
         - {name: Last-Event-ID, in: header, schema: {type: string}}
       responses:
         "200":
-          description: A snapshot event, and then a changes event for each part of each change set.
+          description: A snapshot event, and then a changes event for each part of each change set. An error event ends a list that a rule has come to forbid.
           content: {text/event-stream: {schema: {type: string}}}
         default: {$ref: "#/components/responses/problem"}
   /v1/live:
