@@ -31,11 +31,12 @@ abstract class LiveCase {
   private final List<Output> unpublished = new ArrayList<>();
   private final MeterRegistry meters = new SimpleMeterRegistry();
   private ReadPool pool;
+  private Reads reads;
 
   void start(String model, Engine.Options options) {
     engine = new PostgresEngine(model, options);
     pool = new ReadPool(engine.deployment().database());
-    Reads reads =
+    reads =
         new Reads(pool, new CatalogCache(engine.deployment(), engine.catalog()), options.limits());
     live =
         new LiveLists(reads, engine.deployment().database(), this::listen, new MemoryBudget(0, 0));
@@ -67,6 +68,11 @@ abstract class LiveCase {
         unpublished.stream().filter(output -> output.topic().endsWith(".views." + view)).toList();
     unpublished.removeAll(taken);
     return taken;
+  }
+
+  /** Does what a process does every second. */
+  void refreshCatalog() {
+    reads.catalog();
   }
 
   double gauge(String name) {

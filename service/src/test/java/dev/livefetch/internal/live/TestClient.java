@@ -25,13 +25,21 @@ final class TestClient implements Client {
   private volatile boolean reading = true;
 
   TestClient(LiveLists live) {
-    connection = live.connect(this, Caller.ANYONE);
+    this(live, Caller.ANYONE);
+  }
+
+  TestClient(LiveLists live, Caller caller) {
+    connection = live.connect(this, caller);
+  }
+
+  TestClient follow(String view, Map<String, ?> variables, Window window) {
+    connection.follow(new FollowRequest(view, null, view, "default", variables, window));
+    return this;
   }
 
   /** The list's id is the view's name. */
   TestClient follow(String view, Window window) {
-    connection.follow(new FollowRequest(view, null, view, "default", Map.of(), window));
-    return this;
+    return follow(view, Map.of(), window);
   }
 
   void setReading(boolean reads) {
