@@ -4,22 +4,26 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.text.Suggestion;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entities, stored requests, views and roles of one deployment. Immutable once loaded.
  *
  * @param entities parents come before their children
+ * @param erasureWithin how long the topics may still hold an erased value, or null for any time
  */
 public record Model(
     String name,
     Map<String, Entity> entities,
     Map<String, Declaration> requests,
     Map<String, Declaration> views,
-    Map<String, Declaration> roles) {
+    Map<String, Declaration> roles,
+    @Nullable Duration erasureWithin) {
   public Model withViews(Map<String, Declaration> others) {
-    return new Model(name, entities, requests, others, roles);
+    return new Model(name, entities, requests, others, roles, erasureWithin);
   }
 
   public Entity entity(String name) {

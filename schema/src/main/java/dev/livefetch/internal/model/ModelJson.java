@@ -1,5 +1,7 @@
 package dev.livefetch.internal.model;
 
+import dev.livefetch.internal.value.Durations;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +19,8 @@ public final class ModelJson {
     put(json, "requests", fieldsOf(model.requests()));
     put(json, "views", fieldsOf(model.views()));
     put(json, "roles", fieldsOf(model.roles()));
+    Duration within = model.erasureWithin();
+    put(json, "erasure", within == null ? null : Map.of("within", Durations.text(within)));
     return json;
   }
 

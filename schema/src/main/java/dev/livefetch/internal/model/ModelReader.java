@@ -4,7 +4,9 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.value.Durations;
 import dev.livefetch.internal.value.ValueType;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ModelReader {
   private static final List<String> OPTIONS =
-      List.of("name", "entities", "requests", "views", "roles", "$schema");
+      List.of("name", "entities", "requests", "views", "roles", "erasure", "$schema");
   private static final List<String> ENTITY_OPTIONS =
       List.of(
           "attributes",
@@ -42,6 +44,10 @@ public final class ModelReader {
   private static final int MAX_COLUMNS = 300;
 
   private static final int MAX_INDEX_COLUMNS = 16;
+
+  private static final Duration MIN_WITHIN = Duration.ofSeconds(5);
+  private static final Duration SHORT_WITHIN = Duration.ofHours(1);
+  private static final Duration MAX_WITHIN = Duration.ofDays(3650);
 
   private final YamlNode file;
   private final Map<String, YamlNode> settings = new LinkedHashMap<>();
@@ -86,7 +92,8 @@ public final class ModelReader {
         entities,
         declarations("requests", "request"),
         declarations("views", "view"),
-        roles());
+        roles(),
+        erasureWithin());
   }
 
   private Entity entity(YamlNode setting, Set<String> descendants) {
@@ -301,6 +308,40 @@ public final class ModelReader {
       roles.put(role.name(), new Declaration(role.name(), fields, role.line(), lines, List.of()));
     }
     return roles;
+  }
+
+  private @Nullable Duration erasureWithin() {
+    YamlNode erasure = file.get("erasure");
+    erasure.allow("\"erasure\"", List.of("within"));
+    if (!erasure.isPresent()) {
+      return null;
+    }
+    YamlNode setting = erasure.get("within");
+    String text = setting.text();
+    Duration within = text == null ? null : Durations.parse(text);
+    if (within == null) {
+      setting.fault(
+          "\"erasure\" needs \"within\": "
+              + Durations.EXAMPLES
+              + (text == null ? "" : ". Got " + quote(text)));
+    } else if (within.compareTo(MIN_WITHIN) < 0 || within.compareTo(MAX_WITHIN) > 0) {
+      setting.fault(
+          "\"within\" must be from "
+              + Durations.text(MIN_WITHIN)
+              + " to "
+              + Durations.text(MAX_WITHIN)
+              + ", got "
+              + quote(text));
+    } else if (within.compareTo(SHORT_WITHIN) < 0) {
+      setting
+          .faults()
+          .warn(
+              setting.line(),
+              "with \"within\": "
+                  + text
+                  + ", Kafka deletes records sooner than that, read or not. An outage that long loses mutations.");
+    }
+    return within;
   }
 
   private static void noteLines(YamlNode node, String path, Map<String, Integer> lines) {

@@ -22,8 +22,21 @@ public record TopicNames(String prefix) {
     return prefix + ".progress";
   }
 
+  /** Holds the ids of erased objects, so that a restored database can erase them again. */
+  public String erasures() {
+    return prefix + ".erasures";
+  }
+
   public String objects(Entity entity) {
     return prefix + ".objects." + entity.root().name();
+  }
+
+  public boolean isObjects(String topic) {
+    return topic.startsWith(prefix + ".objects.");
+  }
+
+  public boolean isView(String topic) {
+    return topic.startsWith(view(""));
   }
 
   public String links(Relationship owner) {
