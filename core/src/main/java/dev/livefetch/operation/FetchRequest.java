@@ -93,7 +93,7 @@ public final class FetchRequest<T> {
     return Editing.edit(
         editor ->
             editor.select(selection(editor)).stream()
-                .map(object -> mapping.read(object.toDataObject()))
+                .map(object -> mapping.read(editor.show(object)))
                 .toList());
   }
 

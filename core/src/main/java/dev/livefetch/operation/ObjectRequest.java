@@ -1,5 +1,7 @@
 package dev.livefetch.operation;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
@@ -13,12 +15,14 @@ import dev.livefetch.internal.mapping.ObjectMapping;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.value.Ids;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * An immutable description of one object, and of what it must be like. Its methods give the
- * operations {@code insert}, {@code update}, {@code upsert} and {@code delete} of a mutation.
+ * operations {@code insert}, {@code update}, {@code upsert}, {@code delete} and {@code erase} of a
+ * mutation.
  *
  * <pre>{@code
  * ObjectRequest.of(Product.class, id)
@@ -172,10 +176,30 @@ public final class ObjectRequest<T> {
         });
   }
 
+  /**
+   * Deletes the object as {@link #delete} does, and has the log forget its values and those of all
+   * that belonged to it. It works on an object that was deleted earlier too, whose last state the
+   * condition then tests. Gives the object with no values. Fails with {@code not-found} if there
+   * never was one.
+   */
+  public ResultOperation<DataObject, Rejection> erase() {
+    return Editing.edit(
+        editor -> {
+          Entity entity = editor.names().entity(entityName);
+          StoredObject last = editor.findEver(entity, checkedId(editor));
+          if (last == null) {
+            throw Code.NOT_FOUND.at("id", "there has never been a " + entity + " " + quote(id));
+          }
+          checkVersion(editor, entity, editor.find(entity, id));
+          checkFilter(editor, entity, last);
+          editor.erase(last);
+          return new DataObject(last.entity().name(), id, last.version(), Map.of());
+        });
+  }
+
   private ResultOperation<T, Rejection> run(BiFunction<Editor, Entity, StoredObject> work) {
     return Editing.edit(
-        editor ->
-            mapping.read(work.apply(editor, editor.names().entity(entityName)).toDataObject()));
+        editor -> mapping.read(editor.show(work.apply(editor, editor.names().entity(entityName)))));
   }
 
   private StoredObject existing(Editor editor, Entity entity) {
@@ -188,11 +212,15 @@ public final class ObjectRequest<T> {
 
   private StoredObject checkConditions(Editor editor, Entity entity, StoredObject object) {
     checkVersion(editor, entity, object);
+    checkFilter(editor, entity, object);
+    return object;
+  }
+
+  private void checkFilter(Editor editor, Entity entity, StoredObject object) {
     if (condition != null && !editor.matches(editor.bind(entity, "if", condition), object)) {
       throw Code.PRECONDITION_FAILED.at(
           "if", object + " does not match " + FilterText.of(condition));
     }
-    return object;
   }
 
   private void checkVersion(Editor editor, Entity entity, @Nullable StoredObject object) {

@@ -15,6 +15,7 @@ import dev.livefetch.internal.context.Cause;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.EditingContext;
 import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.ShownObjects;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
@@ -213,11 +214,12 @@ public final class MemoryService implements AutoCloseable {
                   now,
                   /* actor= */ null,
                   environment.newIds().of(() -> ""),
-                  /* idsMayBeTaken= */ false),
+                  /* idsMayBeTaken= */ false,
+                  ShownObjects.IGNORED),
               new WorkBudget(Limits.DEFAULT));
         },
         changes -> {
-          if (begunAt[0] != storage.seq() && !changes.layer().isEmpty()) {
+          if (begunAt[0] != storage.seq() && !changes.unsaved().isEmpty()) {
             throw Code.VERSION_CONFLICT.because(
                 "the store has changed since this context began its changes");
           }

@@ -68,6 +68,10 @@ class RequestsTest {
             Json.insert("Product", "milk", "name", "X"),
             milk.insert(NAME.to("X")),
             "already-exists"),
+        new Case(on("erase", "milk"), milk.erase(), "applied"),
+        new Case(on("erase", "jam"), jam.erase(), "not-found"),
+        new Case(
+            on("erase", "milk", "ifVersion", 2), milk.ifVersion(2).erase(), "version-conflict"),
         new Case(Json.update("Product", "jam", "name", "X"), jam.update(NAME.to("X")), "not-found"),
         new Case(
             Json.update("Product", "milk", "name", "Tea"),

@@ -45,6 +45,10 @@ public final class Json {
     return op("delete", entity, "id", id);
   }
 
+  public static Map<String, Object> erase(String entity, Object id) {
+    return op("erase", entity, "id", id);
+  }
+
   public static Map<String, Object> ops(Object... operations) {
     return map("ops", List.of(operations));
   }

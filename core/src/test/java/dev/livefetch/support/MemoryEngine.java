@@ -181,6 +181,11 @@ public final class MemoryEngine extends Engine {
     }
 
     @Override
+    public StoredObject lastState(ObjectKey key) {
+      return state.lastState(key);
+    }
+
+    @Override
     public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
       state.objects(keys, found);
     }

@@ -120,7 +120,7 @@ public final class ConfinedContext implements ObjectContext, EditingContext {
 
   @Override
   public boolean hasChanges() {
-    return !editor().layer().isEmpty();
+    return !editor().unsaved().isEmpty();
   }
 
   @Override
@@ -140,7 +140,7 @@ public final class ConfinedContext implements ObjectContext, EditingContext {
         && editor != null
         && (editor.layer().parent() != parent.current().layer()
             || parentWrites != parent.current().unsaved().writes())) {
-      boolean lost = !editor.layer().isEmpty();
+      boolean lost = !editor.unsaved().isEmpty();
       editor = null;
       if (lost) {
         throw Code.VERSION_CONFLICT.because(

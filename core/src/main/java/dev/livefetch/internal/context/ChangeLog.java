@@ -1,6 +1,8 @@
 package dev.livefetch.internal.context;
 
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import org.jspecify.annotations.Nullable;
 
 /** When things changed, up to the start of a context's unsaved changes. */
 public interface ChangeLog {
@@ -11,4 +13,9 @@ public interface ChangeLog {
    * after {@code since}.
    */
   long lastChange(ObjectKey key, long since);
+
+  /**
+   * What a deleted object last was, with no values if it was erased. Null if there never was one.
+   */
+  @Nullable StoredObject lastState(ObjectKey key);
 }

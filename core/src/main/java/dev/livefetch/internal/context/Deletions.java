@@ -67,7 +67,8 @@ final class Deletions {
     listener = beforeDeleting;
   }
 
-  void delete(List<StoredObject> objects) {
+  /** Takes what hears of each object, those of cascades too, before any is deleted. */
+  void delete(List<StoredObject> objects, Consumer<StoredObject> each) {
     Map<ObjectKey, StoredObject> deleted = new LinkedHashMap<>();
     objects.forEach(object -> deleted.put(object.key(), object));
     long[] bytes = {0};
@@ -109,7 +110,7 @@ final class Deletions {
           });
       level = next;
     }
-    deleted.values().forEach(listener);
+    deleted.values().forEach(listener.andThen(each));
     // Every reference is read before any object goes, so the order of deleting does not matter.
     List<BrokenReference> references = new ArrayList<>();
     deleted.values().forEach(object -> cutReferences(object, deleted.keySet(), references));

@@ -2,6 +2,7 @@ package dev.livefetch.internal.context;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
+import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -58,6 +59,8 @@ public final class Editor {
   private final Deletions deletions;
   private final Map<ObjectKey, List<PendingLink>> pendingLinks = new LinkedHashMap<>();
   private WorkMeter bindingMeter = WorkMeter.NONE;
+  private @Nullable Editor parent;
+  private boolean validates = true;
 
   public Editor(
       ContextEnvironment environment, Graph parent, ChangeLog log, Cause cause, WorkBudget work) {
@@ -215,6 +218,7 @@ public final class Editor {
   /** Sees every operation so far. */
   public @Nullable Object valueOf(Derived derived, StoredObject object) {
     Expression value = new DerivedProperties(model()).expression(derived);
+    cause.shown().addUnknown();
     return evaluator(layer).values(List.of(value), object)[0];
   }
 
@@ -328,16 +332,66 @@ public final class Editor {
   }
 
   public void delete(List<StoredObject> objects) {
-    deletions.delete(objects);
+    deletions.delete(objects, object -> {});
+  }
+
+  /**
+   * The object as it is, or else as it last was. An erased one has no values. Null if there never
+   * was one.
+   */
+  public @Nullable StoredObject findEver(Entity entity, String id) {
+    ObjectKey key = key(entity, id);
+    StoredObject last = layer.object(key);
+    for (Editor level = this; last == null && level != null; level = level.parent) {
+      Change change = level.layer.change(key);
+      last = change == null ? null : change.before();
+    }
+    last = last != null ? last : log.lastState(key);
+    return last != null && last.entity().isA(entity) ? last : null;
+  }
+
+  /** Takes what {@link #findEver} gave. What was deleted earlier with it is for storage to find. */
+  public void erase(StoredObject object) {
+    String obstacle = environment.erasureObstacle();
+    if (obstacle != null) {
+      throw Code.INVALID_REQUEST.because("nothing can be erased: " + obstacle);
+    }
+    Consumer<StoredObject> note =
+        each ->
+            unsaved.erase(
+                new Erased(
+                    each, each.key().equals(object.key()), layer.change(each.key()) != null));
+    if (layer.object(object.key()) == null) {
+      note.accept(object);
+    } else {
+      deletions.delete(List.of(object), note);
+    }
+  }
+
+  /**
+   * Lets an erasure stand though the model's rules would refuse it. No reference dangles even so.
+   */
+  public void waiveValidation() {
+    validates = false;
+  }
+
+  /** Hears that an operation gives the object's values out. */
+  public DataObject show(StoredObject object) {
+    cause.shown().add(object.key());
+    return object.toDataObject();
   }
 
   /** Throws the first rule that the changes break. */
   public void validate() {
-    new Validation(unsaved, deletions, limits()).check(pendingLinks);
+    if (validates) {
+      new Validation(unsaved, deletions, limits()).check(pendingLinks);
+    }
   }
 
   public Editor child() {
-    return new Editor(environment, layer, log, cause, work);
+    Editor child = new Editor(environment, layer, log, cause, work);
+    child.parent = this;
+    return child;
   }
 
   public UnsavedChanges unsaved() {
@@ -359,6 +413,16 @@ public final class Editor {
   }
 
   private void copyChanges(Editor child) {
+    child
+        .unsaved
+        .erased()
+        .forEach(
+            (key, erased) ->
+                unsaved.erase(
+                    new Erased(
+                        erased.last(),
+                        erased.named(),
+                        erased.written() || layer.change(key) != null)));
     child
         .layer
         .changes()

@@ -42,6 +42,9 @@ public final class UnsavedChanges {
   private static final int MADE_LINK_BYTES = 72;
   private static final int UNDO_BYTES = 48;
 
+  /** With its record for the erasures topic. */
+  private static final int ERASED_BYTES = 700;
+
   private final Layer layer;
   private final Instant time;
   private final Limits limits;
@@ -52,6 +55,7 @@ public final class UnsavedChanges {
   private final Map<ObjectKey, int[]> writers = new LinkedHashMap<>(2);
 
   private final Map<Group.Link, LinkOrigin> madeLinks = new LinkedHashMap<>();
+  private Map<ObjectKey, Erased> erased = Map.of();
   private int operation = -1;
   private int savepoints;
   private long bytes;
@@ -121,6 +125,34 @@ public final class UnsavedChanges {
 
   void delete(StoredObject current) {
     write(current.key(), current, /* next= */ null);
+  }
+
+  /** In the order in which they were erased. An object may have been inserted again since. */
+  public Map<ObjectKey, Erased> erased() {
+    return erased;
+  }
+
+  /** An object that was deleted earlier can be erased with no change to the layer. */
+  public boolean isEmpty() {
+    return layer.isEmpty() && erased.isEmpty();
+  }
+
+  /** Only notes it. Deleting it is a step of its own. */
+  void erase(Erased object) {
+    work.charge(WorkBudget.WRITE_STEPS);
+    work.memory().hold(ERASED_BYTES);
+    writes++;
+    erased = erased.isEmpty() ? new LinkedHashMap<>() : erased;
+    Erased earlier = erased.getOrDefault(object.last().key(), object);
+    replace(
+        erased,
+        object.last().key(),
+        new Erased(
+            earlier.last(),
+            earlier.named() || object.named(),
+            earlier.written() || object.written()));
+    limits.check(
+        Limit.CHANGED_OBJECTS, erased.size(), "the number of objects that the mutation erases");
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.livefetch.internal.graph;
 import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.DataObject;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
@@ -17,6 +18,18 @@ import org.jspecify.annotations.Nullable;
  * @param values by {@link Property#slot()}
  */
 public record StoredObject(ObjectKey key, Entity entity, long version, @Nullable Object[] values) {
+  /** Takes values as JSON holds them. One that is left out is nil. */
+  public static StoredObject of(
+      String store, Entity entity, String id, long version, Map<String, @Nullable Object> given) {
+    @Nullable Object[] values = new Object[entity.stored().size()];
+    for (Property property : entity.stored()) {
+      Object value = given.get(property.name());
+      values[property.slot()] =
+          value == null ? null : property.type().convert(value, Limits.WIDEST);
+    }
+    return new StoredObject(new ObjectKey(store, entity.root(), id), entity, version, values);
+  }
+
   public String store() {
     return key.store();
   }

@@ -100,6 +100,11 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
         .collect(Collectors.toMap(key -> key, lastChanges::of));
   }
 
+  @Override
+  public @Nullable StoredObject lastState(ObjectKey key) {
+    return lastChanges.lastState(key);
+  }
+
   /** An instance's window, in published form. */
   public List<DataObject> list(InstanceKey instance) {
     View view = instance.view();

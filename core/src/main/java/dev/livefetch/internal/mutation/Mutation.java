@@ -38,9 +38,15 @@ public record Mutation(
    * @param calls it runs a command
    * @param guardedSeq its lowest {@code ifUnchangedSince}
    * @param keyWithoutStore its record has a key that could be taken for a store, but it names none
+   * @param erasesAgain it is no record, but repeats an erasure that a restore undid
    */
   public record Traits(
-      boolean retry, boolean bulk, boolean calls, long guardedSeq, boolean keyWithoutStore) {
+      boolean retry,
+      boolean bulk,
+      boolean calls,
+      long guardedSeq,
+      boolean keyWithoutStore,
+      boolean erasesAgain) {
     public static final long UNGUARDED = Long.MAX_VALUE;
     public static final Traits NONE =
         new Traits(
@@ -48,7 +54,8 @@ public record Mutation(
             /* bulk= */ false,
             /* calls= */ false,
             UNGUARDED,
-            /* keyWithoutStore= */ false);
+            /* keyWithoutStore= */ false,
+            /* erasesAgain= */ false);
   }
 
   /** That of its actor. */

@@ -88,7 +88,8 @@ public final class MutationDecoder {
                 || reader.hasRead(OperationType.DELETE_WHERE),
             reader.hasRead(OperationType.CALL),
             reader.guardedSeq(),
-            keyIsMisleading(received, envelope)),
+            keyIsMisleading(received, envelope),
+            /* erasesAgain= */ false),
         reader.needs(),
         fault == null ? Step.sequence(steps, access) : ResultOperation.failure(fault));
   }

@@ -19,6 +19,7 @@ import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.predicate.Syntax;
 import dev.livefetch.internal.predicate.Variables;
 import dev.livefetch.internal.request.Clauses;
+import dev.livefetch.internal.rule.Verb;
 import dev.livefetch.internal.rule.WriteAccess;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
@@ -98,7 +99,8 @@ final class OperationReader {
           case INSERT -> insert(clauses(fields));
           case UPDATE -> write(type, clauses(fields), ObjectRequest::update);
           case UPSERT -> write(type, clauses(fields), ObjectRequest::upsert);
-          case DELETE -> delete(clauses(fields));
+          case DELETE -> remove(clauses(fields), Verb.DELETE, ObjectRequest::delete);
+          case ERASE -> remove(clauses(fields), Verb.ERASE, ObjectRequest::erase);
           case UPDATE_WHERE -> updateWhere(clauses(fields));
           case DELETE_WHERE -> deleteWhere(clauses(fields));
           case FIRST -> first(clauses(fields));
@@ -152,7 +154,10 @@ final class OperationReader {
     };
   }
 
-  private Step.Action delete(Clauses clauses) {
+  private Step.Action remove(
+      Clauses clauses,
+      Verb verb,
+      Function<ObjectRequest<DataObject>, ResultOperation<DataObject, Rejection>> operation) {
     Object id = id(clauses);
     Function<NamedObjects, ObjectRequest<DataObject>> object = object(clauses, id);
     if (id instanceof String known) {
@@ -164,9 +169,9 @@ final class OperationReader {
     return names -> {
       GuardedWrites guarded = names.guarded();
       if (guarded != null) {
-        guarded.guard().delete(entity, resolveId(names, id));
+        guarded.guard().remove(verb, entity, resolveId(names, id));
       }
-      return object.apply(names).delete();
+      return operation.apply(object.apply(names));
     };
   }
 

@@ -48,6 +48,7 @@ enum OperationType {
       "variables",
       "as"),
   DELETE("delete", "entity", "id", "if", "ifVersion", "ifUnchangedSince", "variables", "as"),
+  ERASE("erase", "entity", "id", "if", "ifVersion", "ifUnchangedSince", "variables"),
   UPDATE_WHERE(
       "updateWhere", "entity", "where", "values", "add", "max", "min", "variables", "limit"),
   DELETE_WHERE("deleteWhere", "entity", "where", "variables", "limit"),
@@ -85,6 +86,7 @@ enum OperationType {
       case UPDATE -> access.check(fields, List.of(Verb.UPDATE));
       case UPSERT -> access.check(fields, List.of(Verb.INSERT, Verb.UPDATE));
       case DELETE -> access.check(fields, List.of(Verb.DELETE));
+      case ERASE -> access.check(fields, List.of(Verb.ERASE));
       case CALL -> access.checkCall(fields);
       case UPDATE_WHERE, DELETE_WHERE, FIRST, REQUIRE ->
           throw Code.FORBIDDEN.at(

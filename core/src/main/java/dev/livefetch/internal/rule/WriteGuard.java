@@ -124,10 +124,21 @@ public final class WriteGuard {
     return editor.find(entity, id) == null ? insert(entity, id, given) : update(entity, id, given);
   }
 
-  public void delete(Entity entity, String id) {
+  /** To erase what was deleted before the mutation, its last state must pass. */
+  public void remove(Verb verb, Entity entity, String id) {
     StoredObject current = editor.find(entity, id);
+    StoredObject deleted =
+        verb == Verb.ERASE
+                && current == null
+                && editor.layer().parent().object(keyOf(entity, id)) == null
+            ? editor.findEver(entity, id)
+            : null;
     passing(
-        Verb.DELETE, entity, refusal(Verb.DELETE, entity), rule -> held(rule, entity, id, current));
+        verb,
+        entity,
+        refusal(verb, entity),
+        rule ->
+            deleted == null ? held(rule, entity, id, current) : holdsOfNew(rule.before(), deleted));
   }
 
   /** Returns the refusal of the first {@code after} that does not hold now. */
@@ -206,7 +217,7 @@ public final class WriteGuard {
 
   /** Tests {@code if} on the object as it was before the mutation, or else as it was inserted. */
   private boolean held(BoundRule rule, Entity entity, String id, @Nullable StoredObject current) {
-    ObjectKey key = new ObjectKey(editor.store(), entity.root(), id);
+    ObjectKey key = keyOf(entity, id);
     StoredObject saved = editor.layer().parent().object(key);
     Condition condition = rule.before();
     if (saved != null
@@ -330,6 +341,10 @@ public final class WriteGuard {
                 set.getKey() == written
                     || !isOneToOne(set.getKey())
                     || Values.same(set.getValue(), object.get(set.getKey())));
+  }
+
+  private ObjectKey keyOf(Entity entity, String id) {
+    return new ObjectKey(editor.store(), entity.root(), id);
   }
 
   private Edits withSet(Entity entity, Key.Edit<DataObject>[] given, BoundRule rule) {

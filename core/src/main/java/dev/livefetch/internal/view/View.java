@@ -184,6 +184,16 @@ public final class View {
     return bindings;
   }
 
+  /** Whether each of its variables, if it has any, stands for an object's id. */
+  public boolean bindsOnlyIds() {
+    return bindings.stream()
+        .flatMap(binding -> binding.condition().flatten())
+        .allMatch(
+            term ->
+                !(term instanceof Condition.Compare equal)
+                    || (equal.left() instanceof Expression.Path path && path.isId()));
+  }
+
   /** The values that a row is read with: its sort values, then its {@code properties}. */
   public List<Expression> columns() {
     return columns;

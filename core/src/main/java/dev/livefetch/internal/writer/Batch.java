@@ -1,5 +1,6 @@
 package dev.livefetch.internal.writer;
 
+import dev.livefetch.internal.context.ShownObjects;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.mutation.Mutation;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  *     batch.
  * @param outcomes in the order in which they were made
  * @param retried the outcomes that may replace a stored rejection, with the seq of that
+ * @param shown for each outcome with a command's value, the objects that it could show
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param revoked the instances of requirements that lost their last object, if only for a while
  * @param committed the caller completes it once storage holds the batch, or fails it
@@ -32,6 +34,7 @@ public record Batch(
     List<Event.Commit> commits,
     Map<Outcome.Key, Outcome> outcomes,
     Map<Outcome.Key, Long> retried,
+    Map<Outcome.Key, ShownObjects> shown,
     Map<String, StoreHead> heads,
     Map<InstanceKey, Long> versions,
     Map<GroupList.Key, Optional<GroupList.Entry>> groups,
@@ -53,6 +56,7 @@ public record Batch(
         new Layer(parent),
         new ArrayList<>(),
         new LinkedHashMap<>(),
+        new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),
         new HashMap<>(),

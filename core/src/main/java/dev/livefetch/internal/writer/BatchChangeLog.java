@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.mutation.Mutation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The log as one batch sees it: storage, the batch that is being committed, and its own commits. It
@@ -46,10 +48,7 @@ final class BatchChangeLog implements ChangeLog {
 
   @Override
   public long lastChange(ObjectKey key, long since) {
-    unstored.add(committing);
-    committing = List.of();
-    unstored.add(own.subList(ownSeen, own.size()));
-    ownSeen = own.size();
+    catchUp();
     if (unstored.of(key) > 0) {
       return unstored.of(key);
     }
@@ -61,6 +60,19 @@ final class BatchChangeLog implements ChangeLog {
       stored.putAll(storage.lastChanges(wanted));
     }
     return stored.getOrDefault(key, 0L);
+  }
+
+  @Override
+  public @Nullable StoredObject lastState(ObjectKey key) {
+    catchUp();
+    return unstored.of(key) > 0 ? unstored.lastState(key) : storage.lastState(key);
+  }
+
+  private void catchUp() {
+    unstored.add(committing);
+    committing = List.of();
+    unstored.add(own.subList(ownSeen, own.size()));
+    ownSeen = own.size();
   }
 
   private Map<ObjectKey, Long> guardedKeys() {

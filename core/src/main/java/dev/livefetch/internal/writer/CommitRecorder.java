@@ -1,13 +1,20 @@
 package dev.livefetch.internal.writer;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.livefetch.internal.context.Erased;
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
+import dev.livefetch.internal.mutation.InputRecord;
+import dev.livefetch.internal.mutation.Mutation;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,10 +30,35 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
   private static final int MAX_FORMS = 1000;
 
   /**
+   * A commit with no events yet. The mutation's {@code meta} goes with any erased value that it
+   * wrote.
+   */
+  static Event.Commit begin(
+      Mutation mutation, int partition, long seq, Instant time, Map<ObjectKey, Erased> erased) {
+    InputRecord received = mutation.received();
+    boolean erases = !erased.isEmpty();
+    return new Event.Commit(
+        mutation.store(),
+        seq,
+        mutation.id(),
+        mutation.subject(),
+        time,
+        erases && erased.values().stream().anyMatch(Erased::written) ? null : mutation.meta(),
+        new ArrayList<>(1),
+        erases
+            ? new Event.Erasure(
+                mutation.traits().erasesAgain() ? null : received.origin().toString(),
+                partition,
+                received.offset(),
+                new BitSet())
+            : null);
+  }
+
+  /**
    * The published forms that {@link #record} has made, unless there are too many to be worth a map.
    */
   static Map<ObjectKey, byte[]> forms(Layer changes, Event.Commit commit) {
-    if (changes.changes().size() > MAX_FORMS) {
+    if (changes.changes().size() > MAX_FORMS || commit.erasure() != null) {
       return Map.of();
     }
     Map<ObjectKey, byte[]> forms = new HashMap<>(2);
@@ -36,15 +68,43 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
     return forms;
   }
 
-  /** Adds the events to the commit, and returns the records. */
-  List<Output> record(Layer changes, Event.Commit commit, Output.Bundle bundle) {
+  /**
+   * Adds the events to the commit, and returns the records. An id that is erased and then used
+   * again gets a delete and an insert, since an update would show the values before.
+   */
+  List<Output> record(
+      Layer changes, Map<ObjectKey, Erased> erased, Event.Commit commit, Output.Bundle bundle) {
     List<Output> outputs = new ArrayList<>(2);
+
     for (Change change : changes.changes()) {
-      Event event = Event.of(change, json);
-      commit.events().add(event);
-      messages.object(change.key().root(), event, commit, bundle.time(), outputs);
-      hold(event);
+      if (!erased.containsKey(change.key())) {
+        add(change.key(), Event.of(change, json), commit, bundle, outputs);
+      }
     }
+    erased.forEach(
+        (key, object) -> {
+          Change change = changes.change(key);
+          StoredObject saved = change == null ? changes.object(key) : change.before();
+          if (saved != null || object.named()) {
+            requireNonNull(commit.erasure()).named().set(commit.events().size(), object.named());
+            add(
+                key,
+                Event.ofErased(Event.Type.DELETE, requireNonNullElse(saved, object.last())),
+                commit,
+                bundle,
+                outputs);
+            messages.erasure(key, commit, outputs);
+          }
+          StoredObject again = changes.object(key);
+          if (again != null) {
+            add(
+                key,
+                Event.of(new Change(key, /* before= */ null, again), json),
+                commit,
+                bundle,
+                outputs);
+          }
+        });
     changes
         .links()
         .forEach(
@@ -55,6 +115,13 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
               hold(event);
             });
     return outputs;
+  }
+
+  private void add(
+      ObjectKey key, Event event, Event.Commit commit, Output.Bundle bundle, List<Output> outputs) {
+    commit.events().add(event);
+    messages.object(key.root(), event, commit, bundle.time(), outputs);
+    hold(event);
   }
 
   /** The log and the topic each get a copy. */

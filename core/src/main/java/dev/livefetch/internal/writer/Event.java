@@ -1,14 +1,21 @@
 package dev.livefetch.internal.writer;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.graph.Change;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.value.Values;
+import dev.livefetch.internal.wire.Fields;
 import java.time.Instant;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param target the id that the link is to
  * @param object the JSON of the object's published form
  * @param previous for an update, the JSON of the earlier values that it changed
+ * @param erased whether its values are forgotten, and stand as an empty object
  */
 public record Event(
     Type type,
@@ -26,7 +34,8 @@ public record Event(
     String id,
     @Nullable String target,
     byte @Nullable [] object,
-    byte @Nullable [] previous) {
+    byte @Nullable [] previous,
+    boolean erased) {
   public enum Type {
     INSERT,
     UPDATE,
@@ -41,7 +50,11 @@ public record Event(
     }
   }
 
-  /** The events of one mutation. */
+  /**
+   * The events of one mutation.
+   *
+   * @param erasure null unless some of them are erased
+   */
   public record Commit(
       String store,
       long seq,
@@ -49,17 +62,56 @@ public record Event(
       @Nullable String actor,
       Instant time,
       byte @Nullable [] meta,
-      List<Event> events) {}
+      List<Event> events,
+      @Nullable Erasure erasure) {}
+
+  /**
+   * What storage must know to finish an erasure.
+   *
+   * @param origin that of the mutation's record, or null if it repeats an erasure that a restore
+   *     undid
+   * @param offset where the writer's partition has that record
+   * @param named the places of the events whose ids an operation named
+   */
+  public record Erasure(@Nullable String origin, int partition, long offset, BitSet named) {}
 
   /** An insert, an update or a delete. */
   public static Event ofObject(
       Type type, String entity, String id, byte[] object, byte @Nullable [] previous) {
-    return new Event(type, entity, id, /* target= */ null, object, previous);
+    return new Event(type, entity, id, /* target= */ null, object, previous, /* erased= */ false);
+  }
+
+  /** What is left of an event of the object once that is erased. */
+  public static Event ofErased(Type type, StoredObject object) {
+    byte[] form =
+        new JsonOutput()
+            .beginObject()
+            .field("entity", object.entity().name())
+            .field("id", object.id())
+            .field("version", object.version())
+            .field("values", Map.of())
+            .endObject()
+            .take();
+    return new Event(
+        type,
+        object.key().root().name(),
+        object.id(),
+        /* target= */ null,
+        form,
+        type == Type.UPDATE ? JsonOutput.bytes(Map.of()) : null,
+        /* erased= */ true);
   }
 
   /** A link or an unlink. */
   public static Event ofLink(Type type, String relationship, String from, String to) {
-    return new Event(type, relationship, from, to, /* object= */ null, /* previous= */ null);
+    return new Event(
+        type,
+        relationship,
+        from,
+        to,
+        /* object= */ null,
+        /* previous= */ null,
+        /* erased= */ false);
   }
 
   public static Event of(Change change, JsonOutput json) {
@@ -90,6 +142,17 @@ public record Event(
         made ? Type.LINK : Type.UNLINK, link.relationship().toString(), link.from(), link.to());
   }
 
+  /** Reads the object of an event that was made under today's model. */
+  public StoredObject state(String store, Entity root) {
+    Fields form = Fields.parse(new String(requireNonNull(object), UTF_8));
+    Entity entity =
+        root.family().stream()
+            .filter(each -> each.name().equals(form.string("entity")))
+            .findFirst()
+            .orElseThrow();
+    return StoredObject.of(store, entity, id, form.count("version"), form.map("values"));
+  }
+
   /** Writes the fields of an object change, or of a link change, into an open JSON object. */
   public JsonOutput writeFields(
       String store,
@@ -107,7 +170,7 @@ public record Event(
     if (object == null) {
       return json.field("relationship", subject).field("from", id).field("to", target);
     }
-    json.name("object").encoded(object);
+    json.optional("erased", erased ? true : null).name("object").encoded(object);
     return previous == null ? json : json.name("previous").encoded(previous);
   }
 }

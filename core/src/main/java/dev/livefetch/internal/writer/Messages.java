@@ -1,10 +1,12 @@
 package dev.livefetch.internal.writer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -57,6 +59,27 @@ public final class Messages {
           commit,
           time,
           outputs);
+    }
+  }
+
+  /**
+   * Adds the record for an object that the commit erases. One that is erased again has its record.
+   */
+  void erasure(ObjectKey key, Event.Commit commit, List<Output> outputs) {
+    Event.Erasure erasure = requireNonNull(commit.erasure());
+    String origin = erasure.origin();
+    if (origin != null) {
+      outputs.add(
+          new ErasureRecord(
+                  key.store(),
+                  key.root().name(),
+                  key.id(),
+                  commit.seq(),
+                  commit.time(),
+                  origin,
+                  erasure.partition(),
+                  erasure.offset())
+              .toOutput(topics));
     }
   }
 

@@ -1,11 +1,15 @@
 package dev.livefetch.internal.writer;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
 import java.nio.ByteBuffer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +20,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record Outcome(
     byte[] hash, long seq, boolean applied, byte[] detail, @Nullable String actor) {
+  /** Part of the storage format. */
+  private static final String ERASED_MESSAGE = "the message was erased";
+
+  private static final JsonOutput.Encoded ERASED_VALUE =
+      new JsonOutput.Encoded("{\"value\":null,\"erased\":true}".getBytes(UTF_8));
+
   /**
    * A mutation's store and id.
    *
@@ -75,6 +85,30 @@ public record Outcome(
   private static byte[] hashOf(Mutation mutation) {
     byte[] hash = mutation.hash();
     return hash == null ? new byte[0] : hash;
+  }
+
+  /** Whether a command's value may be among its results. */
+  boolean hasValue() {
+    return applied
+        && new String(detail, UTF_8).replace("{\"value\":null}", "").contains("{\"value\":");
+  }
+
+  /** A {@code detail} with no words of a rejection, and no value of a command. */
+  public static byte[] withoutValues(@Nullable Object detail) {
+    if (detail instanceof List<?> results) {
+      return JsonOutput.bytes(
+          results.stream()
+              .map(result -> Fields.of(result).has("value") ? ERASED_VALUE : result)
+              .toList());
+    }
+    Fields error = Fields.of(detail);
+    return new JsonOutput()
+        .beginObject()
+        .field("code", error.get("code"))
+        .optional("op", error.get("op"))
+        .field("message", ERASED_MESSAGE)
+        .endObject()
+        .take();
   }
 
   public byte[] toResult(String store, String id, boolean duplicate, JsonOutput json) {

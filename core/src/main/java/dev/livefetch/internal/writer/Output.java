@@ -27,7 +27,8 @@ public record Output(
     OBJECT,
     LINK,
     CHANGES,
-    FORWARDED
+    FORWARDED,
+    ERASURE
   }
 
   /**

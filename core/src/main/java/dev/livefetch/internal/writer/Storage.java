@@ -4,12 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.view.InstanceSource;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The committed state, as one writer reads it. */
 public interface Storage extends GraphLoader, Selector, InstanceSource {
@@ -34,6 +36,11 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
    * The seq of each object's latest event. May leave out those that have none after the given seq.
    */
   Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since);
+
+  /**
+   * What a deleted object last was, with no values if it was erased. Null if there never was one.
+   */
+  @Nullable StoredObject lastState(ObjectKey key);
 
   /**
    * The writer's stores that fall due first, with when each does. Leaves out those whose views are

@@ -11,7 +11,9 @@ import dev.livefetch.internal.context.Cause;
 import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.Erased;
 import dev.livefetch.internal.context.GeneratedIds;
+import dev.livefetch.internal.context.ShownObjects;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.graph.CachedGraph;
@@ -19,6 +21,7 @@ import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.Layer;
 import dev.livefetch.internal.graph.LruCache;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.MemoryMeter;
 import dev.livefetch.internal.limit.WorkBudget;
@@ -420,12 +423,16 @@ public final class Writer {
       byte[] hash = mutation.hash();
       Outcome first = firstOutcome(key);
       if (hash == null) {
-        replies.reply(mutation, run(mutation, time, bundle), bundle);
+        replies.reply(mutation, run(mutation, time, bundle, ShownObjects.IGNORED), bundle);
       } else if (head.home() != partition) {
         replies.forward(mutation, head, bundle);
       } else if (first == null
           || (mutation.traits().retry() && !first.applied() && Arrays.equals(first.hash(), hash))) {
-        Outcome outcome = run(mutation, time, bundle);
+        ShownObjects shown = mutation.traits().calls() ? new ShownObjects() : ShownObjects.IGNORED;
+        Outcome outcome = run(mutation, time, bundle, shown);
+        if (mutation.traits().calls() && outcome.hasValue()) {
+          batch.shown().put(key, shown);
+        }
         if (first != null) {
           batch.outcomes().remove(key);
           batch.retried().putIfAbsent(key, first.seq());
@@ -452,12 +459,13 @@ public final class Writer {
     }
 
     /** Runs a mutation in a child context, which a failure discards. */
-    private Outcome run(Mutation mutation, Instant time, Output.Bundle bundle) {
+    private Outcome run(Mutation mutation, Instant time, Output.Bundle bundle, ShownObjects shown) {
       long seqBefore = head(mutation).seq();
       long heldBefore = memory.held();
       memory.beginMutation();
       WorkBudget work = new WorkBudget(environment.limits(), memory);
-      Editor editor = new Editor(environment, batch.changes(), log, causeOf(mutation, time), work);
+      Editor editor =
+          new Editor(environment, batch.changes(), log, causeOf(mutation, time, shown), work);
       ConfinedContext context =
           new ConfinedContext(queue, () -> editor, saved -> accept(mutation, saved, work, bundle));
       running = new Running(mutation, context);
@@ -502,7 +510,7 @@ public final class Writer {
           rejection -> Outcome.rejected(mutation, seq, mutation.advised(rejection)));
     }
 
-    private Cause causeOf(Mutation mutation, Instant time) {
+    private Cause causeOf(Mutation mutation, Instant time, ShownObjects shown) {
       GeneratedIds ids = environment.newIds();
       // An earlier rejection may have quoted one of its ids, which anyone can have used since.
       boolean taken = ids.mayBeTaken() || mutation.traits().retry();
@@ -511,27 +519,21 @@ public final class Writer {
           time,
           mutation.actor(),
           ids.of(() -> String.join("\0", mutation.store(), mutation.idOwner(), mutation.id())),
-          taken);
+          taken,
+          shown);
     }
 
     /** Takes a mutation's valid changes into the batch. Whatever can refuse them comes first. */
     private void accept(Mutation mutation, Editor editor, WorkBudget work, Output.Bundle bundle) {
       Layer changes = editor.layer();
-      if (changes.isEmpty()) {
+      Map<ObjectKey, Erased> erased = editor.unsaved().erased();
+      if (editor.unsaved().isEmpty()) {
         return;
       }
       long seq = head(mutation).seq() + 1;
-      Event.Commit commit =
-          new Event.Commit(
-              mutation.store(),
-              seq,
-              mutation.id(),
-              mutation.subject(),
-              editor.time(),
-              mutation.meta(),
-              new ArrayList<>(1));
+      Event.Commit commit = CommitRecorder.begin(mutation, partition, seq, editor.time(), erased);
       List<Output> outputs =
-          new CommitRecorder(messages, json, memory).record(changes, commit, bundle);
+          new CommitRecorder(messages, json, memory).record(changes, erased, commit, bundle);
       // The batch gets a copy of the layer, after which the layer itself is garbage.
       memory.requireRoomFor(changes.overheadBytes());
       StoreChange step =

@@ -617,7 +617,10 @@ public final class RandomGraphs {
     String[] many =
         pick(MANYS.get(entity).stream().filter(path -> !path.contains(".")).toList()).split(":");
     return switch (random.nextInt(20)) {
-      case 0 -> List.of(op("upsert", entity, "id", id), delete(entity, id));
+      case 0 ->
+          List.of(
+              op("upsert", entity, "id", id),
+              op(random.nextInt(4) == 0 ? "erase" : "delete", entity, "id", id));
       case 1 ->
           List.of(
               op("upsert", "Item", "id", "I" + id.substring(1)),
