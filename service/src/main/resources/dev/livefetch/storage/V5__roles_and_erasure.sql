@@ -51,3 +51,74 @@ CREATE TABLE _revocations (
   key        text COLLATE "C" NOT NULL,
   PRIMARY KEY (store, n)
 );
+
+-- Every object that a mutation has erased, as the erasures topic has it.
+CREATE TABLE _erasures (
+  seq          bigint NOT NULL,
+  time         timestamptz NOT NULL,
+  input_offset bigint NOT NULL,
+  partition    integer NOT NULL,
+  subject      integer NOT NULL,
+  -- A restore has undone it, and it has not been done again yet.
+  pending      boolean NOT NULL DEFAULT false,
+  store        text COLLATE "C" NOT NULL,
+  origin       text COLLATE "C" NOT NULL,
+  id           text COLLATE "C" NOT NULL,
+  PRIMARY KEY (store, origin, subject, id)
+);
+CREATE INDEX _erasures_pending ON _erasures (partition, input_offset) WHERE pending;
+
+-- The stores that have pending erasures, each with its seq when they were found.
+CREATE TABLE _replays (
+  store text COLLATE "C" PRIMARY KEY,
+  seq   bigint NOT NULL
+);
+
+-- Each store's latest erasure, and how far the outcomes before it have been cleared.
+CREATE TABLE _erased_stores (
+  store         text COLLATE "C" PRIMARY KEY,
+  seq           bigint NOT NULL,
+  time          timestamptz NOT NULL,
+  swept         boolean NOT NULL DEFAULT false,
+  -- The last id of _earlier_outcomes that has been looked at, or null once all have.
+  earlier_after text COLLATE "C" DEFAULT ''
+);
+CREATE INDEX _erased_stores_unswept ON _erased_stores (store) WHERE NOT swept;
+
+-- Format 1 leaves both tables empty.
+CREATE INDEX _results_with_messages ON _results (store, seq)
+  WHERE NOT applied AND CAST(detail AS text) NOT LIKE '%"message":"the message was erased"}';
+CREATE INDEX _user_outcomes_with_messages ON _user_outcomes (store, seq)
+  WHERE NOT applied AND CAST(detail AS text) NOT LIKE '%"message":"the message was erased"}';
+
+-- The objects that a command saw before it gave a value. Subject 0 stands for any object.
+CREATE TABLE _shown_objects (
+  seq      bigint NOT NULL,
+  subject  integer NOT NULL,
+  store    text COLLATE "C" NOT NULL,
+  id       text COLLATE "C" NOT NULL,
+  mutation text COLLATE "C" NOT NULL,
+  -- The end user whose id the mutation has, or empty.
+  owner    text COLLATE "C" NOT NULL
+);
+INSERT INTO _shown_objects SELECT seq, 0, store, '', id, '' FROM _results WHERE applied AND CAST(detail AS text) LIKE '%{"value":%';
+CREATE INDEX _shown_objects_by_object ON _shown_objects (store, subject, id, seq);
+
+-- Deleted objects that belonged to an owner through a cascading relationship, so that erasing the owner finds them.
+CREATE TABLE _deleted_members (
+  seq           bigint NOT NULL,
+  owner_subject integer NOT NULL,
+  subject       integer NOT NULL,
+  store         text COLLATE "C" NOT NULL,
+  owner         text COLLATE "C" NOT NULL,
+  id            text COLLATE "C" NOT NULL
+);
+CREATE INDEX _deleted_members_by_owner ON _deleted_members (store, owner_subject, owner, seq);
+
+-- The part of each store's log that _deleted_members does not cover yet.
+CREATE TABLE _members_backlog (
+  store     text COLLATE "C" PRIMARY KEY,
+  after_seq bigint NOT NULL,
+  last_seq  bigint NOT NULL
+);
+INSERT INTO _members_backlog SELECT store, 0, seq FROM _stores WHERE seq > 0;

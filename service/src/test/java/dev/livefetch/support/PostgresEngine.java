@@ -53,6 +53,7 @@ public final class PostgresEngine extends Engine {
   private final ExecutorService committer = Executors.newSingleThreadExecutor();
   private final AtomicInteger queries = new AtomicInteger();
   private volatile boolean keepsUp = true;
+  private volatile long eventsReadByErasure;
 
   public PostgresEngine(String model) {
     this(model, Options.standard());
@@ -126,7 +127,16 @@ public final class PostgresEngine extends Engine {
         () -> {
           try {
             writing.useTransaction(
-                () -> Statements.send(writing, statements -> batches.write(batch, statements)));
+                () -> {
+                  boolean erases =
+                      batch.commits().stream().anyMatch(commit -> commit.erasure() != null);
+                  long before = erases ? rowsRead(writing.handle(), "\\_events") : 0;
+                  Statements.send(writing, statements -> batches.write(batch, statements));
+                  eventsReadByErasure =
+                      erases
+                          ? rowsRead(writing.handle(), "\\_events") - before
+                          : eventsReadByErasure;
+                });
             upkeep.grew(0);
             if (keepsUp) {
               upkeep.step();
@@ -177,6 +187,11 @@ public final class PostgresEngine extends Engine {
             tables)
         .mapTo(Long.class)
         .one();
+  }
+
+  /** How many rows of the log the latest commit with an erasure read. */
+  public long eventsReadByErasure() {
+    return eventsReadByErasure;
   }
 
   /** From now on the test merges the index and works its backlog off, and no commit does. */

@@ -11,6 +11,7 @@ import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.view.View;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -18,6 +19,7 @@ import java.util.stream.Stream;
  *
  * @param viewRevisions the revision at which each view's epoch began. A store whose own revision is
  *     lower has not had its first change sets of that epoch yet.
+ * @param replaying the stores in which a restore has brought erased values back, for now
  */
 public record Catalog(
     Model model,
@@ -28,7 +30,14 @@ public record Catalog(
     Map<String, View> views,
     Map<String, Integer> viewRevisions,
     Rules rules,
-    Keys keys) {
+    Keys keys,
+    Set<String> replaying) {
+  /** For a writer that publishes no change sets. Each store that it meets is left to be filled. */
+  public Catalog withoutViews() {
+    return new Catalog(
+        model, modelRevision, subjects, upcaster, 0, Map.of(), Map.of(), rules, keys, replaying);
+  }
+
   /**
    * All that a writer keeps current, and that needs indexes: the views, and the requirements of
    * roles.

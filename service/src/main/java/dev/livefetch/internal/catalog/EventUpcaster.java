@@ -1,12 +1,9 @@
 package dev.livefetch.internal.catalog;
 
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
@@ -56,14 +53,7 @@ public final class EventUpcaster {
     if (form == null) {
       return null;
     }
-    Entity entity = model.entity(form.entity());
-    @Nullable Object[] values = new Object[entity.stored().size()];
-    for (Property property : entity.stored()) {
-      Object value = form.values().get(property.name());
-      values[property.slot()] =
-          value == null ? null : property.type().convert(value, Limits.WIDEST);
-    }
-    return new StoredObject(new ObjectKey(store, entity.root(), id), entity, version, values);
+    return StoredObject.of(store, model.entity(form.entity()), id, version, form.values());
   }
 
   /** Reads an update's {@code previous}, given the JSON of the object that it belongs to. */

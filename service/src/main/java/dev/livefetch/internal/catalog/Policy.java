@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.wire.Fields;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -38,6 +40,8 @@ public final class Policy {
       policy.put("roles", roles);
       policy.put("requests", requests);
     }
+    Optional.ofNullable(model.erasureWithin())
+        .ifPresent(within -> policy.put("within", within.toSeconds()));
     return policy;
   }
 
@@ -47,7 +51,12 @@ public final class Policy {
     Map<String, Declaration> requests = new LinkedHashMap<>(model.requests());
     requests.putAll(declarations(policy, "requests"));
     return new Model(
-        model.name(), model.entities(), requests, model.views(), declarations(policy, "roles"));
+        model.name(),
+        model.entities(),
+        requests,
+        model.views(),
+        declarations(policy, "roles"),
+        policy.has("within") ? Duration.ofSeconds(policy.count("within")) : null);
   }
 
   private static Map<String, Declaration> declarations(Fields policy, String section) {

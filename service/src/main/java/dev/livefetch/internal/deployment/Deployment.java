@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.log.Leftovers;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.postgres.system.ErasuresDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.KeysDao;
 import dev.livefetch.internal.postgres.system.LocksDao;
@@ -39,6 +40,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -288,7 +290,8 @@ public record Deployment(Database database) {
         views,
         revisions,
         Rules.of(deployed),
-        withRoles ? connection.dao(KeysDao.class).read() : Keys.NONE);
+        withRoles ? connection.dao(KeysDao.class).read() : Keys.NONE,
+        withRoles ? connection.dao(ErasuresDao.class).replaying() : Set.of());
   }
 
   /**

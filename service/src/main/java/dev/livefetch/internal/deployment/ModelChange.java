@@ -7,6 +7,8 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelJson;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.erasure.Cascades;
+import dev.livefetch.internal.postgres.erasure.DeletedMembers;
 import dev.livefetch.internal.postgres.state.Migration;
 import dev.livefetch.internal.postgres.state.MigrationChecks;
 import dev.livefetch.internal.postgres.state.SortKeyColumns;
@@ -119,6 +121,9 @@ final class ModelChange {
     if (migrates) {
       connection.checkConstraintsNow();
       new Migration(diff).run(connection);
+      if (!Cascades.areKept(diff)) {
+        DeletedMembers.startOver(connection);
+      }
       connection
           .dao(ModelsDao.class)
           .add(

@@ -153,7 +153,7 @@ final class ViewRoutes {
         () -> {
           byte[] body = exchange.body();
           Declaration declaration = bodies.parsing(body.length, () -> read(exchange, name, body));
-          topics.ensure(settings.model(), List.of(name));
+          topics.ensure(reads.catalog().model(), List.of(name));
           deployment.putView(name, declaration);
           Catalog catalog = reads.catalog();
           return Exchange.json(JsonOutput.bytes(describe(catalog, catalog.view(name))));

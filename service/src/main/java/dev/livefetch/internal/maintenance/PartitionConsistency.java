@@ -133,6 +133,11 @@ public record PartitionConsistency(
     return progress.seq() > row.outboxSeq();
   }
 
+  /** Whether the topics have seen mutations applied that this database has not. */
+  boolean mayHaveLostData() {
+    return foreign || databaseBehind();
+  }
+
   boolean progressLost() {
     return publishedSeq() < prunedSeq;
   }

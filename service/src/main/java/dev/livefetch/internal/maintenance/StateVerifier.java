@@ -96,7 +96,12 @@ public final class StateVerifier {
               new IndexCheck(connection).addMissing();
             }
             if (republish) {
-              new Republisher(connection, catalog, limits, observer).run();
+              new Republisher(
+                      connection,
+                      catalog,
+                      limits,
+                      count -> observer.progress("records to publish", count))
+                  .existing();
             }
             return differences;
           });

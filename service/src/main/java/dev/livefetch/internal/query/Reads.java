@@ -76,7 +76,12 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
           deadline,
           connection -> {
             connection.dao(DeploymentDao.class).admitReader();
-            return work.apply(connection, catalogs.at(connection));
+            Catalog catalog = catalogs.at(connection);
+            if (stores.stream().anyMatch(catalog.replaying()::contains)) {
+              throw new UnavailableException(
+                  "a restore has brought erased values back into this store. It can be read once they are erased again.");
+            }
+            return work.apply(connection, catalog);
           });
     } catch (DatabaseException e) {
       throw requireNonNullElse(e.asRejection(), e);
@@ -180,6 +185,11 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
                             + " "
                             + quote(id)));
     return object.writeFields(new JsonOutput().beginObject()).endObject().take();
+  }
+
+  /** When the store, and when any store, last had an erasure. */
+  public ErasureTimes erasureTimes(String store) {
+    return read(store, (connection, catalog) -> ErasureTimes.read(connection, store));
   }
 
   /** One page of the stores and their seqs, of those named or, for null, of all. */

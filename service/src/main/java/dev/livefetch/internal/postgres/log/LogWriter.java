@@ -7,6 +7,7 @@ import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.logindex.IndexEntries;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
@@ -71,7 +72,7 @@ public record LogWriter(Catalog catalog, int partition, Serials serials) {
             event.type().text(),
             id,
             target,
-            event.object(),
+            LoggedEvent.objectOf(event),
             event.previous());
         entries.add(
             IndexEntries.ofEvent(subject.number(), commit.store(), id, target, commit.seq(), n++));

@@ -54,6 +54,26 @@ public record ObjectEvents(DatabaseConnection connection) {
       events().history(subject, store, id, after, limit, found);
       return;
     }
+    List<IndexEntries.Pointer> pointers = indexed(subject, store, id, after, limit);
+    events().withMeta(store, seqs(pointers), numbers(pointers), found);
+  }
+
+  /**
+   * Where one object's events are, oldest first.
+   *
+   * @param backlog whether the index has one, which the caller has asked once for many objects
+   */
+  public List<EventsDao.Position> places(
+      int subject, String store, String id, EventsDao.Position after, int limit, boolean backlog) {
+    return backlog
+        ? events().places(subject, store, id, after, limit)
+        : indexed(subject, store, id, after, limit).stream()
+            .map(pointer -> new EventsDao.Position(pointer.seq(), (int) pointer.n()))
+            .toList();
+  }
+
+  private List<IndexEntries.Pointer> indexed(
+      int subject, String store, String id, EventsDao.Position after, long limit) {
     List<IndexEntries.Pointer> pointers = new ArrayList<>();
     LogIndex.ofStore(connection, store)
         .scan(
@@ -64,7 +84,7 @@ public record ObjectEvents(DatabaseConnection connection) {
             0,
             (entry, length) ->
                 pointers.add(IndexEntries.pointerOf(entry)) && pointers.size() < limit);
-    events().withMeta(store, seqs(pointers), numbers(pointers), found);
+    return pointers;
   }
 
   /**

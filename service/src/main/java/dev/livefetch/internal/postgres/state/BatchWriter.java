@@ -7,6 +7,9 @@ import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
+import dev.livefetch.internal.postgres.erasure.DeletedMembers;
+import dev.livefetch.internal.postgres.erasure.ErasedOutcomes;
+import dev.livefetch.internal.postgres.erasure.Redaction;
 import dev.livefetch.internal.postgres.log.LogWriter;
 import dev.livefetch.internal.postgres.log.Serials;
 import dev.livefetch.internal.postgres.sql.Layout;
@@ -18,6 +21,8 @@ import dev.livefetch.internal.postgres.system.RevocationsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.Event;
+import dev.livefetch.internal.writer.StoreHead;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -34,12 +39,14 @@ public final class BatchWriter {
   private final Layout layout;
   private final Catalog catalog;
   private final LogWriter log;
+  private final DeletedMembers members;
   private long changesSincePlan;
 
   public BatchWriter(DatabaseConnection connection, Catalog catalog, int partition) {
     this.layout = connection.layout();
     this.catalog = catalog;
     this.log = new LogWriter(catalog, partition, new Serials());
+    this.members = new DeletedMembers(connection, catalog);
     connection.keepPlans();
   }
 
@@ -71,6 +78,24 @@ public final class BatchWriter {
     if (!batch.groups().isEmpty()) {
       statements.flush().dao(GroupsDao.class).save(batch.groups());
     }
+    members.add(batch.commits(), statements);
+    ErasedOutcomes.noteShown(batch, catalog.subjects(), statements);
+    for (Event.Commit commit : batch.commits()) {
+      if (commit.erasure() != null) {
+        DatabaseConnection connection = statements.flush();
+        connection.withoutTimeout(
+            () -> erase(commit, requireNonNull(batch.heads().get(commit.store())), connection));
+      }
+    }
+  }
+
+  /** Takes the store's head after the whole batch, as the tables have it. */
+  private void erase(Event.Commit commit, StoreHead head, DatabaseConnection connection) {
+    ErasedVariables variables =
+        new ErasedVariables(connection, catalog, commit.store(), head.time());
+    new Redaction(connection, catalog, members)
+        .run(commit, variables.isNeeded() ? variables : null);
+    variables.conceal();
   }
 
   private void links(

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.postgres.state;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.model.Entity;
@@ -8,6 +10,7 @@ import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Table;
+import dev.livefetch.internal.postgres.system.ErasuresDao;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Term;
@@ -53,6 +56,15 @@ public final class PastState {
             owner -> {
               connection.execute(past.creation(owner));
               replays.forEach(replay -> replay.fill(past, owner, () -> meter.charge(1)));
+              if (points.stream()
+                  .anyMatch(
+                      point ->
+                          connection
+                              .dao(ErasuresDao.class)
+                              .latestIn(requireNonNull(point.store()))
+                              .isPresent())) {
+                dropLinksOfErased(connection, past, owner);
+              }
               connection.execute(
                   Sql.of(
                       "CREATE INDEX ON {0} (store, \"to\"); ANALYZE {0}",
@@ -69,6 +81,24 @@ public final class PastState {
                       members.name(), members.column(many.inverse())));
             });
     return past;
+  }
+
+  /**
+   * A link holds only ids, so its events outlast an erasure. The tables of both ends have been
+   * filled.
+   */
+  private static void dropLinksOfErased(
+      DatabaseConnection connection, Layout past, Relationship owner) {
+    connection.execute(
+        Sql.of(
+            """
+            DELETE FROM {0} AS link
+            WHERE NOT EXISTS (SELECT FROM {1} WHERE store = link.store AND id = link."from")
+              OR NOT EXISTS (SELECT FROM {2} WHERE store = link.store AND id = link."to")
+            """,
+            past.links(owner).table(),
+            past.table(owner.owner()).name(),
+            past.table(owner.target()).name()));
   }
 
   private static Set<Relationship> followed(FetchPlan plan) {

@@ -29,6 +29,7 @@ import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.InstanceSource;
 import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Event;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.SharedMoments;
 import dev.livefetch.internal.writer.Storage;
@@ -134,6 +135,20 @@ public final class WriterStorage implements Storage {
   @Override
   public Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since) {
     return read(() -> new ObjectEvents(connection).lastChanges(partition, since, subjects));
+  }
+
+  @Override
+  public @Nullable StoredObject lastState(ObjectKey key) {
+    return read(() ->
+            new ObjectEvents(connection)
+                .latest(
+                    subjects.named(key.root().name()).number(),
+                    key.store(),
+                    key.id(),
+                    Long.MAX_VALUE))
+        .filter(event -> event.type() == Event.Type.DELETE)
+        .map(event -> event.lastState(catalog))
+        .orElse(null);
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.livefetch.internal.postgres.system;
 import dev.livefetch.internal.catalog.Subjects;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.postgres.FetchRows;
+import dev.livefetch.internal.writer.Event;
 import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
@@ -15,6 +16,7 @@ import org.jdbi.v3.core.mapper.Nested;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
 import org.jdbi.v3.sqlobject.customizer.BindMethods;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
+import org.jdbi.v3.sqlobject.statement.SqlUpdate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -140,6 +142,84 @@ public interface EventsDao {
       @BindMethods Position after,
       long limit,
       Consumer<Iterator<EventWithMeta>> events);
+
+  /** Where one object's events are, oldest first. */
+  @SqlQuery(
+      """
+      SELECT seq, n FROM _events WHERE subject = :subject AND store = :store AND id = :id AND (seq, n) > (:seq, :n)
+      ORDER BY seq, n LIMIT :limit
+      """)
+  @RegisterConstructorMapper(Position.class)
+  List<Position> places(
+      int subject, String store, String id, @BindMethods Position after, int limit);
+
+  /** The types of those events, in that order. */
+  @SqlQuery("SELECT type " + CHOSEN)
+  List<Event.Type> types(String store, String[] seqs, String[] numbers);
+
+  @SqlQuery("SELECT " + STATE_COLUMNS + CHOSEN)
+  @FetchRows(largeValues = 1)
+  void states(String store, String[] seqs, String[] numbers, Consumer<LoggedEvent> each);
+
+  /**
+   * Takes the values from those events, and the {@code meta} from their mutations. Returns how many
+   * had any.
+   */
+  default int erase(String store, String[] seqs, String[] numbers) {
+    eraseMeta(store, seqs, numbers, LoggedEvent.ERASED_END);
+    return eraseValues(store, seqs, numbers, LoggedEvent.ERASED_END);
+  }
+
+  String UNERASED =
+      """
+      FROM unnest(CAST(:seqs AS bigint[]), CAST(:numbers AS integer[])) AS wanted (its_seq, its_n),
+        LATERAL (SELECT ctid FROM _events WHERE store = :store AND seq = its_seq AND n = its_n
+                 AND right(CAST(object AS text), length(:end)) <> :end OFFSET 0) AS event
+      """;
+
+  @SqlUpdate(
+      "UPDATE _events SET meta = NULL WHERE ctid = ANY (ARRAY (SELECT first.ctid "
+          + UNERASED
+          + ", LATERAL (SELECT ctid FROM _events WHERE store = :store AND seq = its_seq AND n = 0 AND meta IS NOT NULL OFFSET 0) AS first))")
+  void eraseMeta(String store, String[] seqs, String[] numbers, String end);
+
+  @SqlUpdate(
+      """
+      UPDATE _events SET object = CAST(split_part(CAST(object AS text), ',"values":', 1) || :end AS json),
+        previous = CASE WHEN previous IS NOT NULL THEN CAST('{}' AS json) END
+      WHERE ctid = ANY (ARRAY (SELECT event.ctid
+      """
+          + UNERASED
+          + "))")
+  int eraseValues(String store, String[] seqs, String[] numbers, String end);
+
+  /**
+   * Of the mutations between two seqs that deleted an object of those subjects, the events that end
+   * something.
+   */
+  @SqlQuery(
+      "SELECT "
+          + COLUMNS
+          + """
+          FROM (SELECT DISTINCT seq AS its_seq FROM _events
+                WHERE store = :store AND seq > :after AND seq <= :last AND type = 'delete'
+                  AND subject = ANY (CAST(:subjects AS integer[]))) AS deleting,
+            LATERAL (SELECT * FROM _events WHERE store = :store AND seq = its_seq AND type NOT IN ('insert', 'link') OFFSET 0) AS event
+          """)
+  @FetchRows(largeValues = 2)
+  void besideDeletes(
+      String store, long after, long last, String[] subjects, Consumer<LoggedEvent> each);
+
+  /** The last event of each object or link that a store has changed after a seq. */
+  @SqlQuery(
+      "SELECT "
+          + COLUMNS
+          + """
+          FROM (SELECT max(ARRAY[seq, n]) AS last FROM _events WHERE store = :store AND seq > :seq GROUP BY subject, id, target ORDER BY 1) AS latest,
+            LATERAL (SELECT * FROM _events WHERE store = :store AND seq = last[1] AND n = last[2] OFFSET 0) AS event
+          """)
+  @FetchRows(largeValues = 2)
+  void changedAfter(String store, long seq, Consumer<LoggedEvent> each);
 
   @SqlQuery("SELECT " + COLUMNS + "FROM _events WHERE store = :store AND seq = :seq AND n = :n")
   LoggedEvent one(String store, long seq, long n);

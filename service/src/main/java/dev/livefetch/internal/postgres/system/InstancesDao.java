@@ -25,6 +25,10 @@ public interface InstancesDao {
   /** An index entry has a size limit, so longer variables are keyed by their hash. */
   int MAX_KEY_LENGTH = 200;
 
+  /** What stands for {@code wanted.key} once an erasure has taken an instance's variables. */
+  String CONCEALED_KEY =
+      "('#' || encode(sha256((SELECT secret FROM _keys) || convert_to(wanted.key, 'UTF8')), 'hex'))";
+
   record Row(String key, String variablesJson, long version) {
     public boolean isCandidate() {
       return version == 0;
@@ -43,11 +47,13 @@ public interface InstancesDao {
   @SqlQuery(
       """
       SELECT wanted.number, found.version
-      FROM unnest(CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[]))
-        WITH ORDINALITY AS wanted (view, store, key, number), LATERAL (
-        SELECT version FROM _instances
-        WHERE view = wanted.view AND store = wanted.store AND key = wanted.key OFFSET 0) AS found
-      """)
+      FROM unnest(CAST(:views AS text[]), CAST(:stores AS text[]), CAST(:keys AS text[])) WITH ORDINALITY AS wanted (view, store, key, number),
+        LATERAL (SELECT version FROM _instances WHERE view = wanted.view AND store = wanted.store AND key = wanted.key
+                 UNION ALL
+                 SELECT version FROM _instances WHERE EXISTS (SELECT FROM _erased_stores) AND view = wanted.view AND store = wanted.store AND key =
+      """
+          + CONCEALED_KEY
+          + " LIMIT 1) AS found")
   @KeyColumn("number")
   @ValueColumn("version")
   Map<Integer, Long> findVersions(String[] views, String[] stores, String[] keys);
@@ -79,9 +85,58 @@ public interface InstancesDao {
     rows.end();
   }
 
-  /** A new epoch gives version 1 to every instance that followers may know. */
-  @SqlUpdate("UPDATE _instances SET version = 1 WHERE view = :view AND store = :store")
+  /**
+   * A new epoch gives version 1 to every instance that followers may know. A concealed one cannot
+   * be named, so it starts again as one that never had an object.
+   */
+  @SqlUpdate(
+      """
+      DELETE FROM _instances WHERE view = :view AND store = :store AND key >= '#' AND key < '$';
+      UPDATE _instances SET version = 1 WHERE view = :view AND store = :store
+      """)
   void restart(String view, String store);
+
+  /** The rows with those variables. */
+  default List<Row> find(String view, String store, Collection<String> variablesJson) {
+    return findByKeys(view, store, Columns.of(variablesJson, InstancesDao::key));
+  }
+
+  @SqlQuery(
+      """
+      SELECT found.* FROM unnest(CAST(:keys AS text[])) AS wanted (key),
+        LATERAL (SELECT key, variables AS variables_json, version FROM _instances
+                 WHERE view = :view AND store = :store AND key = wanted.key OFFSET 0) AS found
+      """)
+  @RegisterConstructorMapper(Row.class)
+  List<Row> findByKeys(String view, String store, String[] keys);
+
+  /**
+   * The next rows in which any variable has one of the values, given as JSON. Reads through the
+   * view's rows.
+   */
+  @SqlQuery(
+      """
+      SELECT key, variables AS variables_json, version FROM _instances
+      WHERE view = :view AND store = :store AND key > :afterKey
+        AND EXISTS (SELECT FROM json_each(CAST(variables AS json))
+                    WHERE (CAST(value AS text) IN (SELECT unnest(CAST(:values AS text[])))) IS TRUE)
+      ORDER BY key LIMIT :limit
+      """)
+  @RegisterConstructorMapper(Row.class)
+  List<Row> withAnyValue(String view, String store, String[] values, String afterKey, int limit);
+
+  /**
+   * Keeps only their versions, each under a keyed hash. A later change set writes a plain row,
+   * which then counts.
+   */
+  @SqlUpdate(
+      """
+      WITH wanted AS (DELETE FROM _instances WHERE view = :view AND store = :store AND key = ANY (CAST(:keys AS text[])) RETURNING key, version)
+      INSERT INTO _instances (view, store, key, variables, version) SELECT :view, :store,
+      """
+          + CONCEALED_KEY
+          + ", '{}', version FROM wanted ON CONFLICT (view, store, key) DO UPDATE SET version = excluded.version")
+  void conceal(String view, String store, String[] keys);
 
   /** Leaves those that have a row as they are. */
   default void addCandidates(Set<InstanceKey> instances) {
@@ -129,7 +184,10 @@ public interface InstancesDao {
   }
 
   private static String key(InstanceKey instance) {
-    String variables = instance.variablesJson();
+    return key(instance.variablesJson());
+  }
+
+  private static String key(String variables) {
     return variables.length() <= MAX_KEY_LENGTH ? variables : Fingerprint.hex(variables);
   }
 }

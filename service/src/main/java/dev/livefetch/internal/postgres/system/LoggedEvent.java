@@ -27,8 +27,32 @@ public record LoggedEvent(
     @ColumnName("object") @Nullable String json,
     @Nullable String previous) {
 
-  /** The object under today's model, or null if its entity has been dropped. */
+  /**
+   * Ends the {@code object} of an erased event. No other ends so, since {@code values} comes last.
+   */
+  public static final String ERASED_END = ",\"values\":{},\"erased\":true}";
+
+  /** The {@code object} to store for an event. */
+  public static byte @Nullable [] objectOf(Event event) {
+    byte[] object = event.object();
+    if (object == null || !event.erased()) {
+      return object;
+    }
+    String text = new String(object, UTF_8);
+    return (text.substring(0, text.lastIndexOf(",\"values\":")) + ERASED_END).getBytes(UTF_8);
+  }
+
+  public boolean isErased() {
+    return json != null && json.endsWith(ERASED_END);
+  }
+
+  /** The object under today's model, or null if it has been erased or its entity dropped. */
   public @Nullable StoredObject object(Catalog catalog) {
+    return isErased() ? null : lastState(catalog);
+  }
+
+  /** The same, but an erased object is there with no values. */
+  public @Nullable StoredObject lastState(Catalog catalog) {
     return catalog.upcaster().object(store, revision, requireNonNull(json));
   }
 
@@ -42,6 +66,10 @@ public record LoggedEvent(
       return about.reversed()
           ? Event.ofLink(type, about.name(), requireNonNull(target), id)
           : Event.ofLink(type, about.name(), id, requireNonNull(target));
+    }
+    if (isErased()) {
+      StoredObject blank = lastState(catalog);
+      return blank == null ? null : Event.ofErased(type, blank);
     }
     if (revision == catalog.modelRevision()) {
       return Event.ofObject(
