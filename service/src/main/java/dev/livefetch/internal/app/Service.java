@@ -90,6 +90,7 @@ public final class Service implements AutoCloseable {
       own(new CatalogRefresher(settings.database(), catalogs, meters));
       own(new IndexJanitor(deployment, catalogs));
       own(new IndexWatch(deployment, catalogs));
+      own(new Eraser(settings.database(), catalogs, topics));
       Membership membership = own(new Membership(dependencies, memberId(settings)));
       health = own(new Health(dependencies, membership));
       Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)

@@ -14,6 +14,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
@@ -33,7 +34,7 @@ record Startup(Deployment deployment, Topics topics) {
 
   /** Throws {@link SetupException} with what is wrong. */
   Deployed deploy(Consent consent) {
-    checkKafka();
+    checkKafka(consent);
     Catalog catalog = reach(postgres(), () -> deployment.install(consent));
     catalog
         .misreadings()
@@ -41,7 +42,14 @@ record Startup(Deployment deployment, Topics topics) {
     DatabaseIdentity identity = requireNonNull(read(Deployment::identity));
     useKafka(
         () -> {
-          topics.ensure(deployment.model(), catalog.views().keySet());
+          Optional.ofNullable(
+                  topics.ensure(deployment.model(), catalog.views().keySet()).erasureObstacle())
+              .ifPresent(cause -> LOG.warn("Each \"erase\" will be rejected: {}", cause));
+          topics.boundAbandoned(
+              deployment.model(),
+              catalog.views().keySet(),
+              consent.drop(),
+              /* validateOnly= */ false);
           new TopicClaim(topics.kafka(), identity).require();
         });
     return new Deployed(catalog, identity);
@@ -51,12 +59,17 @@ record Startup(Deployment deployment, Topics topics) {
    * A migration stops the running processes, so whatever Kafka would refuse must show before it. An
    * empty database is set up whoever has the topics, since {@code recover} needs its tables.
    */
-  private void checkKafka() {
+  private void checkKafka(Consent consent) {
     boolean empty = read(StorageFormat::read) == 0;
     useKafka(
         () -> {
           topics.kafka().checkSettings();
           topics.check(deployment.model(), deployment.model().views().keySet());
+          topics.boundAbandoned(
+              deployment.model(),
+              deployment.model().views().keySet(),
+              consent.drop(),
+              /* validateOnly= */ true);
           if (!empty && topics.existing().contains(topics.kafka().topics().progress())) {
             TopicClaim.check(topics.kafka(), () -> read(Deployment::identity));
           }

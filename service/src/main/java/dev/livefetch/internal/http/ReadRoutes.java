@@ -17,6 +17,7 @@ import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.ModelJson;
+import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Spool;
@@ -163,12 +164,12 @@ final class ReadRoutes {
   @Needs(Grant.Right.READ)
   HttpResponse<?> rejections(HttpRequest<?> request) {
     Exchange exchange = new Exchange(request, settings);
+    String store = exchange.store(Grant.Right.READ);
+    ErasureTimes erasures = reads.as(exchange.caller().name()).erasureTimes(store);
     return Exchange.json(
         JsonOutput.bytes(
             Map.of(
-                "rejections",
-                rejections.of(
-                    exchange.store(Grant.Right.READ), exchange.grant().stores() == null))));
+                "rejections", rejections.of(store, exchange.grant().stores() == null, erasures))));
   }
 
   @Get("/model")

@@ -166,7 +166,9 @@ public final class OutboxPublisher implements AutoCloseable {
         acknowledgedBytes = sentBytes;
       }
     } while (!entries.isEmpty() && System.nanoTime() - started < slowNanos);
-    send(new Progress(seq, from.epoch(), from.database()).toRecord(topics, partition));
+    send(
+        new Progress(seq, from.epoch(), from.database(), from.idSeed())
+            .toRecord(topics, partition));
     producer.commitTransaction();
     meters.stage(PartitionMeters.Stage.PUBLISH, started);
     return seq;

@@ -25,10 +25,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param epoch the highest epoch of any view then, which a recovery must go above
  * @param database the id of the database that the topics belong to, or null if none is noted
+ * @param idSeed what generated ids are made from, for a restored database that is older than its
+ *     seed
  */
-public record Progress(long seq, long epoch, @Nullable String database) {
+public record Progress(long seq, long epoch, @Nullable String database, @Nullable String idSeed) {
   /** Nothing is known to have been published. */
-  public static final Progress NONE = new Progress(0, 0, /* database= */ null);
+  public static final Progress NONE = new Progress(0, 0, /* database= */ null, /* idSeed= */ null);
 
   private static final Duration TIMEOUT = Duration.ofSeconds(90);
   private static final int FIRST_WINDOW = 1000;
@@ -43,6 +45,7 @@ public record Progress(long seq, long epoch, @Nullable String database) {
             .field("outbox", seq)
             .field("epoch", epoch)
             .optional("database", database)
+            .optional("idSeed", idSeed)
             .endObject()
             .take());
   }
@@ -109,12 +112,15 @@ public record Progress(long seq, long epoch, @Nullable String database) {
         last = last != null || latestOfAny == null ? last : parse(latestOfAny);
         if (latest != null) {
           return new Progress(
-              parse(latest).count("outbox", 0), parse(latest).count("epoch", 0), databaseOf(last));
+              parse(latest).count("outbox", 0),
+              parse(latest).count("epoch", 0),
+              databaseOf(last),
+              parse(latest).optionalString("idSeed"));
         }
         end = from;
       }
     }
-    return new Progress(0, 0, databaseOf(last));
+    return new Progress(0, 0, databaseOf(last), /* idSeed= */ null);
   }
 
   private static @Nullable String databaseOf(@Nullable Fields record) {

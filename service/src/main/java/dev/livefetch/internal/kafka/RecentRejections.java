@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.mutation.Envelope;
+import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.HeaderNames;
@@ -18,7 +19,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the end of the rejected topic. */
 public record RecentRejections(KafkaClients kafka, Limits limits) {
@@ -30,18 +33,26 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
   /**
    * Newest first. A broken record may hold any store's data, so only a caller with every store gets
    * its text, or hears of one whose store could not be read. One call runs at a time, since each
-   * has a consumer's buffers.
+   * has a consumer's buffers. A record from before an erasure shows nothing that could quote a
+   * value.
    */
-  public synchronized List<Map<String, Object>> of(String store, boolean hasEveryStore) {
+  public synchronized List<Map<String, Object>> of(
+      String store, boolean hasEveryStore, ErasureTimes erasures) {
     Deque<Map<String, Object>> found = new ArrayDeque<>();
     new RejectedTopic(kafka)
         .read(
             OFFSETS_BACK,
             TIMEOUT,
             entry -> {
-              if (entry.header(HeaderNames.STORE).equals(store)
-                  && (hasEveryStore || isSurelyFor(store, entry.record()))) {
-                found.push(describe(entry, hasEveryStore));
+              if (entry.header(HeaderNames.STORE).equals(store)) {
+                boolean sure = isSurelyFor(store, entry.record());
+                if (sure || hasEveryStore) {
+                  found.push(
+                      describe(
+                          entry,
+                          hasEveryStore,
+                          !entry.time().isAfter(sure ? erasures.inStore() : erasures.anywhere())));
+                }
               }
             });
     return found.stream()
@@ -63,15 +74,20 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
     return envelope.whole() || store.equals(envelope.fields().get("store"));
   }
 
-  private static Map<String, Object> describe(RejectedTopic.Entry entry, boolean withText) {
+  private static Map<String, Object> describe(
+      RejectedTopic.Entry entry, boolean withText, boolean erased) {
     ConsumerRecord<byte[], byte[]> record = entry.record();
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("id", entry.header(HeaderNames.MUTATION));
-    json.put("time", Instant.parse(entry.header("ce_time")));
+    json.put("time", entry.time());
     Optional.ofNullable(entry.sender().get(HeaderNames.ACTOR))
         .ifPresent(actor -> json.put("actor", actor));
-    json.put("error", JsonInput.parseObject(entry.header(HeaderNames.ERROR)));
-    if (withText && record.value() != null) {
+    Map<String, @Nullable Object> error = JsonInput.parseObject(entry.header(HeaderNames.ERROR));
+    json.put("error", error);
+    if (erased) {
+      error.keySet().retainAll(Set.of("code", "op"));
+      json.put("erased", true);
+    } else if (withText && record.value() != null) {
       json.put(
           "excerpt",
           Quoting.printable(

@@ -9,6 +9,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.wire.TopicNames;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -33,6 +34,7 @@ import org.apache.kafka.common.errors.InvalidReplicationFactorException;
 import org.apache.kafka.common.errors.InvalidTopicException;
 import org.apache.kafka.common.errors.PolicyViolationException;
 import org.apache.kafka.common.errors.TopicExistsException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -45,41 +47,149 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
   private static final List<Integer> PROGRESS_SEGMENT_BYTES = List.of(4 << 20, 64 << 20);
 
   /** A topic, with the settings to ask for in turn until the broker takes them. */
-  private record Wanted(String name, int partitions, List<Map<String, String>> choices) {}
+  private record Wanted(String name, int partitions, List<Map<String, String>> choices) {
+    boolean isCompacted() {
+      return TopicConfig.CLEANUP_POLICY_COMPACT.equals(
+          choices.get(0).get(TopicConfig.CLEANUP_POLICY_CONFIG));
+    }
+  }
 
   /**
-   * Returns the limits, with the record size lowered to what every topic takes.
+   * What the topics allow.
    *
-   * @throws SetupException if a topic cannot be created, or is compacted and must not be
+   * @param limits with the record size lowered to what every topic takes
+   * @param erasureObstacle why no erasure could be recorded, or null
    */
-  public Limits ensure(Model model, Collection<String> views) {
-    Map<String, Config> configs = prepare(model, views, new CreateTopicsOptions());
+  public record Ready(Limits limits, @Nullable String erasureObstacle) {}
+
+  /**
+   * Throws {@link SetupException} if a topic cannot be created, is compacted and must not be, or
+   * cannot keep to {@code erasure.within}.
+   */
+  public Ready ensure(Model model, Collection<String> views) {
+    Map<String, Config> configs = new HashMap<>();
+    String erasureObstacle = prepare(model, views, new CreateTopicsOptions(), configs);
     configs.remove(kafka.topics().progress());
-    return limits.with(
-        Limit.RECORD_BYTES,
-        configs.values().stream()
-            .flatMap(config -> setting(config, TopicConfig.MAX_MESSAGE_BYTES_CONFIG).stream())
-            .map(Integer::parseInt)
-            .reduce(limits.get(Limit.RECORD_BYTES), Math::min));
+    configs.remove(kafka.topics().erasures());
+    return new Ready(
+        limits.with(
+            Limit.RECORD_BYTES,
+            configs.values().stream()
+                .flatMap(config -> setting(config, TopicConfig.MAX_MESSAGE_BYTES_CONFIG).stream())
+                .map(Integer::parseInt)
+                .reduce(limits.get(Limit.RECORD_BYTES), Math::min)),
+        erasureObstacle);
   }
 
-  /** Throws what {@link #ensure} would, and creates nothing. */
+  /** Throws what {@link #ensure} would, and changes nothing. */
   public void check(Model model, Collection<String> views) {
-    prepare(model, views, new CreateTopicsOptions().validateOnly(true));
+    prepare(model, views, new CreateTopicsOptions().validateOnly(true), new HashMap<>());
   }
 
-  /** Returns the settings of each topic. */
-  private Map<String, Config> prepare(
-      Model model, Collection<String> views, CreateTopicsOptions options) {
+  /**
+   * Holds the topics of entities and views that have gone to {@code erasure.within} too. No
+   * tombstone reaches such an entity's topic any more, so it can only be let run empty.
+   *
+   * @param mayDrop whether the operator has agreed to that
+   */
+  public void boundAbandoned(
+      Model model, Collection<String> views, boolean mayDrop, boolean validateOnly) {
+    Duration within = model.erasureWithin();
+    if (within == null) {
+      return;
+    }
+    TopicNames names = kafka.topics();
+    Set<String> inUse = wanted(model, views).stream().map(Wanted::name).collect(Collectors.toSet());
+    Map<String, Config> abandoned =
+        describe(
+            existing().stream()
+                .filter(
+                    name ->
+                        (names.isObjects(name) || names.isView(name)) && !inUse.contains(name)));
+    List<String> lasting =
+        abandoned.keySet().stream()
+            .filter(name -> Retention.keepsForever(requireNonNull(abandoned.get(name))))
+            .sorted()
+            .toList();
+    if (!lasting.isEmpty() && !mayDrop) {
+      throw new SetupException(
+          Retention.refusal(within)
+              + "the model does not write to "
+              + String.join(", ", lasting)
+              + ", and with cleanup.policy=compact the values there stay for ever. Delete that, or pass --allow-drop to let its records expire.");
+    }
+    new Retention(kafka, within).enforce(abandoned, Set.of(), validateOnly);
+  }
+
+  /**
+   * Adds the settings of each topic to {@code configs}. Returns why no erasure could be recorded,
+   * or null.
+   */
+  private @Nullable String prepare(
+      Model model,
+      Collection<String> views,
+      CreateTopicsOptions options,
+      Map<String, Config> configs) {
     Set<String> existing = existing();
-    Map<Boolean, List<Wanted>> wanted =
-        wanted(model, views).stream()
-            .collect(Collectors.partitioningBy(topic -> existing.contains(topic.name())));
-    Map<String, Config> configs =
-        describe(requireNonNull(wanted.get(true)).stream().map(Wanted::name));
+    List<Wanted> all = wanted(model, views);
+    configs.putAll(
+        describe(
+            Stream.concat(all.stream().map(Wanted::name), Stream.of(kafka.topics().erasures()))
+                .filter(existing::contains)));
     refuseCompacted(configs, views);
-    create(requireNonNull(wanted.get(false)), 0, options, configs);
-    return configs;
+    create(
+        all.stream().filter(topic -> !existing.contains(topic.name())).toList(),
+        0,
+        options,
+        configs);
+    String erasureObstacle = prepareErasures(options, configs);
+    if (erasureObstacle != null && model.erasureWithin() != null) {
+      throw new SetupException(erasureObstacle);
+    }
+    if (options.shouldValidateOnly()) {
+      configs.keySet().retainAll(existing);
+    }
+    Set<String> compacted =
+        Stream.concat(
+                all.stream().filter(Wanted::isCompacted).map(Wanted::name),
+                Stream.of(kafka.topics().erasures()))
+            .collect(Collectors.toSet());
+    new Retention(kafka, model.erasureWithin())
+        .enforce(configs, compacted, options.shouldValidateOnly());
+    return erasureObstacle;
+  }
+
+  /**
+   * An operator who made the topics for an earlier version lacks this one, and can do without it
+   * until something is erased.
+   */
+  private @Nullable String prepareErasures(
+      CreateTopicsOptions options, Map<String, Config> configs) {
+    String name = kafka.topics().erasures();
+    Config config = configs.get(name);
+    if (config != null) {
+      return Retention.keepsForever(config)
+          ? null
+          : "Kafka would forget what was erased. Set cleanup.policy=compact on the topic "
+              + name
+              + ".";
+    }
+    try {
+      create(
+          List.of(
+              new Wanted(
+                  name,
+                  1,
+                  List.of(
+                      Map.of(
+                          TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT)))),
+          0,
+          options,
+          configs);
+      return null;
+    } catch (SetupException e) {
+      return e.getMessage() + " It needs cleanup.policy=compact.";
+    }
   }
 
   /** Throws {@link SetupException} if a topic has been made compacted that must not be. */
@@ -87,7 +197,7 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
     refuseCompacted(describe(uncompacted(views)), views);
   }
 
-  /** The topics that {@link #ensure} would create. */
+  /** The topics that {@link #ensure} would create, and cannot do without. */
   public List<String> missing(Model model, Collection<String> views) {
     Set<String> existing = existing();
     return wanted(model, views).stream()

@@ -1,0 +1,89 @@
+package dev.livefetch.internal.kafka;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Reads a topic up to where it ends when the reading begins. Each method returns false if it gave
+ * up because nothing came for as long as {@code patience}.
+ */
+public record TopicScan(KafkaClients kafka, String topic) {
+  /** Hears of each record. */
+  public interface Reader {
+    void read(ConsumerRecord<byte[], byte[]> record);
+  }
+
+  /**
+   * Stops at any open transaction.
+   *
+   * @param offsetsBack how far before its end each partition is read from
+   */
+  public boolean readCommitted(long offsetsBack, Duration patience, Reader reader) {
+    return read(Consumer::endOffsets, offsetsBack, patience, reader);
+  }
+
+  /** Waits for open transactions, which may hide later records. */
+  public boolean readAll(Duration patience, Reader reader) {
+    return read(
+        (consumer, partitions) ->
+            partitions.stream()
+                .collect(
+                    Collectors.toMap(
+                        partition -> partition,
+                        partition -> kafka.offset(partition, OffsetSpec.latest()))),
+        Long.MAX_VALUE,
+        patience,
+        reader);
+  }
+
+  private boolean read(
+      BiFunction<Consumer<byte[], byte[]>, List<TopicPartition>, Map<TopicPartition, Long>>
+          findEnds,
+      long offsetsBack,
+      Duration patience,
+      Reader reader) {
+    Consumer<byte[], byte[]> consumer =
+        kafka.consumer(
+            "scan",
+            Map.of(
+                ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+                "earliest",
+                ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+                20));
+    try {
+      List<TopicPartition> partitions =
+          consumer.partitionsFor(topic).stream()
+              .map(partition -> new TopicPartition(topic, partition.partition()))
+              .toList();
+      Map<TopicPartition, Long> ends = findEnds.apply(consumer, partitions);
+      consumer.assign(partitions);
+      ends.forEach((partition, end) -> consumer.seek(partition, Math.max(0, end - offsetsBack)));
+      long movedNanos = System.nanoTime();
+      while (ends.entrySet().stream()
+          .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
+        if (System.nanoTime() - movedNanos > patience.toNanos()) {
+          return false;
+        }
+        for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
+          if (record.offset()
+              < ends.getOrDefault(new TopicPartition(topic, record.partition()), 0L)) {
+            reader.read(record);
+            movedNanos = System.nanoTime();
+          }
+        }
+      }
+      return true;
+    } finally {
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
+    }
+  }
+}
