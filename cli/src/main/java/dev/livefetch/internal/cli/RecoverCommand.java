@@ -1,7 +1,5 @@
 package dev.livefetch.internal.cli;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.Topics;
@@ -55,12 +53,7 @@ final class RecoverCommand extends DeploymentCommand {
         out().println(plan.isEmpty() ? "Nothing needs recovering." : "Nothing was changed.");
         return 0;
       }
-      if (!yes
-          && System.console() != null
-          && inTerminal()
-          && !requireNonNullElse(System.console().readLine("Go on? [y/N] "), "")
-              .strip()
-              .matches("(?i)y(es)?")) {
+      if (!yes && !confirms("Go on?")) {
         out().println("Nothing was changed.");
         return 1;
       }

@@ -13,14 +13,16 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.log.Runs;
+import dev.livefetch.internal.postgres.system.KeysDao;
 import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.wire.TopicNames;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Objects;
 import org.apache.kafka.clients.admin.TopicDescription;
 
 /**
@@ -39,11 +41,17 @@ public record Recovery(
       connection.begin();
       Catalog catalog = deployment.load(connection);
       List<String> missing = topics.missing(catalog.model(), catalog.views().keySet());
-      return Stream.concat(
-              missing.stream()
-                  .map(topic -> "The topic " + topic + " is missing.\n  Recovery will create it."),
-              describe(checkConsistency(connection, missing)).stream())
-          .toList();
+      List<String> steps = new ArrayList<>();
+      missing.forEach(
+          topic -> steps.add("The topic " + topic + " is missing.\n  Recovery will create it."));
+      List<PartitionConsistency> all = checkConsistency(connection, missing);
+      steps.addAll(describe(all));
+      if (all.stream().anyMatch(PartitionConsistency::mayHaveLostData)
+          && LostErasures.count(topics) > 0) {
+        steps.add(
+            "The database may hold values that were erased since.\n  Recovery will erase them again. Their stores can be read once a process has done so.");
+      }
+      return steps;
     }
   }
 
@@ -63,12 +71,24 @@ public record Recovery(
             all.stream()
                 .filter(consistency -> !consistency.faults().isEmpty())
                 .forEach(consistency -> repair(connection, consistency));
-            if (all.stream()
-                .anyMatch(
-                    consistency ->
-                        consistency.foreign()
-                            || consistency.databaseBehind()
-                            || consistency.progressLost())) {
+            int partitions = topics.mutations().partitions().size();
+            moveToPartitionZero(connection, partitions);
+            boolean erasesAgain =
+                new LostErasures(connection, catalog, topics)
+                    .reconcile(all, partitions, keepOffsets);
+            if (erasesAgain
+                || all.stream()
+                    .anyMatch(
+                        consistency ->
+                            consistency.mayHaveLostData() || consistency.progressLost())) {
+              connection
+                  .dao(KeysDao.class)
+                  .recovered(
+                      all.stream()
+                          .map(consistency -> consistency.progress().idSeed())
+                          .filter(Objects::nonNull)
+                          .findFirst()
+                          .orElse(null));
               deployment.restartViews(
                   connection,
                   all.stream()
@@ -76,7 +96,6 @@ public record Recovery(
                       .max()
                       .orElse(0));
             }
-            moveToPartitionZero(connection, topics.mutations().partitions().size());
           });
       claim.take();
     }

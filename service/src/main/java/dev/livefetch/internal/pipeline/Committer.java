@@ -44,6 +44,7 @@ final class Committer implements AutoCloseable {
   private final DatabaseConnection connection;
   private final PartitionsDao partitions;
   private final BatchWriter batches;
+  private final Consumer<Batch> beforeCommit;
   private final Runnable indexGrew;
   private final Catalog catalog;
   private final PartitionRow owner;
@@ -66,7 +67,9 @@ final class Committer implements AutoCloseable {
       long offset,
       OutboxPublisher publisher,
       PartitionMeters meters,
+      Consumer<Batch> beforeCommit,
       Runnable indexGrew) {
+    this.beforeCommit = beforeCommit;
     this.connection = connection;
     this.partitions = connection.dao(PartitionsDao.class);
     this.batches = new BatchWriter(connection, catalog, owner.partition());
@@ -97,6 +100,7 @@ final class Committer implements AutoCloseable {
         batch.committed(),
         () -> {
           long started = System.nanoTime();
+          beforeCommit.accept(batch);
           write(
               nextOffset,
               batch.bundles(),

@@ -60,6 +60,7 @@ final class MutationConsumer implements AutoCloseable {
   private long decodedBytes;
   private long position;
   private long endOffset;
+  private long stopOffset = Long.MAX_VALUE;
   private int topicChecks;
   private long topicCheckedNanos = System.nanoTime();
 
@@ -95,7 +96,13 @@ final class MutationConsumer implements AutoCloseable {
   /** Returns the next record, or null if none arrives in time. */
   @Nullable InputRecord await(Duration timeout) {
     readAhead(timeout, 2 * memory.batchBytes());
-    return decoded.isEmpty() ? undecoded.peek() : decoded.get(0).received();
+    InputRecord first = decoded.isEmpty() ? undecoded.peek() : decoded.get(0).received();
+    return first == null || first.offset() < stopOffset ? first : null;
+  }
+
+  /** From now on it hands out no record at or past that offset. */
+  void stopAt(long offset) {
+    stopOffset = offset;
   }
 
   int available() {
@@ -114,7 +121,10 @@ final class MutationConsumer implements AutoCloseable {
   /** Decodes and returns what has arrived, up to that many and the size of a batch. */
   List<Mutation> peek(int limit) {
     decodeAhead(limit);
-    return List.copyOf(decoded.subList(0, Math.min(limit, decoded.size())));
+    return decoded.stream()
+        .limit(limit)
+        .takeWhile(mutation -> mutation.received().offset() < stopOffset)
+        .toList();
   }
 
   void readAhead() {

@@ -10,6 +10,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.kafka.OutboxPublisher;
 import dev.livefetch.internal.kafka.Progress;
 import dev.livefetch.internal.kafka.TopicIds;
+import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.maintenance.PartitionConsistency;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.MutationDecoder;
@@ -87,8 +88,11 @@ final class Session implements AutoCloseable {
         .dao(LocksDao.class)
         .evictHolders(LocksDao.backfillOf(partition), dependencies.database().schema());
     PartitionsDao rows = writes.dao(PartitionsDao.class);
-    Catalog catalog = claim.catalog();
-    Limits limits = dependencies.topics().ensure(catalog.model(), catalog.views().keySet());
+    Catalog deployed = claim.catalog();
+    CatchUp catchUp = new CatchUp(writes, deployed, claim.row());
+    Catalog catalog = catchUp.isNeeded() ? deployed.withoutViews() : deployed;
+    Topics.Ready ready = dependencies.topics().ensure(deployed.model(), deployed.views().keySet());
+    Limits limits = ready.limits();
 
     int partitions = dependencies.topics().mutations().partitions().size();
     Producer<byte[], byte[]> producer = dependencies.kafka().producer(partition, partitions);
@@ -117,14 +121,18 @@ final class Session implements AutoCloseable {
     long epoch =
         Math.max(
             start.progress().epoch(),
-            catalog.views().values().stream().mapToLong(View::epoch).max().orElse(0));
+            deployed.views().values().stream().mapToLong(View::epoch).max().orElse(0));
     OutboxPublisher publisher =
         own(
             new OutboxPublisher(
                 producer,
                 dependencies.kafka(),
                 partition,
-                new Progress(start.publishedSeq(), epoch, dependencies.identity().id()),
+                new Progress(
+                    start.publishedSeq(),
+                    epoch,
+                    dependencies.identity().id(),
+                    deployed.keys().idSeed()),
                 dependencies.memory()::batchBytes,
                 meters));
     PartitionRow row = publishOutbox(writes, claim.row(), publisher, partitions);
@@ -140,6 +148,7 @@ final class Session implements AutoCloseable {
                 start.offset(),
                 publisher,
                 meters,
+                catchUp::withhold,
                 () -> dependencies.indexGrew().accept(partition)));
     Backfill backfill =
         own(
@@ -174,7 +183,13 @@ final class Session implements AutoCloseable {
     Writer writer =
         new Writer(
             partition,
-            new ContextEnvironment(catalog.model(), limits, storage, catalog.keys(), predicates),
+            new ContextEnvironment(
+                catalog.model(),
+                limits,
+                storage,
+                catalog.keys(),
+                predicates,
+                ready.erasureObstacle()),
             catalog.maintained(),
             storage,
             InstantSource.system(),
@@ -182,7 +197,7 @@ final class Session implements AutoCloseable {
             queue);
     own(writer::revoke);
     BooleanSupplier viewsChanged =
-        () -> dependencies.catalogs().current().viewsRevision() != catalog.viewsRevision();
+        () -> dependencies.catalogs().current().viewsRevision() != deployed.viewsRevision();
     BatchWatch watch =
         new BatchWatch(
             writer,
@@ -196,14 +211,19 @@ final class Session implements AutoCloseable {
         new GrowthBarrier(dependencies.kafka(), reads.dao(PartitionsDao.class), partition);
 
     owner.serving(committer::offset);
-    new WriterLoop(
+    WriterLoop loop =
+        new WriterLoop(
             new WriterLoop.Stages(consumer, barrier, queue, writer, watch, committer, publisher),
             backfill,
             owner.suspects(),
             spare,
             memory,
-            meters)
-        .run(owner::mustStop, viewsChanged);
+            meters);
+    if (!catchUp.isNeeded()) {
+      loop.run(owner::mustStop, viewsChanged);
+    } else if (catchUp.run(loop, spare, owner::mustStop, viewsChanged)) {
+      catchUp.finish(spare.get(), committer.offset(), limits);
+    }
   }
 
   private PartitionRow publishOutbox(

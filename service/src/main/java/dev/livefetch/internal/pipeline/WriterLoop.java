@@ -111,6 +111,35 @@ final class WriterLoop {
     suspects.pause(spare);
   }
 
+  /**
+   * The same, until all before that offset has been applied and nothing after it. Returns whether
+   * it got there.
+   */
+  boolean runUntil(long offset, BooleanSupplier mustStop, BooleanSupplier viewsChanged)
+      throws InterruptedException {
+    BooleanSupplier reached = () -> consumer.nextOffset() >= offset && !backfill.isActive();
+    consumer.stopAt(offset);
+    run(() -> mustStop.getAsBoolean() || reached.getAsBoolean(), viewsChanged);
+    return !givenUp && reached.getAsBoolean();
+  }
+
+  /**
+   * Applies and publishes a mutation that is no record. Returns its batch, or null if the session
+   * must end.
+   */
+  @Nullable Batch applyOwn(Mutation mutation) throws InterruptedException {
+    Batch batch;
+    do {
+      batch = apply(List.of(mutation));
+      if (batch != null) {
+        committer.commit(batch, consumer.nextOffset(), List.of(), List.of());
+        endLargeBatch();
+      }
+    } while (batch != null && batch.taken().isEmpty());
+    ContextQueue.join(committer.drain());
+    return batch;
+  }
+
   private boolean mayPassTime() {
     return stages.writer().isTimeDue() && System.nanoTime() - timeNanos >= TIME_NANOS;
   }
