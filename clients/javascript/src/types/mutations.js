@@ -38,6 +38,7 @@
  * @typedef {{ op: "insert", id?: IdInput | Ref, values?: Values<T>, link?: Links<T>, as?: string }
  *   | ({ op: "update" | "upsert", link?: Links<T>, unlink?: Links<T> } & Target & Edits<T>)
  *   | ({ op: "delete" } & Target)
+ *   | ({ op: "erase" } & Omit<Target, "as">)
  *   | ({ op: "updateWhere", limit?: number } & Match & Edits<T>)
  *   | ({ op: "deleteWhere", limit?: number } & Match)
  *   | ({ op: "first", sort?: string | string[], as: string } & Partial<Match>)

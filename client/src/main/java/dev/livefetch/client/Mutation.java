@@ -91,6 +91,14 @@ public final class Mutation {
     return start("delete", type).set("id", id);
   }
 
+  /**
+   * Deletes an object, and has the log forget its values and those of all that belonged to it. It
+   * works on an object that was deleted earlier too, and cannot be undone.
+   */
+  public Mutation erase(Class<?> type, String id) {
+    return start("erase", type).set("id", id);
+  }
+
   /** Makes the edits to every object that matches. */
   @SafeVarargs
   public final <T> Mutation updateWhere(Class<T> type, Filter<T> where, Key.Edit<T>... edits) {

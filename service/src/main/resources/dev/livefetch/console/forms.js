@@ -48,15 +48,15 @@ export async function showHistory(entity, id, after = '0') {
   const change = ({ object, previous }) => previous
     ? Object.entries(previous).map(([name, old]) => `${name}: ${JSON.stringify(old)} → ${JSON.stringify(object.values[name])}`).join(', ')
     : text(object.values);
-  byId('history-result').append(table(['Seq', 'Time', 'Type', 'Change', 'Mutation', 'Meta'],
-    events.map((event) => [event.seq, event.time, event.type, change(event), event.mutation, event.meta])));
+  byId('history-result').append(table(['Seq', 'Time', 'Type', 'Change', 'Mutation', 'Actor', 'Meta'],
+    events.map((event) => [event.seq, event.time, event.type, event.erased ? '(erased)' : change(event), event.mutation, event.actor, event.meta])));
   offerMore('history-more', next, (cursor) => showHistory(entity, id, cursor));
 }
 
 export async function showRejections() {
   const { rejections } = await call('rejections');
   byId('rejections-result').replaceChildren(table(['Time', 'Mutation', 'Code', 'Cause', 'Record'],
-    rejections.map(({ time, id, error, excerpt }) => [time, id, error.code, error.message, excerpt])));
+    rejections.map(({ time, id, error, excerpt, erased }) => [time, id, error.code, erased ? '(erased)' : error.message, excerpt])));
 }
 
 onSubmit('fetch-form', (fields) => fetchPage(fields));

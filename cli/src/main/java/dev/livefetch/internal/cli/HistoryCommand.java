@@ -61,7 +61,7 @@ final class HistoryCommand extends StoreCommand {
         + "  "
         + event.string("type")
         + "  "
-        + change
+        + (event.has("erased") ? "(erased)" : change)
         + "  (mutation "
         + event.string("mutation")
         + (event.has("actor") ? " by " + event.string("actor") : "")

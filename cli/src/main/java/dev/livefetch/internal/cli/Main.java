@@ -52,6 +52,7 @@ import picocli.CommandLine.Command;
       FetchCommand.class,
       WatchCommand.class,
       HistoryCommand.class,
+      EraseCommand.class,
       SeedCommand.class,
       StatusCommand.class,
       StoresCommand.class,

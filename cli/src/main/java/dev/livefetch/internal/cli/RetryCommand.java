@@ -18,6 +18,7 @@ import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.log.StoredOutcomes;
+import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
@@ -28,8 +29,10 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -56,18 +59,28 @@ final class RetryCommand extends DeploymentCommand {
   @Option(names = "--store", paramLabel = "STORE", description = "Only those of this store.")
   @Nullable String store;
 
+  @Option(
+      names = "--id",
+      paramLabel = "ID",
+      description =
+          "Only the mutation with this id. Can be repeated. One from before an erasure in its store is sent only when named so.")
+  List<String> ids = new ArrayList<>();
+
   @Option(names = "--dry-run", description = "Only lists those that are not applied yet.")
   boolean dryRun;
 
   private final Set<String> seen = new HashSet<>();
   private final Set<String> codesInTopic = new TreeSet<>();
   private final List<MutationSender.Outgoing> waiting = new ArrayList<>();
+  private final Map<String, Instant> erasureTimes = new HashMap<>();
+  private final Set<String> unseenIds = new LinkedHashSet<>();
   private long waitingBytes;
 
   @Override
   public Integer call() throws IOException {
     Tally tally = new Tally(err());
     Limits limits = limits();
+    unseenIds.addAll(ids);
     Deployment deployment = deployment();
     try (KeptConnection database = new KeptConnection(deployment.database(), Database.Use.READER);
         KafkaClients kafka =
@@ -92,6 +105,7 @@ final class RetryCommand extends DeploymentCommand {
       }
     }
     codes.stream().filter(code -> !codesInTopic.contains(code)).forEach(this::reportAbsent);
+    unseenIds.forEach(id -> note("No rejection has the id " + Quoting.quote(id) + "."));
     int status = tally.finish();
     return dryRun ? 0 : status;
   }
@@ -102,7 +116,20 @@ final class RetryCommand extends DeploymentCommand {
     String itsStore = entry.header(HeaderNames.STORE);
     String code = entry.header(HeaderNames.ERROR_CODE);
     codesInTopic.add(code);
-    if ((!codes.isEmpty() && !codes.contains(code)) || (store != null && !store.equals(itsStore))) {
+    if ((!codes.isEmpty() && !codes.contains(code))
+        || (store != null && !store.equals(itsStore))
+        || (!ids.isEmpty() && !ids.contains(id))) {
+      return;
+    }
+    unseenIds.remove(id);
+    // It could write an erased value again.
+    if (ids.isEmpty()
+        && !entry
+            .time()
+            .isAfter(
+                erasureTimes.computeIfAbsent(
+                    itsStore, name -> ErasureTimes.read(database.get(), name).inStore()))) {
+      tally.count("passed over, from before an erasure (name one with --id)");
       return;
     }
     Envelope envelope = Envelope.read(entry.record().value(), limits);

@@ -1,6 +1,7 @@
 package dev.livefetch.internal.cli;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.text.Quoting;
@@ -31,6 +32,16 @@ abstract class Subcommand implements Callable<Integer> {
   static boolean inTerminal() {
     return Boolean.parseBoolean(
         System.getProperty("livefetch.terminal", Boolean.toString(System.console() != null)));
+  }
+
+  /** Asks a person who is looking. With nobody to ask, the answer is yes. */
+  static boolean confirms(String question) {
+    return System.console() == null
+        || !inTerminal()
+        || requireNonNullElse(
+                System.console().readLine("%s [y/N] ", Quoting.printable(question)), "")
+            .strip()
+            .matches("(?i)y(es)?");
   }
 
   /**
