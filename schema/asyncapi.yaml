@@ -78,6 +78,14 @@ channels:
         summary: Keyed by the instance.
         headers: {$ref: "#/components/schemas/headers"}
         payload: {$ref: json/change-set.schema.json}
+  erasures:
+    address: "{name}.erasures"
+    parameters: {name: {$ref: "#/components/parameters/name"}}
+    messages:
+      record:
+        summary: Keyed by store, root entity and id, and compacted. Never delete from it, since a recovery reads it.
+        headers: {$ref: "#/components/schemas/headers"}
+        payload: {$ref: json/erasure.schema.json}
 
 operations:
   applyMutations: {action: receive, channel: {$ref: "#/channels/mutations"}}
@@ -86,6 +94,7 @@ operations:
   publishObjectChanges: {action: send, channel: {$ref: "#/channels/objects"}}
   publishLinkChanges: {action: send, channel: {$ref: "#/channels/links"}}
   publishChangeSets: {action: send, channel: {$ref: "#/channels/views"}}
+  publishErasures: {action: send, channel: {$ref: "#/channels/erasures"}}
 
 components:
   parameters:
@@ -99,7 +108,7 @@ components:
         ce_id: {type: string}
         ce_source: {type: string}
         ce_type:
-          enum: [dev.livefetch.result, dev.livefetch.rejected, dev.livefetch.object, dev.livefetch.link, dev.livefetch.changes]
+          enum: [dev.livefetch.result, dev.livefetch.rejected, dev.livefetch.object, dev.livefetch.link, dev.livefetch.changes, dev.livefetch.erasure]
         ce_time: {type: string, format: date-time}
         content-type: {type: string}
         traceparent: {type: string, description: "The mutation's, if it had one."}

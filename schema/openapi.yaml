@@ -135,7 +135,11 @@ paths:
                         id: {type: string}
                         time: {type: string, format: date-time}
                         actor: {type: string}
-                        error: {$ref: "json/common.schema.json#/$defs/error"}
+                        erased: {const: true, description: "It is from before an erasure in its store, and shows no message and no excerpt."}
+                        error:
+                          anyOf:
+                            - $ref: "json/common.schema.json#/$defs/error"
+                            - {type: object, required: [code], properties: {code: {type: string}, op: {type: integer}}}
                         excerpt: {type: string, description: The record's start. Only for a caller who may read every store.}
         default: {$ref: "#/components/responses/problem"}
   /v1/model:
