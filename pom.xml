@@ -56,6 +56,12 @@
       </dependency>
       <dependency>
         <groupId>dev.livefetch</groupId>
+        <artifactId>livefetch-service</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+      </dependency>
+      <dependency>
+        <groupId>dev.livefetch</groupId>
         <artifactId>livefetch-client</artifactId>
         <version>${project.version}</version>
       </dependency>

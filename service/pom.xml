@@ -145,6 +145,20 @@
           </annotationProcessorPaths>
         </configuration>
       </plugin>
+      <!-- For the acceptance tests, as in core. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <skip>false</skip>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 </project>
