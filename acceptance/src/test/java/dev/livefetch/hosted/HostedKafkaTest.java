@@ -1,6 +1,7 @@
 package dev.livefetch.hosted;
 
 import static dev.livefetch.support.Json.bytes;
+import static dev.livefetch.support.Json.erase;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
@@ -24,17 +25,15 @@ import java.util.Random;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.PolicyViolationException;
 import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.server.policy.AlterConfigPolicy;
 import org.apache.kafka.server.policy.CreateTopicPolicy;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -61,7 +60,7 @@ class HostedKafkaTest {
   /** Each rule holds for the models whose name starts with a word. */
   public static final class Policy implements CreateTopicPolicy {
     @Override
-    public void validate(RequestMetadata topic) {
+    public void validate(CreateTopicPolicy.RequestMetadata topic) {
       Map<String, String> configs = topic.configs();
       long segmentBytes = Long.parseLong(configs.getOrDefault("segment.bytes", "1073741824"));
       if (topic.topic().startsWith("cloud")
@@ -82,15 +81,38 @@ class HostedKafkaTest {
     public void close() {}
   }
 
+  /** Lets no topic of the model "locked" be given a setting of time. */
+  public static final class Lock implements AlterConfigPolicy {
+    @Override
+    public void validate(AlterConfigPolicy.RequestMetadata change) {
+      if (change.resource().name().startsWith("locked") && change.configs().keySet().stream().anyMatch(name -> name.endsWith(".ms"))) {
+        throw new PolicyViolationException("ask the platform team");
+      }
+    }
+
+    @Override
+    public void configure(Map<String, ?> settings) {}
+
+    @Override
+    public void close() {}
+  }
+
   @BeforeAll
   void start() throws IOException {
     servers.startKafka(
         settings -> {
           settings.putAll(
               Map.of(
-                  "log.cleanup.policy", "compact",
-                  "create.topic.policy.class.name", Policy.class.getName(),
-                  "transaction.abort.timed.out.transaction.cleanup.interval.ms", "500"));
+                  "log.cleanup.policy",
+                  "compact",
+                  "create.topic.policy.class.name",
+                  Policy.class.getName(),
+                  "alter.config.policy.class.name",
+                  Lock.class.getName(),
+                  "log.retention.check.interval.ms",
+                  "300000",
+                  "transaction.abort.timed.out.transaction.cleanup.interval.ms",
+                  "500"));
           if (!Boolean.getBoolean("slowQuota")) {
             settings.put("quota.window.num", "2");
           }
@@ -109,17 +131,17 @@ class HostedKafkaTest {
       Api api = site.serve();
       assertThat(
               Stream.of("mutations", "results", "rejected", "views.all", "progress")
-                  .map(topic -> setting(site, topic, "cleanup.policy")))
+                  .map(topic -> site.setting(topic, "cleanup.policy")))
           .containsExactly("delete", "delete", "delete", "delete", "compact");
 
-      setPolicy(site, "mutations", "compact,delete");
+      site.configure("mutations", "cleanup.policy", "compact,delete");
       await()
           .atMost(Duration.ofSeconds(30))
           .untilAsserted(
               () ->
                   assertThat(api.problems())
                       .contains("is stopped", "compacting.mutations", "cleanup.policy"));
-      setPolicy(site, "mutations", "delete");
+      site.configure("mutations", "cleanup.policy", "delete");
       api.awaitReady().apply(insert("Note", "n"));
 
       site.admin()
@@ -129,7 +151,7 @@ class HostedKafkaTest {
       assertThat(api.call("PUT", "/v1/views/late", map("entity", "Note")).body())
           .contains("compacting.views.late", "cleanup.policy");
       site.stop();
-      setPolicy(site, "views.all", "compact");
+      site.configure("views.all", "cleanup.policy", "compact");
       assertThat(site.refusal()).contains("compacting.views.all", "cleanup.policy");
     }
   }
@@ -140,7 +162,7 @@ class HostedKafkaTest {
       assertThat(site.refusal("--replication-factor", "3"))
           .contains("cloud.", "--replication-factor");
       site.serve("--replication-factor", "1").apply(insert("Note", "n"));
-      assertThat(Long.parseLong(setting(site, "progress", "segment.bytes")))
+      assertThat(Long.parseLong(site.setting("progress", "segment.bytes")))
           .as("as small as the policy lets it be")
           .isLessThan(200 << 20);
     }
@@ -157,6 +179,25 @@ class HostedKafkaTest {
                   .object("error")
                   .string("message"))
           .contains("record-bytes (1048588)");
+    }
+  }
+
+  @Test
+  void aBoundOnErasureThatKafkaCannotKeepIsRefusedWithTheTopicAndTheSetting() {
+    try (Site site = site("locked")) {
+      site.setModel("erasure: {within: 5m}\n" + MODEL);
+      assertThat(site.refusal())
+          .contains("locked.mutations", "log.retention.check.interval.ms=300000", "at least 10m");
+
+      site.setModel("erasure: {within: 1d}\n" + MODEL);
+      assertThat(site.refusal())
+          .contains("ask the platform team")
+          .containsPattern("locked.results needs .*retention.ms=\\d+")
+          .containsPattern("locked.objects.Page needs .*max.compaction.lag.ms=\\d+");
+
+      site.setModel(MODEL);
+      assertThat(site.serve().apply(insert("Note", "n"), erase("Note", "n")).string("status"))
+          .isEqualTo("applied");
     }
   }
 
@@ -239,30 +280,5 @@ class HostedKafkaTest {
                     List.of(new ClientQuotaAlteration.Op("producer_byte_rate", bytesPerSecond)))))
         .all()
         .get();
-  }
-
-  private static String setting(Site site, String topic, String name) {
-    ConfigResource resource = resource(site, topic);
-    return Unchecked.get(() -> site.admin().describeConfigs(List.of(resource)).all().get())
-        .get(resource)
-        .get(name)
-        .value();
-  }
-
-  private static void setPolicy(Site site, String topic, String policy) throws Exception {
-    site.admin()
-        .incrementalAlterConfigs(
-            Map.of(
-                resource(site, topic),
-                List.of(
-                    new AlterConfigOp(
-                        new ConfigEntry("cleanup.policy", policy), AlterConfigOp.OpType.SET))))
-        .all()
-        .get();
-    await().until(() -> setting(site, topic, "cleanup.policy").equals(policy));
-  }
-
-  private static ConfigResource resource(Site site, String topic) {
-    return new ConfigResource(ConfigResource.Type.TOPIC, site.name() + "." + topic);
   }
 }

@@ -1,6 +1,7 @@
 package dev.livefetch.project;
 
 import static dev.livefetch.support.Json.delete;
+import static dev.livefetch.support.Json.erase;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
@@ -61,6 +62,18 @@ class SchemasTest {
           relationships:
             notes: {to: Note, many: true, inverse: tags}
           unique: [[label]]
+      erasure: {within: 30d}
+      roles:
+        signed-in:
+          views:
+            board: {require: {entity: Tag, where: label == $auth.sub}}
+          requests:
+            above: {bind: {least: $auth.level}}
+          entities:
+            Note:
+              insert: {set: {title: $auth.sub}, only: [rank]}
+              update: {if: title == $auth.sub, after: rank > 0}
+              erase: {}
       requests:
         above: {entity: Note, where: rank > $least}
       views:
@@ -111,6 +124,7 @@ class SchemasTest {
               op("require", "Note", "where", "rank == 5", "exists", true),
               op("first", "Note", "sort", List.of("rank"), "as", "low"),
               delete("Note", ref("low.id"))),
+          erase("Note", 2),
           op("deleteWhere", "Tag", "where", "label =="),
           map("op", "call", "command", "absent", "args", map()));
 
@@ -141,6 +155,8 @@ class SchemasTest {
             "results",
             "rejected",
             "rejected",
+            "erasures",
+            "erasures",
             "objects",
             "objects.Note",
             "links",
@@ -224,6 +240,7 @@ class SchemasTest {
             "/v1/mutations/first",
             "/v1/objects/Note/1",
             "/v1/objects/Note/1/history?batchSize=1",
+            "/v1/objects/Note/2/history",
             "/v1/events",
             "/v1/rejections",
             "/v1/model",

@@ -36,10 +36,13 @@ import java.util.concurrent.FutureTask;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Assumptions;
@@ -272,6 +275,23 @@ public final class Site implements AutoCloseable {
 
   public void send(List<ProducerRecord<byte[], byte[]>> records) {
     records.stream().map(producer::send).toList().forEach(sent -> Unchecked.get(sent::get));
+  }
+
+  public String setting(String suffix, String setting) {
+    ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, name + "." + suffix);
+    return Unchecked.get(() -> admin.describeConfigs(List.of(topic)).all().get())
+        .get(topic)
+        .get(setting)
+        .value();
+  }
+
+  /** Changes a topic's setting, and waits until the broker has it. */
+  public void configure(String suffix, String setting, String value) {
+    ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, name + "." + suffix);
+    AlterConfigOp change =
+        new AlterConfigOp(new ConfigEntry(setting, value), AlterConfigOp.OpType.SET);
+    Unchecked.get(() -> admin.incrementalAlterConfigs(Map.of(topic, List.of(change))).all().get());
+    await().until(() -> setting(suffix, setting).equals(value));
   }
 
   public TopicReader reader(String suffix) {

@@ -1,0 +1,193 @@
+package dev.livefetch.erasure;
+
+import static dev.livefetch.support.Json.erase;
+import static dev.livefetch.support.Json.insert;
+import static dev.livefetch.support.Json.map;
+import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.values;
+import static dev.livefetch.support.Tables.holding;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.support.Api;
+import dev.livefetch.support.Program;
+import dev.livefetch.support.Servers;
+import dev.livefetch.support.Site;
+import dev.livefetch.support.TopicReader;
+import dev.livefetch.support.Traces;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.common.TopicPartition;
+import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** A backup from before an erasure is restored, and {@code recover} must erase again. */
+class RestoreTest {
+  private static final String MODEL =
+      """
+      entities:
+        Person:
+          attributes: {name: string}
+          relationships:
+            notes: {to: Note, many: true, inverse: person, onDelete: cascade}
+        Note:
+          attributes: {text: string}
+          relationships:
+            person: {to: Person, inverse: notes}
+        Counter:
+          attributes: {n: {type: integer, default: 0}}
+      views:
+        people: {entity: Person, sort: [name]}
+        notes: {entity: Note, properties: [text, person.name]}
+      """;
+  private static final List<String> SECRETS = List.of("secret");
+  private static final List<String> TOPICS =
+      List.of(
+          "results", "rejected", "objects.Person", "objects.Note", "views.people", "views.notes");
+
+  private final Handle postgres = Servers.sql();
+  private final String database = Servers.newName().replace("-", "_");
+  private final Site site = new Site(Servers.newName(), MODEL, Servers.kafka(), urlOf(database));
+  private final Map<String, Long> ends = new HashMap<>();
+  private Api api;
+
+  @BeforeEach
+  void backUp() {
+    postgres.execute("CREATE DATABASE " + database);
+    site.start()
+        .apply(
+            insert("Person", "ada", "name", "secret Ada"),
+            insert("Note", "old", "text", "secret of old", "person", "ada"),
+            insert("Person", "bob", "name", "Bob"));
+    site.stop();
+    postgres.execute("CREATE DATABASE " + database + "_backup TEMPLATE " + database);
+    api = site.start();
+  }
+
+  @AfterEach
+  void close() {
+    site.close();
+    postgres.close();
+  }
+
+  @Test
+  void theLostMutationsAreAppliedAgainAndNoErasedValueIsPublishedAgain() {
+    api.apply(
+        op("insert", "Note", "values", map("text", "secret of a generated id", "person", "ada")),
+        count());
+    api.apply(op("insert", "Person", "values", map("name", "secret Eve")));
+    String eve = api.idsWhere("Person", "name == 'secret Eve'").get(0);
+    api.apply(op("insert", "Note", "values", map("text", "kept", "person", "bob")));
+    List<String> kept = api.idsWhere("Note", "person == 'bob'");
+    api.send(update("Counter", "c", "n", "secret, and no number"));
+    api.apply(erase("Person", "ada"));
+    api.apply(erase("Person", eve), count());
+    api.apply(insert("Person", "ada", "name", "Another Ada"));
+
+    restore();
+
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .ignoreExceptions()
+        .untilAsserted(() -> assertThat(names()).containsExactly("Another Ada", "Bob"));
+    assertThat(api.idsWhere("Note", "TRUEPREDICATE"))
+        .as("under the id that it had")
+        .isEqualTo(kept);
+    assertThat(api.get("/v1/objects/Counter/c").ok().map("values")).containsEntry("n", 2L);
+    assertErased("Person/ada", "Person/" + eve, "Note/old");
+    assertThat(api.get("/v1/objects/Person/ada/history").body()).contains("Another Ada");
+  }
+
+  @Test
+  void anErasureWhoseMutationKafkaHasDroppedIsRepeatedFromTheErasuresTopic() throws Exception {
+    api.apply(erase("Person", "ada"));
+    site.stop();
+    site.admin()
+        .deleteRecords(
+            Map.of(
+                new TopicPartition(site.name() + ".mutations", 0),
+                RecordsToDelete.beforeOffset(-1)))
+        .all()
+        .get();
+    site.produce(List.of(insert("Person", "ada", "name", "Another Ada")));
+
+    restore();
+
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .ignoreExceptions()
+        .untilAsserted(() -> assertThat(names()).containsExactly("Another Ada", "Bob"));
+    assertErased("Person/ada", "Note/old");
+  }
+
+  @Test
+  void aSecondRecoveryLeavesALaterObjectWithTheSameIdAlone() {
+    api.apply(erase("Person", "ada"));
+    api.apply(insert("Person", "ada", "name", "Another Ada"));
+    site.stop();
+    postgres.execute("DROP DATABASE " + database + "_backup");
+    postgres.execute("CREATE DATABASE " + database + "_backup TEMPLATE " + database);
+    site.start().apply(count());
+
+    restore();
+
+    api.awaitReady().apply(count());
+    assertThat(names()).containsExactly("Another Ada", "Bob");
+    assertErased("Person/ada", "Note/old");
+  }
+
+  private void restore() {
+    site.stop();
+    TOPICS.forEach(
+        topic ->
+            ends.put(
+                topic,
+                site.records(topic).stream()
+                    .mapToLong(record -> record.offset() + 1)
+                    .max()
+                    .orElse(0)));
+    site.setJdbcUrl(urlOf(database + "_backup"));
+    assertThat(Program.run(site.flags("recover", "--dry-run")).out()).contains("erase them again");
+    assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("Recovered");
+    api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+  }
+
+  private void assertErased(String... objects) {
+    api.awaitReady();
+    Stream.of("people", "notes").forEach(view -> site.assertCurrent(api, view));
+    assertThat(holding(Traces.inRoutes(site, api, List.of(objects), List.of(1L, 2L)), SECRETS))
+        .isEmpty();
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(() -> assertThat(holding(Traces.inTables(site), SECRETS)).isEmpty());
+    ends.forEach(
+        (topic, end) ->
+            assertThat(Traces.inTopic(site, topic, end)).as(topic).doesNotContain(SECRETS));
+    Map<String, byte[]> compacted = new HashMap<>();
+    site.records("objects.Note")
+        .forEach(record -> compacted.put(TopicReader.key(record), record.value()));
+    assertThat(compacted).containsEntry("default/old", null);
+    assertThat(Program.run(site.flags("verify")).status()).isZero();
+  }
+
+  private List<Object> names() {
+    return values(api.objects(map("entity", "Person", "sort", List.of("name"))), "name");
+  }
+
+  private static Map<String, Object> count() {
+    return op("upsert", "Counter", "id", "c", "add", map("n", 1));
+  }
+
+  private static String urlOf(String database) {
+    return Servers.jdbcUrl().replace("/postgres?", "/" + database + "?");
+  }
+}
