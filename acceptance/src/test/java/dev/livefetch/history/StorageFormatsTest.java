@@ -1,8 +1,11 @@
 package dev.livefetch.history;
 
+import static dev.livefetch.support.Json.erase;
 import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Tables.holding;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limits;
@@ -13,14 +16,19 @@ import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
+import dev.livefetch.support.Traces;
+import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import org.jdbi.v3.core.Handle;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -38,18 +46,8 @@ class StorageFormatsTest {
   @ParameterizedTest
   @MethodSource("formats")
   void aDumpOpensWhole(int format) throws Exception {
-    try (Handle sql = Servers.sql();
-        InputStream dump =
-            new GZIPInputStream(Files.newInputStream(FORMATS.resolve(format + ".sql.gz")))) {
-      Servers.runScript(
-          sql, "DROP SCHEMA IF EXISTS kept CASCADE; " + new String(dump.readAllBytes(), UTF_8));
-    }
-    try (Site site =
-        new Site(
-            "kept",
-            Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""),
-            Servers.kafka(),
-            Servers.jdbcUrl())) {
+    restore(format);
+    try (Site site = site()) {
       assertThat(check(site))
           .contains(
               format < StorageFormat.CURRENT
@@ -81,15 +79,75 @@ class StorageFormatsTest {
       assertThat(api.apply(update("Item", "a", "price", 1)).count("seq")).isEqualTo(5);
       Stream.of("all", "defined")
           .forEach(view -> assertThat(site.assertCurrent(api, view)).isPositive());
-      site.stop();
-      site.admin()
-          .deleteTopics(
-              site.admin().listTopics().names().get().stream()
-                  .filter(topic -> topic.startsWith("kept."))
-                  .toList())
-          .all()
-          .get();
     }
+  }
+
+  @Test
+  void whatTheFirstFormatStoredIsErasedAndErasedAgainAfterItsDumpIsRestored() throws Exception {
+    List<String> secrets = List.of("Été", "Summer", "9007199254740993", "\"u1\"");
+    restore(1);
+    try (Site site = site()) {
+      assertThat(holding(Traces.inTables(site), secrets)).contains("Item", "_events");
+      assertThat(Program.run(site.flags("recover", "--yes")).status()).isZero();
+      Api api = site.start();
+      api.apply(erase("Item", "a"), erase("Item", "gone"));
+      assertErased(site, api, secrets);
+      site.stop();
+      long published =
+          site.records("objects.Item").stream()
+              .mapToLong(record -> record.offset() + 1)
+              .max()
+              .orElseThrow();
+
+      restore(1);
+      assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("erase them again");
+
+      assertErased(site, site.start(), secrets);
+      assertThat(Traces.inTopic(site, "objects.Item", published)).doesNotContain(secrets);
+    }
+  }
+
+  private static void assertErased(Site site, Api api, List<String> secrets) {
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(() -> assertThat(holding(Traces.inTables(site), secrets)).isEmpty());
+    await().until(() -> api.get("/v1/objects/Item/b").status() == 200);
+    assertThat(
+            holding(
+                Traces.inRoutes(site, api, List.of("Item/a", "Item/b"), List.of(1L, 3L)), secrets))
+        .isEmpty();
+    assertThat(api.get("/v1/objects/Item/gone?asOf=3").status()).isEqualTo(404);
+    assertThat(api.get("/v1/objects/Item/a?store=other").body()).contains("elsewhere");
+    assertThat(Program.run(site.flags("verify")).status()).isZero();
+  }
+
+  private static void restore(int format) throws IOException {
+    try (Handle sql = Servers.sql();
+        InputStream dump =
+            new GZIPInputStream(Files.newInputStream(FORMATS.resolve(format + ".sql.gz")))) {
+      Servers.runScript(
+          sql, "DROP SCHEMA IF EXISTS kept CASCADE; " + new String(dump.readAllBytes(), UTF_8));
+    }
+  }
+
+  /** The dumps share a name, so its topics go when it closes. */
+  private static Site site() throws IOException {
+    Site site =
+        new Site(
+            "kept",
+            Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""),
+            Servers.kafka(),
+            Servers.jdbcUrl());
+    site.own(
+        () ->
+            site.admin()
+                .deleteTopics(
+                    site.admin().listTopics().names().get().stream()
+                        .filter(topic -> topic.startsWith("kept."))
+                        .toList())
+                .all()
+                .get());
+    return site;
   }
 
   private static String check(Site site) {
