@@ -35,3 +35,12 @@ views:
       entity: Team,
       properties: [name, { players: { sort: [-points], limit: 3, properties: [points] } }],
     }
+  own: { entity: Player, where: id == $me }
+roles:
+  player:
+    views:
+      own: { bind: { me: $auth.sub } }
+    entities:
+      Player:
+        insert: { if: id == $auth.sub, only: [side] }
+        erase: { if: id == $auth.sub }

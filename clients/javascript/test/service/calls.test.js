@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { test } from "node:test";
 import { Decimal } from "../../src/node.js";
-import { clientFor, jwt, player, proxyFor } from "./support.js";
+import { clientFor, ids, jwt, player, proxyFor } from "./support.js";
 
 const addPoint = { op: "upsert", entity: "Player", id: "a", add: { points: 1 } };
 
@@ -103,4 +103,23 @@ test("every call can name another store", async (t) => {
   assert.equal((await client.find("Player", "a", { store })).id, "a");
   assert.equal((await client.snapshot("by-side", { store })).objects[0].id, "a");
   assert.equal(await client.find("Player", "a"), null);
+});
+
+test("an end user follows a bound list, is refused, and erases what is theirs", async (t) => {
+  const client = clientFor(t, { token: jwt(600, ["player"]), store: "default" });
+  const list = client.follow("own");
+  await list.loaded();
+  const own = { entity: "Player", id: "ada" };
+
+  const result = await client.send({ op: "insert", ...own }, { until: "shown" });
+  assert.deepEqual([result.actor, ids(list)], ["ada", ["ada"]]);
+
+  await assert.rejects(client.send({ id: "m1", ops: [{ op: "erase", ...own, id: "bob" }] }), {
+    code: "forbidden",
+    mutationId: "m1",
+  });
+  await assert.rejects(client.follow("ranking").loaded(), { code: "forbidden" });
+
+  await client.send({ op: "erase", ...own }, { until: "shown" });
+  assert.deepEqual(ids(list), []);
 });

@@ -24,7 +24,9 @@ export async function reads() {
   game.follow("by-level", { variables: { level: "high" } });
   // @ts-expect-error The view has a variable.
   game.follow("by-level");
-  // @ts-expect-error It still has.
+  // A role binds this view's variable.
+  game.follow("own");
+  // @ts-expect-error A snapshot needs the variable too.
   await game.snapshot("by-level", { window: { limit: 1 } });
   (await game.snapshot("by-side", { timeout: 1 })).objects[0].values.points.toString();
   // @ts-expect-error A window is by offset or around a row.
@@ -42,6 +44,7 @@ export async function reads() {
 }
 
 export async function writes() {
+  await game.send({ op: "erase", entity: "Player", id: "a" });
   const { seq } = await game.send(
     [
       {
