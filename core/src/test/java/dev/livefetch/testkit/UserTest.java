@@ -31,7 +31,11 @@ class UserTest {
         own: {entity: Note, where: author == $user}
         thread: {entity: Note, where: room == $room}
         all: {entity: Note}
+        team: {entity: Note, where: room == $room}
       roles:
+        lead:
+          views:
+            team: {bind: {room: $auth.team}}
         signed-in:
           views:
             own: {bind: {user: $auth.sub}}
@@ -97,6 +101,13 @@ class UserTest {
                     ada.fetch("al", Map.of()))
                 .map(UserTest::seen))
         .containsOnly("forbidden");
+  }
+
+  @Test
+  void aRefusalNamesWhatTheTokenLacks() {
+    assertThat(ada.withRoles("suport").objects("all").toString())
+        .contains("Of the model's roles it has signed-in");
+    assertThat(ada.withRoles("lead").objects("team").toString()).contains("has no claim \"team\"");
   }
 
   @Test

@@ -61,6 +61,7 @@ public final class Editor {
   private WorkMeter bindingMeter = WorkMeter.NONE;
   private @Nullable Editor parent;
   private boolean validates = true;
+  private boolean sparesEarlier;
 
   public Editor(
       ContextEnvironment environment, Graph parent, ChangeLog log, Cause cause, WorkBudget work) {
@@ -356,16 +357,27 @@ public final class Editor {
     if (obstacle != null) {
       throw Code.INVALID_REQUEST.because("nothing can be erased: " + obstacle);
     }
+    boolean deleted = layer.object(object.key()) == null;
+    Erased.Reach narrow = deleted ? Erased.Reach.LATEST : Erased.Reach.PRESENT;
+    Erased.Reach reach = sparesEarlier ? narrow : Erased.Reach.ALL;
+    sparesEarlier = false;
     Consumer<StoredObject> note =
         each ->
             unsaved.erase(
                 new Erased(
-                    each, each.key().equals(object.key()), layer.change(each.key()) != null));
-    if (layer.object(object.key()) == null) {
+                    each,
+                    each.key().equals(object.key()) ? reach : Erased.Reach.PRESENT,
+                    layer.change(each.key()) != null));
+    if (deleted) {
       note.accept(object);
     } else {
       deletions.delete(List.of(object), note);
     }
+  }
+
+  /** Keeps the next {@link #erase} from earlier objects with the same id. */
+  public void spareEarlierObjects() {
+    sparesEarlier = true;
   }
 
   /**
@@ -421,7 +433,7 @@ public final class Editor {
                 unsaved.erase(
                     new Erased(
                         erased.last(),
-                        erased.named(),
+                        erased.reach(),
                         erased.written() || layer.change(key) != null)));
     child
         .layer

@@ -18,6 +18,7 @@ import dev.livefetch.internal.value.Values;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -132,9 +133,14 @@ public final class UnsavedChanges {
     return erased;
   }
 
-  /** An object that was deleted earlier can be erased with no change to the layer. */
+  /**
+   * An object that was deleted earlier can be erased with no change to the layer. One that was only
+   * just inserted may leave nothing to store.
+   */
   public boolean isEmpty() {
-    return layer.isEmpty() && erased.isEmpty();
+    return layer.isEmpty()
+        && (erased.isEmpty()
+            || erased.values().stream().allMatch(object -> object.reach() == Erased.Reach.PRESENT));
   }
 
   /** Only notes it. Deleting it is a step of its own. */
@@ -149,7 +155,7 @@ public final class UnsavedChanges {
         object.last().key(),
         new Erased(
             earlier.last(),
-            earlier.named() || object.named(),
+            Collections.max(List.of(earlier.reach(), object.reach())),
             earlier.written() || object.written()));
     limits.check(
         Limit.CHANGED_OBJECTS, erased.size(), "the number of objects that the mutation erases");

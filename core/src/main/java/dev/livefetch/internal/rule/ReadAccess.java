@@ -28,6 +28,7 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,14 +49,33 @@ public record ReadAccess(Rules rules, Actor actor, Limits limits) {
 
   /** The answer for a list that no rule opens, or whose requirement has no match. */
   public static RejectedException refusal(String kind, String name) {
+    return refusal(kind, name, "");
+  }
+
+  private static RejectedException refusal(String kind, String name, String hint) {
     return Code.FORBIDDEN.because(
-        "no rule lets this token read the " + kind + " " + quote(name) + " as it was asked for");
+        "no rule lets this token read the "
+            + kind
+            + " "
+            + quote(name)
+            + " as it was asked for"
+            + hint);
+  }
+
+  /** Takes the caller's own rules for the list. */
+  private RejectedException refusal(String kind, String name, List<ReadRule> own) {
+    return refusal(
+        kind,
+        name,
+        own.isEmpty()
+            ? TokenHints.onRoles(rules.rolesOf(actor))
+            : TokenHints.onClaims(actor, own.stream().flatMap(ReadRule::claims)));
   }
 
   /** Takes no view if none has the name. */
   public Permit view(String name, @Nullable View view, String store, Map<String, ?> given) {
     if (view == null) {
-      throw refusal("view", name);
+      throw refusal("view", name, List.of());
     }
     Map<String, ValueType> types = new HashMap<>();
     view.variables().forEach(variable -> types.put(variable.name(), variable.type()));
@@ -102,7 +122,7 @@ public record ReadAccess(Rules rules, Actor actor, Limits limits) {
     if (stored == null
         || (stored.fields().get("store") != null
             && !store.equals(String.valueOf(stored.fields().get("store"))))) {
-      throw refusal("request", name);
+      throw refusal("request", name, List.of());
     }
     return choose(
         "request",
@@ -160,7 +180,14 @@ public record ReadAccess(Rules rules, Actor actor, Limits limits) {
       }
     }
     if (permits.isEmpty()) {
-      throw fault == null ? refusal(kind, name) : fault;
+      throw fault == null
+          ? refusal(
+              kind,
+              name,
+              rules.rolesOf(actor).stream()
+                  .flatMap(role -> Stream.ofNullable(ruleOf.apply(role)))
+                  .toList())
+          : fault;
     }
     // Of a stored request, a role that binds nothing can be left with too few variables.
     int most = permits.stream().mapToInt(permit -> permit.variables().size()).max().orElse(0);

@@ -42,7 +42,8 @@ public final class WriteAccess {
   public void checkCall(Fields operation) {
     String command = operation.string("command");
     if (roles.stream().noneMatch(role -> role.commands().contains(command))) {
-      throw Code.FORBIDDEN.at("command", "no rule lets this token call " + quote(command));
+      throw Code.FORBIDDEN.at(
+          "command", "no rule lets this token call " + quote(command) + TokenHints.onRoles(roles));
     }
   }
 
@@ -60,7 +61,8 @@ public final class WriteAccess {
             ? List.of()
             : verbs.stream().flatMap(verb -> rulesFor(verb, entity).stream()).toList();
     if (entity == null || rules.isEmpty()) {
-      throw Code.FORBIDDEN.at("entity", "no rule lets this token " + action);
+      throw Code.FORBIDDEN.at(
+          "entity", "no rule lets this token " + action + TokenHints.onRoles(roles));
     } else if (operation.has("if")) {
       throw Code.FORBIDDEN.at("if", "this token cannot give an \"if\" of its own");
     }

@@ -80,7 +80,7 @@ public final class WriteGuard {
   /** The first write is the operation's own. Any others are what rules set in related objects. */
   public List<Write> insert(Entity entity, String id, Key.Edit<DataObject>[] given) {
     Edits edits = Edits.of(entity, given, editor.limits());
-    Rejection refusal = refusal(Verb.INSERT, entity, edits);
+    Rejection refusal = refusal(entity, edits);
     List<BoundRule> rules =
         passing(
             Verb.INSERT,
@@ -102,7 +102,7 @@ public final class WriteGuard {
   /** As {@link #insert}. */
   public List<Write> update(Entity entity, String id, Key.Edit<DataObject>[] given) {
     Edits edits = Edits.of(entity, given, editor.limits());
-    Rejection refusal = refusal(Verb.UPDATE, entity, edits);
+    Rejection refusal = refusal(entity, edits);
     StoredObject current = editor.find(entity, id);
     List<BoundRule> rules =
         passing(
@@ -124,7 +124,10 @@ public final class WriteGuard {
     return editor.find(entity, id) == null ? insert(entity, id, given) : update(entity, id, given);
   }
 
-  /** To erase what was deleted before the mutation, its last state must pass. */
+  /**
+   * To erase what was deleted before the mutation, its last state must pass. An earlier object with
+   * the same id may have been someone else's, so it goes only if a rule would say the same of it.
+   */
   public void remove(Verb verb, Entity entity, String id) {
     StoredObject current = editor.find(entity, id);
     StoredObject deleted =
@@ -133,12 +136,18 @@ public final class WriteGuard {
                 && editor.layer().parent().object(keyOf(entity, id)) == null
             ? editor.findEver(entity, id)
             : null;
-    passing(
-        verb,
-        entity,
-        refusal(verb, entity),
-        rule ->
-            deleted == null ? held(rule, entity, id, current) : holdsOfNew(rule.before(), deleted));
+    List<BoundRule> rules =
+        passing(
+            verb,
+            entity,
+            refusal(verb, entity),
+            rule ->
+                deleted == null
+                    ? held(rule, entity, id, current)
+                    : holdsOfNew(rule.before(), deleted));
+    if (verb == Verb.ERASE && rules.stream().noneMatch(rule -> rule.rule().goesByIdAlone())) {
+      editor.spareEarlierObjects();
+    }
   }
 
   /** Returns the refusal of the first {@code after} that does not hold now. */
@@ -377,18 +386,28 @@ public final class WriteGuard {
     return property instanceof Relationship relationship && relationship.oneToOne();
   }
 
-  private static Rejection refusal(Verb verb, Entity entity) {
+  private Rejection refusal(Verb verb, Entity entity) {
+    return refusal(verb.text(), entity, "", Stream.of(verb));
+  }
+
+  private Rejection refusal(String action, Entity entity, String more, Stream<Verb> verbs) {
+    Stream<String> claims =
+        verbs
+            .flatMap(verb -> access.rulesFor(verb, entity).stream())
+            .flatMap(rule -> rule.claims().stream());
     return Code.FORBIDDEN
         .because(
             "no rule lets this token "
-                + (verb.writes() ? "write" : verb.text())
+                + action
                 + " this "
-                + entity)
+                + entity
+                + more
+                + TokenHints.onClaims(access.actor(), claims))
         .rejection();
   }
 
   /** An insert and an update read alike, so that an upsert's answer is the same for both. */
-  private Rejection refusal(Verb verb, Entity entity, Edits edits) {
+  private Rejection refusal(Entity entity, Edits edits) {
     String inverses =
         Stream.concat(
                 Arrays.stream(Edits.Field.values())
@@ -400,14 +419,14 @@ public final class WriteGuard {
             .map(property -> ((Relationship) property).inverse().toString())
             .distinct()
             .collect(joining(" and "));
-    Rejection plain = refusal(verb, entity);
-    return Rejection.of(
-        plain.code(),
-        plain.message()
-            + " in this way"
+    return refusal(
+        "write",
+        entity,
+        " in this way"
             + (inverses.isEmpty()
                 ? ""
-                : ". Writing " + inverses + " through an inverse needs an update rule too."));
+                : ". Writing " + inverses + " through an inverse needs an update rule too"),
+        Stream.of(Verb.INSERT, Verb.UPDATE));
   }
 
   /** A graph in which a new object's to-manys are empty, whatever had its id before. */

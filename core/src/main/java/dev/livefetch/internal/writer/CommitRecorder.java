@@ -85,8 +85,10 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
         (key, object) -> {
           Change change = changes.change(key);
           StoredObject saved = change == null ? changes.object(key) : change.before();
-          if (saved != null || object.named()) {
-            requireNonNull(commit.erasure()).named().set(commit.events().size(), object.named());
+          if (saved != null || object.reach() != Erased.Reach.PRESENT) {
+            requireNonNull(commit.erasure())
+                .withEarlier()
+                .set(commit.events().size(), object.reach() == Erased.Reach.ALL);
             add(
                 key,
                 Event.ofErased(Event.Type.DELETE, requireNonNullElse(saved, object.last())),

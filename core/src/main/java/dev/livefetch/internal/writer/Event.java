@@ -71,9 +71,9 @@ public record Event(
    * @param origin that of the mutation's record, or null if it repeats an erasure that a restore
    *     undid
    * @param offset where the writer's partition has that record
-   * @param named the places of the events whose ids an operation named
+   * @param withEarlier the places of the events whose ids' earlier objects are erased too
    */
-  public record Erasure(@Nullable String origin, int partition, long offset, BitSet named) {}
+  public record Erasure(@Nullable String origin, int partition, long offset, BitSet withEarlier) {}
 
   /** An insert, an update or a delete. */
   public static Event ofObject(

@@ -23,9 +23,9 @@ final class ErasedHistories {
   /**
    * An object to erase, up to its delete at that seq. One that has no delete there is passed over.
    *
-   * @param named whether every earlier object with its id goes too
+   * @param withEarlier whether every earlier object with its id goes too
    */
-  record Target(int subject, String id, long seq, boolean named) {}
+  record Target(int subject, String id, long seq, boolean withEarlier) {}
 
   /** What reading a target's events in order has shown so far. */
   private static final class History {
@@ -42,7 +42,7 @@ final class ErasedHistories {
     }
 
     void add(EventsDao.Position place, Event.Type type) {
-      if (last == null && type == Event.Type.INSERT && !target.named()) {
+      if (last == null && type == Event.Type.INSERT && !target.withEarlier()) {
         first = place;
       } else if (type == Event.Type.DELETE && place.seq() == target.seq()) {
         last = place;

@@ -39,7 +39,7 @@ public record Redaction(DatabaseConnection connection, Catalog catalog, DeletedM
                 catalog.subjects().named(event.subject()).number(),
                 event.id(),
                 commit.seq(),
-                erasure.named().get(n)));
+                erasure.withEarlier().get(n)));
       }
     }
     ErasedHistories histories = new ErasedHistories(connection, store, beforeErasing);
@@ -73,7 +73,7 @@ public record Redaction(DatabaseConnection connection, Catalog catalog, DeletedM
               .map(
                   member ->
                       new ErasedHistories.Target(
-                          member.subject(), member.id(), member.seq(), /* named= */ false))
+                          member.subject(), member.id(), member.seq(), /* withEarlier= */ false))
               .toList();
       if (targets.size() < OBJECTS_AT_ONCE) {
         owners.pop();

@@ -79,7 +79,11 @@ class RedactionTest {
         by-town: {entity: User, where: town == $town}
         last: {entity: User, groupBy: [town], properties: ["@max.mail"], sectionBy: town, totals: ["@min.mail"]}
       roles:
-        signed-in: {commands: [read], entities: {User: {insert: {}}}}
+        signed-in:
+          commands: [read]
+          entities:
+            User: {insert: {}, erase: {if: id == $auth.sub}}
+            Note: {insert: {}, delete: {}, erase: {if: author == $auth.sub}}
       """;
   private static final List<String> SECRETS = List.of("secret", "SECRET");
 
@@ -211,6 +215,47 @@ class RedactionTest {
     assertThat(Tables.textOf(engine.sql()).get("_events"))
         .contains(
             "kept-other", "kept-before", "kept-given", "kept-file", "kept-after", "kept-late");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"existing", "deleted", "just inserted"})
+  void anEndUserWhoReusesAnIdErasesOnlyItsOwnObject(String state) {
+    engine.apply(
+        insert("User", "fay", "mail", "f"),
+        insert("User", "eve", "mail", "e"),
+        insert("Note", "n", "text", "kept-of-fay", "author", "fay"));
+    engine.apply(delete("Note", "n"));
+    Object insert = insert("Note", "n", "text", "secret", "author", "eve");
+    List<Object> mutations =
+        switch (state) {
+          case "existing" -> List.of(insert, erase("Note", "n"));
+          case "deleted" -> List.of(insert, delete("Note", "n"), erase("Note", "n"));
+          default -> List.of(ops(insert, erase("Note", "n")));
+        };
+
+    for (Object mutation : mutations) {
+      assertThat(
+              outcome(engine.send(new Engine.Sent(new Actor("eve", Set.of(), Map.of()), mutation))))
+          .isEqualTo("applied");
+    }
+
+    assertNoSecrets();
+    assertThat(engine.history("Note", "n").subList(0, 2))
+        .allSatisfy(
+            event ->
+                assertThat(event.object("object").map("values"))
+                    .containsEntry("text", "kept-of-fay"));
+  }
+
+  @Test
+  void aRuleThatGoesByTheIdReachesEarlierObjectsToo() {
+    engine.apply(insert("User", "eve", "mail", "secret-first"));
+    engine.apply(delete("User", "eve"));
+    engine.apply(insert("User", "eve", "mail", "secret-second"));
+
+    engine.send(new Engine.Sent(new Actor("eve", Set.of(), Map.of()), erase("User", "eve")));
+
+    assertNoSecrets();
   }
 
   @Test
