@@ -72,7 +72,7 @@ class SchemasTest {
           entities:
             Note:
               insert: {set: {title: $auth.sub}, only: [rank]}
-              update: {if: title == $auth.sub, after: rank > 0}
+              update: [{if: title == $auth.sub, after: rank > 0}, {only: [mood]}]
               erase: {}
       requests:
         above: {entity: Note, where: rank > $least}

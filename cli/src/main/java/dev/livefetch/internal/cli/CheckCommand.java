@@ -6,6 +6,7 @@ import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.ModelFiles;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.text.Quoting;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -46,6 +47,8 @@ final class CheckCommand extends Subcommand {
                 + ", views: "
                 + model.views().size()
                 + ".");
+    Rules.openVariables(model, limits)
+        .forEach(sentence -> out().println(Quoting.printable(sentence)));
     if (database.url == null) {
       return 0;
     }

@@ -32,6 +32,7 @@ import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -42,12 +43,15 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one role, and checks its rules against the model. It goes on past each fault. */
 record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaults faults) {
   private static final List<String> SECTIONS = List.of("views", "requests", "commands", "entities");
+
+  private static final Pattern QUOTED_CLAIM = Pattern.compile("['\"]\\$auth\\.");
 
   /** A map in the role, with its place. */
   private record Part(String path, Fields fields) {
@@ -70,10 +74,43 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
         declaration.name(), lists(role, "views"), lists(role, "requests"), commands, writes);
   }
 
-  /** Compares the role with the model's views and stored requests. */
-  void checkLists(Role role) {
-    role.views().forEach((name, rule) -> at("views." + name, () -> checkView(name, rule)));
-    role.requests().forEach((name, rule) -> at("requests." + name, () -> checkRequest(name, rule)));
+  /**
+   * Compares the role with the model's views and stored requests.
+   *
+   * @param open hears of each list with variables that its rule leaves to the caller
+   */
+  void checkLists(Role role, Consumer<String> open) {
+    role.views()
+        .forEach(
+            (name, rule) ->
+                at(
+                    "views." + name,
+                    () -> tellOpen("view", name, rule, checkView(name, rule), open)));
+    role.requests()
+        .forEach(
+            (name, rule) ->
+                at(
+                    "requests." + name,
+                    () -> tellOpen("request", name, rule, checkRequest(name, rule), open)));
+  }
+
+  private void tellOpen(
+      String kind, String name, ReadRule rule, Set<String> variables, Consumer<String> open) {
+    Set<String> free = new TreeSet<>(variables);
+    free.removeAll(rule.bind().keySet());
+    variablesOf(rule).forEach(variable -> free.remove(variable.name()));
+    if (!free.isEmpty()) {
+      open.accept(
+          "The role "
+              + quote(declaration.name())
+              + " can read the "
+              + kind
+              + " "
+              + quote(name)
+              + " for any $"
+              + String.join(" and $", free)
+              + ".");
+    }
   }
 
   private Map<String, ReadRule> lists(Part role, String section) {
@@ -117,7 +154,23 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
   private void writes(Entity entity, Part verbs, List<WriteRule> rules) {
     allow(verbs, Arrays.stream(Verb.values()).map(Verb::text).toList());
     for (Verb verb : Verb.values()) {
-      inside(verbs, verb.text(), rule -> rules.add(writeRule(entity, verb, rule)));
+      Consumer<Part> reader = rule -> rules.add(writeRule(entity, verb, rule));
+      if (verbs.fields().get(verb.text()) instanceof List<?> several) {
+        for (int i = 0; i < several.size(); i++) {
+          String name = verb.text() + "[" + i + "]";
+          inside(
+              new Part(
+                  verbs.path(),
+                  new Fields(
+                      Collections.singletonMap(name, several.get(i)),
+                      "a rule",
+                      Code.INVALID_REQUEST)),
+              name,
+              reader);
+        }
+      } else {
+        inside(verbs, verb.text(), reader);
+      }
     }
   }
 
@@ -134,6 +187,10 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
             eachValue(
                 values,
                 (name, value) -> {
+                  if (name.equals("id")) {
+                    throw Code.INVALID_REQUEST.because(
+                        "the caller gives the id. Test it instead, as in if: id == $auth.sub");
+                  }
                   Property property = Edits.stored(entity, entity.property(name).name());
                   if (value.claim() == null) {
                     checkConstant(entity, property, value.constant());
@@ -176,15 +233,20 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
       at(
           rule.pathOf(field),
           () -> {
-            Object written = rule.fields().required(field);
+            Object written = rule.fields().get(field);
+            if (written == null) {
+              throw Code.INVALID_REQUEST.because(
+                  "this is empty. Write a predicate, or leave it out.");
+            }
             String text =
                 written instanceof Boolean ? written.toString() : rule.fields().string(field);
             Optional.ofNullable(Hints.onWildcards(text))
-                .ifPresent(
-                    hint ->
-                        faults.warn(
-                            declaration.lineOf(rule.pathOf(field)),
-                            subject(rule.pathOf(field)) + hint));
+                .ifPresent(hint -> warn(rule.pathOf(field), hint));
+            if (QUOTED_CLAIM.matcher(text).find()) {
+              warn(
+                  rule.pathOf(field),
+                  "a claim in quotes is plain text. Write it without them, as in $auth.sub.");
+            }
             Syntax syntax = Claims.asVariables(Parser.parse(text, limits));
             Binder.bind(
                 syntax,
@@ -213,13 +275,14 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
     return Variables.UNBOUND;
   }
 
-  private void checkView(String name, ReadRule rule) {
+  /** Returns its variables. */
+  private Set<String> checkView(String name, ReadRule rule) {
     Declaration declared = declared("view", name, model.views());
     View view;
     try {
       view = ViewReader.readStored(model, declared, 0, limits);
     } catch (RejectedException reportedWithTheView) {
-      return;
+      return Set.of();
     }
     Map<String, ValueType> types = new TreeMap<>();
     view.variables().forEach(variable -> types.put(variable.name(), variable.type()));
@@ -248,17 +311,20 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
                 + " in the view");
       }
     }
+    return types.keySet();
   }
 
-  private void checkRequest(String name, ReadRule rule) {
+  /** Returns its variables. */
+  private Set<String> checkRequest(String name, ReadRule rule) {
     Declaration declared = declared("request", name, model.requests());
     Set<String> variables;
     try {
       variables = RequestReader.check(model, declared, limits);
     } catch (RejectedException reportedWithTheRequest) {
-      return;
+      return Set.of();
     }
     checkVariables("requests." + name, rule, variables);
+    return variables;
   }
 
   private static Declaration declared(String kind, String name, Map<String, Declaration> all) {
@@ -338,8 +404,17 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
     part.fields()
         .all()
         .forEach(
-            (name, value) ->
-                at(part.pathOf(name), () -> reader.accept(name, RuleValue.read(value))));
+            (name, value) -> {
+              if (value instanceof String text && text.startsWith("auth.")) {
+                warn(
+                    part.pathOf(name),
+                    quote(text)
+                        + " is plain text. For the claim, write "
+                        + quote("$" + text)
+                        + ".");
+              }
+              at(part.pathOf(name), () -> reader.accept(name, RuleValue.read(value)));
+            });
   }
 
   private void at(String path, Runnable check) {
@@ -352,6 +427,10 @@ record RoleReader(Model model, Declaration declaration, Limits limits, ModelFaul
 
   private void fault(String path, String cause) {
     faults.add(declaration.lineOf(path), subject(path) + cause);
+  }
+
+  private void warn(String path, String cause) {
+    faults.warn(declaration.lineOf(path), subject(path) + cause);
   }
 
   private String subject(String path) {

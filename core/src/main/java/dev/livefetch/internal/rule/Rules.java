@@ -8,6 +8,7 @@ import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.wire.Actor;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -53,7 +54,17 @@ public final class Rules {
   public static void check(Model model, Limits limits, ModelFaults faults) {
     for (Declaration role : model.roles().values()) {
       RoleReader reader = new RoleReader(model, role, limits, faults);
-      reader.checkLists(reader.read());
+      reader.checkLists(reader.read(), open -> {});
+      if (!role.name().equals(Actor.SIGNED_IN)
+          && role.name().replaceAll("[^A-Za-z]", "").equalsIgnoreCase("signedin")) {
+        faults.warn(
+            role.line(),
+            "only a token that names the role "
+                + quote(role.name())
+                + " has it. The role of every token is "
+                + quote(Actor.SIGNED_IN)
+                + ".");
+      }
       if (RIGHTS.contains(role.name())) {
         faults.warn(
             role.line(),
@@ -62,6 +73,16 @@ public final class Rules {
                 + " has the name of a right. A token with it also gets that right, to which no rule applies.");
       }
     }
+  }
+
+  /** A sentence for each list of a checked model with variables that a role may choose freely. */
+  public static List<String> openVariables(Model model, Limits limits) {
+    List<String> sentences = new ArrayList<>();
+    for (Declaration role : model.roles().values()) {
+      RoleReader reader = new RoleReader(model, role, limits, new ModelFaults(model.name()));
+      reader.checkLists(reader.read(), sentences::add);
+    }
+    return sentences;
   }
 
   /** The families that the writer must watch, so that lists can end. */

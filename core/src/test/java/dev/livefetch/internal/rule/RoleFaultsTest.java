@@ -50,7 +50,10 @@ class RoleFaultsTest {
           requests: {mine: {bind: {usr: $auth.sub}}}                       | no variable "usr"
           entities: {Nte: {insert: {}}}                                    | no entity "Nte"
           entities: {Note: {upsert: {}}}                                   | no such option
-          entities: {Note: {update: {if: }}}                               | needs "if"
+          entities: {Note: {update: {if: }}}                               | this is empty
+          entities: {Note: {update: [{}, {only: [star]}]}}                 | entities.Note.update[1].only
+          entities: {Note: {update: [author]}}                             | must be a map
+          entities: {Note: {insert: {set: {id: $auth.sub}}}}               | if: id == $auth.sub
           entities: {Note: {update: {if: autor == $auth.sub}}}             | Did you mean "author"?
           entities: {Note: {update: {if: author == $sub}}}                 | can use claims, such as $auth.sub
           entities: {Note: {update: {if: author == $auth}}}                | needs the name of a claim
@@ -84,10 +87,42 @@ class RoleFaultsTest {
             "chat.yaml:17: role \"signed-in\", entities.Note.insert.only:");
   }
 
-  @Test
-  void aRoleWithTheNameOfARightGetsAWarning() {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          admin: {}                                                             | has the name of a right
+          Signed_In: {}                                                         | The role of every token is "signed-in"
+          a: {views: {thread: {bind: {room: auth.room}}}}                       | For the claim, write "$auth.room"
+          a: {entities: {Note: {insert: {set: {author: auth.sub}}}}}            | For the claim, write "$auth.sub"
+          a: {entities: {Note: {delete: {if: "author == '$auth.sub'"}}}}        | a claim in quotes is plain text
+          """)
+  void aLikelySlipGetsAWarning(String role, String cause) {
     List<String> warnings = new ArrayList<>();
-    ModelLoader.loadToDeploy("chat.yaml", MODEL + "  admin: {}", Limits.DEFAULT, warnings::add);
-    assertThat(warnings).singleElement().asString().contains("has the name of a right");
+
+    ModelLoader.loadToDeploy("chat.yaml", MODEL + "  " + role, Limits.DEFAULT, warnings::add);
+
+    assertThat(warnings).singleElement().asString().contains("chat.yaml:13", cause);
+  }
+
+  @Test
+  void variablesThatNoRuleTiesDownAreNamed() {
+    String roles =
+        """
+            views: {thread: {require: {entity: Note, where: author == $auth.sub}}}
+            requests: {mine: {bind: {user: $auth.sub}}}
+          staff:
+            views: {thread: {require: {entity: Note, where: room == $room}}}
+            requests: {mine: {}}
+        """;
+
+    assertThat(
+            Rules.openVariables(
+                ModelLoader.load("chat.yaml", MODEL + roles, Limits.DEFAULT), Limits.DEFAULT))
+        .containsExactly(
+            "The role \"signed-in\" can read the view \"thread\" for any $room.",
+            "The role \"staff\" can read the request \"mine\" for any $user.");
   }
 }

@@ -79,6 +79,12 @@ public class WriteRulesTest {
               update: {if: "amount <= $auth.'acme:limits'.pay"}
             File:
               insert: {set: {owner: clerk}, after: FALSEPREDICATE}
+        payroll:
+          entities:
+            Salary:
+              update:
+                - {if: amount == 100, after: amount == 200}
+                - {if: amount == 200, after: amount == 300}
         archivist:
           entities:
             File:
@@ -311,6 +317,28 @@ public class WriteRulesTest {
 
   protected static Actor user(String subject) {
     return new Actor(subject, Set.of(), Map.of());
+  }
+
+  @Test
+  void eachRuleOfAListAllowsItsOwnStep() {
+    Actor payroll = new Actor("pat", Set.of("payroll"), Map.of());
+
+    assertThat(
+            Stream.of(300, 200, 100, 300)
+                .map(amount -> outcome(send(payroll, update("Salary", "s", "amount", amount)))))
+        .containsExactly("forbidden", "applied", "forbidden", "applied");
+  }
+
+  @Test
+  void aRefusalNamesWhatTheTokenLacks() {
+    Function<String, String> refusal =
+        role ->
+            send(new Actor("pat", Set.of(role), Map.of()), update("Salary", "s", "amount", 1))
+                .object("error")
+                .string("message");
+
+    assertThat(refusal.apply("clerk")).contains("has no claim \"acme:limits.pay\"");
+    assertThat(refusal.apply("clerks")).endsWith("Of the model's roles it has signed-in");
   }
 
   protected Fields asAda(Object... operations) {

@@ -304,7 +304,7 @@ public final class ModelReader {
       Map<String, @Nullable Object> fields = new LinkedHashMap<>();
       role.entries().forEach(field -> fields.put(field.name(), field.value()));
       Map<String, Integer> lines = new HashMap<>();
-      noteLines(role, "", lines);
+      noteLines(role, /* path= */ null, lines);
       roles.put(role.name(), new Declaration(role.name(), fields, role.line(), lines, List.of()));
     }
     return roles;
@@ -344,14 +344,19 @@ public final class ModelReader {
     return within;
   }
 
-  private static void noteLines(YamlNode node, String path, Map<String, Integer> lines) {
+  /** Takes no path for a role itself. */
+  private static void noteLines(YamlNode node, @Nullable String path, Map<String, Integer> lines) {
+    if (path != null) {
+      lines.put(path, node.line());
+    }
     if (node.content() instanceof YamlNode.Entries map) {
       map.entries()
           .forEach(
-              (name, entry) -> {
-                lines.put(path + name, entry.line());
-                noteLines(entry, path + name + ".", lines);
-              });
+              (name, entry) -> noteLines(entry, path == null ? name : path + "." + name, lines));
+    } else if (node.content() instanceof YamlNode.Items list) {
+      for (int i = 0; i < list.items().size(); i++) {
+        noteLines(list.items().get(i), path + "[" + i + "]", lines);
+      }
     }
   }
 
