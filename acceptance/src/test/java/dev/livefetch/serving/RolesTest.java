@@ -473,6 +473,22 @@ class RolesTest {
   }
 
   @Test
+  void theCommandFetchesAStoredRequest() {
+    Function<String, Program.Run> fetch =
+        user ->
+            Program.run(
+                "fetch",
+                "--request=own",
+                "--var=user=" + user,
+                "--json",
+                "--url=" + api.url(),
+                "--token=" + token("bob"));
+
+    assertThat(fetch.apply("bob").out()).contains("hidden-text").doesNotContain("hello");
+    assertThat(fetch.apply("ada").err()).contains("forbidden");
+  }
+
+  @Test
   void aModelWithRolesNeedsAnAudienceAndTokensThatExpire() {
     assertThat(
             Program.run(site.serveFlags(FreePorts.next(), "--jwt-jwks=http://127.0.0.1:1/keys"))

@@ -15,6 +15,7 @@ import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,8 +27,23 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "fetch", description = "Prints objects, or counts them.")
 final class FetchCommand extends StoreCommand {
-  @Parameters(paramLabel = "ENTITY", description = "What to fetch, with its subentities.")
-  String entity;
+  @Parameters(
+      paramLabel = "ENTITY",
+      arity = "0..1",
+      description = "What to fetch, with its subentities.")
+  @Nullable String entity;
+
+  @Option(
+      names = "--request",
+      paramLabel = "NAME",
+      description = "A stored request of the model, instead of an entity.")
+  @Nullable String stored;
+
+  @Option(
+      names = "--var",
+      paramLabel = "NAME=VALUE",
+      description = "A variable of the request or of --where.")
+  Map<String, String> variables = new LinkedHashMap<>();
 
   @Option(
       names = "--where",
@@ -81,20 +97,21 @@ final class FetchCommand extends StoreCommand {
 
   @Override
   public Integer call() {
+    if ((entity == null) == (stored == null)) {
+      throw usage("give either an entity or --request");
+    }
     Routes routes = routes();
-    Map<String, @Nullable Object> request =
-        new HashMap<>(
-            Map.of(
-                "entity",
-                entity,
-                "sort",
-                sort,
-                "limit",
-                limit,
-                "offset",
-                offset,
-                "properties",
-                properties.stream().map(String::strip).toList()));
+    // Only what was given, since the rest would override a stored request's own.
+    Map<String, @Nullable Object> request = new HashMap<>();
+    request.put("entity", entity);
+    request.put("request", stored);
+    request.put("variables", variables.isEmpty() ? null : variables);
+    request.put("sort", sort.isEmpty() ? null : sort);
+    request.put("limit", limit == 0 ? null : limit);
+    request.put("offset", offset == 0 ? null : offset);
+    request.put(
+        "properties",
+        properties.isEmpty() ? null : properties.stream().map(String::strip).toList());
     request.put("where", where);
     request.put("asOf", asOf);
     Optional.ofNullable(where).map(Hints::onWildcards).ifPresent(this::note);
@@ -104,30 +121,34 @@ final class FetchCommand extends StoreCommand {
       throw usage("--count counts all objects. Leave it out to count those of each group");
     } else if (count) {
       request.put("result", "count");
-      long found = fetch(routes, request).count("count");
-      printJson(json ? Map.of("count", found) : found);
-      return 0;
+    } else if (grouped) {
+      request.put("result", "dictionaries");
+      request.putIfAbsent("properties", List.of("@count"));
+      request.put("groupBy", groupBy.stream().map(String::strip).toList());
     }
-    String shape = grouped ? "dictionaries" : "objects";
-    request.put("result", shape);
-    if (grouped && properties.isEmpty()) {
-      request.put("properties", List.of("@count"));
-    }
-    request.put("groupBy", grouped ? groupBy.stream().map(String::strip).toList() : null);
     do {
       Fields page = fetch(routes, request);
-      if (json) {
-        page.list(shape).forEach(this::printJson);
-      } else {
-        TextTable.lines(
-                page.objects(shape).stream()
-                    .map(grouped ? Forms::dictionary : Forms::object)
-                    .toList())
-            .forEach(out()::println);
-      }
+      print(page);
       request.put("after", page.get("next"));
     } while (request.get("after") != null && !out().checkError());
     return 0;
+  }
+
+  private void print(Fields page) {
+    if (page.has("count")) {
+      printJson(json ? Map.of("count", page.count("count")) : page.count("count"));
+    } else if (page.has("ids")) {
+      page.list("ids").forEach(this::printJson);
+    } else {
+      boolean grouped = page.has("dictionaries");
+      List<Fields> rows = page.objects(grouped ? "dictionaries" : "objects");
+      if (json) {
+        rows.forEach(row -> printJson(row.all()));
+      } else {
+        TextTable.lines(rows.stream().map(grouped ? Forms::dictionary : Forms::object).toList())
+            .forEach(out()::println);
+      }
+    }
   }
 
   private Fields fetch(Routes routes, Map<String, @Nullable Object> request) {
