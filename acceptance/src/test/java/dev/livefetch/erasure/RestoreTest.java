@@ -1,16 +1,19 @@
 package dev.livefetch.erasure;
 
+import static dev.livefetch.support.Json.delete;
 import static dev.livefetch.support.Json.erase;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
 import static dev.livefetch.support.Json.update;
 import static dev.livefetch.support.Json.values;
+import static dev.livefetch.support.Json.with;
 import static dev.livefetch.support.Tables.holding;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
@@ -22,6 +25,8 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.common.TopicPartition;
@@ -43,6 +48,7 @@ class RestoreTest {
           attributes: {text: string}
           relationships:
             person: {to: Person, inverse: notes}
+            related: {to: Note, many: true, inverse: related}
         Counter:
           attributes: {n: {type: integer, default: 0}}
       views:
@@ -95,10 +101,7 @@ class RestoreTest {
 
     restore();
 
-    await()
-        .atMost(Duration.ofSeconds(60))
-        .ignoreExceptions()
-        .untilAsserted(() -> assertThat(names()).containsExactly("Another Ada", "Bob"));
+    awaitNames("Another Ada", "Bob");
     assertThat(api.idsWhere("Note", "TRUEPREDICATE"))
         .as("under the id that it had")
         .isEqualTo(kept);
@@ -111,21 +114,12 @@ class RestoreTest {
   void anErasureWhoseMutationKafkaHasDroppedIsRepeatedFromTheErasuresTopic() throws Exception {
     api.apply(erase("Person", "ada"));
     site.stop();
-    site.admin()
-        .deleteRecords(
-            Map.of(
-                new TopicPartition(site.name() + ".mutations", 0),
-                RecordsToDelete.beforeOffset(-1)))
-        .all()
-        .get();
+    dropMutations();
     site.produce(List.of(insert("Person", "ada", "name", "Another Ada")));
 
     restore();
 
-    await()
-        .atMost(Duration.ofSeconds(60))
-        .ignoreExceptions()
-        .untilAsserted(() -> assertThat(names()).containsExactly("Another Ada", "Bob"));
+    awaitNames("Another Ada", "Bob");
     assertErased("Person/ada", "Note/old");
   }
 
@@ -143,6 +137,81 @@ class RestoreTest {
     api.awaitReady().apply(count());
     assertThat(names()).containsExactly("Another Ada", "Bob");
     assertErased("Person/ada", "Note/old");
+  }
+
+  @Test
+  void aStoreWithErasedValuesIsClosedFromTheStartUntilTheRecovery() {
+    api.apply(erase("Person", "ada"));
+    site.stop();
+    site.setJdbcUrl(urlOf(database + "_backup"));
+
+    // A window waits that long for its store.
+    api =
+        site.launch(Map.of(), Limits.DEFAULT.with(Limit.FETCH_SECONDS, 3), AccessSettings.NONE, 1);
+
+    for (String path :
+        List.of(
+            "/v1/objects/Person/ada",
+            "/v1/views/people",
+            "/v1/views/people?limit=5",
+            "/v1/events")) {
+      assertThat(api.get(path))
+          .as(path)
+          .satisfies(reply -> assertThat(reply.status()).isEqualTo(503));
+    }
+    assertThat(api.get("/v1/events").body()).contains("livefetch recover");
+    assertThat(api.get("/v1/events?store=other").status()).isEqualTo(200);
+    assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("Recovered");
+    awaitNames("Bob");
+    assertErased("Person/ada");
+  }
+
+  @Test
+  void whatARestoreHasLostIsPrunedFromTheTopics() throws Exception {
+    api.apply(
+        insert("Note", "a/%2F", "text", "lost", "person", "bob"),
+        op("update", "Note", "id", "old", "link", map("related", List.of("a/%2F"))));
+    api.send(with(insert("Person", "dee", "name", "Dee"), "store", "lost")).ok();
+    api.apply(insert("Person", "gone", "name", "Deleted anyway"));
+    api.apply(delete("Person", "gone"));
+    site.stop();
+    dropMutations();
+    site.setJdbcUrl(urlOf(database + "_backup"));
+    assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("rebuild --prune");
+    api = site.start();
+    api.apply(
+        insert("Note", "new", "text", "kept", "person", "bob"),
+        op("update", "Note", "id", "old", "link", map("related", List.of("new"))));
+
+    assertThat(Program.run(site.flags("rebuild", "--prune")).out())
+        .contains("Records that only the topics had: 3.");
+
+    await()
+        .untilAsserted(
+            () -> {
+              assertThat(keysLeft("objects.Person")).containsExactly("default/ada", "default/bob");
+              assertThat(keysLeft("objects.Note")).containsExactly("default/new", "default/old");
+              assertThat(keysLeft("links.Note.related")).singleElement().asString().contains("new");
+            });
+  }
+
+  private void dropMutations() throws Exception {
+    site.admin()
+        .deleteRecords(
+            Map.of(
+                new TopicPartition(site.name() + ".mutations", 0),
+                RecordsToDelete.beforeOffset(-1)))
+        .all()
+        .get();
+  }
+
+  /** Those that compaction would leave. */
+  private Set<String> keysLeft(String topic) {
+    Map<String, byte[]> compacted = new TreeMap<>();
+    site.records(topic)
+        .forEach(
+            record -> compacted.compute(TopicReader.key(record), (key, earlier) -> record.value()));
+    return compacted.keySet();
   }
 
   private void restore() {
@@ -172,11 +241,14 @@ class RestoreTest {
     ends.forEach(
         (topic, end) ->
             assertThat(Traces.inTopic(site, topic, end)).as(topic).doesNotContain(SECRETS));
-    Map<String, byte[]> compacted = new HashMap<>();
-    site.records("objects.Note")
-        .forEach(record -> compacted.put(TopicReader.key(record), record.value()));
-    assertThat(compacted).containsEntry("default/old", null);
+    assertThat(keysLeft("objects.Note")).doesNotContain("default/old");
     assertThat(Program.run(site.flags("verify")).status()).isZero();
+  }
+
+  private void awaitNames(Object... names) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .untilAsserted(() -> assertThat(names()).containsExactly(names));
   }
 
   private List<Object> names() {

@@ -1,6 +1,11 @@
 package dev.livefetch.internal.cli;
 
+import dev.livefetch.internal.deployment.Deployment;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.maintenance.StateVerifier;
+import dev.livefetch.internal.maintenance.TopicPruner;
+import dev.livefetch.internal.wire.TopicNames;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -14,6 +19,12 @@ final class RebuildCommand extends DeploymentCommand {
       description = "Also publishes every object and link again, once the service runs.")
   boolean republish;
 
+  @Option(
+      names = "--prune",
+      description =
+          "Also sends a tombstone for each object and link that only the topics still have.")
+  boolean prune;
+
   @Override
   public Integer call() throws IOException {
     long differences =
@@ -23,6 +34,18 @@ final class RebuildCommand extends DeploymentCommand {
             differences == 0
                 ? "State equals the log already."
                 : "Differences mended: " + differences + ". Every view starts a new epoch.");
+    if (prune) {
+      Deployment deployment = deployment();
+      try (KafkaClients kafka =
+          new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits())) {
+        out()
+            .println(
+                "Records that only the topics had: "
+                    + TopicPruner.run(
+                        deployment, new Topics(kafka, checked(service::topics), limits()))
+                    + ".");
+      }
+    }
     return 0;
   }
 }

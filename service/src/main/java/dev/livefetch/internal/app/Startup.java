@@ -10,6 +10,7 @@ import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.kafka.TopicClaim;
 import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.maintenance.LostErasures;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.system.StorageFormat;
@@ -51,6 +52,10 @@ record Startup(Deployment deployment, Topics topics) {
               consent.drop(),
               /* validateOnly= */ false);
           new TopicClaim(topics.kafka(), identity).require();
+          try (DatabaseConnection connection =
+              deployment.database().open(Database.Use.MAINTENANCE)) {
+            LostErasures.closeStores(connection, topics);
+          }
         });
     return new Deployed(catalog, identity);
   }

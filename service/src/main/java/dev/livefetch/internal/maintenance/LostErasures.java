@@ -13,12 +13,15 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ErasuresDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.writer.ErasureRecord;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,9 +30,54 @@ import org.slf4j.LoggerFactory;
  * Compares the erasures topic with the database, inside a recovery's transaction. What only the
  * topic has becomes pending, and the partitions then erase it again before anything else is served.
  */
-record LostErasures(DatabaseConnection connection, Catalog catalog, Topics topics) {
+public record LostErasures(DatabaseConnection connection, Catalog catalog, Topics topics) {
   private static final Logger LOG = LoggerFactory.getLogger(LostErasures.class);
   private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+  /** How many of the topic's last offsets tell whether the database is behind it. */
+  private static final int TAIL = 200;
+
+  /**
+   * Closes to readers each store in which a restore has brought erased values back, so that they
+   * are not served while the partition waits for a recovery. Takes no transaction.
+   */
+  public static void closeStores(DatabaseConnection connection, Topics topics) {
+    String topic = topics.kafka().topics().erasures();
+    ErasuresDao erasures = connection.dao(ErasuresDao.class);
+    Set<String> stores = new TreeSet<>();
+    boolean[] behind = {false};
+    TopicScan scan = new TopicScan(topics.kafka(), topic);
+    if (topics.existing().contains(topic)) {
+      scan.readCommitted(
+          TAIL,
+          PATIENCE,
+          parsing(
+              topic,
+              erasure ->
+                  behind[0] = behind[0] || !erasures.knows(erasure.store(), erasure.origin())));
+    }
+    if (behind[0]) {
+      scan.readCommitted(
+          Long.MAX_VALUE,
+          PATIENCE,
+          parsing(
+              topic,
+              erasure -> {
+                if (!stores.contains(erasure.store())
+                    && erasures.exposes(erasure.store(), erasure.origin())) {
+                  stores.add(erasure.store());
+                }
+              }));
+    }
+    if (!stores.isEmpty()) {
+      connection.useTransaction(
+          () -> {
+            connection.dao(DeploymentDao.class).lockForChange();
+            stores.forEach(erasures::addReplay);
+            connection.dao(DeploymentDao.class).raiseViewsRevision();
+          });
+    }
+  }
 
   /** How many records the topic has, which is at least one for each erased object. */
   static long count(Topics topics) {
@@ -100,29 +148,26 @@ record LostErasures(DatabaseConnection connection, Catalog catalog, Topics topic
     if (!topics.existing().contains(topic)) {
       return false;
     }
-    boolean whole =
-        new TopicScan(topics.kafka(), topic)
-            .readAll(
-                PATIENCE,
-                record -> {
-                  ErasureRecord erasure = null;
-                  try {
-                    erasure =
-                        record.value() == null
-                            ? null
-                            : ErasureRecord.parse(new String(record.value(), UTF_8));
-                  } catch (RejectedException e) {
-                    LOG.warn(
-                        "The record at offset {} of {} is no erasure, and is passed over",
-                        record.offset(),
-                        topic);
-                  }
-                  Optional.ofNullable(erasure).ifPresent(each);
-                });
-    if (!whole) {
+    if (!new TopicScan(topics.kafka(), topic).readAll(PATIENCE, parsing(topic, each))) {
       throw new SetupException(
           "the topic " + topic + " could not be read to its end. Nothing was changed.");
     }
     return true;
+  }
+
+  private static TopicScan.Reader parsing(String topic, Consumer<ErasureRecord> each) {
+    return record -> {
+      ErasureRecord erasure = null;
+      try {
+        erasure =
+            record.value() == null ? null : ErasureRecord.parse(new String(record.value(), UTF_8));
+      } catch (RejectedException e) {
+        LOG.warn(
+            "The record at offset {} of {} is no erasure, and is passed over",
+            record.offset(),
+            topic);
+      }
+      Optional.ofNullable(erasure).ifPresent(each);
+    };
   }
 }

@@ -138,6 +138,13 @@ public record PartitionConsistency(
     return foreign || databaseBehind();
   }
 
+  /** Whether some of those cannot be applied again. */
+  boolean losesAppliedMutations() {
+    return mayHaveLostData()
+        && ((topicRecreated() && chosenOffset == null)
+            || startOffset > requireNonNullElse(row.nextOffset(), 0L));
+  }
+
   boolean progressLost() {
     return publishedSeq() < prunedSeq;
   }

@@ -51,6 +51,10 @@ public record Recovery(
         steps.add(
             "The database may hold values that were erased since.\n  Recovery will erase them again. Their stores can be read once a process has done so.");
       }
+      if (all.stream().anyMatch(PartitionConsistency::losesAppliedMutations)) {
+        steps.add(
+            "The objects topics may have objects that the database has lost, and no erasure reaches those.\n  After the recovery, save what you need of them, and run \"livefetch rebuild --prune\".");
+      }
       return steps;
     }
   }

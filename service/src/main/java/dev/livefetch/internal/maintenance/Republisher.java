@@ -99,7 +99,7 @@ public final class Republisher {
     flush();
   }
 
-  private void flush() {
+  void flush() {
     outboxes.values().forEach(OutboxWriter::flush);
   }
 
@@ -141,7 +141,7 @@ public final class Republisher {
     add(logged.store(), logged.time(), outputs);
   }
 
-  private void add(String name, Instant time, List<Output> outputs) {
+  void add(String name, Instant time, List<Output> outputs) {
     if (!name.equals(store)) {
       store = name;
       home = connection.dao(StoresDao.class).find(store).orElseThrow().home();

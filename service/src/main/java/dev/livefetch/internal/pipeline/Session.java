@@ -11,6 +11,7 @@ import dev.livefetch.internal.kafka.OutboxPublisher;
 import dev.livefetch.internal.kafka.Progress;
 import dev.livefetch.internal.kafka.TopicIds;
 import dev.livefetch.internal.kafka.Topics;
+import dev.livefetch.internal.maintenance.LostErasures;
 import dev.livefetch.internal.maintenance.PartitionConsistency;
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.MutationDecoder;
@@ -108,6 +109,7 @@ final class Session implements AutoCloseable {
             dependencies.topics().mutations());
     if (!start.faults().isEmpty()) {
       rows.reread(claim.row());
+      LostErasures.closeStores(writes, dependencies.topics());
       throw new SetupException(
           String.join(", and ", start.faults().keySet()) + ". Run \"livefetch recover\".");
     }

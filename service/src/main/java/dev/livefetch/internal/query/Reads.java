@@ -79,7 +79,7 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
             Catalog catalog = catalogs.at(connection);
             if (stores.stream().anyMatch(catalog.replaying()::contains)) {
               throw new UnavailableException(
-                  "a restore has brought erased values back into this store. It can be read once they are erased again.");
+                  "a restore has brought erased values back into this store. It can be read once \"livefetch recover\" has run, and they are erased again.");
             }
             return work.apply(connection, catalog);
           });

@@ -127,6 +127,23 @@ public interface ErasuresDao {
       """)
   void addReplays();
 
+  /** Closes a store to readers before its erasures are pending. */
+  @SqlUpdate(
+      "INSERT INTO _replays SELECT store, seq FROM _stores WHERE store = :store ON CONFLICT DO NOTHING")
+  void addReplay(String store);
+
+  @SqlQuery("SELECT EXISTS (SELECT FROM _erasures WHERE store = :store AND origin = :origin)")
+  boolean knows(String store, String origin);
+
+  /** Whether the store has values that this record erased, and is open to readers. */
+  @SqlQuery(
+      """
+      SELECT EXISTS (SELECT FROM _stores WHERE store = :store)
+         AND NOT EXISTS (SELECT FROM _replays WHERE store = :store)
+         AND NOT EXISTS (SELECT FROM _erasures WHERE store = :store AND origin = :origin)
+      """)
+  boolean exposes(String store, String origin);
+
   @SqlQuery("SELECT store FROM _replays")
   Set<String> replaying();
 
