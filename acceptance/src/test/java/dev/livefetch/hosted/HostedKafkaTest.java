@@ -85,7 +85,8 @@ class HostedKafkaTest {
   public static final class Lock implements AlterConfigPolicy {
     @Override
     public void validate(AlterConfigPolicy.RequestMetadata change) {
-      if (change.resource().name().startsWith("locked") && change.configs().keySet().stream().anyMatch(name -> name.endsWith(".ms"))) {
+      if (change.resource().name().startsWith("locked")
+          && change.configs().keySet().stream().anyMatch(name -> name.endsWith(".ms"))) {
         throw new PolicyViolationException("ask the platform team");
       }
     }

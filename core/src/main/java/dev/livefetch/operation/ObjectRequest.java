@@ -188,7 +188,7 @@ public final class ObjectRequest<T> {
           Entity entity = editor.names().entity(entityName);
           StoredObject last = editor.findEver(entity, checkedId(editor));
           if (last == null) {
-            throw Code.NOT_FOUND.at("id", "there has never been a " + entity + " " + quote(id));
+            throw Code.NOT_FOUND.at("id", "no " + entity + " has ever had the id " + quote(id));
           }
           checkVersion(editor, entity, editor.find(entity, id));
           checkFilter(editor, entity, last);

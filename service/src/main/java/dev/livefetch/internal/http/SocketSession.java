@@ -239,7 +239,8 @@ final class SocketSession extends SimpleChannelInboundHandler<WebSocketFrame> im
       close(
           Ending.REFUSED,
           Rejection.of(
-              "unauthorized", "the first message must be {\"type\": \"auth\", \"token\": …}"));
+              "unauthorized",
+              "this service needs a token. The first message must be {\"type\": \"auth\", \"token\": …}"));
     }
   }
 

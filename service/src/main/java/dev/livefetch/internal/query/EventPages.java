@@ -59,7 +59,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
             page.size() + 1L,
             found -> {
               if (!found.hasNext() && latest(store, entity, id, Long.MAX_VALUE).isEmpty()) {
-                throw Code.NOT_FOUND.because("there has never been a " + entity + " " + quote(id));
+                throw Code.NOT_FOUND.because("no " + entity + " has ever had the id " + quote(id));
               }
               write(found, page);
             });
