@@ -115,6 +115,9 @@ class ChinookErasureTest {
         .contains(
             "/v1/rejections",
             "/v1/views/spent",
+            "/v1/views/customers?limit=1000",
+            "/v1/views/customers/stream",
+            "/v1/live customers",
             "/v1/mutations/refused-1",
             "/v1/objects/Customer/1/history");
 

@@ -44,10 +44,28 @@ public final class Traces {
       Site site, Api api, List<String> objects, List<Long> seqs) {
     List<String> paths =
         new ArrayList<>(
-            List.of("/v1/rejections", "/v1/stores", "/v1/status", "/v1/views", "/prometheus"));
+            List.of(
+                "/v1/rejections",
+                "/v1/stores",
+                "/v1/status",
+                "/v1/model",
+                "/v1/views",
+                "/health/liveness",
+                "/health/readiness",
+                "/health/reads",
+                "/prometheus"));
     Map<String, String> answers = new TreeMap<>();
     for (String view : site.deployment().model().views().keySet()) {
-      paths.add("/v1/views/" + view);
+      String path = "/v1/views/" + view;
+      paths.add(path);
+      paths.add(path + "?limit=1000");
+      try (Stream<String> lines = api.lines(path + "/stream").body()) {
+        answers.put(
+            path + "/stream", lines.filter(line -> line.contains("{")).findFirst().orElseThrow());
+      }
+      try (LiveSocket socket = LiveSocket.to(api)) {
+        answers.put("/v1/live " + view, JsonOutput.text(socket.follow(1, view).next().all()));
+      }
     }
     for (String object : objects) {
       paths.add("/v1/objects/" + object);
