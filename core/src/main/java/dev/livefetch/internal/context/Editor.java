@@ -532,7 +532,7 @@ public final class Editor {
         Evaluator.remembering(layer, Moment.of(time), work));
   }
 
-  private ObjectKey key(Entity entity, String id) {
+  public ObjectKey key(Entity entity, String id) {
     return new ObjectKey(store, entity.root(), id);
   }
 

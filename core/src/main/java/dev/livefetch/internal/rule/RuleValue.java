@@ -32,10 +32,6 @@ record RuleValue(@Nullable String claim, @Nullable Object constant) {
         /* constant= */ null);
   }
 
-  boolean isMissingFor(Actor actor) {
-    return claim != null && actor.claim(claim) == null;
-  }
-
   @Nullable Object valueFor(Actor actor) {
     return claim == null ? constant : actor.claim(claim);
   }

@@ -35,6 +35,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +54,10 @@ public final class WriteGuard {
    * @param expected stands for the object if its operation fails
    */
   private record After(
-      int operation, List<Condition> conditions, StoredObject expected, Rejection refusal) {}
+      int operation,
+      List<Condition> conditions,
+      StoredObject expected,
+      Supplier<Rejection> refusal) {}
 
   private final WriteAccess access;
   private final Editor editor;
@@ -80,7 +84,7 @@ public final class WriteGuard {
   /** The first write is the operation's own. Any others are what rules set in related objects. */
   public List<Write> insert(Entity entity, String id, Key.Edit<DataObject>[] given) {
     Edits edits = Edits.of(entity, given, editor.limits());
-    Rejection refusal = refusal(entity, edits);
+    Supplier<Rejection> refusal = () -> refusal(entity, edits);
     List<BoundRule> rules =
         passing(
             Verb.INSERT,
@@ -102,7 +106,7 @@ public final class WriteGuard {
   /** As {@link #insert}. */
   public List<Write> update(Entity entity, String id, Key.Edit<DataObject>[] given) {
     Edits edits = Edits.of(entity, given, editor.limits());
-    Rejection refusal = refusal(entity, edits);
+    Supplier<Rejection> refusal = () -> refusal(entity, edits);
     StoredObject current = editor.find(entity, id);
     List<BoundRule> rules =
         passing(
@@ -133,14 +137,14 @@ public final class WriteGuard {
     StoredObject deleted =
         verb == Verb.ERASE
                 && current == null
-                && editor.layer().parent().object(keyOf(entity, id)) == null
+                && editor.layer().parent().object(editor.key(entity, id)) == null
             ? editor.findEver(entity, id)
             : null;
     List<BoundRule> rules =
         passing(
             verb,
             entity,
-            refusal(verb, entity),
+            () -> refusal(verb, entity),
             rule ->
                 deleted == null
                     ? held(rule, entity, id, current)
@@ -197,12 +201,12 @@ public final class WriteGuard {
   }
 
   private static Rejection placed(After after) {
-    return Faults.inOperation(after.operation(), after.refusal());
+    return Faults.inOperation(after.operation(), after.refusal().get());
   }
 
   /** The rules that pass the test, and set what the first of them sets. */
   private List<BoundRule> passing(
-      Verb verb, Entity entity, Rejection refusal, Predicate<BoundRule> test) {
+      Verb verb, Entity entity, Supplier<Rejection> refusal, Predicate<BoundRule> test) {
     List<BoundRule> passed =
         access.rulesFor(verb, entity).stream()
             .flatMap(
@@ -216,7 +220,7 @@ public final class WriteGuard {
             .filter(test)
             .toList();
     if (passed.isEmpty()) {
-      throw new RejectedException(refusal);
+      throw new RejectedException(refusal.get());
     }
     List<BoundRule> alike =
         passed.stream().filter(rule -> rule.set().equals(passed.get(0).set())).toList();
@@ -226,7 +230,7 @@ public final class WriteGuard {
 
   /** Tests {@code if} on the object as it was before the mutation, or else as it was inserted. */
   private boolean held(BoundRule rule, Entity entity, String id, @Nullable StoredObject current) {
-    ObjectKey key = keyOf(entity, id);
+    ObjectKey key = editor.key(entity, id);
     StoredObject saved = editor.layer().parent().object(key);
     Condition condition = rule.before();
     if (saved != null
@@ -247,7 +251,7 @@ public final class WriteGuard {
             .test(condition, object);
   }
 
-  private void expect(StoredObject expected, List<BoundRule> rules, Rejection refusal) {
+  private void expect(StoredObject expected, List<BoundRule> rules, Supplier<Rejection> refusal) {
     List<Condition> conditions =
         rules.stream().map(BoundRule::after).filter(Objects::nonNull).toList();
     if (conditions.size() == rules.size()) {
@@ -272,7 +276,7 @@ public final class WriteGuard {
       StoredObject object,
       @Nullable StoredObject current,
       Edits edits,
-      Rejection refusal,
+      Supplier<Rejection> refusal,
       List<Write> writes) {
     for (Edits.Field field : List.of(Edits.Field.UNLINK, Edits.Field.LINK)) {
       edits
@@ -317,11 +321,11 @@ public final class WriteGuard {
       Relationship toOne,
       String id,
       @Nullable String value,
-      Rejection refusal,
+      Supplier<Rejection> refusal,
       List<Write> writes) {
     StoredObject other = editor.find(toOne.owner(), id);
     if (other == null) {
-      throw new RejectedException(refusal);
+      throw new RejectedException(refusal.get());
     }
     List<BoundRule> rules =
         passing(
@@ -350,10 +354,6 @@ public final class WriteGuard {
                 set.getKey() == written
                     || !isOneToOne(set.getKey())
                     || Values.same(set.getValue(), object.get(set.getKey())));
-  }
-
-  private ObjectKey keyOf(Entity entity, String id) {
-    return new ObjectKey(editor.store(), entity.root(), id);
   }
 
   private Edits withSet(Entity entity, Key.Edit<DataObject>[] given, BoundRule rule) {
