@@ -5,9 +5,12 @@ import static dev.livefetch.internal.text.Plural.counted;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.ModelFiles;
+import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.wire.TopicNames;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -39,6 +42,14 @@ abstract class DeploymentCommand extends Subcommand {
 
   Map<String, String> kafkaSettings() {
     return checked(() -> kafka.settings(Environment.of(spec)));
+  }
+
+  KafkaClients kafkaClients(Deployment deployment) {
+    return new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits());
+  }
+
+  Topics topics(KafkaClients clients) {
+    return new Topics(clients, checked(service::topics), limits());
   }
 
   /** Prints each difference, and progress while the work is long. */

@@ -2,10 +2,8 @@ package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.kafka.KafkaClients;
-import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.maintenance.StateVerifier;
 import dev.livefetch.internal.maintenance.TopicPruner;
-import dev.livefetch.internal.wire.TopicNames;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -27,23 +25,18 @@ final class RebuildCommand extends DeploymentCommand {
 
   @Override
   public Integer call() throws IOException {
+    Deployment deployment = deployment();
     long differences =
-        new StateVerifier(deployment(), verifierObserver()).rebuild(republish, limits());
+        new StateVerifier(deployment, verifierObserver()).rebuild(republish, limits());
     out()
         .println(
             differences == 0
                 ? "State equals the log already."
                 : "Differences mended: " + differences + ". Every view starts a new epoch.");
     if (prune) {
-      Deployment deployment = deployment();
-      try (KafkaClients kafka =
-          new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits())) {
-        out()
-            .println(
-                "Records that only the topics had: "
-                    + TopicPruner.run(
-                        deployment, new Topics(kafka, checked(service::topics), limits()))
-                    + ".");
+      try (KafkaClients clients = kafkaClients(deployment)) {
+        long pruned = TopicPruner.run(deployment, topics(clients));
+        out().println("Records that only the topics had: " + pruned + ".");
       }
     }
     return 0;

@@ -2,9 +2,7 @@ package dev.livefetch.internal.cli;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.kafka.KafkaClients;
-import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.maintenance.Recovery;
-import dev.livefetch.internal.wire.TopicNames;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,14 +37,8 @@ final class RecoverCommand extends DeploymentCommand {
   @Override
   public Integer call() throws IOException {
     Deployment deployment = deployment();
-    try (KafkaClients clients =
-        new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits())) {
-      Recovery recovery =
-          new Recovery(
-              deployment,
-              new Topics(clients, checked(service::topics), limits()),
-              keepOffsets,
-              offsets);
+    try (KafkaClients clients = kafkaClients(deployment)) {
+      Recovery recovery = new Recovery(deployment, topics(clients), keepOffsets, offsets);
       List<String> plan = recovery.plan();
       plan.forEach(out()::println);
       if (plan.isEmpty() || dryRun) {

@@ -11,7 +11,6 @@ import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.kafka.OutputTopicListener;
 import dev.livefetch.internal.kafka.RejectedTopic;
-import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.mutation.Envelope;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.mutation.InputRecord;
@@ -23,7 +22,6 @@ import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.RejectionJson;
-import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Outcome;
 import java.io.IOException;
 import java.time.Duration;
@@ -83,11 +81,9 @@ final class RetryCommand extends DeploymentCommand {
     unseenIds.addAll(ids);
     Deployment deployment = deployment();
     try (KeptConnection database = new KeptConnection(deployment.database(), Database.Use.READER);
-        KafkaClients kafka =
-            new KafkaClients(kafkaSettings(), new TopicNames(deployment.model().name()), limits);
+        KafkaClients kafka = kafkaClients(deployment);
         OutputTopicListener results = new OutputTopicListener(kafka);
-        MutationSender sender =
-            new MutationSender(new Topics(kafka, checked(service::topics), limits), results)) {
+        MutationSender sender = new MutationSender(topics(kafka), results)) {
       boolean whole =
           new RejectedTopic(kafka)
               .read(
