@@ -84,7 +84,6 @@ public record Catalog(
 
   /** Whether any view or requirement reads the clock. */
   public boolean isTimed() {
-    return Stream.concat(views.values().stream(), rules.requirements().stream())
-        .anyMatch(view -> !view.timeTests().isEmpty());
+    return maintained().stream().anyMatch(view -> !view.timeTests().isEmpty());
   }
 }

@@ -210,7 +210,7 @@ final class Retention {
     return requireNonNullElse(textOf(config, TopicConfig.CLEANUP_POLICY_CONFIG), "");
   }
 
-  private static @Nullable String textOf(Config config, String name) {
+  static @Nullable String textOf(Config config, String name) {
     ConfigEntry entry = config.get(name);
     return entry == null ? null : entry.value();
   }

@@ -20,7 +20,6 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Config;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.CreateTopicsOptions;
 import org.apache.kafka.clients.admin.CreateTopicsResult;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -255,7 +254,7 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
   }
 
   private static Optional<String> setting(Config config, String name) {
-    return Optional.ofNullable(config.get(name)).map(ConfigEntry::value);
+    return Optional.ofNullable(Retention.textOf(config, name));
   }
 
   private List<Wanted> wanted(Model model, Collection<String> views) {

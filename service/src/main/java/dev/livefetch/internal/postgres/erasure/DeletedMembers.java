@@ -4,6 +4,7 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Sql;
+import dev.livefetch.internal.postgres.system.Columns;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Event;
@@ -96,10 +97,7 @@ public final class DeletedMembers {
   }
 
   private void advance(Backlog backlog) {
-    String[] subjects =
-        cascades.memberRoots().stream()
-            .map(root -> Integer.toString(subject(root)))
-            .toArray(String[]::new);
+    String[] subjects = Columns.of(cascades.memberRoots(), this::subject);
     long last =
         subjects.length == 0
             ? backlog.last()

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.log.Backlog;
 import dev.livefetch.internal.postgres.log.ObjectEvents;
+import dev.livefetch.internal.postgres.system.Columns;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
@@ -149,14 +150,10 @@ final class ErasedHistories {
   }
 
   private static String[] seqs(List<Place> places) {
-    return places.stream()
-        .map(place -> Long.toString(place.position().seq()))
-        .toArray(String[]::new);
+    return Columns.of(places, place -> place.position().seq());
   }
 
   private static String[] numbers(List<Place> places) {
-    return places.stream()
-        .map(place -> Integer.toString(place.position().n()))
-        .toArray(String[]::new);
+    return Columns.of(places, place -> place.position().n());
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.postgres.DatabaseConnection;
+import dev.livefetch.internal.postgres.system.Columns;
 import dev.livefetch.internal.postgres.system.ErasuresDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.writer.Event;
@@ -94,10 +95,8 @@ public record Redaction(DatabaseConnection connection, Catalog catalog, DeletedM
               commit.time().toString(),
               erasure.partition(),
               erasure.offset(),
-              targets.stream()
-                  .map(target -> Integer.toString(target.subject()))
-                  .toArray(String[]::new),
-              targets.stream().map(ErasedHistories.Target::id).toArray(String[]::new));
+              Columns.of(targets, ErasedHistories.Target::subject),
+              Columns.of(targets, ErasedHistories.Target::id));
     }
   }
 }

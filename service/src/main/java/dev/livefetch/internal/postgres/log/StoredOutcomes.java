@@ -38,7 +38,7 @@ public record StoredOutcomes(DatabaseConnection connection) {
 
   /** Works in every storage format. */
   public boolean wasApplied(Outcome.Key key) {
-    if (StorageFormat.read(connection) == StorageFormat.CURRENT) {
+    if (StorageFormat.read(connection) >= StorageFormat.WITH_ROLES) {
       return whole(key).filter(Outcome::applied).isPresent();
     }
     Sql applied =

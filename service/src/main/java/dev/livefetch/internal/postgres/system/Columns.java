@@ -8,11 +8,11 @@ import java.util.function.Function;
  * statement. A lookup then probes the index once for each row: {@code OFFSET 0} keeps the planner
  * from choosing a scan when its statistics still say that the table is empty.
  */
-final class Columns {
+public final class Columns {
   private Columns() {}
 
   /** One value of each row, as text that the statement casts. */
-  static <T> String[] of(Collection<T> rows, Function<T, Object> value) {
+  public static <T> String[] of(Collection<T> rows, Function<T, Object> value) {
     return rows.stream().map(row -> value.apply(row).toString()).toArray(String[]::new);
   }
 }

@@ -161,13 +161,10 @@ public interface EventsDao {
   @FetchRows(largeValues = 1)
   void states(String store, String[] seqs, String[] numbers, Consumer<LoggedEvent> each);
 
-  /**
-   * Takes the values from those events, and the {@code meta} from their mutations. Returns how many
-   * had any.
-   */
-  default int erase(String store, String[] seqs, String[] numbers) {
+  /** Takes the values from those events, and the {@code meta} from their mutations. */
+  default void erase(String store, String[] seqs, String[] numbers) {
     eraseMeta(store, seqs, numbers, LoggedEvent.ERASED_END);
-    return eraseValues(store, seqs, numbers, LoggedEvent.ERASED_END);
+    eraseValues(store, seqs, numbers, LoggedEvent.ERASED_END);
   }
 
   String UNERASED =
@@ -191,7 +188,7 @@ public interface EventsDao {
       """
           + UNERASED
           + "))")
-  int eraseValues(String store, String[] seqs, String[] numbers, String end);
+  void eraseValues(String store, String[] seqs, String[] numbers, String end);
 
   /**
    * Of the mutations between two seqs that deleted an object of those subjects, the events that end
