@@ -37,7 +37,7 @@
  * @template {EntityTypes} T
  * @typedef {{ op: "insert", id?: IdInput | Ref, values?: Values<T>, link?: Links<T>, as?: string }
  *   | ({ op: "update" | "upsert", link?: Links<T>, unlink?: Links<T> } & Target & Edits<T>)
- *   | ({ op: "delete" } & Target)
+ *   | ({ op: "delete", ifExists?: boolean } & Target)
  *   | ({ op: "erase" } & Omit<Target, "as">)
  *   | ({ op: "updateWhere", limit?: number } & Match & Edits<T>)
  *   | ({ op: "deleteWhere", limit?: number } & Match)

@@ -136,6 +136,11 @@ public final class Mutation {
         last.has("if") ? Filter.of(last.string("if"), last.map("variables")).and(added) : added);
   }
 
+  /** Lets the last {@code delete} change nothing if its object is missing, and not fail. */
+  public Mutation ifExists() {
+    return set("ifExists", true);
+  }
+
   /** Rejects the mutation unless the last operation's object has this version. */
   public Mutation ifVersion(long version) {
     return set("ifVersion", version);

@@ -12,6 +12,7 @@ import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Derived;
+import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.rule.WriteGuard;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -37,6 +38,10 @@ final class NamedObjects {
   /** Null unless the run is an end user's. */
   @Nullable GuardedWrites guarded() {
     return guarded;
+  }
+
+  boolean exists(Entity entity, String id) {
+    return editor.find(entity, id) != null;
   }
 
   /** Returns the object. */

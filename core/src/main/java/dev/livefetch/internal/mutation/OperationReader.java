@@ -4,6 +4,7 @@ import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Filter;
 import dev.livefetch.data.Key;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.GraphKey;
@@ -166,10 +167,18 @@ final class OperationReader {
           .forEach(many -> needs.add(new Group.Side(store, many, known)));
     }
     Entity entity = clauses.entity();
+    boolean ifExists = clauses.fields().flag("ifExists", /* absent= */ false);
+    if (ifExists && clauses.fields().has("as")) {
+      throw Code.MALFORMED.at("as", "with \"ifExists\" there may be no object for \"as\" to name");
+    }
     return names -> {
       GuardedWrites guarded = names.guarded();
       if (guarded != null) {
         guarded.guard().remove(verb, entity, resolveId(names, id));
+      }
+      if (ifExists && !names.exists(entity, resolveId(names, id))) {
+        return ResultOperation.success(
+            new DataObject(entity.name(), resolveId(names, id), 0, Map.of()));
       }
       return operation.apply(object.apply(names));
     };

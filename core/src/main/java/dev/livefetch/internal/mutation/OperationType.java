@@ -47,7 +47,16 @@ enum OperationType {
       "ifUnchangedSince",
       "variables",
       "as"),
-  DELETE("delete", "entity", "id", "if", "ifVersion", "ifUnchangedSince", "variables", "as"),
+  DELETE(
+      "delete",
+      "entity",
+      "id",
+      "ifExists",
+      "if",
+      "ifVersion",
+      "ifUnchangedSince",
+      "variables",
+      "as"),
   ERASE("erase", "entity", "id", "if", "ifVersion", "ifUnchangedSince", "variables"),
   UPDATE_WHERE(
       "updateWhere", "entity", "where", "values", "add", "max", "min", "variables", "limit"),
