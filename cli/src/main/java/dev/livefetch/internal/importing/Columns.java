@@ -1,15 +1,15 @@
 package dev.livefetch.internal.importing;
 
+import static dev.livefetch.internal.source.ColumnNames.plain;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
-import dev.livefetch.internal.predicate.Folding;
+import dev.livefetch.internal.source.ColumnNames;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Matches headers with an entity's properties, whatever their case, spacing and accents. */
@@ -51,34 +51,18 @@ public final class Columns {
     return entity.derived().keySet().stream().anyMatch(name -> plain(name).equals(plain(header)));
   }
 
-  /** A relationship also answers to its name with "id" after it. */
   @Nullable Property property(String header) {
     return matched
         .computeIfAbsent(
             header,
             unused ->
                 Optional.ofNullable(renamed.get(plain(header)))
-                    .or(() -> Optional.ofNullable(entity.find(header)))
-                    .or(() -> first(property -> plain(property.name()).equals(plain(header))))
-                    .or(
-                        () ->
-                            first(
-                                property ->
-                                    property instanceof Relationship
-                                        && plain(header).equals(plain(property.name()) + "id"))))
+                    .or(() -> ColumnNames.property(entity, header)))
         .orElse(null);
   }
 
   /** Whether the property can name an object of that entity, and so a row of the same file. */
   static boolean leadsTo(Entity entity, Property property) {
     return property instanceof Relationship relationship && entity.isA(relationship.target());
-  }
-
-  private Optional<Property> first(Predicate<Property> test) {
-    return entity.propertyNames().stream().map(entity::property).filter(test).findFirst();
-  }
-
-  private static String plain(String header) {
-    return Folding.CD.fold(header).replaceAll("[^\\p{L}\\p{N}]", "");
   }
 }
