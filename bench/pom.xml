@@ -12,7 +12,6 @@
   <description>Measures livefetch against what users would build instead.</description>
 
   <properties>
-    <debezium.version>3.7.1.Final</debezium.version>
     <flink.version>2.2.1</flink.version>
     <jmh.version>1.37</jmh.version>
     <maven.install.skip>true</maven.install.skip>
@@ -60,26 +59,6 @@
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka-streams</artifactId>
-      <version>${kafka.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.kafka</groupId>
-      <artifactId>connect-api</artifactId>
-      <version>${kafka.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.kafka</groupId>
-      <artifactId>connect-runtime</artifactId>
-      <version>${kafka.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.kafka</groupId>
-      <artifactId>connect-json</artifactId>
-      <version>${kafka.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.kafka</groupId>
-      <artifactId>connect-transforms</artifactId>
       <version>${kafka.version}</version>
     </dependency>
     <dependency>

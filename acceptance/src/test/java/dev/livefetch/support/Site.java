@@ -38,6 +38,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
@@ -275,6 +276,12 @@ public final class Site implements AutoCloseable {
 
   public void send(List<ProducerRecord<byte[], byte[]>> records) {
     records.stream().map(producer::send).toList().forEach(sent -> Unchecked.get(sent::get));
+  }
+
+  /** Makes a topic that is not the deployment's. Takes its whole name. */
+  public void createTopic(String topic, int partitions) {
+    Unchecked.get(
+        () -> admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1))).all().get());
   }
 
   public String setting(String suffix, String setting) {
