@@ -6,11 +6,11 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stored request, a view or a role as it was written, before its predicate and key paths are
- * checked.
+ * A stored request, a view, a role or a source as it was written, before its predicate and key
+ * paths are checked.
  *
- * @param fieldLines the line of each field in the model's file. Of a role, inner fields have one
- *     too, under a path with dots.
+ * @param fieldLines the line of each field in the model's file. Of a role or a source, inner fields
+ *     have one too, under a path with dots.
  * @param misreadings where a view does not mean what its author had in mind. Only one that is
  *     already stored may have any.
  */

@@ -10,7 +10,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entities, stored requests, views and roles of one deployment. Immutable once loaded.
+ * The entities, stored requests, views, roles and sources of one deployment. Immutable once loaded.
  *
  * @param entities parents come before their children
  * @param erasureWithin how long the topics may still hold an erased value, or null for any time
@@ -21,9 +21,10 @@ public record Model(
     Map<String, Declaration> requests,
     Map<String, Declaration> views,
     Map<String, Declaration> roles,
+    Map<String, Declaration> sources,
     @Nullable Duration erasureWithin) {
   public Model withViews(Map<String, Declaration> others) {
-    return new Model(name, entities, requests, others, roles, erasureWithin);
+    return new Model(name, entities, requests, others, roles, sources, erasureWithin);
   }
 
   public Entity entity(String name) {

@@ -19,6 +19,7 @@ public final class ModelJson {
     put(json, "requests", fieldsOf(model.requests()));
     put(json, "views", fieldsOf(model.views()));
     put(json, "roles", fieldsOf(model.roles()));
+    put(json, "sources", fieldsOf(model.sources()));
     Duration within = model.erasureWithin();
     put(json, "erasure", within == null ? null : Map.of("within", Durations.text(within)));
     return json;

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ModelReader {
   private static final List<String> OPTIONS =
-      List.of("name", "entities", "requests", "views", "roles", "erasure", "$schema");
+      List.of("name", "entities", "requests", "views", "roles", "sources", "erasure", "$schema");
   private static final List<String> ENTITY_OPTIONS =
       List.of(
           "attributes",
@@ -92,7 +92,8 @@ public final class ModelReader {
         entities,
         declarations("requests", "request"),
         declarations("views", "view"),
-        roles(),
+        nestedDeclarations("roles"),
+        nestedDeclarations("sources"),
         erasureWithin());
   }
 
@@ -297,17 +298,19 @@ public final class ModelReader {
     return declarations;
   }
 
-  /** A role has the name that the identity provider gives it, so any name will do. */
-  private Map<String, Declaration> roles() {
-    Map<String, Declaration> roles = new LinkedHashMap<>();
-    for (YamlNode role : file.get("roles").entries()) {
+  /** Leaves the names unchecked, since a role has whatever name the identity provider gives it. */
+  private Map<String, Declaration> nestedDeclarations(String section) {
+    Map<String, Declaration> declarations = new LinkedHashMap<>();
+    for (YamlNode setting : file.get(section).entries()) {
       Map<String, @Nullable Object> fields = new LinkedHashMap<>();
-      role.entries().forEach(field -> fields.put(field.name(), field.value()));
+      setting.entries().forEach(field -> fields.put(field.name(), field.value()));
       Map<String, Integer> lines = new HashMap<>();
-      noteLines(role, /* path= */ null, lines);
-      roles.put(role.name(), new Declaration(role.name(), fields, role.line(), lines, List.of()));
+      noteLines(setting, /* path= */ null, lines);
+      declarations.put(
+          setting.name(),
+          new Declaration(setting.name(), fields, setting.line(), lines, List.of()));
     }
-    return roles;
+    return declarations;
   }
 
   private @Nullable Duration erasureWithin() {
@@ -344,7 +347,7 @@ public final class ModelReader {
     return within;
   }
 
-  /** Takes no path for a role itself. */
+  /** Takes no path for the declaration itself. */
   private static void noteLines(YamlNode node, @Nullable String path, Map<String, Integer> lines) {
     if (path != null) {
       lines.put(path, node.line());

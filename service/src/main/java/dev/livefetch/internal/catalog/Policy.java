@@ -12,8 +12,9 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * The part of a model that protects people's data, with the stored requests that its roles name. It
- * is kept in the database, so that a process with an earlier file follows the deployed rules.
+ * The part of a model that needs no migration and is no view: its roles with the stored requests
+ * that they name, its sources, and {@code erasure}. It is kept in the database, so that a process
+ * with an earlier file follows what is deployed.
  */
 public final class Policy {
   private Policy() {}
@@ -40,6 +41,11 @@ public final class Policy {
       policy.put("roles", roles);
       policy.put("requests", requests);
     }
+    if (!model.sources().isEmpty()) {
+      Map<String, Object> sources = new LinkedHashMap<>();
+      model.sources().forEach((name, source) -> sources.put(name, source.fields()));
+      policy.put("sources", sources);
+    }
     Optional.ofNullable(model.erasureWithin())
         .ifPresent(within -> policy.put("within", within.toSeconds()));
     return policy;
@@ -56,6 +62,7 @@ public final class Policy {
         requests,
         model.views(),
         declarations(policy, "roles"),
+        declarations(policy, "sources"),
         policy.has("within") ? Duration.ofSeconds(policy.count("within")) : null);
   }
 

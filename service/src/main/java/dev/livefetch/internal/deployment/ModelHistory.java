@@ -165,7 +165,14 @@ final class ModelHistory {
 
   private Model deployed() {
     return rows.isEmpty()
-        ? new Model(model.name(), Map.of(), Map.of(), Map.of(), Map.of(), /* erasureWithin= */ null)
+        ? new Model(
+            model.name(),
+            Map.of(),
+            Map.of(),
+            Map.of(),
+            Map.of(),
+            Map.of(),
+            /* erasureWithin= */ null)
         : ModelReader.read("the stored model", requireNonNull(models.get(last().modelRevision())));
   }
 
