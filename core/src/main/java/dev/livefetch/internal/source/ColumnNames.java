@@ -11,18 +11,17 @@ import java.util.function.Predicate;
 public final class ColumnNames {
   private ColumnNames() {}
 
-  /** A relationship also answers to its name with "id" after it. */
+  /** The closest spelling wins. */
   public static Optional<Property> property(Entity entity, String column) {
-    String plain = plain(column);
     return Optional.ofNullable(entity.find(column))
-        .or(() -> first(entity, property -> plain(property.name()).equals(plain)))
-        .or(
-            () ->
-                first(
-                    entity,
-                    property ->
-                        property instanceof Relationship
-                            && plain.equals(plain(property.name()) + "id")));
+        .or(() -> first(entity, property -> plain(property.name()).equals(plain(column))))
+        .or(() -> first(entity, property -> spells(column, property.name(), property)));
+  }
+
+  /** A relationship also answers to a name with "id" after it. */
+  static boolean spells(String column, String name, Property property) {
+    return plain(column).equals(plain(name))
+        || (property instanceof Relationship && plain(column).equals(plain(name) + "id"));
   }
 
   /** What two spellings of one name have in common. */

@@ -16,6 +16,11 @@ public final class HeaderNames {
   /** The actor's claims, as a JSON object. */
   public static final String CLAIMS = "livefetch-claims";
 
+  /**
+   * On a record that a source has read, whose key and value are its own: a {@link SourceOrigin}.
+   */
+  public static final String SOURCE = "livefetch-source";
+
   /** Where a forwarded or rejected record was first read: topic id, partition and offset. */
   public static final String ORIGIN = "livefetch-origin";
 

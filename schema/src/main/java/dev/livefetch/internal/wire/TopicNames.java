@@ -47,6 +47,11 @@ public record TopicNames(String prefix) {
     return prefix + ".views." + name;
   }
 
+  /** An id as a part of a key that more parts follow. Ids may hold any character. */
+  public static String escaped(String id) {
+    return id.replace("%", "%25").replace("/", "%2F");
+  }
+
   /** The key of an instance's change sets: its store, then its variables if it has any. */
   public static String instanceKey(String store, String variablesJson) {
     return variablesJson.equals("{}") ? store : store + "/" + variablesJson;

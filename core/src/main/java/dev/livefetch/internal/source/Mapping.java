@@ -1,0 +1,40 @@
+package dev.livefetch.internal.source;
+
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.SourceOrigin;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes mutations of one source's records. Not thread-safe. */
+public sealed interface Mapping permits EventMapping, RowMapping {
+  /**
+   * A store that a record changes.
+   *
+   * @param leaves the record's row has moved from there to another store
+   */
+  record Route(String store, boolean leaves) {
+    static final List<Route> TO_DEFAULT = to(Ids.DEFAULT_STORE);
+
+    public SourceOrigin.Purpose purpose() {
+      return leaves ? SourceOrigin.Purpose.LEAVE : SourceOrigin.Purpose.APPLY;
+    }
+
+    static List<Route> to(String store) {
+      return List.of(new Route(store, /* leaves= */ false));
+    }
+  }
+
+  /**
+   * Reads no more of the record than it must. There is no route for one that is passed over. One
+   * that cannot be used goes to its store if that shows, and otherwise to the default one, to be
+   * rejected there.
+   */
+  List<Route> routes(SourceRecord record);
+
+  /**
+   * Makes the mutation for one of the record's routes. Returns null if the record is passed over.
+   *
+   * @throws RejectedException if it cannot be used
+   */
+  @Nullable Translation translate(SourceRecord record, boolean leaves);
+}

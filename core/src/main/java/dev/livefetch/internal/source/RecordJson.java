@@ -1,0 +1,58 @@
+package dev.livefetch.internal.source;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.text.Unicode;
+import java.nio.charset.CharacterCodingException;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a record's key or value as JSON, and says what else it seems to be. */
+final class RecordJson {
+  /** Schema Registry puts a zero and the schema's number before JSON, Avro and Protobuf alike. */
+  private static final int FRAME_BYTES = 5;
+
+  private RecordJson() {}
+
+  /**
+   * Gives what could be read, even with a fault.
+   *
+   * @param part {@code key} or {@code value}
+   */
+  static JsonInput.Document read(byte[] bytes, String part, Limits limits) {
+    boolean framed = bytes.length >= FRAME_BYTES && bytes[0] == 0;
+    JsonInput.Document document = JsonInput.read(bytes, framed ? FRAME_BYTES : 0, limits);
+    if (document.value() instanceof Map
+        || (document.fault() == null && !framed)
+        || !isBinary(bytes)) {
+      return document;
+    }
+    return JsonInput.Document.failed(
+        /* value= */ null,
+        Code.MALFORMED.because(
+            "the "
+                + part
+                + " is not JSON, and may be Avro or Protobuf. Produce JSON: for a connector, set "
+                + part
+                + ".converter=org.apache.kafka.connect.json.JsonConverter"));
+  }
+
+  /** Returns null unless the bytes are UTF-8 with no control characters but white space. */
+  static @Nullable String text(byte[] bytes) {
+    try {
+      String text = Unicode.decode(bytes, 0);
+      return text.chars()
+              .anyMatch(
+                  letter -> letter < ' ' && letter != '\t' && letter != '\n' && letter != '\r')
+          ? null
+          : text;
+    } catch (CharacterCodingException e) {
+      return null;
+    }
+  }
+
+  private static boolean isBinary(byte[] bytes) {
+    return text(bytes) == null;
+  }
+}

@@ -1,0 +1,57 @@
+package dev.livefetch.internal.source;
+
+import static dev.livefetch.internal.text.Quoting.quote;
+
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.wire.Fields;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One of Debezium's change events.
+ *
+ * @param before null unless the database sends it. In a delete, its columns outside the key may be
+ *     filler.
+ * @param after null in a delete
+ * @param columns the schema of both
+ */
+record RowChange(
+    @Nullable Map<String, @Nullable Object> before,
+    @Nullable Map<String, @Nullable Object> after,
+    ConnectSchema columns) {
+  /** Returns null for a tombstone. */
+  static @Nullable RowChange of(ConnectJson.Described value) {
+    if (value.payload() == null) {
+      return null;
+    }
+    if (!(value.payload() instanceof Map<?, ?> event
+        && event.get("op") instanceof String op
+        && (op.length() == 1 || event.containsKey("source")))) {
+      throw Code.MALFORMED.because(
+          "the value is no change event of Debezium, since it has no \"op\". Take ExtractNewRecordState out of the connector's transforms, or use format: json.");
+    }
+    ConnectSchema columns = value.schema().field(op.equals("d") ? "before" : "after");
+    return switch (op) {
+      case "r", "c", "u" ->
+          new RowChange(
+              event.get("before") == null ? null : row(event, "before"),
+              row(event, "after"),
+              columns);
+      case "d" ->
+          new RowChange(
+              event.get("before") == null ? null : row(event, "before"),
+              /* after= */ null,
+              columns);
+      case "t" ->
+          throw Code.INVALID_REQUEST.because(
+              "the table was truncated, which does not say what rows have gone. Their objects are still here: remove them with deleteWhere. skipped.operations=t keeps the connector from sending a truncate.");
+      default ->
+          throw Code.MALFORMED.because(
+              "the change event has \"op\": " + quote(op) + ", which is no change to a row");
+    };
+  }
+
+  private static Map<String, @Nullable Object> row(Map<?, ?> event, String field) {
+    return Fields.asMap(event.get(field), quote(field) + " in the change event");
+  }
+}
