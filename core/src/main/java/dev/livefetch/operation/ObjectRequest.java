@@ -186,7 +186,7 @@ public final class ObjectRequest<T> {
     return Editing.edit(
         editor -> {
           Entity entity = editor.names().entity(entityName);
-          StoredObject last = editor.findEver(entity, checkedId(editor));
+          StoredObject last = editor.findErasable(entity, checkedId(editor));
           if (last == null) {
             throw Code.NOT_FOUND.at("id", "no " + entity + " has ever had the id " + quote(id));
           }

@@ -20,6 +20,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.limit.WorkBudget;
+import dev.livefetch.internal.memory.MemoryRelay;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.memory.Samples;
 import dev.livefetch.internal.mirror.Mirror;
@@ -29,6 +30,8 @@ import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.rule.ReadAccess;
 import dev.livefetch.internal.rule.Rules;
+import dev.livefetch.internal.source.SourceRecord;
+import dev.livefetch.internal.source.Sources;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.ValueType;
@@ -44,6 +47,8 @@ import dev.livefetch.internal.wire.WindowFields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.Resumer;
+import dev.livefetch.internal.writer.WaitingRecords;
 import dev.livefetch.internal.writer.Writer;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ObjectContext;
@@ -80,6 +85,7 @@ public final class MemoryService implements AutoCloseable {
   private final ContextEnvironment environment;
   private final MutationDecoder decoder;
   private final Writer writer;
+  private final MemoryRelay relay;
   private volatile Instant now = START;
   private long generatedIds;
   private long offset;
@@ -92,6 +98,7 @@ public final class MemoryService implements AutoCloseable {
             (name, declaration) ->
                 views.put(name, ViewReader.read(model, declaration, 1, Limits.DEFAULT)));
     rules = Rules.of(model);
+    relay = new MemoryRelay(model, Limits.DEFAULT);
     environment =
         new ContextEnvironment(
             model,
@@ -122,12 +129,44 @@ public final class MemoryService implements AutoCloseable {
    */
   public static MemoryService of(String model, Command... commands) {
     return new MemoryService(
-        ModelLoader.load("the model", model, Limits.DEFAULT), List.of(commands));
+        Sources.withoutStores(ModelLoader.load("the model", model, Limits.DEFAULT)),
+        List.of(commands));
   }
 
   /** Applies a mutation in its wire form, and gives one result for each operation. */
   public Result<List<Map<String, @Nullable Object>>, Rejection> send(String json) {
     return send(json, /* actor= */ null);
+  }
+
+  /**
+   * Hands a record to one of the model's sources, which applies it to this store, whichever it
+   * names. Gives the results that follow, as the results topic would hold them: none if the record
+   * is passed over or waits, and several if others waited for it.
+   *
+   * @throws RejectedException if the model has no such source
+   */
+  public List<JsonValue> receive(String source, @Nullable String key, @Nullable String value) {
+    return queue.call(
+        () -> {
+          int before = published.size();
+          for (InputRecord received :
+              relay.relay(source, SourceRecord.of(key, value, /* oldKey= */ null), ++offset)) {
+            commit(writer.apply(List.of(decoder.decode(received))));
+          }
+          resume();
+          return published.subList(before, published.size()).stream()
+              .filter(output -> output.kind() == Output.Kind.RESULT)
+              .map(output -> JsonValue.parse(text(output)))
+              .toList();
+        });
+  }
+
+  /**
+   * How many records of sources wait for other objects. Moving the clock past a source's {@code
+   * wait} rejects its own.
+   */
+  public int waitingRecords() {
+    return queue.call(() -> storage.waiting().size());
   }
 
   /** Acts as an end user whose token has this subject, and so the role {@code signed-in}. */
@@ -182,7 +221,9 @@ public final class MemoryService implements AutoCloseable {
                       /* meta= */ null,
                       /* hash= */ new byte[0],
                       Mutation.Traits.NONE,
+                      /* relayed= */ null,
                       List.of(),
+                      /* fault= */ null,
                       ConfinedContext.command(() -> operation)
                           .map(
                               given -> {
@@ -333,6 +374,7 @@ public final class MemoryService implements AutoCloseable {
           while (writer.isTimeDue()) {
             commit(writer.apply(List.of()));
           }
+          resume();
           return now;
         });
   }
@@ -369,12 +411,25 @@ public final class MemoryService implements AutoCloseable {
 
   private Fields apply(Mutation mutation) {
     List<Output> outputs = commit(writer.apply(List.of(mutation)));
+    resume();
     return Fields.parse(
         text(
             outputs.stream()
                 .filter(output -> output.kind() == Output.Kind.RESULT)
                 .findFirst()
                 .orElseThrow()));
+  }
+
+  private void resume() {
+    Resumer resumer = new Resumer(storage.waiting(), decoder::decode, Instant.MIN);
+    while (true) {
+      List<WaitingRecords.Entry> due =
+          storage.waiting().due(now, Set.of(), Integer.MAX_VALUE, Long.MAX_VALUE);
+      if (due.isEmpty()) {
+        return;
+      }
+      commit(writer.apply(resumer.mutationsOf(due, now)));
+    }
   }
 
   private List<Output> commit(Batch batch) {

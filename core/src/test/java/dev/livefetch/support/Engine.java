@@ -6,18 +6,22 @@ import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.memory.MemoryRelay;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.rule.Rules;
+import dev.livefetch.internal.source.SourceRecord;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.internal.writer.Output;
+import dev.livefetch.internal.writer.Resumer;
 import dev.livefetch.internal.writer.Storage;
+import dev.livefetch.internal.writer.WaitingRecords;
 import dev.livefetch.internal.writer.Writer;
 import dev.livefetch.operation.Command;
 import java.time.Instant;
@@ -25,6 +29,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntSupplier;
 import java.util.stream.Stream;
@@ -61,6 +66,11 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   /** Stands for a mutation that a JWT sent. */
   public record Sent(Actor actor, Object mutation) {}
 
+  /**
+   * Stands for a record that a source has read. With one offset, two of them are the same record.
+   */
+  public record Read(String source, long offset, Object key, Object value, String oldKey) {}
+
   public static final Instant START = Instant.parse("2026-01-05T10:00:00Z");
 
   protected final Model model;
@@ -73,6 +83,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   private final AtomicLong ids = new AtomicLong();
   private Writer writer;
   private MutationDecoder decoder;
+  private MemoryRelay relay;
 
   /** Takes a model's text without its name. */
   protected Engine(String name, String model, Options options) {
@@ -88,6 +99,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
             options.limits(),
             storage,
             mutation -> () -> "generated-" + ids.incrementAndGet());
+    relay = new MemoryRelay(model, options.limits());
     decoder =
         new MutationDecoder(
             model, rules, options.limits(), environment.predicates(), options.commands());
@@ -107,6 +119,11 @@ public abstract class Engine implements Fetcher, AutoCloseable {
 
   /** Returns once storage holds the batch. */
   protected abstract void awaitCommit(Batch batch);
+
+  protected abstract WaitingRecords waitingRecords();
+
+  /** How many records of sources wait. */
+  public abstract long waitingCount();
 
   /** How state differs from the log. */
   public abstract List<String> verify();
@@ -163,7 +180,10 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   /** Each batch is applied while the one before it commits, as in the service. */
   public List<Fields> sendInBatches(List<?> mutations, IntSupplier sizes) {
     List<Mutation> decoded =
-        mutations.stream().map(mutation -> decoder.decode(received(mutation))).toList();
+        mutations.stream()
+            .flatMap(mutation -> received(mutation).stream())
+            .map(decoder::decode)
+            .toList();
     int start = outputs.size();
     Batch batch = null;
     for (int at = 0; at < decoded.size(); ) {
@@ -174,17 +194,46 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     if (batch != null) {
       awaitCommit(batch);
     }
+    return resultsFrom(start);
+  }
+
+  /**
+   * Tries the waiting records that are due, as the service does between batches, until none is.
+   * Returns their results.
+   */
+  public List<Fields> resume(IntSupplier sizes) {
+    int start = outputs.size();
+    Resumer resumer = new Resumer(waitingRecords(), decoder::decode, Instant.MIN);
+    for (int batches = 0; ; batches++) {
+      assertThat(batches).as("batches of waiting records").isLessThan(5000);
+      List<WaitingRecords.Entry> due =
+          resumer.records().due(time, Set.of(), sizes.getAsInt(), 1 << 20);
+      if (due.isEmpty()) {
+        return resultsFrom(start);
+      }
+      awaitCommit(applyBatch(resumer.mutationsOf(due, time)));
+    }
+  }
+
+  private List<Fields> resultsFrom(int start) {
     return outputs.subList(start, outputs.size()).stream()
         .filter(output -> output.kind() == Output.Kind.RESULT)
         .map(output -> Json.parse(output.value()))
         .toList();
   }
 
-  private InputRecord received(Object mutation) {
+  private List<InputRecord> received(Object mutation) {
     InputRecord.Origin origin = new InputRecord.Origin("topic", 0, offset++);
-    return mutation instanceof Sent sent
-        ? InputRecord.of(origin, Json.bytes(sent.mutation()), sent.actor())
-        : InputRecord.of(origin, Json.bytes(mutation));
+    if (mutation instanceof Read read) {
+      return relay.relay(
+          read.source(),
+          new SourceRecord(Json.bytes(read.key()), Json.bytes(read.value()), read.oldKey()),
+          read.offset());
+    }
+    return List.of(
+        mutation instanceof Sent sent
+            ? InputRecord.of(origin, Json.bytes(sent.mutation()), sent.actor())
+            : InputRecord.of(origin, Json.bytes(mutation)));
   }
 
   /**

@@ -30,6 +30,7 @@ import dev.livefetch.internal.writer.Event;
 import dev.livefetch.internal.writer.Outcome;
 import dev.livefetch.internal.writer.Storage;
 import dev.livefetch.internal.writer.StoreHead;
+import dev.livefetch.internal.writer.WaitingRecords;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -43,6 +44,7 @@ import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The real writer over memory. It needs no server. */
@@ -137,6 +139,16 @@ public final class MemoryEngine extends Engine {
   }
 
   @Override
+  protected WaitingRecords waitingRecords() {
+    return state.waiting();
+  }
+
+  @Override
+  public long waitingCount() {
+    return state.waiting().size();
+  }
+
+  @Override
   protected void awaitCommit(Batch batch) {
     finishCommit();
   }
@@ -204,6 +216,21 @@ public final class MemoryEngine extends Engine {
     @Override
     public long count(String store, Selection selection, Moment moment) {
       return state.count(store, selection, moment);
+    }
+
+    @Override
+    public Set<Long> waitingQueues(Supplier<List<Long>> queues) {
+      return state.waitingQueues(queues);
+    }
+
+    @Override
+    public boolean isAwaited(ObjectKey key) {
+      return state.isAwaited(key);
+    }
+
+    @Override
+    public boolean missedDelete(ObjectKey key) {
+      return state.missedDelete(key);
     }
 
     @Override

@@ -18,4 +18,7 @@ public interface ChangeLog {
    * What a deleted object last was, with no values if it was erased. Null if there never was one.
    */
   @Nullable StoredObject lastState(ObjectKey key);
+
+  /** Whether a source's record waits to write the object, or waits for it. */
+  boolean isAwaited(ObjectKey key);
 }

@@ -62,6 +62,7 @@ public final class Editor {
   private @Nullable Editor parent;
   private boolean validates = true;
   private boolean sparesEarlier;
+  private @Nullable ObjectKey obstacle;
 
   public Editor(
       ContextEnvironment environment, Graph parent, ChangeLog log, Cause cause, WorkBudget work) {
@@ -126,9 +127,21 @@ public final class Editor {
   public StoredObject get(Entity entity, String id) {
     StoredObject object = find(entity, id);
     if (object == null) {
+      noteObstacle(key(entity, id));
       throw Code.NOT_FOUND.at("id", "there is no " + entity + " " + quote(id));
     }
     return object;
+  }
+
+  /** The latest object that was missing, or that stood in the way of a delete. */
+  public @Nullable ObjectKey obstacle() {
+    return obstacle;
+  }
+
+  private void noteObstacle(ObjectKey key) {
+    for (Editor level = this; level != null; level = level.parent) {
+      level.obstacle = key;
+    }
   }
 
   /** The object as it is now, or as it last was if these changes delete it. */
@@ -351,7 +364,21 @@ public final class Editor {
     return last != null && last.entity().isA(entity) ? last : null;
   }
 
-  /** Takes what {@link #findEver} gave. What was deleted earlier with it is for storage to find. */
+  /**
+   * The same, or a blank object for one whose values are only in a source's waiting records so far.
+   */
+  public @Nullable StoredObject findErasable(Entity entity, String id) {
+    StoredObject last = findEver(entity, id);
+    if (last != null || layer.object(key(entity, id)) != null) {
+      return last;
+    }
+    noteObstacle(key(entity, id));
+    return log.isAwaited(key(entity, id)) ? blank(entity, id) : null;
+  }
+
+  /**
+   * Takes what {@link #findErasable} gave. What was deleted earlier with it is for storage to find.
+   */
   public void erase(StoredObject object) {
     String obstacle = environment.erasureObstacle();
     if (obstacle != null) {
@@ -396,7 +423,7 @@ public final class Editor {
   /** Throws the first rule that the changes break. */
   public void validate() {
     if (validates) {
-      new Validation(unsaved, deletions, limits()).check(pendingLinks);
+      new Validation(unsaved, deletions, limits(), this::noteObstacle).check(pendingLinks);
     }
   }
 

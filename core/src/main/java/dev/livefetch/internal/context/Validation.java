@@ -28,6 +28,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The checks at the end of a mutation. They refuse everything that PostgreSQL could. */
 final class Validation {
@@ -42,7 +43,15 @@ final class Validation {
   private final Deletions deletions;
   private final Limits limits;
 
-  Validation(UnsavedChanges unsaved, Deletions deletions, Limits limits) {
+  private final Consumer<ObjectKey> obstacles;
+
+  /**
+   * Takes what hears of the object that a refusal is about, if that is missing or holds up a
+   * delete.
+   */
+  Validation(
+      UnsavedChanges unsaved, Deletions deletions, Limits limits, Consumer<ObjectKey> obstacles) {
+    this.obstacles = obstacles;
     this.unsaved = unsaved;
     this.layer = unsaved.layer();
     this.deletions = deletions;
@@ -96,6 +105,7 @@ final class Validation {
         || (!inverse.many() && survivor.get(inverse) != null)) {
       return;
     }
+    obstacles.accept(broken.survivor());
     throw blame(
         broken.operation(),
         broken.relationship().onDelete() == Relationship.DeleteRule.DENY
@@ -120,8 +130,8 @@ final class Validation {
     }
   }
 
-  private static RejectedException danglingLink(
-      ObjectKey missing, Relationship many, LinkOrigin origin) {
+  private RejectedException danglingLink(ObjectKey missing, Relationship many, LinkOrigin origin) {
+    obstacles.accept(missing);
     return blame(
         origin.operation(),
         Code.DANGLING_REFERENCE.at("link." + origin.side().name(), dangling(many, missing.id())));
@@ -165,9 +175,10 @@ final class Validation {
             property + " is required, but " + object + " has none");
       }
     } else if (property instanceof Relationship relationship) {
-      if (!exists(
-          new ObjectKey(object.store(), relationship.target().root(), (String) value),
-          relationship.target())) {
+      ObjectKey target =
+          new ObjectKey(object.store(), relationship.target().root(), (String) value);
+      if (!exists(target, relationship.target())) {
+        obstacles.accept(target);
         throw fault(
             Code.DANGLING_REFERENCE, object, property, dangling(relationship, (String) value));
       }

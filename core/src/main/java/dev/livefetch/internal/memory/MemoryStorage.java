@@ -44,6 +44,7 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +59,12 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   private final MemoryGroups viewGroups = new MemoryGroups();
   private final LastChanges lastChanges = new LastChanges();
 
+  private final Set<ObjectKey> missedDeletes = new HashSet<>();
+  private final MemoryWaiting waiting = new MemoryWaiting();
+
   public void commit(Batch batch) {
+    waiting.commit(batch);
+    missedDeletes.addAll(batch.missedDeletes());
     batch
         .changes()
         .changes()
@@ -103,6 +109,25 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   @Override
   public @Nullable StoredObject lastState(ObjectKey key) {
     return lastChanges.lastState(key);
+  }
+
+  public MemoryWaiting waiting() {
+    return waiting;
+  }
+
+  @Override
+  public Set<Long> waitingQueues(Supplier<List<Long>> queues) {
+    return waiting.queues();
+  }
+
+  @Override
+  public boolean isAwaited(ObjectKey key) {
+    return waiting.isAwaited(key);
+  }
+
+  @Override
+  public boolean missedDelete(ObjectKey key) {
+    return missedDeletes.contains(key);
   }
 
   /** An instance's window, in published form. */

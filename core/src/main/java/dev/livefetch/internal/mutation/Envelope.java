@@ -56,6 +56,11 @@ public record Envelope(
     return open(content.document(), content.traceparent(), limits);
   }
 
+  /** For a mutation that is no text. */
+  public static Envelope of(JsonInput.Document mutation, Limits limits) {
+    return open(mutation, /* traceparent= */ null, limits);
+  }
+
   /** Whether an earlier rejection of the same mutation is to be set aside. */
   public boolean retry() {
     return Boolean.TRUE.equals(fields.get("retry"));

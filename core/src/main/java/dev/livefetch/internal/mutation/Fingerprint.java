@@ -3,6 +3,7 @@ package dev.livefetch.internal.mutation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.value.Values;
+import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
@@ -31,6 +32,11 @@ public final class Fingerprint {
 
   public static byte[] sha256(String text) {
     return SHA_256.get().digest(text.getBytes(UTF_8));
+  }
+
+  /** The first 64 bits of the text's SHA-256. */
+  public static long asLong(String text) {
+    return ByteBuffer.wrap(sha256(text)).getLong();
   }
 
   private static MessageDigest newDigest() {

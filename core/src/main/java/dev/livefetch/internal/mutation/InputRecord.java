@@ -1,17 +1,22 @@
 package dev.livefetch.internal.mutation;
 
+import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.wire.Actor;
+import dev.livefetch.internal.wire.HeaderNames;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One record of the mutations topic.
  *
  * @param origin where it was first read, which forwarding keeps
- * @param sender those of the headers {@link Actor#HEADERS} that it has
+ * @param sender those of {@link #SENDER_HEADERS} that it has
  */
 public record InputRecord(
     Origin origin,
@@ -41,6 +46,10 @@ public record InputRecord(
     }
   }
 
+  /** The headers that say who sent a record: an actor, or a source. They go wherever it goes. */
+  public static final List<String> SENDER_HEADERS =
+      Stream.concat(Actor.HEADERS.stream(), Stream.of(HeaderNames.SOURCE)).toList();
+
   private static final Pattern TRACEPARENT =
       Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}");
 
@@ -66,6 +75,13 @@ public record InputRecord(
     return text instanceof String candidate && TRACEPARENT.matcher(candidate).matches()
         ? candidate
         : null;
+  }
+
+  /** Reads the JSON of a {@code sender}. */
+  public static Map<String, String> parseSender(String json) {
+    Map<String, String> sender = new LinkedHashMap<>();
+    JsonInput.parseObject(json).forEach((name, text) -> sender.put(name, String.valueOf(text)));
+    return sender;
   }
 
   public int size() {

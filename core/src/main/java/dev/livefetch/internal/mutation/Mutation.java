@@ -4,9 +4,11 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.GraphKey;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.rule.Discretion;
 import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.operation.ResultOperation;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hash tells a retry from a reuse of the id; null if the record was too broken to say for
  *     sure which id and store it meant, so that no outcome is kept for it
+ * @param relayed null unless a source has read its record
  * @param needs the objects and groups that running it will read
+ * @param fault what it is rejected for whatever is stored, if anything
  * @param operation gives the JSON of its results, or its rejection
  */
 public record Mutation(
@@ -28,7 +32,9 @@ public record Mutation(
     byte @Nullable [] meta,
     byte @Nullable [] hash,
     Traits traits,
+    @Nullable Relayed relayed,
     List<GraphKey> needs,
+    @Nullable Rejection fault,
     ResultOperation<byte[], Rejection> operation) {
   /**
    * What the writer must know beyond the operation.
@@ -97,17 +103,29 @@ public record Mutation(
         : rejection;
   }
 
+  /**
+   * Whether it is to run again, given the rejection that its id has. A source's mapping may have
+   * been mended since.
+   */
+  public boolean retries(byte[] rejectedHash) {
+    return relayed == null
+        ? traits.retry() && Arrays.equals(rejectedHash, hash)
+        : relayed.origin().purpose().retries();
+  }
+
+  /** The objects that its operations name by id, in order. */
+  public List<ObjectKey> namedObjects() {
+    return needs.stream().filter(ObjectKey.class::isInstance).map(ObjectKey.class::cast).toList();
+  }
+
   public Mutation rejected(Rejection rejection) {
+    return running(relayed, List.of(), ResultOperation.failure(rejection));
+  }
+
+  /** The same record, with another operation. */
+  public Mutation running(
+      @Nullable Relayed as, List<GraphKey> reads, ResultOperation<byte[], Rejection> other) {
     return new Mutation(
-        received,
-        id,
-        store,
-        actor,
-        traceparent,
-        meta,
-        hash,
-        traits,
-        List.of(),
-        ResultOperation.failure(rejection));
+        received, id, store, actor, traceparent, meta, hash, traits, as, reads, fault, other);
   }
 }

@@ -14,6 +14,7 @@ import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.rule.WriteAccess;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Actor;
+import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.ResultOperation;
 import java.util.ArrayList;
@@ -33,6 +34,7 @@ public final class MutationDecoder {
   private final Limits limits;
   private final Map<String, Command> commands;
   private final PredicateCache predicates;
+  private final SourceDecoder sources;
   private String store = Ids.DEFAULT_STORE;
 
   public MutationDecoder(
@@ -46,10 +48,17 @@ public final class MutationDecoder {
     this.model = model;
     this.limits = limits;
     this.commands = commands;
+    this.sources = new SourceDecoder(model, limits, this::decode);
   }
 
   public Mutation decode(InputRecord received) {
-    Envelope envelope = Envelope.read(received.value(), limits);
+    String source = received.sender().get(HeaderNames.SOURCE);
+    return source == null
+        ? decode(received, Envelope.read(received.value(), limits))
+        : sources.decode(received, source);
+  }
+
+  private Mutation decode(InputRecord received, Envelope envelope) {
     // Every later stage looks the store up, which is quicker with one string.
     store = store.equals(envelope.store()) ? store : envelope.store();
     Rejection fault = envelope.fault();
@@ -90,7 +99,9 @@ public final class MutationDecoder {
             reader.guardedSeq(),
             keyIsMisleading(received, envelope),
             /* erasesAgain= */ false),
+        /* relayed= */ null,
         reader.needs(),
+        fault,
         fault == null ? Step.sequence(steps, access) : ResultOperation.failure(fault));
   }
 
@@ -98,6 +109,7 @@ public final class MutationDecoder {
     byte[] key = received.key();
     return key != null
         && key.length > 0
+        && !received.sender().containsKey(HeaderNames.SOURCE)
         && envelope.whole()
         && envelope.fields().get("store") == null
         && !Arrays.equals(key, DEFAULT_KEY);
@@ -105,6 +117,10 @@ public final class MutationDecoder {
 
   /** Stands in for a record on which {@link #decode} failed after all, so that the next goes on. */
   public static Mutation unreadable(InputRecord received) {
+    Rejection fault =
+        Code.MALFORMED
+            .because("the record could not be read. The service's log has the cause.")
+            .rejection();
     return new Mutation(
         received,
         received.origin().toString(),
@@ -114,10 +130,9 @@ public final class MutationDecoder {
         /* meta= */ null,
         /* hash= */ null,
         Mutation.Traits.NONE,
+        /* relayed= */ null,
         List.of(),
-        ResultOperation.failure(
-            Code.MALFORMED
-                .because("the record could not be read. The service's log has the cause.")
-                .rejection()));
+        fault,
+        ResultOperation.failure(fault));
   }
 }

@@ -3,17 +3,23 @@ package dev.livefetch.internal.writer;
 import dev.livefetch.internal.context.ShownObjects;
 import dev.livefetch.internal.graph.Graph;
 import dev.livefetch.internal.graph.Layer;
+import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.Relayed;
 import dev.livefetch.internal.view.GroupList;
 import dev.livefetch.internal.view.InstanceKey;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +32,8 @@ import org.jspecify.annotations.Nullable;
  * @param shown for each outcome with a command's value, the objects that it could show
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param revoked the instances of requirements that lost their last object, if only for a while
+ * @param waits those of {@code taken} that have no outcome yet
+ * @param missedDeletes the objects that were missing when the delete of their row came
  * @param committed the caller completes it once storage holds the batch, or fails it
  */
 public record Batch(
@@ -39,6 +47,8 @@ public record Batch(
     Map<InstanceKey, Long> versions,
     Map<GroupList.Key, Optional<GroupList.Entry>> groups,
     List<InstanceKey> revoked,
+    List<Wait> waits,
+    Set<ObjectKey> missedDeletes,
     List<Output.Bundle> bundles,
     Map<Status, Integer> counts,
     CompletableFuture<@Nullable Void> committed) {
@@ -47,7 +57,8 @@ public record Batch(
     APPLIED,
     REJECTED,
     DUPLICATE,
-    FORWARDED
+    FORWARDED,
+    WAITING
   }
 
   static Batch over(Graph parent) {
@@ -63,7 +74,32 @@ public record Batch(
         new HashMap<>(),
         new ArrayList<>(),
         new ArrayList<>(),
+        new HashSet<>(),
+        new ArrayList<>(),
         new EnumMap<>(Status.class),
         new CompletableFuture<>());
+  }
+
+  /**
+   * The objects that have news with no event of their own: a link made or cut, or a missed delete.
+   */
+  public List<ObjectKey> touchedWithoutEvent() {
+    return Stream.concat(
+            changes.links().keySet().stream()
+                .flatMap(link -> Stream.of(link.forward().owner(), link.backward().owner())),
+            missedDeletes.stream())
+        .toList();
+  }
+
+  /** The places of the records that had waited, and now have their outcomes. */
+  public List<Relayed.Turn> endedWaits() {
+    Set<Relayed.Turn> goingOn = new HashSet<>();
+    waits.forEach(wait -> Optional.ofNullable(wait.relayed().turn()).ifPresent(goingOn::add));
+    return taken.stream()
+        .map(Mutation::relayed)
+        .filter(Objects::nonNull)
+        .map(Relayed::turn)
+        .filter(turn -> turn != null && !goingOn.contains(turn))
+        .toList();
   }
 }

@@ -21,6 +21,7 @@ final class BatchChangeLog implements ChangeLog {
   private final List<Mutation> mutations;
   private final Map<String, StoreHead> heads;
   private final List<Event.Commit> own;
+  private final Waits waits;
   private final LastChanges unstored = new LastChanges();
   private final Map<ObjectKey, Long> askedSince = new HashMap<>();
   private final Map<ObjectKey, Long> stored = new HashMap<>();
@@ -33,7 +34,9 @@ final class BatchChangeLog implements ChangeLog {
       List<Mutation> mutations,
       Map<String, StoreHead> heads,
       List<Event.Commit> committing,
-      List<Event.Commit> own) {
+      List<Event.Commit> own,
+      Waits waits) {
+    this.waits = waits;
     this.storage = storage;
     this.mutations = mutations;
     this.heads = heads;
@@ -66,6 +69,11 @@ final class BatchChangeLog implements ChangeLog {
   public @Nullable StoredObject lastState(ObjectKey key) {
     catchUp();
     return unstored.of(key) > 0 ? unstored.lastState(key) : storage.lastState(key);
+  }
+
+  @Override
+  public boolean isAwaited(ObjectKey key) {
+    return waits.isAwaited(key);
   }
 
   private void catchUp() {

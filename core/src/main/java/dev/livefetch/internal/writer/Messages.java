@@ -14,6 +14,7 @@ import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.SourceOrigin;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -83,15 +84,9 @@ public final class Messages {
     }
   }
 
-  /** Ids may hold any character, so the key escapes the slashes in the first one. */
   public void link(
       Group.Link link, Event event, Event.Commit commit, String time, List<Output> outputs) {
-    String key =
-        commit.store()
-            + "/"
-            + link.from().replace("%", "%25").replace("/", "%2F")
-            + "/"
-            + link.to();
+    String key = commit.store() + "/" + TopicNames.escaped(link.from()) + "/" + link.to();
     add(Output.Kind.LINK, topics.links(link.relationship()), key, event, commit, time, outputs);
   }
 
@@ -119,9 +114,14 @@ public final class Messages {
     headers.put(HeaderNames.ERROR_CODE, Fields.parse(error).string("code"));
     headers.put(HeaderNames.STORE, mutation.store());
     headers.put(HeaderNames.MUTATION, mutation.id());
-    headers.put(HeaderNames.ORIGIN_TOPIC, topics.mutations());
-    headers.put(HeaderNames.ORIGIN_PARTITION, Integer.toString(received.origin().partition()));
-    headers.put(HeaderNames.ORIGIN_OFFSET, Long.toString(received.origin().offset()));
+    SourceOrigin source = SourceOrigin.among(received.sender());
+    headers.put(HeaderNames.ORIGIN_TOPIC, source == null ? topics.mutations() : source.topic());
+    headers.put(
+        HeaderNames.ORIGIN_PARTITION,
+        Integer.toString(source == null ? received.origin().partition() : source.partition()));
+    headers.put(
+        HeaderNames.ORIGIN_OFFSET,
+        Long.toString(source == null ? received.origin().offset() : source.offset()));
     headers.putAll(received.sender());
     byte[] key = cut(received.key(), MAX_REJECTED_KEY_BYTES);
     byte[] value =
@@ -133,9 +133,10 @@ public final class Messages {
                     - (key == null ? 0 : key.length)
                     - received.senderSize()));
     Output output = new Output(Output.Kind.REJECTED, topics.rejected(), -1, key, value, headers);
-    int wholeSize = received.size() - received.senderSize();
+    long wholeSize =
+        Math.max(received.size() - received.senderSize(), source == null ? 0 : source.cutFrom());
     if (output.size() < wholeSize) {
-      headers.put(HeaderNames.CUT_FROM, Integer.toString(wholeSize));
+      headers.put(HeaderNames.CUT_FROM, Long.toString(wholeSize));
     }
     return output;
   }

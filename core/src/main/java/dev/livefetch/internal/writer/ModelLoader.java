@@ -16,6 +16,7 @@ import dev.livefetch.internal.model.ModelFaults;
 import dev.livefetch.internal.model.ModelReader;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.SortAs;
+import dev.livefetch.internal.mutation.SourceCheck;
 import dev.livefetch.internal.predicate.Collation;
 import dev.livefetch.internal.predicate.DerivedProperties;
 import dev.livefetch.internal.predicate.Hints;
@@ -28,7 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Loads a model and checks its derived properties, requests, views and roles too. */
+/** Loads a model and checks its derived properties, requests, views, roles and sources too. */
 public final class ModelLoader {
   private ModelLoader() {}
 
@@ -58,6 +59,7 @@ public final class ModelLoader {
       views.put(view.name(), view.misreadAs(faults.misreadingsOf(view.name())));
     }
     Rules.check(model, limits, faults);
+    SourceCheck.run(model, limits, faults);
     faults.warnings().forEach(warnings);
     faults.throwIfAny();
     return model.withViews(views);

@@ -8,7 +8,6 @@ import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.RejectionJson;
-import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -42,12 +41,7 @@ public record Outcome(
 
     /** Producers choose ids, so the hash is one whose collisions cannot be made in bulk. */
     public Key(String store, String id, String owner) {
-      this(
-          store,
-          id,
-          owner,
-          ByteBuffer.wrap(Fingerprint.sha256(store + '\0' + id)).getLong()
-              >>> (Long.SIZE - HASH_BITS));
+      this(store, id, owner, Fingerprint.asLong(store + '\0' + id) >>> (Long.SIZE - HASH_BITS));
     }
 
     public boolean isOwned() {

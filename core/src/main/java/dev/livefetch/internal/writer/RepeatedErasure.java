@@ -42,14 +42,16 @@ public final class RepeatedErasure {
             Mutation.Traits.UNGUARDED,
             /* keyWithoutStore= */ false,
             /* erasesAgain= */ true),
+        /* relayed= */ null,
         List.copyOf(keys),
+        /* fault= */ null,
         ResultOperation.of(
             context -> {
               Editor editor = ((EditingContext) context).editor();
               editor.waiveValidation();
               keys.forEach(
                   key ->
-                      Optional.ofNullable(editor.findEver(key.root(), key.id()))
+                      Optional.ofNullable(editor.findErasable(key.root(), key.id()))
                           .ifPresent(editor::erase));
               return Result.success(JsonOutput.bytes(List.of()));
             }));

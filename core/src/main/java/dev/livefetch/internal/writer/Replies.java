@@ -1,5 +1,7 @@
 package dev.livefetch.internal.writer;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
@@ -36,6 +38,13 @@ record Replies(Messages messages, Limits limits, Map<Batch.Status, Integer> coun
   void repeatReply(Mutation mutation, Outcome first, Output.Bundle bundle) {
     count(Batch.Status.DUPLICATE);
     bundle.outputs().add(messages.result(mutation, first, /* duplicate= */ true));
+  }
+
+  /** A source's record gets its answer later. It counts once, however often it is tried. */
+  void postpone(Mutation mutation) {
+    if (requireNonNull(mutation.relayed()).turn() == null) {
+      count(Batch.Status.WAITING);
+    }
   }
 
   private void count(Batch.Status status) {

@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The committed state, as one writer reads it. */
@@ -41,6 +42,17 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
    * What a deleted object last was, with no values if it was erased. Null if there never was one.
    */
   @Nullable StoredObject lastState(ObjectKey key);
+
+  /**
+   * Those of the queues in which a source's record waits. It asks for them only if any record does.
+   */
+  Set<Long> waitingQueues(Supplier<List<Long>> queues);
+
+  /** Whether such a record waits to write the object, or waits for it. */
+  boolean isAwaited(ObjectKey key);
+
+  /** Whether the object was among a batch's {@link Batch#missedDeletes}. */
+  boolean missedDelete(ObjectKey key);
 
   /**
    * The writer's stores that fall due first, with when each does. Leaves out those whose views are

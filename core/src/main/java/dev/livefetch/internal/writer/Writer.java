@@ -277,6 +277,7 @@ public final class Writer {
         committing == null ? Map.of() : committing.outcomes();
     final Map<Outcome.Key, Outcome> storedOutcomes;
     final Replies replies = new Replies(messages, environment.limits(), batch.counts());
+    final Waits waits;
     final ChangeLog log;
     final long batchBytes = budgets.batchBytes().getAsLong();
     Instant deadline = Instant.MAX;
@@ -285,13 +286,16 @@ public final class Writer {
 
     /** Loads what the mutations need, with one query for each kind. */
     BatchBuilder(List<Mutation> mutations, List<String> dueStores) {
+      waits =
+          new Waits(storage, mutations, committing == null ? List.of() : committing.waits(), batch);
       log =
           new BatchChangeLog(
               storage,
               mutations,
               stores,
               committing == null ? List.of() : committing.commits(),
-              batch.commits());
+              batch.commits(),
+              waits);
       Set<String> unknown = new HashSet<>();
       for (String store :
           mutations.isEmpty() ? dueStores : mutations.stream().map(Mutation::store).toList()) {
@@ -423,22 +427,11 @@ public final class Writer {
       byte[] hash = mutation.hash();
       Outcome first = firstOutcome(key);
       if (hash == null) {
-        replies.reply(mutation, run(mutation, time, bundle, ShownObjects.IGNORED), bundle);
+        runOnce(mutation, /* key= */ null, /* rejected= */ null, now, bundle);
       } else if (head.home() != partition) {
         replies.forward(mutation, head, bundle);
-      } else if (first == null
-          || (mutation.traits().retry() && !first.applied() && Arrays.equals(first.hash(), hash))) {
-        ShownObjects shown = mutation.traits().calls() ? new ShownObjects() : ShownObjects.IGNORED;
-        Outcome outcome = run(mutation, time, bundle, shown);
-        if (mutation.traits().calls() && outcome.hasValue()) {
-          batch.shown().put(key, shown);
-        }
-        if (first != null) {
-          batch.outcomes().remove(key);
-          batch.retried().putIfAbsent(key, first.seq());
-        }
-        batch.outcomes().put(key, outcome);
-        replies.reply(mutation, outcome, bundle);
+      } else if (first == null || (!first.applied() && mutation.retries(first.hash()))) {
+        runOnce(mutation, key, first, now, bundle);
       } else if (Arrays.equals(first.hash(), hash)) {
         replies.repeatReply(
             mutation, first.detail().length == 0 ? storage.outcome(key) : first, bundle);
@@ -458,8 +451,48 @@ public final class Writer {
       bundle.outputs().forEach(output -> bytes += output.size());
     }
 
-    /** Runs a mutation in a child context, which a failure discards. */
-    private Outcome run(Mutation mutation, Instant time, Output.Bundle bundle, ShownObjects shown) {
+    /**
+     * Answers a mutation that is no repeat, unless it must wait.
+     *
+     * @param key null if no outcome is kept for it
+     * @param rejected the outcome that a retry replaces
+     */
+    private void runOnce(
+        Mutation mutation,
+        Outcome.@Nullable Key key,
+        @Nullable Outcome rejected,
+        Instant now,
+        Output.Bundle bundle) {
+      boolean shows = key != null && mutation.traits().calls();
+      ShownObjects shown = shows ? new ShownObjects() : ShownObjects.IGNORED;
+      Outcome outcome =
+          waits.holdsBack(mutation, now, head(mutation).seq())
+              ? null
+              : run(mutation, now, bundle, shown);
+      if (outcome == null) {
+        replies.postpone(mutation);
+        bytes += mutation.received().size();
+        return;
+      }
+      if (key != null) {
+        if (shows && outcome.hasValue()) {
+          batch.shown().put(key, shown);
+        }
+        if (rejected != null) {
+          batch.outcomes().remove(key);
+          batch.retried().putIfAbsent(key, rejected.seq());
+        }
+        batch.outcomes().put(key, outcome);
+      }
+      replies.reply(mutation, outcome, bundle);
+    }
+
+    /**
+     * Runs a mutation in a child context, which a failure discards. Returns null if it now waits.
+     */
+    private @Nullable Outcome run(
+        Mutation mutation, Instant now, Output.Bundle bundle, ShownObjects shown) {
+      Instant time = head(mutation).mutationTime(now);
       long seqBefore = head(mutation).seq();
       long heldBefore = memory.held();
       memory.beginMutation();
@@ -505,9 +538,12 @@ public final class Writer {
       long seq = head(mutation).seq();
       memory.resetTo(
           seq == seqBefore ? heldBefore : memory.held() - editor.unsaved().bookkeepingBytes());
-      return result.fold(
-          results -> Outcome.applied(mutation, seq, results),
-          rejection -> Outcome.rejected(mutation, seq, mutation.advised(rejection)));
+      Result<byte[], Rejection> judged = waits.judge(mutation, result, editor, now, seq);
+      return judged == null
+          ? null
+          : judged.fold(
+              results -> Outcome.applied(mutation, seq, results),
+              rejection -> Outcome.rejected(mutation, seq, mutation.advised(rejection)));
     }
 
     private Cause causeOf(Mutation mutation, Instant time, ShownObjects shown) {

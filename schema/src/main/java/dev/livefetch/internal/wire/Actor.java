@@ -6,6 +6,7 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.text.Unicode;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,7 +46,7 @@ public record Actor(
    * @throws RejectedException if one cannot be read, which must never count as its absence
    */
   public static @Nullable Actor fromHeaders(Map<String, String> headers) {
-    if (headers.isEmpty()) {
+    if (headers.isEmpty() || Collections.disjoint(headers.keySet(), HEADERS)) {
       return null;
     }
     String subject = headers.get(HeaderNames.ACTOR);

@@ -1,0 +1,177 @@
+package dev.livefetch.internal.mutation;
+
+import dev.livefetch.data.DataObject;
+import dev.livefetch.data.Key;
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.EditingContext;
+import dev.livefetch.internal.context.Editor;
+import dev.livefetch.internal.context.Edits;
+import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.graph.StoredObject;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.source.Mapping;
+import dev.livefetch.internal.source.Source;
+import dev.livefetch.internal.source.SourceRecord;
+import dev.livefetch.internal.source.Sources;
+import dev.livefetch.internal.source.Translation;
+import dev.livefetch.internal.value.Ids;
+import dev.livefetch.internal.wire.SourceOrigin;
+import dev.livefetch.operation.ObjectRequest;
+import dev.livefetch.operation.Result;
+import dev.livefetch.operation.ResultOperation;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns the records that sources have read into mutations, by the model as it is now. Not
+ * thread-safe.
+ */
+final class SourceDecoder {
+  /**
+   * Stands for the operations' hash where the id is the record's place. That is the same record
+   * whatever the mapping makes of it by now. Part of the storage format.
+   */
+  private static final byte[] SAME_RECORD = Fingerprint.of("a source's record");
+
+  private final Model model;
+  private final Limits limits;
+  private final Map<String, Source> sources;
+  private final BiFunction<InputRecord, Envelope, Mutation> plain;
+
+  /** Takes what decodes any other mutation. */
+  SourceDecoder(Model model, Limits limits, BiFunction<InputRecord, Envelope, Mutation> plain) {
+    this.model = model;
+    this.limits = limits;
+    this.sources = Sources.of(model, limits);
+    this.plain = plain;
+  }
+
+  Mutation decode(InputRecord received, String header) {
+    SourceOrigin origin;
+    try {
+      origin = SourceOrigin.parse(header);
+    } catch (RejectedException e) {
+      return plain.apply(
+          received, Envelope.of(JsonInput.Document.failed(/* value= */ null, e), limits));
+    }
+    Source source = sources.get(origin.source());
+    SourceRecord record = new SourceRecord(received.key(), received.value(), origin.oldKey());
+    try {
+      if (source == null) {
+        throw Sources.unknown(model, origin.source());
+      } else if (origin.cutFrom() > 0) {
+        throw limits.exceeded(
+            origin.cutFrom() > limits.get(Limit.MUTATION_BYTES)
+                ? Limit.MUTATION_BYTES
+                : Limit.RECORD_BYTES,
+            "the record");
+      }
+      limits.check(Limit.MUTATION_BYTES, received.size() - received.senderSize(), "the record");
+      Translation translation = source.mapping().translate(record, origin.purpose().leaves());
+      return translation == null
+          ? answered(received, origin, Ids.DEFAULT_STORE, /* fault= */ null)
+          : translated(received, origin, source, translation);
+    } catch (RejectedException e) {
+      List<Mapping.Route> routes = source == null ? List.of() : source.mapping().routes(record);
+      String store =
+          routes.isEmpty()
+              ? Ids.DEFAULT_STORE
+              : routes.get(origin.purpose().leaves() ? 0 : routes.size() - 1).store();
+      return answered(received, origin, store, e.rejection());
+    }
+  }
+
+  private Mutation translated(
+      InputRecord received, SourceOrigin origin, Source source, Translation translation) {
+    Envelope envelope =
+        Envelope.of(
+            new JsonInput.Document(translation.mutation(), /* fault= */ null, List.of()), limits);
+    if (envelope.fault() != null) {
+      throw new RejectedException(envelope.fault());
+    }
+    Mutation read = plain.apply(received, envelope);
+    Translation.Inherited inherited = translation.inherited();
+    boolean writesById =
+        !envelope.operations().isEmpty()
+            && envelope.operations().get(0) instanceof Map<?, ?> first
+            && first.get("id") != null;
+    Relayed relayed =
+        read.fault() != null
+            ? Relayed.unqueued(origin)
+            : new Relayed(
+                origin,
+                origin.purpose().retries() ? Duration.ZERO : source.maxWait(),
+                translation.kind(),
+                translation.key(),
+                writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,
+                /* turn= */ null);
+    return new Mutation(
+        received,
+        envelope.id() == null ? origin.mutationId() : read.id(),
+        read.store(),
+        read.actor(),
+        read.traceparent(),
+        read.meta(),
+        envelope.id() == null ? SAME_RECORD : read.hash(),
+        read.traits(),
+        relayed,
+        read.needs(),
+        read.fault(),
+        inherited == null
+            ? read.operation()
+            : read.operation().flatMap(results -> inherit(inherited).map(object -> results)));
+  }
+
+  /**
+   * A record with no operations. Without a fault, the source has come to pass it over since it was
+   * relayed.
+   */
+  private static Mutation answered(
+      InputRecord received, SourceOrigin origin, String store, @Nullable Rejection fault) {
+    return new Mutation(
+        received,
+        origin.mutationId(),
+        store,
+        /* actor= */ null,
+        received.traceparent(),
+        /* meta= */ null,
+        SAME_RECORD,
+        Mutation.Traits.NONE,
+        Relayed.unqueued(origin),
+        List.of(),
+        fault,
+        fault == null
+            ? ResultOperation.success(JsonOutput.bytes(List.of()))
+            : ResultOperation.failure(fault));
+  }
+
+  /** The former object has mostly been deleted by now, and then the log has its values. */
+  private static ResultOperation<DataObject, Rejection> inherit(Translation.Inherited inherited) {
+    return ResultOperation.<StoredObject, Rejection>of(
+            context -> {
+              Editor editor = ((EditingContext) context).editor();
+              StoredObject former = editor.findEver(inherited.entity(), inherited.formerId());
+              return Result.success(
+                  former != null ? former : editor.get(inherited.entity(), inherited.formerId()));
+            })
+        .flatMap(
+            former ->
+                ObjectRequest.of(inherited.entity().name(), inherited.id())
+                    .update(
+                        Edits.toArray(
+                            inherited.properties().stream()
+                                .map(
+                                    property ->
+                                        new Key.Edit<DataObject>(
+                                            "values", property.name(), former.get(property)))
+                                .toList())));
+  }
+}
