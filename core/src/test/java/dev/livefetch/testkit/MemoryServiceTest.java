@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class MemoryServiceTest {
@@ -194,6 +195,40 @@ class MemoryServiceTest {
       assertThat(snapshot.map("window")).isEqualTo(Map.of("offset", 0L, "total", 9L, "anchor", 2L));
       assertThat(Json.ids(snapshot.objects("sections").get(0).objects("objects")))
           .containsExactly("p9", "p8", "p7", "p6");
+    }
+  }
+
+  @Test
+  void aSourcesRecordsAreAppliedToTheOneStoreAndWaitAsInTheService() {
+    try (MemoryService service =
+        MemoryService.of(
+            """
+        name: league
+        entities: {Player: {attributes: {goals: {type: integer, default: 0}}}}
+        views: {top: {entity: Player, sort: [-goals]}}
+        sources:
+          goals:
+            topic: events
+            format: json
+            when: {/type: Goal}
+            mutation: {store: {$from: /league}, op: update, entity: Player, id: {$from: key}, add: {goals: 1}}
+        """)) {
+      assertThat(service.receive("goals", "ada", "{\"type\": \"Card\"}")).isEmpty();
+      Stream.of("ada", "eve")
+          .forEach(key -> service.receive("goals", key, "{\"type\": \"Goal\", \"league\": \"x\"}"));
+      assertThat(service.waitingRecords()).isEqualTo(2);
+
+      service.send("{\"op\": \"insert\", \"entity\": \"Player\", \"id\": \"ada\"}");
+      assertThat(service.receive("goals", "ada", "{\"type\": \"Goal\"}"))
+          .singleElement()
+          .asString()
+          .contains("\"applied\"");
+      service.advance(Duration.ofMinutes(10));
+
+      assertThat(service.objects("top")).map(player -> player.get("goals")).containsExactly(2L);
+      assertThat(service.waitingRecords()).isZero();
+      assertThatThrownBy(() -> service.receive("gaols", null, "{}"))
+          .hasMessageContaining("Did you mean \"goals\"?");
     }
   }
 }
