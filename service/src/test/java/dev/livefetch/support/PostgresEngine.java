@@ -19,7 +19,9 @@ import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.state.BatchWriter;
 import dev.livefetch.internal.postgres.state.WriterStorage;
 import dev.livefetch.internal.postgres.system.BackfillDao;
+import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.postgres.waiting.StoredWaiting;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.FetchPage;
 import dev.livefetch.internal.query.Reads;
@@ -28,6 +30,7 @@ import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.WaitingRecords;
 import java.io.ByteArrayOutputStream;
 import java.util.List;
 import java.util.Map;
@@ -146,6 +149,18 @@ public final class PostgresEngine extends Engine {
             batch.committed().completeExceptionally(e);
           }
         });
+  }
+
+  @Override
+  protected WaitingRecords waitingRecords() {
+    return new StoredWaiting(() -> fetching, catalog.subjects(), 0);
+  }
+
+  @Override
+  public long waitingCount() {
+    return fetching.dao(SourcesDao.class).waiting().values().stream()
+        .mapToLong(count -> count)
+        .sum();
   }
 
   @Override

@@ -16,6 +16,7 @@ import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ModelsDao;
 import dev.livefetch.internal.postgres.system.RevisionsDao;
+import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
@@ -31,7 +32,7 @@ import org.slf4j.event.Level;
 final class ModelChange {
   private static final Logger LOG = LoggerFactory.getLogger(ModelChange.class);
 
-  private static final String POLICY_STEP = "put the file's roles and erasure into force";
+  private static final String POLICY_STEP = "put the file's roles, sources and erasure into force";
 
   private final DatabaseConnection connection;
   private final Consent consent;
@@ -109,6 +110,7 @@ final class ModelChange {
     DeploymentDao deployment = connection.dao(DeploymentDao.class);
     if (migrates || history.changesPolicy()) {
       Deployment.excludeWriters(connection);
+      connection.dao(SourcesDao.class).wakeAll();
       if (requirements.stream().anyMatch(requirement -> !requirement.timeTests().isEmpty())) {
         connection.dao(ClocksDao.class).makeAllDue();
       }

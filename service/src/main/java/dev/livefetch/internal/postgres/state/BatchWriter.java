@@ -19,6 +19,7 @@ import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.RevocationsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.postgres.waiting.WaitingWriter;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
@@ -40,6 +41,7 @@ public final class BatchWriter {
   private final Catalog catalog;
   private final LogWriter log;
   private final DeletedMembers members;
+  private final WaitingWriter waiting;
   private long changesSincePlan;
 
   public BatchWriter(DatabaseConnection connection, Catalog catalog, int partition) {
@@ -47,7 +49,12 @@ public final class BatchWriter {
     this.catalog = catalog;
     this.log = new LogWriter(catalog, partition, new Serials());
     this.members = new DeletedMembers(connection, catalog);
+    this.waiting = new WaitingWriter(connection, catalog.subjects(), partition);
     connection.keepPlans();
+  }
+
+  public WaitingWriter waiting() {
+    return waiting;
   }
 
   public void write(Batch batch, Statements statements) {
@@ -78,6 +85,7 @@ public final class BatchWriter {
     if (!batch.groups().isEmpty()) {
       statements.flush().dao(GroupsDao.class).save(batch.groups());
     }
+    waiting.write(batch, statements);
     members.add(batch.commits(), statements);
     ErasedOutcomes.noteShown(batch, catalog.subjects(), statements);
     for (Event.Commit commit : batch.commits()) {

@@ -21,6 +21,7 @@ import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.postgres.waiting.StoredWaiting;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.Selector;
@@ -61,6 +62,7 @@ public final class WriterStorage implements Storage {
   private final Limits limits;
   private final LongSupplier clock;
   private final SeenIds seenIds;
+  private final StoredWaiting waiting;
   private @Nullable Deadline deadline;
   private @Nullable RuntimeException failure;
   private volatile boolean reading;
@@ -74,6 +76,7 @@ public final class WriterStorage implements Storage {
       LongSupplier clock,
       LongSupplier idFilterBytes) {
     this.seenIds = new SeenIds(connection, partition, idFilterBytes);
+    this.waiting = new StoredWaiting(() -> connection, catalog.subjects(), partition);
     this.clock = clock;
     this.connection = connection;
     this.layout = connection.layout();
@@ -106,6 +109,21 @@ public final class WriterStorage implements Storage {
       release();
     }
     return heads;
+  }
+
+  @Override
+  public Set<Long> waitingQueues(Supplier<List<Long>> queues) {
+    return read(() -> waiting.queuesAmong(queues));
+  }
+
+  @Override
+  public boolean isAwaited(ObjectKey key) {
+    return read(() -> waiting.isAwaited(key));
+  }
+
+  @Override
+  public boolean missedDelete(ObjectKey key) {
+    return read(() -> waiting.missedDelete(key));
   }
 
   @Override

@@ -3,13 +3,11 @@ package dev.livefetch.internal.postgres.system;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.Bytes;
-import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.postgres.Copy;
 import dev.livefetch.internal.postgres.sql.Sql;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jdbi.v3.sqlobject.SqlObject;
@@ -39,11 +37,7 @@ public interface DeferredDao extends SqlObject {
       byte @Nullable [] value) {
     public InputRecord toRecord() {
       String[] parts = origin.split(" ", 2);
-      Map<String, String> sender = new LinkedHashMap<>();
-      if (parts.length > 1) {
-        JsonInput.parseObject(parts[1])
-            .forEach((name, text) -> sender.put(name, String.valueOf(text)));
-      }
+      Map<String, String> sender = parts.length > 1 ? InputRecord.parseSender(parts[1]) : Map.of();
       return new InputRecord(
           requireNonNull(InputRecord.Origin.parse(parts[0])),
           inputOffset,

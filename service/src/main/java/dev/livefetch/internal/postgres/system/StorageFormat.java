@@ -9,7 +9,10 @@ import org.flywaydb.core.Flyway;
 
 /** The version of livefetch's own tables. Each format is one Flyway migration. */
 public final class StorageFormat {
-  public static final int CURRENT = 5;
+  public static final int CURRENT = 6;
+
+  /** The first format with sources. */
+  public static final int WITH_SOURCES = 6;
 
   /** The first format with roles and erasure. */
   public static final int WITH_ROLES = 5;
