@@ -1,7 +1,9 @@
 package dev.livefetch.history;
 
 import static dev.livefetch.support.Json.erase;
+import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.update;
+import static dev.livefetch.support.Json.with;
 import static dev.livefetch.support.Tables.holding;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -47,7 +49,7 @@ class StorageFormatsTest {
   @MethodSource("formats")
   void aDumpOpensWhole(int format) throws Exception {
     restore(format);
-    try (Site site = site()) {
+    try (Site site = site(format)) {
       assertThat(check(site))
           .contains(
               format < StorageFormat.CURRENT
@@ -79,6 +81,16 @@ class StorageFormatsTest {
       assertThat(api.apply(update("Item", "a", "price", 1)).count("seq")).isEqualTo(5);
       Stream.of("all", "defined")
           .forEach(view -> assertThat(site.assertCurrent(api, view)).isPositive());
+      if (format >= StorageFormat.WITH_SOURCES) {
+        api.send(with(insert("Item", "late", "title", "Parent", "price", 1), "store", "relayed"))
+            .ok();
+        await()
+            .untilAsserted(
+                () ->
+                    assertThat(api.get("/v1/objects/Item/child?store=relayed").body())
+                        .as("the record that waited")
+                        .contains("Child"));
+      }
     }
   }
 
@@ -86,7 +98,7 @@ class StorageFormatsTest {
   void whatTheFirstFormatStoredIsErasedAndErasedAgainAfterItsDumpIsRestored() throws Exception {
     List<String> secrets = List.of("Été", "Summer", "9007199254740993", "\"u1\"");
     restore(1);
-    try (Site site = site()) {
+    try (Site site = site(1)) {
       assertThat(holding(Traces.inTables(site), secrets)).contains("Item", "_events");
       assertThat(Program.run(site.flags("recover", "--yes")).status()).isZero();
       Api api = site.start();
@@ -131,11 +143,15 @@ class StorageFormatsTest {
   }
 
   /** The dumps share a name, so its topics go when it closes. */
-  private static Site site() throws IOException {
+  private static Site site(int format) throws IOException {
+    String sources =
+        format < StorageFormat.WITH_SOURCES
+            ? ""
+            : Files.readString(FORMATS.resolve("sources.yaml"));
     Site site =
         new Site(
             "kept",
-            Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", ""),
+            Files.readString(FORMATS.resolve("model.yaml")).replace("name: kept\n", "") + sources,
             Servers.kafka(),
             Servers.jdbcUrl());
     site.own(
