@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -97,12 +98,12 @@ final class Backfill implements AutoCloseable {
         && (moving != null || !resumable.isEmpty() || (workers.isQuick() && !deferred.isEmpty()));
   }
 
-  /** Those of the mutations' stores that must wait. */
-  Set<String> heldStores(List<Mutation> mutations) {
+  /** Those of the stores whose mutations must wait. */
+  Set<String> heldStores(Stream<String> wanted) {
     if (!active) {
       return Set.of();
     }
-    Set<String> stores = mutations.stream().map(Mutation::store).collect(Collectors.toSet());
+    Set<String> stores = wanted.collect(Collectors.toSet());
     Set<String> unfinished =
         unfinished(stores.stream().filter(store -> !deferred.containsKey(store)).toList());
     unfinished.forEach(workers::want);

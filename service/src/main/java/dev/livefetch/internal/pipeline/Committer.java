@@ -19,6 +19,7 @@ import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Output;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -160,6 +161,15 @@ final class Committer implements AutoCloseable {
                   () -> {});
             })
         .thenApply(done -> stores);
+  }
+
+  /** When a waiting record is next due, as of the batches that have been committed, or null. */
+  @Nullable Instant nextWaitingDue() {
+    return batches.waiting().nextDue();
+  }
+
+  boolean isBusy() {
+    return !latestBatch.isDone();
   }
 
   /** Waits at most that long for the latest batch to be committed, or to fail. */

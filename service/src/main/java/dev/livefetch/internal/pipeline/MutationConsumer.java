@@ -9,6 +9,7 @@ import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.SourceOrigin;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -46,6 +47,7 @@ final class MutationConsumer implements AutoCloseable {
 
   private final Topics topics;
   private final Set<String> views;
+  private final long sourceEpoch;
   private final MemoryBudget memory;
   private final TopicPartition partition;
   private final String topicId;
@@ -68,10 +70,12 @@ final class MutationConsumer implements AutoCloseable {
       PartitionDependencies dependencies,
       PartitionConsistency start,
       Set<String> views,
+      long sourceEpoch,
       MutationDecoder decoder,
       PartitionMeters meters) {
     this.topics = dependencies.topics();
     this.views = views;
+    this.sourceEpoch = sourceEpoch;
     this.memory = dependencies.memory();
     this.partition = new TopicPartition(start.topic(), start.row().partition());
     this.topicId = start.topicId();
@@ -188,8 +192,11 @@ final class MutationConsumer implements AutoCloseable {
       ConsumerRecords<byte[], byte[]> records =
           consumer.poll(undecoded.isEmpty() && decoded.isEmpty() ? timeout : Duration.ZERO);
       for (ConsumerRecord<byte[], byte[]> record : records) {
-        undecoded.add(received(record));
-        undecodedBytes += weight(undecoded.getLast());
+        InputRecord received = received(record);
+        if (!isReadAgain(received)) {
+          undecoded.add(received);
+          undecodedBytes += weight(received);
+        }
       }
       checkTopic();
       position = consumer.position(partition);
@@ -230,6 +237,15 @@ final class MutationConsumer implements AutoCloseable {
       endOffset = topics.kafka().offset(partition, OffsetSpec.latest());
       topicCheckedNanos = System.nanoTime();
     }
+  }
+
+  /**
+   * After a recovery, a source sends it once more, in order with the records that were lost before
+   * it.
+   */
+  private boolean isReadAgain(InputRecord received) {
+    SourceOrigin source = sourceEpoch == 0 ? null : SourceOrigin.among(received.sender());
+    return source != null && source.epoch() < sourceEpoch && !source.purpose().retries();
   }
 
   private static long weight(InputRecord received) {

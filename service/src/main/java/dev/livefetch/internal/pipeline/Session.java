@@ -23,11 +23,15 @@ import dev.livefetch.internal.postgres.system.LocksDao;
 import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
+import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.postgres.system.SuspectsDao;
+import dev.livefetch.internal.postgres.waiting.StoredWaiting;
 import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.view.View;
+import dev.livefetch.internal.writer.Resumer;
 import dev.livefetch.internal.writer.Writer;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -139,6 +143,7 @@ final class Session implements AutoCloseable {
                 meters));
     PartitionRow row = publishOutbox(writes, claim.row(), publisher, partitions);
     owner.suspects().load(writes.dao(SuspectsDao.class));
+    long sourceEpoch = writes.dao(SourcesDao.class).epoch();
 
     KeptConnection spare = own(new KeptConnection(dependencies.database(), Database.Use.WRITER));
     Committer committer =
@@ -169,6 +174,7 @@ final class Session implements AutoCloseable {
                 dependencies,
                 start,
                 catalog.views().keySet(),
+                sourceEpoch,
                 new MutationDecoder(
                     catalog.model(), catalog.rules(), limits, predicates, dependencies.commands()),
                 meters));
@@ -217,6 +223,13 @@ final class Session implements AutoCloseable {
         new WriterLoop(
             new WriterLoop.Stages(consumer, barrier, queue, writer, watch, committer, publisher),
             backfill,
+            new DueRecords(
+                new Resumer(
+                    new StoredWaiting(spare::get, catalog.subjects(), partition),
+                    consumer::decode,
+                    Instant.now()),
+                committer,
+                backfill),
             owner.suspects(),
             spare,
             memory,

@@ -10,6 +10,7 @@ import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.system.DeferredDao;
 import dev.livefetch.internal.writer.Batch;
+import dev.livefetch.internal.writer.WaitingRecords;
 import dev.livefetch.internal.writer.Writer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,6 +38,9 @@ final class WriterLoop {
   /** Rows that keep falling due start a batch this often, at most. */
   private static final long TIME_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
+  /** Waiting records that are due keep new ones back for this long, at most. */
+  private static final long WAITING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
   /** The stages of one session. */
   record Stages(
       MutationConsumer consumer,
@@ -51,6 +55,7 @@ final class WriterLoop {
   private final MutationConsumer consumer;
   private final Committer committer;
   private final Backfill backfill;
+  private final DueRecords waiting;
   private final Suspects suspects;
   private final KeptConnection spare;
   private final MemoryBudget.Share memory;
@@ -63,6 +68,7 @@ final class WriterLoop {
   WriterLoop(
       Stages stages,
       Backfill backfill,
+      DueRecords waiting,
       Suspects suspects,
       KeptConnection spare,
       MemoryBudget.Share memory,
@@ -71,6 +77,7 @@ final class WriterLoop {
     this.consumer = stages.consumer();
     this.committer = stages.committer();
     this.backfill = backfill;
+    this.waiting = waiting;
     this.suspects = suspects;
     this.spare = spare;
     this.memory = memory;
@@ -86,7 +93,8 @@ final class WriterLoop {
       if (passTime() && suspects.isCareful()) {
         continue;
       }
-      InputRecord first = consumer.await(backfill.isBusy() || mayPassTime() ? BUSY_POLL : POLL);
+      InputRecord first =
+          consumer.await(backfill.isBusy() || mayPassTime() || waiting.isNear() ? BUSY_POLL : POLL);
       // After the wait, so that a mutation sent after a change of the views meets the new ones.
       if (givenUp || viewsChanged.getAsBoolean()) {
         break;
@@ -104,6 +112,7 @@ final class WriterLoop {
       // Twice, so that a store catches up however fast its mutations come.
       applyDeferred();
       applyDeferred();
+      applyWaiting();
       memory.viewsUse(stages.writer().viewBytes());
     }
     ContextQueue.join(committer.drain());
@@ -197,7 +206,7 @@ final class WriterLoop {
   private void applyArrived(InputRecord first) throws InterruptedException {
     suspects.begin(first, Math.min(consumer.available(), suspects.batchLimit()), spare);
     List<Mutation> arrived = consumer.peek(suspects.batchLimit());
-    Set<String> held = backfill.heldStores(arrived);
+    Set<String> held = backfill.heldStores(arrived.stream().map(Mutation::store));
     List<Mutation> offered =
         held.isEmpty()
             ? arrived
@@ -243,6 +252,30 @@ final class WriterLoop {
       committer.commit(batch, consumer.nextOffset(), List.of(), resumed);
       backfill.resumed(resumed);
       finish(resumed.size());
+    }
+  }
+
+  /**
+   * Each batch is committed before the next begins, so that new records find the queues as they
+   * are.
+   */
+  private void applyWaiting() throws InterruptedException {
+    long end = System.nanoTime() + WAITING_NANOS;
+    while (!givenUp && System.nanoTime() - end < 0) {
+      List<WaitingRecords.Entry> due =
+          waiting.read(
+              Math.min(MutationConsumer.BATCH_RECORDS, suspects.batchLimit()),
+              consumer.batchRecordBytes());
+      if (due.isEmpty()) {
+        return;
+      }
+      suspects.begin(due.get(0).received(), due.size(), spare);
+      Batch batch = apply(waiting.decode(due));
+      if (batch != null) {
+        committer.commit(batch, consumer.nextOffset(), List.of(), List.of());
+        ContextQueue.join(committer.committed());
+        finish(batch.taken().size());
+      }
     }
   }
 
