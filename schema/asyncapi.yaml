@@ -21,6 +21,14 @@ channels:
             livefetch-roles: {type: string, description: "A JSON array. With it, the writer applies the rules of those roles and of signed-in."}
             livefetch-claims: {type: string, description: "A JSON object, for rules and commands to read."}
         payload: {$ref: json/mutation.schema.json}
+      sourceRecord:
+        summary: A record that a source has read, with its own key and value. Only livefetch produces these.
+        contentType: application/octet-stream
+        headers:
+          type: object
+          required: [livefetch-source]
+          properties:
+            livefetch-source: {type: string, description: "A JSON object, with the source, topic, partition and offset."}
   results:
     address: "{name}.results"
     parameters: {name: {$ref: "#/components/parameters/name"}}
@@ -34,7 +42,7 @@ channels:
     parameters: {name: {$ref: "#/components/parameters/name"}}
     messages:
       record:
-        summary: The original key and bytes of a rejected record.
+        summary: The original key and bytes of a rejected record. The origin of a source's record is its place in that source's topic.
         contentType: application/octet-stream
         headers:
           allOf:

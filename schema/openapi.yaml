@@ -135,6 +135,11 @@ paths:
                         id: {type: string}
                         time: {type: string, format: date-time}
                         actor: {type: string}
+                        origin:
+                          type: object
+                          description: Where a source has read the record.
+                          required: [source, topic, partition, offset]
+                          properties: {source: {type: string}, topic: {type: string}, partition: {type: integer}, offset: {type: integer}}
                         erased: {const: true, description: "It is from before an erasure in its store, and shows no message and no excerpt."}
                         error:
                           anyOf:
@@ -179,7 +184,7 @@ paths:
   /v1/status:
     get:
       operationId: getStatus
-      summary: The partitions, fills and problems of the whole deployment
+      summary: The partitions, sources, fills and problems of the whole deployment
       responses:
         "200":
           description: What a server that is down would have told is left out.
@@ -204,6 +209,17 @@ paths:
                         lag: {type: integer}
                         unfilledStores: {type: integer, description: Stores that wait for a view's first change sets.}
                         deferredMutations: {type: integer, description: Mutations that wait for those.}
+                  sources:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, topic, state, lag, waiting]
+                      properties:
+                        name: {type: string}
+                        topic: {type: string}
+                        state: {enum: [running, no-topic, stopped]}
+                        lag: {type: integer, description: The offsets of its topic that have not reached a writer.}
+                        waiting: {type: integer, description: Its records that wait for other objects.}
                   filling: {type: array, description: The views that are being filled., items: {type: string}}
                   maintenanceSeconds: {type: integer, description: "The age of the oldest migration, index build, verify or rebuild."}
                   problems: {type: array, items: {type: string}}

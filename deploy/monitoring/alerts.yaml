@@ -32,6 +32,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Partition {{ $labels.partition }} has a backlog that is not shrinking.
+      - alert: LivefetchSourceStopped
+        expr: max(livefetch_sources_stopped) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: A source has stopped. livefetch status names it and the cause.
+      - alert: LivefetchSourceFallsBehind
+        expr: max by (source) (livefetch_source_lag) > 10000 and max by (source) (deriv(livefetch_source_lag[10m])) >= 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The source {{ $labels.source }} has a backlog that is not shrinking.
       - alert: LivefetchFillIsLong
         expr: livefetch_backfill_seconds > 600
         labels: {severity: warning}

@@ -20,6 +20,7 @@ import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Documents;
+import dev.livefetch.support.Json;
 import dev.livefetch.support.LiveSocket;
 import dev.livefetch.support.Site;
 import java.io.IOException;
@@ -34,6 +35,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -63,6 +65,9 @@ class SchemasTest {
             notes: {to: Note, many: true, inverse: tags}
           unique: [[label]]
       erasure: {within: 30d}
+      sources:
+        tags: {topic: schemas.tags, format: debezium, entity: Tag, columns: {name: label, id: null}, store: {$from: /shop}, wait: 1m}
+        notes: {topic: schemas.notes, format: json, when: {/type: Noted}, mutation: {op: delete, entity: Note, id: {$from: key}, ifExists: true}}
       roles:
         signed-in:
           views:
@@ -136,6 +141,9 @@ class SchemasTest {
 
   @BeforeAll
   void mutate() {
+    site.createTopic("schemas.tags", 1);
+    site.send(List.of(new ProducerRecord<>("schemas.tags", Json.bytes("no change event"))));
+    site.results(1);
     MUTATIONS.forEach(
         api.withHeader("traceparent", "00-" + "1".repeat(32) + "-" + "2".repeat(16) + "-01")::send);
   }
@@ -170,10 +178,14 @@ class SchemasTest {
           assertThat(site.name() + "." + topic)
               .matches(
                   channels.get(channel).get("address").asText().replaceAll("\\{\\w+}", "[^.]+"));
-          String message = "/" + channel + "/messages/record";
+
           List<ConsumerRecord<byte[], byte[]>> records = site.records(topic);
           assertThat(records).as(topic).isNotEmpty();
           for (ConsumerRecord<byte[], byte[]> record : records) {
+            boolean relayed =
+                channel.equals("mutations")
+                    && record.headers().lastHeader("livefetch-source") != null;
+            String message = "/" + channel + "/messages/" + (relayed ? "sourceRecord" : "record");
             if (channels.at(message).has("payload") && record.value() != null) {
               documents.check(
                   "asyncapi.yaml#/channels" + message + "/payload",

@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "status",
     description = {
-      "Shows the partitions, their lag, the views being filled, and any problems.",
+      "Shows the partitions and the sources, their lag, the views being filled, and any problems.",
       "The exit status is 1 if there is a problem."
     })
 final class StatusCommand extends RemoteCommand {
@@ -54,6 +54,18 @@ final class StatusCommand extends RemoteCommand {
                     .map(field -> requireNonNullElse(partition.get(field), "?"))
                     .toList()));
     lines.add("");
+    List<Fields> sources = status.objects("sources");
+    if (!sources.isEmpty()) {
+      lines.addAll(
+          TextTable.whole(
+              List.of("source", "topic", "state", "lag", "waiting"),
+              sources,
+              source ->
+                  Stream.of("name", "topic", "state", "lag", "waiting")
+                      .map(source::required)
+                      .toList()));
+      lines.add("");
+    }
     lines.add(fills(status.strings("filling"), partitions));
     if (status.count("maintenanceSeconds") > 0) {
       lines.add(

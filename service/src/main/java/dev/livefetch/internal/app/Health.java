@@ -8,6 +8,7 @@ import dev.livefetch.internal.pipeline.PartitionStatus;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
+import dev.livefetch.internal.relay.Relay;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Executors;
@@ -26,6 +27,7 @@ public final class Health implements AutoCloseable {
 
   private final PartitionDependencies dependencies;
   private final Membership membership;
+  private final Relay relay;
   private final ScheduledExecutorService timer =
       Executors.newScheduledThreadPool(
           2,
@@ -69,7 +71,8 @@ public final class Health implements AutoCloseable {
     }
   }
 
-  Health(PartitionDependencies dependencies, Membership membership) {
+  Health(PartitionDependencies dependencies, Membership membership, Relay relay) {
+    this.relay = relay;
     this.dependencies = dependencies;
     this.membership = membership;
     this.connection = new KeptConnection(dependencies.database(), Database.Use.READER);
@@ -107,7 +110,8 @@ public final class Health implements AutoCloseable {
             kafka.problem(),
             Stream.ofNullable(
                 membership.joined() || closing ? null : "the process is not in its consumer group"),
-            partitions)
+            partitions,
+            relay.problems().stream())
         .flatMap(problems -> problems)
         .toList();
   }

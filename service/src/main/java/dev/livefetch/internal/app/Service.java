@@ -18,6 +18,8 @@ import dev.livefetch.internal.pipeline.MemoryBudget;
 import dev.livefetch.internal.pipeline.PartitionDependencies;
 import dev.livefetch.internal.postgres.ReadPool;
 import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.relay.Relay;
+import dev.livefetch.internal.relay.SourceWatch;
 import dev.livefetch.internal.wire.TopicNames;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
@@ -91,8 +93,13 @@ public final class Service implements AutoCloseable {
       own(new IndexJanitor(deployment, catalogs));
       own(new IndexWatch(deployment, catalogs));
       own(new Eraser(settings.database(), catalogs, topics));
-      Membership membership = own(new Membership(dependencies, memberId(settings)));
-      health = own(new Health(dependencies, membership));
+      String memberId = memberId(settings);
+      Membership membership = own(new Membership(dependencies, memberId));
+      SourceWatch sources = new SourceWatch(reads, kafka, meters);
+      sources.refresh();
+      own(new Ticker("sources", Duration.ofSeconds(1), sources::refresh));
+      Relay relay = own(new Relay(settings.database(), catalogs, topics, sources, memberId));
+      health = own(new Health(dependencies, membership, relay));
       Gauge.builder("livefetch.ready", health, probed -> probed.problems().isEmpty() ? 1 : 0)
           .description("1 while /health/readiness is up")
           .register(meters);
@@ -115,7 +122,7 @@ public final class Service implements AutoCloseable {
                       live,
                       sender,
                       health,
-                      new Status(health, reads, topics),
+                      new Status(health, reads, topics, sources),
                       meters)
                   .start());
       port = own(context.getBean(EmbeddedServer.class).start()).getPort();
@@ -123,6 +130,7 @@ public final class Service implements AutoCloseable {
       // requests get the results of the last batch.
       own(live);
       own(membership);
+      own(relay);
       own(health);
     } catch (RuntimeException e) {
       close();

@@ -18,6 +18,8 @@ import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.relay.SourceStatus;
+import dev.livefetch.internal.relay.SourceWatch;
 import dev.livefetch.internal.view.View;
 import java.util.Collection;
 import java.util.HashMap;
@@ -25,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -53,7 +56,10 @@ public final class Status {
   private final Reads reads;
   private final Topics topics;
 
-  Status(Health health, Reads reads, Topics topics) {
+  private final SourceWatch sources;
+
+  Status(Health health, Reads reads, Topics topics, SourceWatch sources) {
+    this.sources = sources;
     this.health = health;
     this.reads = reads;
     this.topics = topics;
@@ -66,6 +72,9 @@ public final class Status {
         health.readProblems().isEmpty() ? overview(catalog, problems) : Overview.UNKNOWN;
     Map<Integer, Map<String, Object>> partitions = new TreeMap<>();
     stored.partitions().forEach((number, partition) -> partitions.put(number, describe(partition)));
+
+    List<SourceStatus> sourceStatuses =
+        health.reachesKafka() && health.readProblems().isEmpty() ? sources(problems) : List.of();
     if (health.reachesKafka()) {
       try {
         addFromKafka(stored, partitions, problems);
@@ -77,11 +86,23 @@ public final class Status {
     json.put("name", catalog.model().name());
     json.put("status", problems.isEmpty() ? "UP" : "DOWN");
     json.put("partitions", List.copyOf(partitions.values()));
+    json.put("sources", sourceStatuses.stream().map(SourceStatus::toJson).toList());
     json.put("filling", stored.filling());
     json.put("maintenanceSeconds", stored.maintenanceSeconds());
     json.put("problems", List.copyOf(problems));
     json.put("warnings", catalog.misreadings());
     return json;
+  }
+
+  private List<SourceStatus> sources(Set<String> problems) {
+    try {
+      List<SourceStatus> all = sources.look();
+      all.stream().map(SourceStatus::problem).filter(Objects::nonNull).forEach(problems::add);
+      return all;
+    } catch (KafkaException | DatabaseException | UnavailableException | RejectedException e) {
+      problems.add("the sources could not be looked at: " + SetupException.causeOf(e));
+      return List.of();
+    }
   }
 
   private Overview overview(Catalog catalog, Set<String> problems) {

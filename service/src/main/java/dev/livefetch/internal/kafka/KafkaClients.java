@@ -6,6 +6,7 @@ import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.mutation.Fingerprint;
+import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.text.Unicode;
 import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.internal.wire.TopicNames;
@@ -26,6 +27,7 @@ import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
@@ -39,6 +41,7 @@ import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * Makes clients from the operator's settings. Those that the guarantees rest on cannot be
@@ -87,6 +90,11 @@ public final class KafkaClients implements AutoCloseable {
     return settings.getOrDefault(ConsumerConfig.GROUP_ID_CONFIG, topics.prefix() + ".writers");
   }
 
+  /** The name of the group that reads the sources' topics. */
+  public String sourcesGroup() {
+    return settings.getOrDefault(ConsumerConfig.GROUP_ID_CONFIG, topics.prefix()) + ".sources";
+  }
+
   /** A consumer of committed records that is in no group unless {@code fixed} puts it in one. */
   public Consumer<byte[], byte[]> consumer(String role, Map<String, Object> fixed) {
     Map<String, Object> config =
@@ -119,18 +127,73 @@ public final class KafkaClients implements AutoCloseable {
   }
 
   /**
+   * A static member of a group. One that restarts under the same id gets its partitions back at
+   * once.
+   */
+  public Consumer<byte[], byte[]> member(
+      String role, String group, String memberId, String offsetReset) {
+    return consumer(
+        role,
+        Map.of(
+            ConsumerConfig.GROUP_ID_CONFIG,
+            group,
+            ConsumerConfig.GROUP_INSTANCE_ID_CONFIG,
+            memberId,
+            ConsumerConfig.PARTITION_ASSIGNMENT_STRATEGY_CONFIG,
+            CooperativeStickyAssignor.class.getName(),
+            ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
+            offsetReset,
+            ConsumerConfig.METADATA_MAX_AGE_CONFIG,
+            2000));
+  }
+
+  /** A static member stays in its group when it closes, unless it says otherwise. */
+  public static void leave(Consumer<byte[], byte[]> member) {
+    try {
+      member.close(
+          CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
+              .withTimeout(Duration.ofSeconds(2)));
+    } catch (KafkaException e) {
+      LoggerFactory.getLogger(KafkaClients.class).debug("Leaving a consumer group", e);
+    }
+  }
+
+  /**
    * With a partition, the transactional producer of its outbox.
    *
    * @param spread how many partitions a topic has. Each takes a batch out of the one buffer.
    */
   public Producer<byte[], byte[]> producer(@Nullable Integer partition, int spread) {
+    return producer(
+        partition == null ? "http" : "outbox-" + partition, partition, spread, Map.of(), Map.of());
+  }
+
+  /**
+   * With one request in flight, no record can overtake one that fails. Connect's schemas shrink to
+   * almost nothing when compressed.
+   */
+  public Producer<byte[], byte[]> relayProducer(int spread) {
+    return producer(
+        "relay",
+        /* partition= */ null,
+        spread,
+        Map.of(ProducerConfig.LINGER_MS_CONFIG, 20, ProducerConfig.COMPRESSION_TYPE_CONFIG, "lz4"),
+        Map.of(ProducerConfig.MAX_IN_FLIGHT_REQUESTS_PER_CONNECTION, 1));
+  }
+
+  private Producer<byte[], byte[]> producer(
+      String role,
+      @Nullable Integer partition,
+      int spread,
+      Map<String, Object> defaults,
+      Map<String, Object> fixed) {
     int largest =
         Math.max(limits.get(Limit.RECORD_BYTES), limits.get(Limit.MUTATION_BYTES)) + (64 << 10);
     // A quota can hold one request back for most of the time that a transaction may take.
     int throttledMillis = partition == null ? 0 : (int) transactionTimeout().toMillis();
     Map<String, Object> config =
         config(
-            partition == null ? "http" : "outbox-" + partition,
+            role,
             Map.of(
                 ProducerConfig.BATCH_SIZE_CONFIG,
                 Math.max(32 << 10, (256 << 10) / spread),
@@ -155,6 +218,9 @@ public final class KafkaClients implements AutoCloseable {
                 true,
                 ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
                 largest));
+    defaults.forEach(
+        (name, value) -> config.put(name, settings.containsKey(name) ? settings.get(name) : value));
+    config.putAll(fixed);
     config.remove(ProducerConfig.TRANSACTIONAL_ID_CONFIG);
     config.remove(ProducerConfig.PARTITIONER_CLASS_CONFIG);
     config.remove(ProducerConfig.PARTITIONER_IGNORE_KEYS_CONFIG);
@@ -228,7 +294,7 @@ public final class KafkaClients implements AutoCloseable {
    */
   public static Map<String, String> sender(ConsumerRecord<?, ?> record) {
     Map<String, String> sender = Map.of();
-    for (String name : Actor.HEADERS) {
+    for (String name : InputRecord.SENDER_HEADERS) {
       Header header = record.headers().lastHeader(name);
       if (header != null) {
         sender = new LinkedHashMap<>(sender);

@@ -2,6 +2,7 @@ package dev.livefetch.internal.pipeline;
 
 import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.TopicClaim;
 import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
@@ -10,21 +11,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
-import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -112,19 +109,11 @@ public final class Membership implements AutoCloseable {
       consumer =
           dependencies
               .kafka()
-              .consumer(
+              .member(
                   TopicClaim.memberRole(dependencies.identity()),
-                  Map.of(
-                      ConsumerConfig.GROUP_ID_CONFIG,
-                      dependencies.kafka().group(),
-                      ConsumerConfig.GROUP_INSTANCE_ID_CONFIG,
-                      memberId,
-                      ConsumerConfig.PARTITION_ASSIGNMENT_STRATEGY_CONFIG,
-                      CooperativeStickyAssignor.class.getName(),
-                      ConsumerConfig.AUTO_OFFSET_RESET_CONFIG,
-                      "earliest",
-                      ConsumerConfig.METADATA_MAX_AGE_CONFIG,
-                      2000));
+                  dependencies.kafka().group(),
+                  memberId,
+                  /* offsetReset= */ "earliest");
       consumer.subscribe(
           List.of(dependencies.kafka().topics().mutations()), new Listener(consumer));
       int turnsJoined = 0;
@@ -149,20 +138,7 @@ public final class Membership implements AutoCloseable {
     } finally {
       joined = false;
       stop(List.copyOf(runners.keySet()), HAND_OVER);
-      leave(consumer);
-    }
-  }
-
-  /** A static member stays in its group when it closes, unless it says otherwise. */
-  private static void leave(@Nullable Consumer<byte[], byte[]> consumer) {
-    try {
-      if (consumer != null) {
-        consumer.close(
-            CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
-                .withTimeout(Duration.ofSeconds(2)));
-      }
-    } catch (KafkaException e) {
-      LOG.debug("Leaving the consumer group", e);
+      Optional.ofNullable(consumer).ifPresent(KafkaClients::leave);
     }
   }
 

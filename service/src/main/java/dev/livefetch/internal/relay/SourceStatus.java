@@ -1,0 +1,40 @@
+package dev.livefetch.internal.relay;
+
+import dev.livefetch.internal.kafka.SourceTopic;
+import dev.livefetch.internal.maintenance.SourceConsistency;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One source, as an operator sees it.
+ *
+ * @param lag the offsets of its topic that have not reached a writer
+ * @param waiting its records that wait for other objects
+ * @param problem why it is stopped, or null
+ */
+public record SourceStatus(
+    SourceConsistency state, long lag, long waiting, @Nullable String problem) {
+  public String name() {
+    return state.source();
+  }
+
+  public SourceTopic topic() {
+    return state.topic();
+  }
+
+  boolean canRun() {
+    return problem == null && topic().exists();
+  }
+
+  public Map<String, Object> toJson() {
+    Map<String, Object> json = new LinkedHashMap<>();
+    String unstopped = topic().exists() ? "running" : "no-topic";
+    json.put("name", name());
+    json.put("topic", topic().name());
+    json.put("state", problem == null ? unstopped : "stopped");
+    json.put("lag", lag);
+    json.put("waiting", waiting);
+    return json;
+  }
+}
