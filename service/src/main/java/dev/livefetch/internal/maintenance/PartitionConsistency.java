@@ -145,6 +145,21 @@ public record PartitionConsistency(
             || startOffset > requireNonNullElse(row.nextOffset(), 0L));
   }
 
+  /**
+   * Whether going on passes over records that this database has not applied, other than by an
+   * operator's choice.
+   */
+  boolean losesRecords() {
+    Long stored = row.nextOffset();
+    if (chosenOffset != null) {
+      return false;
+    }
+    return topicRecreated()
+        || (stored == null
+            ? mayHaveLostData() && startOffset > 0
+            : stored < startOffset || stored > endOffset);
+  }
+
   boolean progressLost() {
     return publishedSeq() < prunedSeq;
   }

@@ -17,6 +17,7 @@ import dev.livefetch.internal.postgres.system.KeysDao;
 import dev.livefetch.internal.postgres.system.OutboxDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
+import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.ArrayList;
@@ -32,7 +33,11 @@ import org.apache.kafka.clients.admin.TopicDescription;
  * @param offsets where to go on, by partition
  */
 public record Recovery(
-    Deployment deployment, Topics topics, boolean keepOffsets, Map<Integer, Long> offsets) {
+    Deployment deployment,
+    Topics topics,
+    boolean keepOffsets,
+    Map<Integer, Long> offsets,
+    SourceRecovery sources) {
   /** Says what is wrong and what {@link #apply} would do. Changes nothing. */
   public List<String> plan() {
     try (DatabaseConnection connection = deployment.database().open(Database.Use.MAINTENANCE)) {
@@ -46,8 +51,13 @@ public record Recovery(
           topic -> steps.add("The topic " + topic + " is missing.\n  Recovery will create it."));
       List<PartitionConsistency> all = checkConsistency(connection, missing);
       steps.addAll(describe(all));
-      if (all.stream().anyMatch(PartitionConsistency::mayHaveLostData)
-          && LostErasures.count(topics) > 0) {
+      boolean mayEraseAgain =
+          all.stream().anyMatch(PartitionConsistency::mayHaveLostData)
+              && LostErasures.count(topics) > 0;
+      sources
+          .plan(connection, catalog.model(), relayed(all, mayEraseAgain))
+          .forEach(step -> steps.add(step.cause() + ".\n  Recovery will " + step.remedy()));
+      if (mayEraseAgain) {
         steps.add(
             "The database may hold values that were erased since.\n  Recovery will erase them again. Their stores can be read once a process has done so.");
       }
@@ -80,6 +90,7 @@ public record Recovery(
             boolean erasesAgain =
                 new LostErasures(connection, catalog, topics)
                     .reconcile(all, partitions, keepOffsets);
+            sources.apply(connection, catalog.model(), relayed(all, erasesAgain));
             if (erasesAgain
                 || all.stream()
                     .anyMatch(
@@ -143,6 +154,14 @@ public record Recovery(
         .toList();
   }
 
+  private static SourceRecovery.Relayed relayed(
+      List<PartitionConsistency> all, boolean erasesAgain) {
+    if (all.stream().noneMatch(PartitionConsistency::losesRecords)) {
+      return SourceRecovery.Relayed.KEPT;
+    }
+    return erasesAgain ? SourceRecovery.Relayed.LOST_WITH_ERASURES : SourceRecovery.Relayed.LOST;
+  }
+
   private PartitionConsistency withChosenOffset(PartitionConsistency found) {
     Long offset =
         offsets.getOrDefault(
@@ -192,5 +211,6 @@ public record Recovery(
     }
     new Runs(new Statements(connection)).moveToPartitionZero(partitions);
     connection.dao(StoresDao.class).moveToPartitionZero(partitions);
+    connection.dao(SourcesDao.class).moveToPartitionZero(partitions);
   }
 }
