@@ -1,8 +1,8 @@
 package dev.livefetch.internal.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
@@ -22,6 +22,7 @@ import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.RejectionJson;
+import dev.livefetch.internal.wire.SourceOrigin;
 import dev.livefetch.internal.writer.Outcome;
 import java.io.IOException;
 import java.time.Duration;
@@ -33,6 +34,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +58,9 @@ final class RetryCommand extends DeploymentCommand {
 
   @Option(names = "--store", paramLabel = "STORE", description = "Only those of this store.")
   @Nullable String store;
+
+  @Option(names = "--source", paramLabel = "NAME", description = "Only the records of this source.")
+  @Nullable String sourceName;
 
   @Option(
       names = "--id",
@@ -111,8 +116,11 @@ final class RetryCommand extends DeploymentCommand {
     String id = entry.header(HeaderNames.MUTATION);
     String itsStore = entry.header(HeaderNames.STORE);
     String code = entry.header(HeaderNames.ERROR_CODE);
+    Map<String, String> sender = entry.sender();
+    SourceOrigin source = SourceOrigin.among(sender);
     codesInTopic.add(code);
-    if ((!codes.isEmpty() && !codes.contains(code))
+    if ((sourceName != null && (source == null || !source.source().equals(sourceName)))
+        || (!codes.isEmpty() && !codes.contains(code))
         || (store != null && !store.equals(itsStore))
         || (!ids.isEmpty() && !ids.contains(id))) {
       return;
@@ -128,36 +136,55 @@ final class RetryCommand extends DeploymentCommand {
       tally.count("passed over, from before an erasure (name one with --id)");
       return;
     }
-    Envelope envelope = Envelope.read(entry.record().value(), limits);
-    Map<String, String> sender = entry.sender();
+    Envelope envelope = source == null ? Envelope.read(entry.record().value(), limits) : null;
     String owner =
         sender.containsKey(HeaderNames.ROLES) ? sender.getOrDefault(HeaderNames.ACTOR, "") : "";
     // Each failed retry has left another copy in the topic.
-    if (!seen.add(Fingerprint.hex(List.of(itsStore, owner, id, envelope.operations())))) {
+    Object identity =
+        envelope == null
+            ? requireNonNull(source).mutationId()
+            : List.of(itsStore, owner, id, envelope.operations());
+    if (!seen.add(Fingerprint.hex(identity))) {
       return;
     }
-    Rejection fault = envelope.fault();
-    if (!entry.header(HeaderNames.CUT_FROM).isEmpty()) {
-      tally.report(
-          "cannot be sent again", place(itsStore, id), "the topic holds only its beginning");
-    } else if (fault != null) {
-      tally.report("cannot be sent again", place(itsStore, id), fault.toString());
+    String obstacle = obstacleTo(entry, envelope);
+    String traceparent = InputRecord.traceparent(entry.header(HeaderNames.TRACEPARENT));
+    if (obstacle != null) {
+      tally.report("cannot be sent again", place(itsStore, id), obstacle);
     } else if (dryRun) {
       list(entry, new Outcome.Key(itsStore, id, owner), database, tally);
+    } else if (envelope == null) {
+      String header = new String(requireNonNull(source).retried().toHeader(), UTF_8);
+      add(
+          new MutationSender.Outgoing(
+              id,
+              itsStore,
+              entry.record().key(),
+              entry.record().value(),
+              traceparent,
+              Map.of(HeaderNames.SOURCE, header)));
     } else {
       Map<String, @Nullable Object> fields = new LinkedHashMap<>(envelope.fields());
       fields.put("id", id);
       fields.put("retry", true);
-      byte[] value = JsonOutput.bytes(fields);
-      waiting.add(
-          new MutationSender.Outgoing(
-              id,
-              itsStore,
-              value,
-              InputRecord.traceparent(entry.header(HeaderNames.TRACEPARENT)),
-              sender));
-      waitingBytes += value.length;
+      add(new MutationSender.Outgoing(id, itsStore, JsonOutput.bytes(fields), traceparent, sender));
     }
+  }
+
+  /** Takes no envelope for a source's record, which the writer reads by the source as it is now. */
+  private static @Nullable String obstacleTo(
+      RejectedTopic.Entry entry, @Nullable Envelope envelope) {
+    if (!entry.header(HeaderNames.CUT_FROM).isEmpty()) {
+      return "the topic holds only its beginning";
+    } else if (envelope == null) {
+      return entry.record().value() == null ? "it was erased while it waited" : null;
+    }
+    return Objects.toString(envelope.fault(), null);
+  }
+
+  private void add(MutationSender.Outgoing mutation) {
+    waiting.add(mutation);
+    waitingBytes += mutation.value().length;
   }
 
   private void list(

@@ -28,14 +28,25 @@ public final class MutationSender implements AutoCloseable {
   /**
    * A mutation that is ready to produce. Without an id, its place in the topic will be its id.
    *
-   * @param sender the headers that name its actor, if it has one
+   * @param key the store's name, unless this is a source's record
+   * @param sender the headers that name its actor or its source, if it has one
    */
   public record Outgoing(
       @Nullable String id,
       String store,
+      byte @Nullable [] key,
       byte[] value,
       @Nullable String traceparent,
-      Map<String, String> sender) {}
+      Map<String, String> sender) {
+    public Outgoing(
+        @Nullable String id,
+        String store,
+        byte[] value,
+        @Nullable String traceparent,
+        Map<String, String> sender) {
+      this(id, store, store.getBytes(UTF_8), value, traceparent, sender);
+    }
+  }
 
   private final Topics topics;
   private final OutputTopicListener outputTopics;
@@ -83,7 +94,7 @@ public final class MutationSender implements AutoCloseable {
                 new ProducerRecord<>(
                     topics.kafka().topics().mutations(),
                     /* partition= */ null,
-                    mutations.get(i).store().getBytes(UTF_8),
+                    mutations.get(i).key(),
                     mutations.get(i).value(),
                     headers));
         if (send.isDone()) {

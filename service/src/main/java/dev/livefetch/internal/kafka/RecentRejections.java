@@ -10,6 +10,7 @@ import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.HeaderNames;
+import dev.livefetch.internal.wire.SourceOrigin;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -82,6 +83,20 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
     json.put("time", entry.time());
     Optional.ofNullable(entry.sender().get(HeaderNames.ACTOR))
         .ifPresent(actor -> json.put("actor", actor));
+    Optional.ofNullable(SourceOrigin.among(entry.sender()))
+        .ifPresent(
+            origin ->
+                json.put(
+                    "origin",
+                    Map.of(
+                        "source",
+                        origin.source(),
+                        "topic",
+                        origin.topic(),
+                        "partition",
+                        origin.partition(),
+                        "offset",
+                        origin.offset())));
     Map<String, @Nullable Object> error = JsonInput.parseObject(entry.header(HeaderNames.ERROR));
     json.put("error", error);
     if (erased) {
