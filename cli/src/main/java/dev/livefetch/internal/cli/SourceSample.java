@@ -1,0 +1,175 @@
+package dev.livefetch.internal.cli;
+
+import static dev.livefetch.internal.text.Plural.counted;
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.livefetch.data.RejectedException;
+import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.files.SampleRecords;
+import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.memory.MemoryRelay;
+import dev.livefetch.internal.model.Attribute;
+import dev.livefetch.internal.model.Entity;
+import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.mutation.InputRecord;
+import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.predicate.PredicateCache;
+import dev.livefetch.internal.rule.Rules;
+import dev.livefetch.internal.source.ColumnNames;
+import dev.livefetch.internal.source.RowMapping;
+import dev.livefetch.internal.source.Source;
+import dev.livefetch.internal.source.SourceRecord;
+import dev.livefetch.internal.source.Sources;
+import dev.livefetch.internal.source.Translation;
+import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.wire.SourceOrigin;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Prints the mutations that a source makes of sample records, and says why it would refuse any. It
+ * knows no stored object.
+ */
+final class SourceSample implements SampleRecords.Sink {
+  private final Subcommand command;
+  private final String file;
+  private final Source source;
+  private final MemoryRelay relay;
+  private final MutationDecoder decoder;
+  private final Set<String> notes = new LinkedHashSet<>();
+  private long mutations;
+  private long passedOver;
+  private long rejected;
+
+  SourceSample(Subcommand command, Model model, String name, String file, Limits limits) {
+    Source named = Sources.of(model, limits).get(name);
+    if (named == null) {
+      throw command.usage(Sources.unknown(model, name).rejection().message());
+    }
+    this.command = command;
+    this.file = file;
+    this.source = named;
+    this.relay = new MemoryRelay(model, limits);
+    this.decoder =
+        new MutationDecoder(model, Rules.of(model), limits, new PredicateCache(limits), Map.of());
+  }
+
+  @Override
+  public void record(long line, SourceRecord given) {
+    SourceRecord record =
+        source.mapping() instanceof RowMapping rows ? describe(rows, given) : given;
+    List<InputRecord> relayed = relay.relay(source.name(), record, line);
+    passedOver += relayed.isEmpty() ? 1 : 0;
+    for (InputRecord received : relayed) {
+      Rejection fault = decoder.decode(received).fault();
+      // Which commands there are shows only when a service starts.
+      if (fault != null && !Code.UNKNOWN_COMMAND.describes(fault)) {
+        fault(line, fault.toString());
+        continue;
+      }
+      Translation translation =
+          source
+              .mapping()
+              .translate(
+                  record, requireNonNull(SourceOrigin.among(received.sender())).purpose().leaves());
+      if (translation == null) {
+        passedOver++;
+      } else {
+        mutations++;
+        command.printJson(translation.mutation());
+      }
+    }
+  }
+
+  @Override
+  public void fault(long line, String cause) {
+    rejected++;
+    command.note(file + ":" + line + ": " + cause);
+  }
+
+  /** Returns the exit status. */
+  int finish() {
+    notes.forEach(command::note);
+    command.note(
+        counted(mutations, "mutation")
+            + ", "
+            + passedOver
+            + " passed over, "
+            + rejected
+            + " rejected.");
+    return rejected == 0 ? 0 : 1;
+  }
+
+  /**
+   * Notes what the columns do. Returns the record with a likely key, if the sample has only its
+   * value.
+   */
+  private SourceRecord describe(RowMapping rows, SourceRecord record) {
+    Map<String, @Nullable Object> row;
+    try {
+      row = rows.rowOf(record);
+      noteColumns(rows.entity(), rows.columnsOf(record));
+    } catch (RejectedException reportedWithTheMutation) {
+      return record;
+    }
+    String id =
+        Stream.of("id", rows.entity().name() + "id")
+            .flatMap(
+                name ->
+                    row.keySet().stream()
+                        .filter(
+                            column -> ColumnNames.plain(column).equals(ColumnNames.plain(name))))
+            .findFirst()
+            .orElse(null);
+    if (record.key() != null || id == null) {
+      return record;
+    }
+    notes.add(
+        "The sample has no keys, so the column "
+            + quote(id)
+            + " stands for them. The service takes each id from the record's key.");
+    return new SourceRecord(
+        JsonOutput.bytes(Collections.singletonMap(id, row.get(id))),
+        record.value(),
+        record.oldKey());
+  }
+
+  private void noteColumns(Entity entity, Map<String, Optional<Property>> columns) {
+    List<String> unused =
+        columns.keySet().stream()
+            .filter(column -> requireNonNull(columns.get(column)).isEmpty())
+            .map(Quoting::quote)
+            .toList();
+    List<String> unfilled =
+        entity.stored().stream()
+            .filter(property -> !columns.containsValue(Optional.of(property)))
+            .map(
+                property ->
+                    property + (isNeeded(property) ? " (required, so no row can be inserted)" : ""))
+            .toList();
+    if (!unused.isEmpty()) {
+      notes.add("Columns that fill no property: " + String.join(", ", unused) + ".");
+    }
+    if (!columns.isEmpty() && !unfilled.isEmpty()) {
+      notes.add(
+          "Properties that no column fills: "
+              + String.join(", ", unfilled)
+              + ". Name theirs in \"columns\".");
+    }
+  }
+
+  private static boolean isNeeded(Property property) {
+    return !property.optional()
+        && !(property instanceof Attribute attribute && attribute.hasDefault());
+  }
+}
