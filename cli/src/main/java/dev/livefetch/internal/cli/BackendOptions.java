@@ -42,6 +42,12 @@ final class BackendOptions {
       description = "The port of PostgreSQL. Default: 5433.")
   int postgresPort = 5433;
 
+  /**
+   * Set where a user must produce to topics that livefetch does not make, with no tools to make
+   * them.
+   */
+  boolean createsTopics;
+
   Settings settings(Model model, ServiceOptions service) {
     requireServers();
     service.configureLogs();
@@ -79,7 +85,7 @@ final class BackendOptions {
       Ports.requireFree(new InetSocketAddress("127.0.0.1", postgresPort), "--postgres-port");
     }
     err.println("Starting Kafka and PostgreSQL in " + directory + " ...");
-    return new Backends(directory, kafkaPort, postgresPort, List.of());
+    return new Backends(directory, kafkaPort, postgresPort, List.of(), createsTopics);
   }
 
   void describe(PrintWriter out) {

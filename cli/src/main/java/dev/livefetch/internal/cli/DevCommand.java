@@ -47,6 +47,7 @@ final class DevCommand extends Subcommand {
       ModelLoader.refuseMisreadings(model);
     }
     Settings settings = checked(() -> backends.settings(model, service));
+    backends.createsTopics = !model.sources().isEmpty();
     try (Lifetime lifetime = new Lifetime();
         Closeable servers = backends.start(BackendOptions.DEFAULT_DATA, err());
         ReplaceableService running = new ReplaceableService(settings)) {
@@ -70,7 +71,12 @@ final class DevCommand extends Subcommand {
     String name = running.modelName();
     List<String> faults;
     try {
-      faults = running.replace(backends.settingsFor(load(), service));
+      Model model = load();
+      faults = running.replace(backends.settingsFor(model, service));
+      if (faults.isEmpty() && !model.sources().isEmpty() && !backends.createsTopics) {
+        note(
+            "Start dev again, and its Kafka will create a source's topic when you first produce to it.");
+      }
     } catch (ModelException | IOException e) {
       faults = Main.describe(e, err()).lines().toList();
     } catch (IllegalArgumentException unfitFlags) {

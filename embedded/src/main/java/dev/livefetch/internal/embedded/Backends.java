@@ -19,6 +19,17 @@ public final class Backends implements Closeable {
 
   public Backends(Path directory, int kafkaPort, int postgresPort, List<String> postgresSettings)
       throws IOException {
+    this(directory, kafkaPort, postgresPort, postgresSettings, /* createsTopics= */ false);
+  }
+
+  /** Takes whether Kafka makes a missing topic when a client first uses it. */
+  public Backends(
+      Path directory,
+      int kafkaPort,
+      int postgresPort,
+      List<String> postgresSettings,
+      boolean createsTopics)
+      throws IOException {
 
     lock =
         FileChannel.open(
@@ -40,7 +51,12 @@ public final class Backends implements Closeable {
     new Thread(starting, "postgres-start").start();
     kafka =
         new EmbeddedKafka(
-            directory.resolve("kafka").toAbsolutePath(), kafkaPort, settings -> settings);
+            directory.resolve("kafka").toAbsolutePath(),
+            kafkaPort,
+            settings -> {
+              settings.put("auto.create.topics.enable", Boolean.toString(createsTopics));
+              return settings;
+            });
     try {
       postgres = starting.get();
     } catch (InterruptedException | ExecutionException e) {
