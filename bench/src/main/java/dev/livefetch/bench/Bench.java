@@ -17,6 +17,7 @@ public final class Bench implements Callable<Integer> {
     AGE,
     STORES,
     INPUTS,
+    SOURCES,
     REQUESTS,
     SIZE,
     GROUPS,
@@ -74,6 +75,7 @@ public final class Bench implements Callable<Integer> {
           case AGE -> scale.age();
           case STORES -> scale.stores();
           case INPUTS -> scale.inputs();
+          case SOURCES -> scale.sources();
           case REQUESTS -> new RequestScenarios(comparisons).measure();
           case SIZE -> scale.size();
           case GROUPS -> scale.groups();

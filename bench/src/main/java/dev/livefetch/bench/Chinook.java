@@ -63,6 +63,7 @@ final class Chinook {
             new ContenderTopics(
                 servers,
                 "chinook",
+                Feed.MUTATIONS,
                 List.of(OutputChecker.RESULTS, "objects.Artist", "objects.Track", VIEW),
                 1);
         Contender service =

@@ -48,14 +48,26 @@ record Comparisons(BenchServers servers, RunLength length, Report report) {
         servers,
         name,
         players,
+        Feed.MUTATIONS,
         topics,
-        () -> serve(name, topics, Contender.HEAP_MEGABYTES, httpPort));
+        () -> serve(name, Feed.MUTATIONS, topics, Contender.HEAP_MEGABYTES, httpPort));
+  }
+
+  /** With both views, and one store. */
+  ContenderRun fed(String name, Feed feed) throws Exception {
+    return new ContenderRun(
+        servers,
+        name,
+        new Players(TEAMS),
+        feed,
+        BOTH_VIEWS,
+        () -> serve(name, feed, BOTH_VIEWS, Contender.HEAP_MEGABYTES, servers.freePort()));
   }
 
   ContenderRun peer(String name, Class<?> main, Players players, List<String> topics)
       throws Exception {
     return new ContenderRun(
-        servers, name, players, topics, () -> Contender.peer(servers, name, main));
+        servers, name, players, Feed.MUTATIONS, topics, () -> Contender.peer(servers, name, main));
   }
 
   void updates(ContenderRun... runs) throws Exception {
@@ -85,7 +97,9 @@ record Comparisons(BenchServers servers, RunLength length, Report report) {
   /** Returns the seconds from the launch to the first output. */
   double restart(ContenderRun run, List<String> topics, int heapMegabytes) throws Exception {
     double seconds =
-        run.restart(topics, () -> serve(run.name(), topics, heapMegabytes, servers.freePort()));
+        run.restart(
+            topics,
+            () -> serve(run.name(), Feed.MUTATIONS, topics, heapMegabytes, servers.freePort()));
     run.update(length.round());
     run.checkLists();
     return seconds;
@@ -96,7 +110,8 @@ record Comparisons(BenchServers servers, RunLength length, Report report) {
     report.put("/liveHeapMegabytes/limitedViews/" + label, run.contender().liveMegabytes());
   }
 
-  private Contender serve(String name, List<String> topics, int heapMegabytes, int httpPort)
+  private Contender serve(
+      String name, Feed feed, List<String> topics, int heapMegabytes, int httpPort)
       throws IOException {
     String model =
         """
@@ -106,6 +121,6 @@ record Comparisons(BenchServers servers, RunLength length, Report report) {
         views:
         """
             + topics.stream().map(topic -> VIEWS.getOrDefault(topic, "")).collect(joining());
-    return Contender.livefetch(servers, name, model, heapMegabytes, httpPort);
+    return Contender.livefetch(servers, name, model + feed.sources(name), heapMegabytes, httpPort);
   }
 }

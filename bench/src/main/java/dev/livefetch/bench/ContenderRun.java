@@ -3,10 +3,14 @@ package dev.livefetch.bench;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.bench.Players.Write;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 
 /** One contender at work on players. All of its output is checked. */
@@ -17,6 +21,7 @@ final class ContenderRun implements AutoCloseable {
   private final BenchServers servers;
   private final String name;
   private final Players players;
+  private final Feed feed;
   private final ContenderTopics topics;
   private final OutputChecker checker;
   private List<String> liveTopics;
@@ -26,6 +31,7 @@ final class ContenderRun implements AutoCloseable {
       BenchServers servers,
       String name,
       Players players,
+      Feed feed,
       List<String> outputs,
       Callable<Contender> start)
       throws Exception {
@@ -34,7 +40,8 @@ final class ContenderRun implements AutoCloseable {
     this.players = players;
     this.checker = new OutputChecker(players);
     this.liveTopics = outputs;
-    this.topics = new ContenderTopics(servers, name, outputs, players.partitions());
+    this.feed = feed;
+    this.topics = new ContenderTopics(servers, name, feed, outputs, players.partitions());
     this.contender = start.call();
   }
 
@@ -139,13 +146,23 @@ final class ContenderRun implements AutoCloseable {
     return timeBacklog(writes, () -> {});
   }
 
-  private Round timeBacklog(List<Write> writes, Runnable atStart) throws Exception {
+  private List<Write> asRecords(List<Write> writes) throws Exception {
+    IntFunction<String> ids = topics.nextSourceIds();
+    return IntStream.range(0, writes.size())
+        .mapToObj(n -> feed.asRecord(writes.get(n), ids.apply(n)))
+        .toList();
+  }
+
+  private Round timeBacklog(List<Write> given, Runnable atStart) throws Exception {
+    List<Write> writes = feed == Feed.MUTATIONS ? given : asRecords(given);
     Round round = contender.awake(() -> topics.timeBacklog(inputs(writes), contender, atStart));
     checker.checkRound(writes, topics.take());
     return round;
   }
 
+  /** Several writes can share a mutation. */
   private static List<ContenderTopics.Input> inputs(List<Write> writes) {
-    return writes.stream().map(Write::input).distinct().toList();
+    Set<String> seen = new HashSet<>();
+    return writes.stream().filter(write -> seen.add(write.mutation())).map(Write::input).toList();
   }
 }

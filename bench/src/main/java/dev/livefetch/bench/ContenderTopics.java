@@ -1,5 +1,7 @@
 package dev.livefetch.bench;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -11,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -30,25 +33,28 @@ import org.apache.kafka.common.serialization.StringSerializer;
 final class ContenderTopics implements AutoCloseable {
   private static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(3);
 
-  record Input(String store, int partition, String json) {}
+  record Input(String key, int partition, String json) {}
 
   record Output(byte[] value, long arrivedNanos) {}
 
   private final BenchServers servers;
   private final String name;
+  private final String input;
   private final List<String> outputs;
   private final List<TopicPartition> partitions = new ArrayList<>();
   private final Consumer<String, byte[]> consumer;
   private Map<String, List<Output>> received = new HashMap<>();
 
   /** The first of the output topics gets exactly one record for each mutation. */
-  ContenderTopics(BenchServers servers, String name, List<String> outputs, int partitionCount)
+  ContenderTopics(
+      BenchServers servers, String name, Feed feed, List<String> outputs, int partitionCount)
       throws ExecutionException, InterruptedException {
     this.servers = servers;
     this.name = name;
+    this.input = topic(feed.topic());
     this.outputs = outputs;
     servers.createTopics(
-        Stream.concat(Stream.of("mutations"), outputs.stream()).map(this::topic).toList(),
+        Stream.concat(Stream.of(feed.topic()), outputs.stream()).map(this::topic).toList(),
         partitionCount);
     outputs.forEach(
         output ->
@@ -70,6 +76,21 @@ final class ContenderTopics implements AutoCloseable {
             new StringDeserializer(),
             new ByteArrayDeserializer());
     consumer.assign(partitions);
+  }
+
+  /**
+   * Gives the mutation id of each record that a source's topic of one partition gets next, by its
+   * number from 0.
+   */
+  IntFunction<String> nextSourceIds() throws ExecutionException, InterruptedException {
+    TopicPartition partition = new TopicPartition(input, 0);
+    long end = requireNonNull(ends(List.of(partition)).get(partition));
+    String topicId =
+        requireNonNull(
+                servers.admin().describeTopics(List.of(input)).allTopicNames().get().get(input))
+            .topicId()
+            .toString();
+    return number -> Feed.SOURCE + "." + topicId + "-0-" + (end + number);
   }
 
   List<String> outputTopics() {
@@ -115,7 +136,7 @@ final class ContenderTopics implements AutoCloseable {
   /** Sends one input each millisecond, and returns when the first was due. */
   long sendAtFixedRate(List<Input> inputs, Contender contender) throws Exception {
     try (Producer<String, String> producer = producer(Map.of("linger.ms", 0))) {
-      producer.partitionsFor(topic("mutations"));
+      producer.partitionsFor(this.input);
       long started = System.nanoTime();
       CompletableFuture<?> sending =
           CompletableFuture.runAsync(
@@ -210,8 +231,7 @@ final class ContenderTopics implements AutoCloseable {
   @SuppressWarnings(
       "FutureReturnValueIgnored") // A lost input is never answered, which fails the run.
   private void send(Producer<String, String> producer, Input input) {
-    producer.send(
-        new ProducerRecord<>(topic("mutations"), input.partition(), input.store(), input.json()));
+    producer.send(new ProducerRecord<>(this.input, input.partition(), input.key(), input.json()));
   }
 
   private String topic(String suffix) {

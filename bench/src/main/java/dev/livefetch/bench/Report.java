@@ -58,6 +58,9 @@ final class Report {
           Ratio.ofRates("bigView", "rows-1m", "rows-10k", 0.75),
           Ratio.ofRates("bigGroups", "grouped-1m", "grouped-10k", 0.7),
           Ratio.ofRates("manyInstances", "instances-100k", "instances-10", 0.8),
+          Ratio.ofRates("source", "events", "direct", 0.6),
+          Ratio.ofRates("debezium", "changes", "direct", 0.6),
+          Ratio.ofRates("debeziumSchema", "changes-schema", "direct", 0.6),
           Ratio.ofRates("fanOut", "fan-out-messages", "broadcast-messages", 0.5),
           Ratio.ofLatency("latencyP50", "p50", 1.25),
           Ratio.ofLatency("latencyP99", "p99", 1.5));

@@ -88,6 +88,16 @@ record ScaleScenarios(
     }
   }
 
+  void sources() throws Exception {
+    try (ContenderRun direct = comparisons.fed("direct", Feed.MUTATIONS).load(PLAYERS, 1);
+        ContenderRun events = comparisons.fed("events", Feed.EVENTS).load(PLAYERS, 1);
+        ContenderRun changes = comparisons.fed("changes", Feed.CHANGES).load(PLAYERS, 1);
+        ContenderRun described =
+            comparisons.fed("changes-schema", Feed.CHANGES_WITH_SCHEMA).load(PLAYERS, 1)) {
+      comparisons.updates(direct, events, changes, described);
+    }
+  }
+
   /** Each of the old deployment's rounds starts together with a checkpoint. */
   void age() throws Exception {
     try (ContenderRun old = oneStore("aged", BOTH_VIEWS, PLAYERS)) {

@@ -178,6 +178,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
         servers,
         name,
         players,
+        Feed.MUTATIONS,
         List.of(RESULTS),
         () -> Contender.livefetch(servers, name, MODEL, Contender.HEAP_MEGABYTES, port));
   }
