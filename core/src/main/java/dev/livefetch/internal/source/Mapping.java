@@ -13,7 +13,7 @@ public sealed interface Mapping permits EventMapping, RowMapping {
    * @param leaves the record's row has moved from there to another store
    */
   record Route(String store, boolean leaves) {
-    static final List<Route> TO_DEFAULT = to(Ids.DEFAULT_STORE);
+    public static final List<Route> TO_DEFAULT = to(Ids.DEFAULT_STORE);
 
     public SourceOrigin.Purpose purpose() {
       return leaves ? SourceOrigin.Purpose.LEAVE : SourceOrigin.Purpose.APPLY;

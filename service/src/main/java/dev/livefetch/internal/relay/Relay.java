@@ -22,7 +22,6 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -109,12 +108,6 @@ public final class Relay implements AutoCloseable {
   private void attempt(Catalog catalog) throws InterruptedException {
     try {
       takePart(catalog);
-    } catch (TopicAuthorizationException e) {
-      if (Sources.topics(catalog.model()).values().containsAll(e.unauthorizedTopics())) {
-        watch.denied(e.unauthorizedTopics());
-      } else {
-        report(e);
-      }
     } catch (RuntimeException | Error e) {
       report(e);
     } finally {

@@ -9,12 +9,14 @@ import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.source.Mapping;
+import dev.livefetch.internal.source.Source;
 import dev.livefetch.internal.source.SourceRecord;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.SourceOrigin;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicReference;
@@ -26,6 +28,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * Sends the sources' records to the mutations topic, as they are, with a header that says where
@@ -71,8 +74,7 @@ final class RelaySender implements AutoCloseable {
     String traceparent =
         InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT));
     SourcesDao.Offset stored = cursor.stored();
-    for (Mapping.Route route :
-        cursor.source().mapping().routes(new SourceRecord(key, value, oldKey))) {
+    for (Mapping.Route route : routesOf(cursor.source(), new SourceRecord(key, value, oldKey))) {
       SourceOrigin origin =
           new SourceOrigin(
               stored.source(),
@@ -121,6 +123,17 @@ final class RelaySender implements AutoCloseable {
   private void acknowledged(@Nullable RecordMetadata place, @Nullable Exception cause) {
     if (cause != null && failure.compareAndSet(null, cause)) {
       close();
+    }
+  }
+
+  /** No record may hold up those behind it. The writer rejects one that it cannot read either. */
+  private static List<Mapping.Route> routesOf(Source source, SourceRecord record) {
+    try {
+      return source.mapping().routes(record);
+    } catch (RuntimeException | StackOverflowError e) {
+      LoggerFactory.getLogger(RelaySender.class)
+          .error("A record of the source {} could not be read", source.name(), e);
+      return Mapping.Route.TO_DEFAULT;
     }
   }
 

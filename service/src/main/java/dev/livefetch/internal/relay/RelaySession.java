@@ -26,6 +26,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
 /**
@@ -176,8 +177,15 @@ final class RelaySession implements ConsumerRebalanceListener {
       return consumer.poll(timeout);
     } catch (OffsetOutOfRangeException e) {
       suspend(e.partitions());
-      return ConsumerRecords.empty();
+    } catch (TopicAuthorizationException e) {
+      watch.denied(e.unauthorizedTopics());
+      suspend(
+          consumer.assignment().stream()
+              .filter(partition -> e.unauthorizedTopics().contains(partition.topic()))
+              .toList());
+      mustFollow = true;
     }
+    return ConsumerRecords.empty();
   }
 
   /** Returns whether there were any. */
