@@ -18,6 +18,8 @@ class CorpusTest {
           Targets.Mutations::fuzzerTestOneInput,
           "Predicates",
           Targets.Predicates::fuzzerTestOneInput,
+          "Sources",
+          Targets.Sources::fuzzerTestOneInput,
           "Models",
           Targets.Models::fuzzerTestOneInput);
 

@@ -9,6 +9,7 @@ import dev.livefetch.internal.context.ContextEnvironment;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
+import dev.livefetch.internal.memory.MemoryRelay;
 import dev.livefetch.internal.memory.MemoryStorage;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
@@ -19,6 +20,7 @@ import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.rule.Rules;
+import dev.livefetch.internal.source.SourceRecord;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.writer.Batch;
@@ -27,9 +29,12 @@ import dev.livefetch.internal.writer.Output;
 import dev.livefetch.internal.writer.Writer;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What Jazzer drives, through {@code .ci/fuzz}. Any exception that leaves a target is a finding.
@@ -63,6 +68,15 @@ public final class Targets {
       views:
         v: {entity: A, sectionBy: p.s, sort: [c.@sum.d, t], limit: 2}
         w: {entity: A, where: ANY m == $m, properties: [c.@max.f, j]}
+      sources:
+        rows: {topic: t, format: debezium, entity: A}
+        tenants: {topic: t, format: debezium, entity: A, store: {$from: /i}}
+        events:
+          topic: t
+          format: json
+          when: {/op: [c, 1]}
+          mutation: {store: {$from: /after/i}, op: upsert, entity: A, id: {$from: key}, values: {t: {$from: /ts_ms, as: epochMillis}, j: {$from: /after}}}
+        whole: {topic: t, format: json, mutation: {$from: ''}}
       """,
           Limits.DEFAULT);
   private static final List<View> VIEWS =
@@ -115,6 +129,28 @@ public final class Targets {
     }
   }
 
+  /** Relays a record to each source and applies it. The first line is its key. */
+  public static final class Sources {
+    private Sources() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+      int end =
+          IntStream.range(0, input.length)
+              .filter(index -> input[index] == '\n')
+              .findFirst()
+              .orElse(-1);
+      byte[] key = end < 0 ? null : Arrays.copyOf(input, end);
+      SourceRecord record =
+          new SourceRecord(key, Arrays.copyOfRange(input, end + 1, input.length), "{\"id\": 1}");
+      MemoryRelay relay = new MemoryRelay(MODEL, Limits.DEFAULT);
+      // The second time, its schema is known.
+      apply(
+          Stream.of("rows", "rows", "tenants", "events", "whole")
+              .flatMap(source -> relay.relay(source, record, 1).stream())
+              .toList());
+    }
+  }
+
   /** Loads a model, which must then survive being stored. */
   public static final class Models {
     private Models() {}
@@ -134,6 +170,10 @@ public final class Targets {
   }
 
   private static void apply(byte[] record) {
+    apply(List.of(InputRecord.of(new InputRecord.Origin("fuzz", 0, 1), record)));
+  }
+
+  private static void apply(List<InputRecord> records) {
     MemoryStorage storage = new MemoryStorage();
     MutationDecoder decoder =
         new MutationDecoder(
@@ -149,15 +189,12 @@ public final class Targets {
             InstantSource.fixed(Instant.EPOCH),
             new Writer.Budgets(() -> 1 << 20, () -> 1 << 20, () -> 1 << 20),
             QUEUE);
-    for (byte[] value : List.of(OBJECTS, record)) {
-      long offset = ids.incrementAndGet();
-      Batch batch =
-          QUEUE.call(
-              () ->
-                  writer.apply(
-                      List.of(
-                          decoder.decode(
-                              InputRecord.of(new InputRecord.Origin("fuzz", 0, offset), value)))));
+    for (InputRecord received :
+        Stream.concat(
+                Stream.of(InputRecord.of(new InputRecord.Origin("fuzz", 0, 0), OBJECTS)),
+                records.stream())
+            .toList()) {
+      Batch batch = QUEUE.call(() -> writer.apply(List.of(decoder.decode(received))));
       storage.commit(batch);
       assertThat(storage.seq()).isPositive();
       batch.bundles().get(0).outputs().stream()
