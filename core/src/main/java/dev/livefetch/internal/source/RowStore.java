@@ -9,7 +9,6 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import java.util.Map;
-import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -56,7 +55,8 @@ record RowStore(Pointer pointer, @Nullable Object fallback, ColumnValues values,
                 .allMatch(
                     column ->
                         keyColumns.containsKey(column.getKey())
-                            || Objects.equals(column.getValue(), key.payload())
+                            || String.valueOf(column.getValue())
+                                .equals(String.valueOf(key.payload()))
                             || isFiller(
                                 column.getValue(), change.columns().field(column.getKey())));
     return before == null || onlyKey ? null : ofRow(before, change.columns());
