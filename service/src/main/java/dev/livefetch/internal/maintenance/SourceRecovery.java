@@ -66,7 +66,7 @@ public record SourceRecovery(
       steps.add(
           new Step(
               loss,
-              "have each source read its topic again. What has been applied is not applied twice.",
+              "have each source read its topic again, as far back as that goes. What has been applied is not applied twice.",
               SourcesDao::raiseEpoch));
     } else if (relayed == Relayed.LOST_WITH_ERASURES) {
       steps.add(
