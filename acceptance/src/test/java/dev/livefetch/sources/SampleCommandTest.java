@@ -62,6 +62,30 @@ class SampleCommandTest {
   }
 
   @Test
+  void aValueThatBreaksTheModelsRulesIsRejected() throws IOException {
+    Path model =
+        Files.writeString(
+            folder.resolve("rules.yaml"),
+            """
+        name: league
+        entities: {Player: {attributes: {name: string, goals: {type: integer, min: 0}}}}
+        sources: {players: {topic: players, format: debezium, entity: Player}}
+        """);
+    Path sample =
+        Files.writeString(
+            folder.resolve("sample"),
+            """
+        {"op": "c", "after": {"id": 1, "name": null, "goals": 1}}
+        {"op": "c", "after": {"id": 2, "name": "Bo", "goals": -1}}
+        """);
+
+    assertThat(Program.run("check", model.toString(), "--sample", sample.toString()).err())
+        .contains(
+            "sample:1: invalid-value: Player.name is required",
+            "sample:2: invalid-value: Player.goals must");
+  }
+
+  @Test
   void aChangeEventWithNoKeyIsShownUnderItsLikelyId() throws IOException {
     Program.Run run = check("players", "{\n  \"op\": \"r\",\n  \"after\": {\"player_id\": 4}\n}\n");
 

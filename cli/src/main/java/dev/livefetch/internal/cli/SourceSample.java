@@ -6,15 +6,19 @@ import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.Edits;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.files.SampleRecords;
+import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.memory.MemoryRelay;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
+import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.mutation.Envelope;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.predicate.PredicateCache;
@@ -26,11 +30,15 @@ import dev.livefetch.internal.source.SourceRecord;
 import dev.livefetch.internal.source.Sources;
 import dev.livefetch.internal.source.Translation;
 import dev.livefetch.internal.text.Quoting;
+import dev.livefetch.internal.value.ValueType;
+import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.SourceOrigin;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -43,6 +51,8 @@ import org.jspecify.annotations.Nullable;
 final class SourceSample implements SampleRecords.Sink {
   private final Subcommand command;
   private final String file;
+  private final Model model;
+  private final Limits limits;
   private final Source source;
   private final MemoryRelay relay;
   private final MutationDecoder decoder;
@@ -58,6 +68,8 @@ final class SourceSample implements SampleRecords.Sink {
     }
     this.command = command;
     this.file = file;
+    this.model = model;
+    this.limits = limits;
     this.source = named;
     this.relay = new MemoryRelay(model, limits);
     this.decoder =
@@ -82,8 +94,12 @@ final class SourceSample implements SampleRecords.Sink {
               .mapping()
               .translate(
                   record, requireNonNull(SourceOrigin.among(received.sender())).purpose().leaves());
+      String breach =
+          translation == null || fault != null ? null : breachIn(translation.mutation());
       if (translation == null) {
         passedOver++;
+      } else if (breach != null) {
+        fault(line, Code.INVALID_VALUE.text() + ": " + breach);
       } else {
         mutations++;
         command.printJson(translation.mutation());
@@ -108,6 +124,40 @@ final class SourceSample implements SampleRecords.Sink {
             + rejected
             + " rejected.");
     return rejected == 0 ? 0 : 1;
+  }
+
+  /** The first value that the model's rules would refuse, unless a later operation replaced it. */
+  private @Nullable String breachIn(Map<String, @Nullable Object> mutation) {
+    Map<List<Object>, @Nullable String> breaches = new LinkedHashMap<>();
+    for (Object json :
+        Envelope.of(new JsonInput.Document(mutation, /* fault= */ null, List.of()), limits)
+            .operations()) {
+      Fields operation = Fields.of(json);
+      operation
+          .map("values")
+          .forEach(
+              (name, input) -> {
+                Property property =
+                    Edits.stored(Names.inMutations(model).entity(operation.string("entity")), name);
+                breaches.put(
+                    List.of(property, String.valueOf(operation.get("id"))),
+                    breachOf(property, input));
+              });
+    }
+    return breaches.values().stream().filter(Objects::nonNull).findFirst().orElse(null);
+  }
+
+  private @Nullable String breachOf(Property property, @Nullable Object input) {
+    if (input == null) {
+      return property.optional() ? null : property + " is required, but the record has null for it";
+    }
+    String breach =
+        property instanceof Attribute attribute
+                && !(input instanceof Map)
+                && property.type() != ValueType.JSON
+            ? attribute.bounds().breach(property.type().convert(input, limits))
+            : null;
+    return breach == null ? null : property + " " + breach;
   }
 
   /**
