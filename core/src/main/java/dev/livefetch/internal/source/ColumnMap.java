@@ -9,6 +9,7 @@ import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,8 +25,11 @@ final class ColumnMap {
   /** By each column's plain name. One that is to be left out has none. */
   private final Map<String, Optional<Property>> named = new HashMap<>();
 
+  /** The foreign keys of several columns, each with those columns' plain names. */
+  private final Map<Property, List<String>> joined = new LinkedHashMap<>();
+
   private List<String> lastColumns = List.of();
-  private Map<String, Property> lastMatch = Map.of();
+  private Map<Property, List<String>> lastMatch = Map.of();
 
   /** Takes a source's {@code columns}. Throws every fault, each with its path. */
   ColumnMap(Entity entity, Map<String, @Nullable Object> columns) {
@@ -34,20 +38,17 @@ final class ColumnMap {
     columns.forEach(
         (column, name) ->
             faults.check(
-                () ->
-                    named.put(
-                        plain(column),
-                        Faults.at("columns." + column, () -> target(column, name)))));
+                () -> add(column, Faults.at("columns." + column, () -> target(column, name)))));
     faults.throwIfAny();
   }
 
   /** Whether {@code columns} says where the property's values come from. */
   boolean names(Property property) {
-    return named.containsValue(Optional.of(property));
+    return named.containsValue(Optional.of(property)) || joined.containsKey(property);
   }
 
-  /** The property of each column that has one. No two have the same. */
-  Map<String, Property> match(Set<String> columns) {
+  /** The column of each property that has one, or the columns of its foreign key. */
+  Map<Property, List<String>> match(Set<String> columns) {
     List<String> ordered = List.copyOf(columns);
     if (!ordered.equals(lastColumns)) {
       Map<Property, String> chosen = new LinkedHashMap<>();
@@ -61,12 +62,32 @@ final class ColumnMap {
                         (first, later) ->
                             rank(later, property) > rank(first, property) ? later : first));
       }
-      Map<String, Property> match = new LinkedHashMap<>();
-      chosen.forEach((property, column) -> match.put(column, property));
+      Map<Property, List<String>> match = new LinkedHashMap<>();
+      chosen.forEach((property, column) -> match.put(property, List.of(column)));
+      joined.forEach(
+          (property, parts) -> {
+            List<String> found =
+                parts.stream()
+                    .flatMap(
+                        part ->
+                            ordered.stream().filter(column -> plain(column).equals(part)).limit(1))
+                    .toList();
+            if (found.size() == parts.size()) {
+              match.put(property, found);
+            }
+          });
       lastColumns = ordered;
       lastMatch = match;
     }
     return lastMatch;
+  }
+
+  private void add(String column, Optional<Property> target) {
+    if (target.orElse(null) instanceof Relationship toOne && column.contains("/")) {
+      joined.put(toOne, Arrays.stream(column.split("/")).map(ColumnNames::plain).toList());
+    } else {
+      named.put(plain(column), target);
+    }
   }
 
   private Optional<Property> propertyOf(String column) {

@@ -41,6 +41,7 @@ class RowSourceTest {
       sources:
         users: {topic: users, format: debezium, entity: User}
         orders: {topic: orders, format: debezium, entity: Order, columns: {placed_at: createdAt, NOTE: null, remark: note}}
+        joined: {topic: joined, format: debezium, entity: Order, columns: {tenant/buyer_id: buyer}}
         tenants: {topic: tenants, format: debezium, entity: User, store: {$from: /tenant}}
       """;
 
@@ -108,6 +109,20 @@ class RowSourceTest {
     assertThat(results)
         .map(result -> result.objects("results").get(0).string("id"))
         .containsExactly("x%2Fy%25/2/p/q", "a/b", "42", "plain", "quoted", "10");
+  }
+
+  @Test
+  void aForeignKeyOfSeveralColumnsIsJoinedAsItsKeyIs() {
+    Map<String, Object> key = map("tenant", "a/b", "id", 1);
+    engine.send(records.of("users", key, Changes.event("c", null, key)));
+
+    engine.sendBatch(
+        List.of(
+            records.row("joined", 1, "buyer_id", 1, "tenant", "a/b"),
+            records.row("joined", 2, "buyer_id", null, "tenant", "a/b")));
+
+    assertThat(Json.values(engine.objects(map("entity", "Order")), "buyer"))
+        .containsExactly("a%2Fb/1", null);
   }
 
   @Test
