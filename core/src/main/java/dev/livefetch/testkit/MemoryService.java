@@ -150,7 +150,7 @@ public final class MemoryService implements AutoCloseable {
         () -> {
           int before = published.size();
           for (InputRecord received :
-              relay.relay(source, SourceRecord.of(key, value, /* oldKey= */ null), ++offset)) {
+              relay.relay(source, SourceRecord.of(key, value, /* otherKey= */ null), ++offset)) {
             commit(writer.apply(List.of(decoder.decode(received))));
           }
           resume();

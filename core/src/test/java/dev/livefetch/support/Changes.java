@@ -28,6 +28,6 @@ public final class Changes {
 
   /** Any record, at the next offset. */
   public Engine.Read of(String source, Object key, Object value) {
-    return new Engine.Read(source, offset++, key, value, /* oldKey= */ null);
+    return new Engine.Read(source, offset++, key, value, /* otherKey= */ null);
   }
 }

@@ -69,7 +69,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
   /**
    * Stands for a record that a source has read. With one offset, two of them are the same record.
    */
-  public record Read(String source, long offset, Object key, Object value, String oldKey) {}
+  public record Read(String source, long offset, Object key, Object value, String otherKey) {}
 
   public static final Instant START = Instant.parse("2026-01-05T10:00:00Z");
 
@@ -227,7 +227,7 @@ public abstract class Engine implements Fetcher, AutoCloseable {
     if (mutation instanceof Read read) {
       return relay.relay(
           read.source(),
-          new SourceRecord(Json.bytes(read.key()), Json.bytes(read.value()), read.oldKey()),
+          new SourceRecord(Json.bytes(read.key()), Json.bytes(read.value()), read.otherKey()),
           read.offset());
     }
     return List.of(

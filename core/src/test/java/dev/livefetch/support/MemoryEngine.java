@@ -2,6 +2,7 @@ package dev.livefetch.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -231,6 +232,11 @@ public final class MemoryEngine extends Engine {
     @Override
     public boolean missedDelete(ObjectKey key) {
       return state.missedDelete(key);
+    }
+
+    @Override
+    public ChangeLog.Vacated vacated(ObjectKey keyChange, String oldId) {
+      return state.vacated(keyChange, oldId);
     }
 
     @Override

@@ -52,6 +52,8 @@ CREATE TABLE _waiting (
   -- Its place in the source's topic, so that a record that is relayed twice waits once.
   place        text COLLATE "C" NOT NULL UNIQUE,
   mutation     text NOT NULL,
+  -- Why it waits, in the words of its rejection.
+  cause        text,
   origin       text NOT NULL,
   sender       text NOT NULL,
   traceparent  text,
@@ -66,4 +68,19 @@ CREATE INDEX _waiting_by_object ON _waiting (object);
 -- The objects whose rows were deleted before a source had brought them. Like any deleted object, they are not worth waiting for.
 CREATE TABLE _missed_deletes (
   object bigint PRIMARY KEY
+);
+
+-- For each change of a row's key, where the log has the row as it last was under its old key.
+CREATE TABLE _key_changes (
+  change bigint PRIMARY KEY,
+  seq    bigint NOT NULL,
+  store  text COLLATE "C" NOT NULL
+);
+
+-- How many of each source's records each partition has rejected.
+CREATE TABLE _source_rejections (
+  count     bigint NOT NULL,
+  partition integer NOT NULL,
+  source    text COLLATE "C" NOT NULL,
+  PRIMARY KEY (source, partition)
 );

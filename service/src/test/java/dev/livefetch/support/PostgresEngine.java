@@ -158,8 +158,8 @@ public final class PostgresEngine extends Engine {
 
   @Override
   public long waitingCount() {
-    return fetching.dao(SourcesDao.class).waiting().values().stream()
-        .mapToLong(count -> count)
+    return fetching.dao(SourcesDao.class).counts().stream()
+        .mapToLong(SourcesDao.Counts::waiting)
         .sum();
   }
 

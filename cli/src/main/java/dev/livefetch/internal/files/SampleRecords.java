@@ -63,9 +63,9 @@ public final class SampleRecords {
                 sink.record(
                     index + 1,
                     parts.length == 1
-                        ? SourceRecord.of(/* key= */ null, parts[0], /* oldKey= */ null)
+                        ? SourceRecord.of(/* key= */ null, parts[0], /* otherKey= */ null)
                         : SourceRecord.of(
-                            unlessNull(parts[0]), unlessNull(parts[1]), /* oldKey= */ null));
+                            unlessNull(parts[0]), unlessNull(parts[1]), /* otherKey= */ null));
               });
       return;
     }
@@ -98,20 +98,10 @@ public final class SampleRecords {
                   || value instanceof Map
                   || (value instanceof String text && text.startsWith("{")));
       if (fields.containsKey(part) && (printed || written)) {
-        return SourceRecord.of(
-            text(fields.get("key")), text(value), oldKeyIn(fields.get("headers")));
+        return SourceRecord.of(text(fields.get("key")), text(value), /* otherKey= */ null);
       }
     }
-    return SourceRecord.of(/* key= */ null, json, /* oldKey= */ null);
-  }
-
-  /** kcat lists names and values in turn. */
-  private static @Nullable String oldKeyIn(@Nullable Object headers) {
-    if (headers instanceof List<?> items) {
-      int name = items.indexOf(SourceRecord.OLD_KEY_HEADER);
-      return name < 0 || name + 1 == items.size() ? null : text(items.get(name + 1));
-    }
-    return headers instanceof Map<?, ?> named ? text(named.get(SourceRecord.OLD_KEY_HEADER)) : null;
+    return SourceRecord.of(/* key= */ null, json, /* otherKey= */ null);
   }
 
   private static @Nullable String text(@Nullable Object part) {

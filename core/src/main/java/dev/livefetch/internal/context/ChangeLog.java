@@ -6,7 +6,18 @@ import org.jspecify.annotations.Nullable;
 
 /** When things changed, up to the start of a context's unsaved changes. */
 public interface ChangeLog {
+  /**
+   * A row as it last was under the key that it has left.
+   *
+   * @param seq of the store, at which that was
+   * @param object null if there was none, or it has been erased
+   */
+  record Vacated(String store, long seq, @Nullable StoredObject object) {}
+
   long seq(String store);
+
+  /** Null until the delete of that change of a key has had its first turn. */
+  @Nullable Vacated vacated(ObjectKey keyChange, String oldId);
 
   /**
    * The seq that last inserted, updated or deleted an object with this key. May be 0 unless it is

@@ -138,6 +138,15 @@ public final class Editor {
     return obstacle;
   }
 
+  /** Returns null if that change of a row's key is still to come, which makes it the obstacle. */
+  public ChangeLog.@Nullable Vacated vacated(ObjectKey keyChange, String oldId) {
+    ChangeLog.Vacated vacated = log.vacated(keyChange, oldId);
+    if (vacated == null) {
+      noteObstacle(keyChange);
+    }
+    return vacated;
+  }
+
   private void noteObstacle(ObjectKey key) {
     for (Editor level = this; level != null; level = level.parent) {
       level.obstacle = key;

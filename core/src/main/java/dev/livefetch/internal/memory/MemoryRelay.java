@@ -47,7 +47,7 @@ public final class MemoryRelay {
                       0,
                       offset,
                       0,
-                      record.oldKey(),
+                      record.otherKey(),
                       0,
                       route.purpose());
               return new InputRecord(

@@ -60,11 +60,13 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   private final LastChanges lastChanges = new LastChanges();
 
   private final Set<ObjectKey> missedDeletes = new HashSet<>();
+  private final Map<ObjectKey, Vacated> vacated = new HashMap<>();
   private final MemoryWaiting waiting = new MemoryWaiting();
 
   public void commit(Batch batch) {
     waiting.commit(batch);
-    missedDeletes.addAll(batch.missedDeletes());
+    missedDeletes.addAll(batch.sources().missedDeletes());
+    batch.sources().vacated().forEach(vacated::putIfAbsent);
     batch
         .changes()
         .changes()
@@ -128,6 +130,11 @@ public final class MemoryStorage implements Storage, Graph, ChangeLog {
   @Override
   public boolean missedDelete(ObjectKey key) {
     return missedDeletes.contains(key);
+  }
+
+  @Override
+  public @Nullable Vacated vacated(ObjectKey keyChange, String oldId) {
+    return vacated.get(keyChange);
   }
 
   /** An instance's window, in published form. */

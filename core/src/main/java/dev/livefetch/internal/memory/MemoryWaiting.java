@@ -71,7 +71,7 @@ public final class MemoryWaiting implements WaitingRecords {
     batch.endedWaits().forEach(turn -> rows.remove(turn.n()));
     Set<Long> replaced = new HashSet<>();
     List<Row> tried = new ArrayList<>();
-    for (Wait wait : batch.waits()) {
+    for (Wait wait : batch.sources().waits()) {
       Relayed.Turn turn = wait.relayed().turn();
       Row row = turn == null ? add(wait) : rows.get(turn.n());
       if (row != null && wait.due() != null) {
@@ -121,14 +121,14 @@ public final class MemoryWaiting implements WaitingRecords {
   @Override
   public List<Entry> ringOf(Entry entry) {
     List<Row> members = new ArrayList<>(List.of(requireNonNull(rows.get(entry.n()))));
-    for (int next = 0; next < members.size() && members.size() < RING_RECORDS; next++) {
+    for (int next = 0; next < members.size() && members.size() <= RING_RECORDS; next++) {
       Row member = members.get(next);
       rows.values().stream()
           .filter(row -> row.canJoinRing() && !members.contains(row) && goesWith(member, row))
           .toList()
           .forEach(members::add);
     }
-    return members.stream().limit(RING_RECORDS).skip(1).map(this::entry).toList();
+    return members.stream().skip(1).limit(RING_RECORDS).map(this::entry).toList();
   }
 
   private static boolean goesWith(Row member, Row other) {

@@ -5,6 +5,7 @@ import dev.livefetch.internal.source.Translation;
 import dev.livefetch.internal.wire.SourceOrigin;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param maxWait zero if it must not wait
  * @param key the records of one source and store that have the same keep their order
  * @param object the one that its first operation writes, if that has an id
+ * @param vacates for the delete of a row whose key has changed, that {@link #keyChange}
  * @param turn null unless it has waited, and is being tried again
  */
 public record Relayed(
@@ -21,15 +23,45 @@ public record Relayed(
     Translation.Kind kind,
     @Nullable String key,
     @Nullable ObjectKey object,
+    @Nullable ObjectKey vacates,
     @Nullable Turn turn) {
+  /** How a waiting record is tried. */
+  public enum Attempt {
+    ALONE,
+    /**
+     * After the operations of the records that wait for it in turn. If that fails in any way, it
+     * waits on.
+     */
+    WITH_RING,
+    /**
+     * Without the optional references that hold it in a ring too large for that. This is a mutation
+     * of its own, and the record waits on.
+     */
+    IN_PART
+  }
+
   /**
    * A waiting record's place, and what is known there.
    *
    * @param overtaken a later record in its queue {@link Translation.Kind#replacesEarlier()
    *     replaces} it
-   * @param withRing its operation includes those of the records that wait for it in turn
    */
-  public record Turn(long queue, long n, Instant deadline, boolean overtaken, boolean withRing) {}
+  public record Turn(long queue, long n, Instant deadline, boolean overtaken, Attempt attempt) {}
+
+  /**
+   * Names one change of a row's key, so that it can be waited for as an object is. It is in no
+   * store, since the row may have changed that too.
+   */
+  public static ObjectKey keyChange(String source, Translation.KeyChange change) {
+    return new ObjectKey(
+        "",
+        change.entity().root(),
+        Fingerprint.hex(List.of(source, change.oldId(), change.newId(), change.place())));
+  }
+
+  public static boolean isKeyChange(ObjectKey obstacle) {
+    return obstacle.store().isEmpty();
+  }
 
   /**
    * Names the records that wait in one line. A record with no key has a queue to itself. Part of
@@ -44,7 +76,7 @@ public record Relayed(
   }
 
   public Relayed at(Turn next) {
-    return new Relayed(origin, maxWait, kind, key, object, next);
+    return new Relayed(origin, maxWait, kind, key, object, vacates, next);
   }
 
   /** For a record whose result no data can change, so that it has nothing to wait for. */
@@ -55,6 +87,7 @@ public record Relayed(
         Translation.Kind.EVENT,
         /* key= */ null,
         /* object= */ null,
+        /* vacates= */ null,
         /* turn= */ null);
   }
 }

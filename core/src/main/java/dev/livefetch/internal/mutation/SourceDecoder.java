@@ -1,12 +1,16 @@
 package dev.livefetch.internal.mutation;
 
+import static dev.livefetch.internal.text.Quoting.quote;
+import static java.util.Objects.requireNonNull;
+
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Key;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.EditingContext;
-import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.context.Edits;
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -63,7 +67,7 @@ final class SourceDecoder {
           received, Envelope.of(JsonInput.Document.failed(/* value= */ null, e), limits));
     }
     Source source = sources.get(origin.source());
-    SourceRecord record = new SourceRecord(received.key(), received.value(), origin.oldKey());
+    SourceRecord record = new SourceRecord(received.key(), received.value(), origin.otherKey());
     try {
       if (source == null) {
         throw Sources.unknown(model, origin.source());
@@ -98,7 +102,8 @@ final class SourceDecoder {
       throw new RejectedException(envelope.fault());
     }
     Mutation read = plain.apply(received, envelope);
-    Translation.Inherited inherited = translation.inherited();
+    Translation.KeyChange change = translation.keyChange();
+    ObjectKey changeKey = change == null ? null : Relayed.keyChange(source.name(), change);
     boolean writesById =
         !envelope.operations().isEmpty()
             && envelope.operations().get(0) instanceof Map<?, ?> first
@@ -112,6 +117,7 @@ final class SourceDecoder {
                 translation.kind(),
                 translation.key(),
                 writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,
+                translation.kind() == Translation.Kind.DELETE ? changeKey : null,
                 /* turn= */ null);
     return new Mutation(
         received,
@@ -125,9 +131,11 @@ final class SourceDecoder {
         relayed,
         read.needs(),
         read.fault(),
-        inherited == null
+        change == null || change.unavailable().isEmpty()
             ? read.operation()
-            : read.operation().flatMap(results -> inherit(inherited).map(object -> results)));
+            : read.operation()
+                .flatMap(
+                    results -> inherit(change, requireNonNull(changeKey)).map(object -> results)));
   }
 
   /**
@@ -153,21 +161,41 @@ final class SourceDecoder {
             : ResultOperation.failure(fault));
   }
 
-  /** The former object has mostly been deleted by now, and then the log has its values. */
-  private static ResultOperation<DataObject, Rejection> inherit(Translation.Inherited inherited) {
+  /**
+   * The old id may be another row's by now, so only the delete of this very change can say which
+   * object it was.
+   */
+  private static ResultOperation<DataObject, Rejection> inherit(
+      Translation.KeyChange change, ObjectKey changeKey) {
     return ResultOperation.<StoredObject, Rejection>of(
             context -> {
-              Editor editor = ((EditingContext) context).editor();
-              StoredObject former = editor.findEver(inherited.entity(), inherited.formerId());
-              return Result.success(
-                  former != null ? former : editor.get(inherited.entity(), inherited.formerId()));
+              ChangeLog.Vacated vacated =
+                  ((EditingContext) context).editor().vacated(changeKey, change.oldId());
+              StoredObject former = vacated == null ? null : vacated.object();
+              if (former != null && former.entity().isA(change.entity())) {
+                return Result.success(former);
+              }
+              String cause =
+                  "the row's key has changed from "
+                      + quote(change.oldId())
+                      + ", and Debezium did not send "
+                      + change.unavailable().get(0)
+                      + " again, which is large. "
+                      + (vacated == null
+                          ? "The delete of the old key, which says where to find it, has not arrived"
+                          : "No object had that id")
+                      + ". Give the table REPLICA IDENTITY FULL.";
+              return Result.failure(
+                  (vacated == null ? Code.NOT_FOUND : Code.INVALID_VALUE)
+                      .because(cause)
+                      .rejection());
             })
         .flatMap(
             former ->
-                ObjectRequest.of(inherited.entity().name(), inherited.id())
+                ObjectRequest.of(change.entity().name(), change.newId())
                     .update(
                         Edits.toArray(
-                            inherited.properties().stream()
+                            change.unavailable().stream()
                                 .map(
                                     property ->
                                         new Key.Edit<DataObject>(

@@ -14,11 +14,13 @@ import org.jspecify.annotations.Nullable;
  *     filler.
  * @param after null in a delete
  * @param columns the schema of both
+ * @param place in the database's log, as far as the event says
  */
 record RowChange(
     @Nullable Map<String, @Nullable Object> before,
     @Nullable Map<String, @Nullable Object> after,
-    ConnectSchema columns) {
+    ConnectSchema columns,
+    @Nullable Object place) {
   /** Returns null for a tombstone. */
   static @Nullable RowChange of(ConnectJson.Described value) {
     if (value.payload() == null) {
@@ -31,17 +33,12 @@ record RowChange(
           "the value is no change event of Debezium, since it has no \"op\". Take ExtractNewRecordState out of the connector's transforms, or use format: json.");
     }
     ConnectSchema columns = value.schema().field(op.equals("d") ? "before" : "after");
+    Map<String, @Nullable Object> before =
+        event.get("before") == null ? null : row(event, "before");
+    Object place = event.get("source") instanceof Map<?, ?> source ? source.get("lsn") : null;
     return switch (op) {
-      case "r", "c", "u" ->
-          new RowChange(
-              event.get("before") == null ? null : row(event, "before"),
-              row(event, "after"),
-              columns);
-      case "d" ->
-          new RowChange(
-              event.get("before") == null ? null : row(event, "before"),
-              /* after= */ null,
-              columns);
+      case "r", "c", "u" -> new RowChange(before, row(event, "after"), columns, place);
+      case "d" -> new RowChange(before, /* after= */ null, columns, place);
       case "t" ->
           throw Code.INVALID_REQUEST.because(
               "the table was truncated, which does not say what rows have gone. Their objects are still here: remove them with deleteWhere. skipped.operations=t keeps the connector from sending a truncate.");

@@ -2,6 +2,7 @@ package dev.livefetch.internal.source;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.livefetch.data.RejectedException;
@@ -17,7 +18,7 @@ import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.wire.TopicNames;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,7 +59,7 @@ public final class RowMapping implements Mapping {
         varies
             ? faults
                 .attempt(
-                    () -> Optional.of(Faults.at("store", () -> storeColumn(store, values, limits))),
+                    () -> Optional.of(Faults.at("store", () -> readStore(store, values, limits))),
                     Optional.<RowStore>empty())
                 .orElse(null)
             : null;
@@ -88,21 +89,26 @@ public final class RowMapping implements Mapping {
         : requireNonNullElse(change.after(), requireNonNullElse(change.before(), Map.of()));
   }
 
-  /**
-   * The columns of the record's row, each with the property that it fills, if any. A delete has
-   * none.
-   */
-  public Map<String, Optional<Property>> columnsOf(SourceRecord record) {
+  public boolean isDelete(SourceRecord record) {
     RowChange change = changeOf(record);
-    Map<String, @Nullable Object> row = change == null ? null : change.after();
-    Map<String, Optional<Property>> all = new LinkedHashMap<>();
-    if (row != null) {
-      row.keySet()
-          .forEach(
-              column ->
-                  all.put(column, Optional.ofNullable(columns.match(row.keySet()).get(column))));
-    }
-    return all;
+    return change != null && change.after() == null;
+  }
+
+  /** The columns that fill each property. */
+  public Map<Property, List<String>> columnsFor(Set<String> row) {
+    return columns.match(row);
+  }
+
+  /** The columns of the record's key. Empty if it is no struct. */
+  public List<String> keyColumns(SourceRecord record) {
+    return keyOf(record.key()).payload() instanceof Map<?, ?> key
+        ? key.keySet().stream().map(String::valueOf).toList()
+        : List.of();
+  }
+
+  /** Null if every row has the same store. */
+  public @Nullable String storeColumn() {
+    return stores == null ? null : stores.column();
   }
 
   @Override
@@ -143,21 +149,40 @@ public final class RowMapping implements Mapping {
     Map<String, @Nullable Object> mutation = new LinkedHashMap<>(4);
     mutation.put("store", storeOf(change, key, leaves));
     mutation.put("ops", List.of(operation));
+    String otherId = leaves ? null : idIn(record.otherKey());
     if (row == null) {
       operation.put("ifExists", true);
-      return new Translation(mutation, Translation.Kind.DELETE, id, /* inherited= */ null);
+      return new Translation(
+          mutation,
+          Translation.Kind.DELETE,
+          id,
+          otherId == null
+              ? null
+              : new Translation.KeyChange(
+                  entity, id, otherId, String.valueOf(change.place()), List.of()));
     }
     List<Property> unavailable = new ArrayList<>(0);
     operation.put("values", valuesOf(row, change.columns(), unavailable));
-    String oldKey = record.oldKey();
     return new Translation(
         mutation,
         unavailable.isEmpty() ? Translation.Kind.ROW : Translation.Kind.PARTIAL_ROW,
         id,
-        oldKey == null || unavailable.isEmpty()
+        otherId == null
             ? null
-            : new Translation.Inherited(
-                entity, id, idOf(keyOf(oldKey.getBytes(UTF_8))), unavailable));
+            : new Translation.KeyChange(
+                entity, otherId, id, String.valueOf(change.place()), unavailable));
+  }
+
+  /**
+   * A header that cannot be read matters only if a value is unavailable, and then the insert lacks
+   * that.
+   */
+  private @Nullable String idIn(@Nullable String header) {
+    try {
+      return header == null ? null : idOf(keyOf(header.getBytes(UTF_8)));
+    } catch (RejectedException e) {
+      return null;
+    }
   }
 
   private @Nullable RowChange changeOf(SourceRecord record) {
@@ -171,7 +196,13 @@ public final class RowMapping implements Mapping {
     columns
         .match(row.keySet())
         .forEach(
-            (column, property) -> {
+            (property, names) -> {
+              if (names.size() > 1) {
+                boolean nil = names.stream().anyMatch(name -> row.get(name) == null);
+                inputs.put(property.name(), nil ? null : joined(names, row, schema));
+                return;
+              }
+              String column = names.get(0);
               Object value = row.get(column);
               if (ColumnValues.isUnavailable(value)) {
                 unavailable.add(property);
@@ -240,32 +271,34 @@ public final class RowMapping implements Mapping {
     return read;
   }
 
+  private String idOf(ConnectJson.Described key) {
+    Object payload = requireNonNull(key.payload());
+    String id =
+        payload instanceof Map<?, ?> parts
+            ? joined(parts.keySet(), parts, key.schema())
+            : values.id("key", payload, key.schema());
+    return Faults.at("id", () -> Ids.id(id, "the id that the key makes", limits));
+  }
+
   /**
    * Each part but the last is escaped, so a key of one column is the text that a foreign key has.
    */
-  private String idOf(ConnectJson.Described key) {
-    Map<?, ?> parts =
-        key.payload() instanceof Map<?, ?> struct
-            ? struct
-            : Collections.singletonMap("key", key.payload());
+  private String joined(Collection<?> names, Map<?, ?> row, ConnectSchema schema) {
     StringBuilder id = new StringBuilder();
-    int left = parts.size();
-    for (Map.Entry<?, ?> part : parts.entrySet()) {
-      String column = (String) part.getKey();
-      if (part.getValue() == null) {
+    int left = names.size();
+    for (Object name : names) {
+      String column = (String) name;
+      Object value = row.get(column);
+      if (value == null) {
         throw Code.INVALID_VALUE.at("id", "the key's column " + quote(column) + " is null");
       }
-      String text =
-          values.id(
-              column,
-              part.getValue(),
-              key.payload() instanceof Map ? key.schema().field(column) : key.schema());
+      String text = values.id(column, value, schema.field(column));
       id.append(--left == 0 ? text : TopicNames.escaped(text) + "/");
     }
-    return Faults.at("id", () -> Ids.id(id.toString(), "the id that the key makes", limits));
+    return id.toString();
   }
 
-  private static RowStore storeColumn(@Nullable Object json, ColumnValues values, Limits limits) {
+  private static RowStore readStore(@Nullable Object json, ColumnValues values, Limits limits) {
     Extract extract = Extract.parse(json);
     Pointer pointer = extract.pointer();
     if (pointer == null || pointer.steps().isEmpty() || extract.epoch() != null) {

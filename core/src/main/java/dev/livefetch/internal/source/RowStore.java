@@ -72,7 +72,7 @@ record RowStore(Pointer pointer, @Nullable Object fallback, ColumnValues values,
             + " part of its primary key.");
   }
 
-  private String column() {
+  String column() {
     return pointer.steps().get(0);
   }
 

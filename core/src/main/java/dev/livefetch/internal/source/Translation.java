@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param mutation in its wire form, but with some values converted already
  * @param key records with the same one keep their order
- * @param inherited what a row whose key has changed must take from its former object
+ * @param keyChange null unless it is the delete or the insert that a change of a row's key makes
  */
 public record Translation(
     Map<String, @Nullable Object> mutation,
     Kind kind,
     @Nullable String key,
-    @Nullable Inherited inherited) {
+    @Nullable KeyChange keyChange) {
   /**
    * What applying a record twice, or not at all, would do. Its names are part of the storage
    * format.
@@ -46,6 +46,13 @@ public record Translation(
     }
   }
 
-  /** The properties of the object {@code id} whose values only the object {@code formerId} has. */
-  public record Inherited(Entity entity, String id, String formerId, List<Property> properties) {}
+  /**
+   * What the two records of one such change have in common.
+   *
+   * @param place in the database's log, which tells it from another change between the same keys
+   * @param unavailable the properties whose values the insert lacks, and must take from the former
+   *     object
+   */
+  public record KeyChange(
+      Entity entity, String oldId, String newId, String place, List<Property> unavailable) {}
 }

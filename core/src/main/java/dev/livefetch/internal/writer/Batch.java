@@ -32,8 +32,6 @@ import org.jspecify.annotations.Nullable;
  * @param shown for each outcome with a command's value, the objects that it could show
  * @param groups the entries of views' groups and totals; an empty one is to be deleted
  * @param revoked the instances of requirements that lost their last object, if only for a while
- * @param waits those of {@code taken} that have no outcome yet
- * @param missedDeletes the objects that were missing when the delete of their row came
  * @param committed the caller completes it once storage holds the batch, or fails it
  */
 public record Batch(
@@ -47,8 +45,7 @@ public record Batch(
     Map<InstanceKey, Long> versions,
     Map<GroupList.Key, Optional<GroupList.Entry>> groups,
     List<InstanceKey> revoked,
-    List<Wait> waits,
-    Set<ObjectKey> missedDeletes,
+    SourceNotes sources,
     List<Output.Bundle> bundles,
     Map<Status, Integer> counts,
     CompletableFuture<@Nullable Void> committed) {
@@ -73,33 +70,39 @@ public record Batch(
         new HashMap<>(),
         new HashMap<>(),
         new ArrayList<>(),
-        new ArrayList<>(),
-        new HashSet<>(),
+        SourceNotes.empty(),
         new ArrayList<>(),
         new EnumMap<>(Status.class),
         new CompletableFuture<>());
   }
 
   /**
-   * The objects that have news with no event of their own: a link made or cut, or a missed delete.
+   * The objects that have news with no event of their own: a link made or cut, a missed delete, or
+   * a change of a key.
    */
   public List<ObjectKey> touchedWithoutEvent() {
     return Stream.concat(
             changes.links().keySet().stream()
                 .flatMap(link -> Stream.of(link.forward().owner(), link.backward().owner())),
-            missedDeletes.stream())
+            Stream.concat(sources.missedDeletes().stream(), sources.vacated().keySet().stream()))
         .toList();
   }
 
   /** The places of the records that had waited, and now have their outcomes. */
   public List<Relayed.Turn> endedWaits() {
     Set<Relayed.Turn> goingOn = new HashSet<>();
-    waits.forEach(wait -> Optional.ofNullable(wait.relayed().turn()).ifPresent(goingOn::add));
+    sources
+        .waits()
+        .forEach(wait -> Optional.ofNullable(wait.relayed().turn()).ifPresent(goingOn::add));
     return taken.stream()
         .map(Mutation::relayed)
         .filter(Objects::nonNull)
         .map(Relayed::turn)
-        .filter(turn -> turn != null && !goingOn.contains(turn))
+        .filter(
+            turn ->
+                turn != null
+                    && turn.attempt() != Relayed.Attempt.IN_PART
+                    && !goingOn.contains(turn))
         .toList();
   }
 }

@@ -76,6 +76,11 @@ final class BatchChangeLog implements ChangeLog {
     return waits.isAwaited(key);
   }
 
+  @Override
+  public @Nullable Vacated vacated(ObjectKey keyChange, String oldId) {
+    return waits.vacated(keyChange, oldId);
+  }
+
   private void catchUp() {
     unstored.add(committing);
     committing = List.of();

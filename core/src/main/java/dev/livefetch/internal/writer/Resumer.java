@@ -7,6 +7,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
+import dev.livefetch.internal.mutation.PartialRows;
 import dev.livefetch.internal.mutation.Relayed;
 import dev.livefetch.internal.wire.SourceOrigin;
 import dev.livefetch.operation.ResultOperation;
@@ -14,9 +15,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the mutations with which waiting records are tried again.
@@ -38,15 +37,14 @@ public record Resumer(
         due.stream()
             .filter(entry -> entry.inRing() && !entry.erased())
             .limit(WaitingRecords.QUEUE_RECORDS)
-            .map(entry -> withRing(entry, now))
-            .filter(Objects::nonNull)
+            .flatMap(entry -> withRing(entry, now).stream())
             .toList();
     return rings.isEmpty()
-        ? due.stream().map(entry -> alone(entry, /* withRing= */ false)).toList()
+        ? due.stream().map(entry -> decode(entry, Relayed.Attempt.ALONE)).toList()
         : rings;
   }
 
-  private Mutation alone(WaitingRecords.Entry entry, boolean withRing) {
+  private Mutation decode(WaitingRecords.Entry entry, Relayed.Attempt attempt) {
     Mutation read = decoder.apply(entry.received());
     Relayed relayed =
         requireNonNullElseGet(
@@ -59,7 +57,7 @@ public record Resumer(
                 started.plus(Collections.min(List.of(GRACE, relayed.maxWait())))));
     Relayed placed =
         relayed.at(
-            new Relayed.Turn(entry.queue(), entry.n(), deadline, entry.overtaken(), withRing));
+            new Relayed.Turn(entry.queue(), entry.n(), deadline, entry.overtaken(), attempt));
     if (!entry.erased()) {
       return read.running(placed, read.needs(), read.operation());
     }
@@ -83,15 +81,19 @@ public record Resumer(
         ResultOperation.failure(erased));
   }
 
-  /** Returns null once its time is up. */
-  private @Nullable Mutation withRing(WaitingRecords.Entry entry, Instant now) {
-    Mutation own = alone(entry, /* withRing= */ true);
+  /** Returns none once its time is up. */
+  private List<Mutation> withRing(WaitingRecords.Entry entry, Instant now) {
+    Mutation own = decode(entry, Relayed.Attempt.WITH_RING);
     Relayed relayed = requireNonNull(own.relayed());
     if (!now.isBefore(requireNonNull(relayed.turn()).deadline())) {
-      return null;
+      return List.of();
+    }
+    List<WaitingRecords.Entry> ring = records.ringOf(entry);
+    if (ring.size() >= WaitingRecords.RING_RECORDS && relayed.kind().isRepeatable()) {
+      return List.of(PartialRows.of(decode(entry, Relayed.Attempt.IN_PART)), own);
     }
     List<Mutation> others =
-        records.ringOf(entry).stream()
+        ring.stream()
             .map(member -> decoder.apply(member.received()))
             .filter(
                 member ->
@@ -99,10 +101,11 @@ public record Resumer(
                         && member.relayed() != null
                         && member.relayed().kind().isRepeatable())
             .toList();
-    return own.running(
-        relayed,
-        own.needs(),
-        ResultOperation.<Mutation, byte[], Rejection>traverse(others, Mutation::operation)
-            .flatMap(applied -> own.operation()));
+    return List.of(
+        own.running(
+            relayed,
+            own.needs(),
+            ResultOperation.<Mutation, byte[], Rejection>traverse(others, Mutation::operation)
+                .flatMap(applied -> own.operation())));
   }
 }

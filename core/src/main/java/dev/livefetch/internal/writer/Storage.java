@@ -2,6 +2,7 @@ package dev.livefetch.internal.writer;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.graph.GraphLoader;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
@@ -51,7 +52,10 @@ public interface Storage extends GraphLoader, Selector, InstanceSource {
   /** Whether such a record waits to write the object, or waits for it. */
   boolean isAwaited(ObjectKey key);
 
-  /** Whether the object was among a batch's {@link Batch#missedDeletes}. */
+  /** The first that any partition has stored for that change of a key, or null. */
+  ChangeLog.@Nullable Vacated vacated(ObjectKey keyChange, String oldId);
+
+  /** Whether the object was among a batch's {@link SourceNotes#missedDeletes}. */
   boolean missedDelete(ObjectKey key);
 
   /**

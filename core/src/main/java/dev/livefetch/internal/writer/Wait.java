@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param due when it is tried again at the latest. Null if it is behind another record.
  * @param obstacle the object at whose next change it is tried again. Null leaves that as it was.
+ * @param cause the message of the rejection that it would have got. Null leaves that as it was too.
  * @param seq of its store
  */
 public record Wait(
@@ -21,6 +22,7 @@ public record Wait(
     Instant time,
     @Nullable Instant due,
     @Nullable ObjectKey obstacle,
+    @Nullable String cause,
     long seq) {
   public Relayed relayed() {
     return requireNonNull(mutation.relayed());
@@ -38,6 +40,6 @@ public record Wait(
     Relayed.Turn turn = relayed().turn();
     return obstacle != null
         && relayed().kind().isRepeatable()
-        && (turn == null || !turn.withRing());
+        && (turn == null || turn.attempt() == Relayed.Attempt.ALONE);
   }
 }

@@ -16,7 +16,7 @@ public interface WaitingRecords {
   /** How many records of one queue are tried in a batch. */
   int QUEUE_RECORDS = 200;
 
-  /** The most records in a ring, and the most that are applied together for one. */
+  /** The longest ring that is noticed, and the most records that are applied together. */
   int RING_RECORDS = 50;
 
   /**
@@ -48,7 +48,7 @@ public interface WaitingRecords {
   /**
    * The first records of other queues that must be applied together with it: those that write an
    * object that it names or waits for, the deletes that wait for its own delete, and so on from
-   * each of those.
+   * each of those. It stops at {@link #RING_RECORDS} of them.
    */
   List<Entry> ringOf(Entry entry);
 }

@@ -3,6 +3,7 @@ package dev.livefetch.internal.writer;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.data.Rejection;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.FaultList;
@@ -31,8 +32,9 @@ final class Waits {
 
   private final Storage storage;
   private final List<Mutation> mutations;
-  private final List<Wait> committing;
+  private final SourceNotes committing;
   private final Batch batch;
+  private final SourceNotes notes;
 
   /** The queues in which this batch has left a record. */
   private final Set<Long> blocked = new HashSet<>();
@@ -41,7 +43,8 @@ final class Waits {
   private @Nullable Set<Long> earlier;
 
   /** Adds to the batch. */
-  Waits(Storage storage, List<Mutation> mutations, List<Wait> committing, Batch batch) {
+  Waits(Storage storage, List<Mutation> mutations, SourceNotes committing, Batch batch) {
+    this.notes = batch.sources();
     this.storage = storage;
     this.mutations = mutations;
     this.committing = committing;
@@ -62,8 +65,32 @@ final class Waits {
     if (!blocked.contains(queue) && !before.contains(queue)) {
       return false;
     }
-    add(new Wait(mutation, now, /* due= */ null, /* obstacle= */ null, seq));
+    add(new Wait(mutation, now, /* due= */ null, /* obstacle= */ null, /* cause= */ null, seq));
     return true;
+  }
+
+  /**
+   * Call before a mutation runs. All earlier records with its key have been applied by then, even
+   * if it must wait itself.
+   */
+  void beforeRun(Mutation mutation, long seq) {
+    Relayed relayed = mutation.relayed();
+    if (relayed != null && relayed.vacates() != null) {
+      notes
+          .vacated()
+          .putIfAbsent(
+              relayed.vacates(),
+              new ChangeLog.Vacated(
+                  mutation.store(), seq, batch.changes().object(requireNonNull(relayed.object()))));
+    }
+  }
+
+  /** The first counts, since Debezium can send both records of a change again. */
+  ChangeLog.@Nullable Vacated vacated(ObjectKey keyChange, String oldId) {
+    ChangeLog.Vacated stored = storage.vacated(keyChange, oldId);
+    return stored != null
+        ? stored
+        : committing.vacated().getOrDefault(keyChange, notes.vacated().get(keyChange));
   }
 
   /** Says what a run's result comes to. Returns null if the mutation waits instead. */
@@ -71,11 +98,16 @@ final class Waits {
       Mutation mutation, Result<byte[], Rejection> result, Editor editor, Instant now, long seq) {
     Relayed relayed = mutation.relayed();
     if (relayed != null && result instanceof Result.Failure<byte[], Rejection> failure) {
-      return judge(mutation, relayed, failure.error(), editor, now, seq);
+      Result<byte[], Rejection> judged =
+          judge(mutation, relayed, failure.error(), editor, now, seq);
+      if (judged != null && !judged.isSuccess() && !relayed.origin().purpose().retries()) {
+        notes.rejections().merge(relayed.origin().source(), 1L, Long::sum);
+      }
+      return judged;
     } else if (relayed != null
         && relayed.kind() == Translation.Kind.DELETE
         && editor.unsaved().isEmpty()) {
-      batch.missedDeletes().add(requireNonNull(relayed.object()));
+      notes.missedDeletes().add(requireNonNull(relayed.object()));
     }
     return result;
   }
@@ -90,8 +122,11 @@ final class Waits {
     ObjectKey obstacle =
         OBSTACLES.stream().anyMatch(code -> code.describes(rejection)) ? editor.obstacle() : null;
     Relayed.Turn turn = relayed.turn();
-    boolean withRing = turn != null && turn.withRing();
-    if (obstacle == null && !withRing) {
+    Relayed.Attempt attempt = turn == null ? Relayed.Attempt.ALONE : turn.attempt();
+    boolean withRing = attempt == Relayed.Attempt.WITH_RING;
+    if (attempt == Relayed.Attempt.IN_PART) {
+      return null;
+    } else if (obstacle == null && !withRing) {
       return Result.failure(rejection);
     } else if (obstacle != null
         && turn != null
@@ -102,9 +137,17 @@ final class Waits {
     }
     Instant deadline = turn == null ? now.plus(relayed.maxWait()) : turn.deadline();
     if (now.isBefore(deadline) || withRing) {
+      boolean unannounced = withRing || (obstacle != null && Relayed.isKeyChange(obstacle));
+      // A command's message can quote anything.
+      String cause = obstacle == null || mutation.traits().calls() ? null : rejection.message();
       add(
           new Wait(
-              mutation, now, withRing ? nextTry(relayed, deadline, now) : deadline, obstacle, seq));
+              mutation,
+              now,
+              unannounced ? nextTry(relayed, deadline, now) : deadline,
+              obstacle,
+              cause,
+              seq));
       return null;
     }
     return Result.failure(
@@ -123,14 +166,14 @@ final class Waits {
 
   /** Whether a record waits to write the object, or waits for it. */
   boolean isAwaited(ObjectKey key) {
-    return Stream.concat(committing.stream(), batch.waits().stream())
+    return Stream.concat(committing.waits().stream(), notes.waits().stream())
             .anyMatch(wait -> key.equals(wait.obstacle()) || key.equals(wait.relayed().object()))
         || storage.isAwaited(key);
   }
 
   /**
-   * A ring can come free when any of its records gives way to another, which changes no object. So
-   * it is tried again, ever less often.
+   * For what may come with no notice: a ring comes free when any of its records gives way to
+   * another, and a key changes in any partition. The tries come ever less often.
    */
   private static Instant nextTry(Relayed relayed, Instant deadline, Instant now) {
     Duration waited = relayed.maxWait().minus(Duration.between(now, deadline));
@@ -143,7 +186,7 @@ final class Waits {
   }
 
   private void add(Wait wait) {
-    batch.waits().add(wait);
+    notes.waits().add(wait);
     blocked.add(wait.queue());
   }
 
@@ -154,7 +197,7 @@ final class Waits {
   private Set<Long> earlier() {
     if (earlier == null) {
       Set<Long> queues = new HashSet<>();
-      committing.forEach(wait -> queues.add(wait.queue()));
+      committing.waits().forEach(wait -> queues.add(wait.queue()));
       queues.addAll(
           storage.waitingQueues(
               () ->

@@ -287,7 +287,11 @@ public final class Writer {
     /** Loads what the mutations need, with one query for each kind. */
     BatchBuilder(List<Mutation> mutations, List<String> dueStores) {
       waits =
-          new Waits(storage, mutations, committing == null ? List.of() : committing.waits(), batch);
+          new Waits(
+              storage,
+              mutations,
+              committing == null ? SourceNotes.empty() : committing.sources(),
+              batch);
       log =
           new BatchChangeLog(
               storage,
@@ -494,6 +498,7 @@ public final class Writer {
         Mutation mutation, Instant now, Output.Bundle bundle, ShownObjects shown) {
       Instant time = head(mutation).mutationTime(now);
       long seqBefore = head(mutation).seq();
+      waits.beforeRun(mutation, seqBefore);
       long heldBefore = memory.held();
       memory.beginMutation();
       WorkBudget work = new WorkBudget(environment.limits(), memory);

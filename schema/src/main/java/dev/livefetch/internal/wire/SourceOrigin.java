@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param topicId the one that the source's mutation ids are made from
  * @param epoch a recovery that has the sources read their topics again starts a higher one
- * @param oldKey of a row whose key has changed
+ * @param otherKey where a row's key has changed, the new one in its delete and the old one in its
+ *     insert
  * @param cutFrom the record's size if only its beginning is here, or 0
  */
 public record SourceOrigin(
@@ -23,7 +24,7 @@ public record SourceOrigin(
     int partition,
     long offset,
     long epoch,
-    @Nullable String oldKey,
+    @Nullable String otherKey,
     long cutFrom,
     Purpose purpose) {
   /** What the record is sent for. */
@@ -57,7 +58,7 @@ public record SourceOrigin(
               (int) Math.min(Integer.MAX_VALUE, fields.count("partition")),
               fields.count("offset"),
               fields.count("epoch", 0),
-              fields.optionalString("oldKey"),
+              fields.optionalString("otherKey"),
               fields.count("cutFrom", 0),
               first);
       Ids.id(origin.mutationId(), "the id", Limits.DEFAULT);
@@ -100,7 +101,7 @@ public record SourceOrigin(
         partition,
         offset,
         epoch,
-        oldKey,
+        otherKey,
         cutFrom,
         purpose.leaves() ? Purpose.RETRY_LEAVE : Purpose.RETRY);
   }
@@ -114,7 +115,7 @@ public record SourceOrigin(
         .field("partition", partition)
         .field("offset", offset)
         .optional("epoch", epoch == 0 ? null : epoch)
-        .optional("oldKey", oldKey)
+        .optional("otherKey", otherKey)
         .optional("cutFrom", cutFrom == 0 ? null : cutFrom)
         .optional("leave", purpose.leaves() ? true : null)
         .optional("retry", purpose.retries() ? true : null)

@@ -39,7 +39,7 @@ final class RelaySender implements AutoCloseable {
   private static final int HEADROOM_BYTES = 32 << 10;
 
   private static final int MAX_CUT_KEY_BYTES = 16 << 10;
-  private static final int MAX_OLD_KEY_BYTES = 8 << 10;
+  private static final int MAX_OTHER_KEY_BYTES = 8 << 10;
 
   private final Producer<byte[], byte[]> producer;
   private final String topic;
@@ -70,11 +70,11 @@ final class RelaySender implements AutoCloseable {
         fits
             ? record.value()
             : beginning(record.value(), maxBytes - (key == null ? 0 : key.length));
-    String oldKey = oldKeyOf(record);
+    String otherKey = otherKeyOf(record);
     String traceparent =
         InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT));
     SourcesDao.Offset stored = cursor.stored();
-    for (Mapping.Route route : routesOf(cursor.source(), new SourceRecord(key, value, oldKey))) {
+    for (Mapping.Route route : routesOf(cursor.source(), new SourceRecord(key, value, otherKey))) {
       SourceOrigin origin =
           new SourceOrigin(
               stored.source(),
@@ -83,7 +83,7 @@ final class RelaySender implements AutoCloseable {
               record.partition(),
               record.offset(),
               stored.epoch(),
-              oldKey,
+              otherKey,
               fits ? 0 : size,
               route.purpose());
       int partition = Utils.toPositive(Utils.murmur2(route.store().getBytes(UTF_8))) % partitions;
@@ -144,10 +144,13 @@ final class RelaySender implements AutoCloseable {
     }
   }
 
-  private static @Nullable String oldKeyOf(ConsumerRecord<byte[], byte[]> record) {
-    Header header = record.headers().lastHeader(SourceRecord.OLD_KEY_HEADER);
+  private static @Nullable String otherKeyOf(ConsumerRecord<byte[], byte[]> record) {
+    Header header = null;
+    for (String name : SourceRecord.OTHER_KEY_HEADERS) {
+      header = header != null ? header : record.headers().lastHeader(name);
+    }
     String text =
-        header == null || header.value() == null || header.value().length > MAX_OLD_KEY_BYTES
+        header == null || header.value() == null || header.value().length > MAX_OTHER_KEY_BYTES
             ? null
             : new String(header.value(), UTF_8);
     return text == null || text.chars().anyMatch(letter -> letter < ' ') ? null : text;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.catalog.Subjects;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.Group;
@@ -124,6 +125,28 @@ public final class WriterStorage implements Storage {
   @Override
   public boolean missedDelete(ObjectKey key) {
     return read(() -> waiting.missedDelete(key));
+  }
+
+  @Override
+  public ChangeLog.@Nullable Vacated vacated(ObjectKey keyChange, String oldId) {
+    return read(() ->
+            waiting
+                .keyChange(keyChange)
+                .map(
+                    place ->
+                        new ChangeLog.Vacated(
+                            place.store(),
+                            place.seq(),
+                            new ObjectEvents(connection)
+                                .latest(
+                                    subjects.named(keyChange.root().name()).number(),
+                                    place.store(),
+                                    oldId,
+                                    place.seq())
+                                .filter(event -> event.type() != Event.Type.DELETE)
+                                .map(event -> event.object(catalog))
+                                .orElse(null))))
+        .orElse(null);
   }
 
   @Override

@@ -1,13 +1,11 @@
 package dev.livefetch.internal.postgres.system;
 
 import java.util.List;
-import java.util.Map;
-import org.jdbi.v3.sqlobject.config.KeyColumn;
 import org.jdbi.v3.sqlobject.config.RegisterConstructorMapper;
-import org.jdbi.v3.sqlobject.config.ValueColumn;
 import org.jdbi.v3.sqlobject.customizer.BindMethods;
 import org.jdbi.v3.sqlobject.statement.SqlQuery;
 import org.jdbi.v3.sqlobject.statement.SqlUpdate;
+import org.jspecify.annotations.Nullable;
 
 /** {@code _source_offsets} and {@code _source_epoch}, and what concerns all of {@code _waiting}. */
 @RegisterConstructorMapper(SourcesDao.Offset.class)
@@ -63,10 +61,21 @@ public interface SourcesDao {
       "UPDATE _source_epoch SET epoch = greatest(epoch + 1, CAST(extract(epoch FROM now()) AS bigint))")
   void raiseEpoch();
 
-  @SqlQuery("SELECT source, count(*) FROM _waiting GROUP BY source")
-  @KeyColumn("source")
-  @ValueColumn("count")
-  Map<String, Long> waiting();
+  /**
+   * What has become of one source's records, other than being applied.
+   *
+   * @param cause why one of them waits
+   */
+  record Counts(String source, long waiting, @Nullable String cause, long rejected) {}
+
+  @SqlQuery(
+      """
+      SELECT source, coalesce(waiting, 0) AS waiting, cause, coalesce(rejected, 0) AS rejected
+      FROM (SELECT source, count(*) AS waiting, min(cause COLLATE "C") AS cause FROM _waiting GROUP BY source) AS waits
+      FULL JOIN (SELECT source, sum(count) AS rejected FROM _source_rejections GROUP BY source) AS rejections USING (source)
+      """)
+  @RegisterConstructorMapper(Counts.class)
+  List<Counts> counts();
 
   /**
    * Has the first of each queue tried again, as after a change of the model. The caller has

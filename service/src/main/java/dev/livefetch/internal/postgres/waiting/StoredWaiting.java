@@ -3,6 +3,7 @@ package dev.livefetch.internal.postgres.waiting;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Subjects;
+import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.DatabaseConnection;
@@ -16,6 +17,7 @@ import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -75,6 +77,17 @@ public record StoredWaiting(
         .isPresent();
   }
 
+  /** Where the log has the row that has left its key in that change. It is without the object. */
+  public Optional<ChangeLog.Vacated> keyChange(ObjectKey change) {
+    return connection
+        .get()
+        .findOne(
+            Sql.of(
+                "SELECT store, seq FROM _key_changes WHERE change = {0}",
+                Sql.value(new ObjectHashes(subjects).of(change))),
+            row -> new ChangeLog.Vacated(row.getString(1), row.getLong(2), /* object= */ null));
+  }
+
   /** When the first of them is due. Null if none waits. */
   public @Nullable Instant nextDue() {
     return connection
@@ -121,7 +134,7 @@ public record StoredWaiting(
         SELECT found.* FROM (SELECT queue, n FROM member LIMIT {2}) AS ring,
         LATERAL (SELECT * FROM _waiting WHERE queue = ring.queue AND n = ring.n OFFSET 0) AS found WHERE ring.n <> {1}
         """,
-            Sql.value(entry.queue()), Sql.value(entry.n()), Sql.number(RING_RECORDS)),
+            Sql.value(entry.queue()), Sql.value(entry.n()), Sql.number(RING_RECORDS + 1)),
         RING_BYTES);
   }
 

@@ -58,13 +58,9 @@ public final class WaitingWriter {
   }
 
   public void write(Batch batch, Statements statements) {
-    if (!batch.missedDeletes().isEmpty()) {
-      statements.add(
-          Sql.of(
-              "INSERT INTO _missed_deletes SELECT unnest({0}) ON CONFLICT DO NOTHING",
-              Sql.values(batch.missedDeletes().stream().map(hashes::of).toList(), INTEGER)));
-    }
-    if (nextDue == null && batch.waits().isEmpty()) {
+    new NotesWriter(hashes, partition).write(batch.sources(), statements);
+    List<Wait> waits = batch.sources().waits();
+    if (nextDue == null && waits.isEmpty()) {
       return;
     }
     // Any number of records can wait for one object.
@@ -74,10 +70,10 @@ public final class WaitingWriter {
             () -> {
               List<Relayed.Turn> ended = batch.endedWaits();
               remove(ended, statements);
-              add(batch.waits(), statements);
-              putBack(batch.waits(), statements);
-              findRings(batch.waits(), statements);
-              moveUp(ended, batch.waits(), statements);
+              add(waits, statements);
+              putBack(waits, statements);
+              findRings(waits, statements);
+              moveUp(ended, waits, statements);
               wake(batch, statements);
               statements.flush();
               batch.commits().stream()
@@ -101,13 +97,13 @@ public final class WaitingWriter {
         statements.each(
             List.of(
                 INTEGER, INTEGER, INTEGER, TIMESTAMP, TIMESTAMP, INTEGER, INTEGER, STRING, STRING,
-                STRING, STRING, STRING, STRING, STRING, STRING, STRING, BINARY, BINARY),
+                STRING, STRING, STRING, STRING, STRING, STRING, STRING, BINARY, BINARY, STRING),
             added ->
                 Sql.of(
                     """
             INSERT INTO _waiting (
-              partition, queue, input_offset, seq, since, due, object, obstacle, names, kind, store, source, place, mutation, origin, sender, traceparent, key, value)
-            SELECT {0}, c0, c1, c2, c3, c4, c5, c6, CAST(c7 AS bigint[]), c8, c9, c10, c11, c12, c13, c14, c15, c16, c17 FROM {1} ORDER BY u.n
+              partition, queue, input_offset, seq, since, due, object, obstacle, names, kind, store, source, place, mutation, origin, sender, traceparent, key, value, cause)
+            SELECT {0}, c0, c1, c2, c3, c4, c5, c6, CAST(c7 AS bigint[]), c8, c9, c10, c11, c12, c13, c14, c15, c16, c17, c18 FROM {1} ORDER BY u.n
             ON CONFLICT (place) DO NOTHING
             """,
                     partition, added.from()));
@@ -136,7 +132,8 @@ public final class WaitingWriter {
             JsonOutput.text(record.sender()),
             record.traceparent(),
             bytes(record.key()),
-            bytes(record.value()));
+            bytes(record.value()),
+            wait.cause());
       }
     }
     rows.end();
@@ -146,15 +143,15 @@ public final class WaitingWriter {
   private void putBack(List<Wait> waits, Statements statements) {
     Statements.Rows rows =
         statements.each(
-            List.of(INTEGER, INTEGER, TIMESTAMP, INTEGER),
+            List.of(INTEGER, INTEGER, TIMESTAMP, INTEGER, STRING),
             tried ->
                 Sql.of(
-                    "UPDATE _waiting AS w SET due = c2, obstacle = coalesce(c3, obstacle), in_ring = false FROM {0} WHERE w.queue = c0 AND w.n = c1",
+                    "UPDATE _waiting AS w SET due = c2, obstacle = coalesce(c3, obstacle), cause = coalesce(c4, cause), in_ring = false FROM {0} WHERE w.queue = c0 AND w.n = c1",
                     tried.from()));
     for (Wait wait : waits) {
       Relayed.Turn turn = wait.relayed().turn();
       if (turn != null && wait.due() != null) {
-        rows.add(turn.queue(), turn.n(), wait.due(), hashOf(wait.obstacle()));
+        rows.add(turn.queue(), turn.n(), wait.due(), hashOf(wait.obstacle()), wait.cause());
       }
     }
     rows.end();
@@ -211,6 +208,7 @@ public final class WaitingWriter {
     rows.end();
   }
 
+  /** The sum keeps the planner from the index of due times. */
   private void wake(Batch batch, Statements statements) {
     Statements.Rows changed =
         statements.each(
@@ -220,9 +218,9 @@ public final class WaitingWriter {
                     """
         UPDATE _waiting SET due = 'epoch' WHERE ctid = ANY (ARRAY (
           SELECT found.ctid FROM (SELECT DISTINCT c0 FROM {0}) AS changed,
-          LATERAL (SELECT ctid FROM _waiting WHERE obstacle = c0 AND due > 'epoch' OFFSET 0) AS found))
+          LATERAL (SELECT ctid FROM _waiting WHERE obstacle = c0 AND due > 'epoch' AND partition + 0 = {1} OFFSET 0) AS found))
         """,
-                    objects.from()));
+                    objects.from(), partition));
     for (Event.Commit commit : batch.commits()) {
       commit.events().stream()
           .filter(event -> event.target() == null)
@@ -247,7 +245,7 @@ public final class WaitingWriter {
       connection.stream(
           Sql.of(
               """
-          UPDATE _waiting SET erased = true, key = NULL, value = NULL, due = CASE WHEN due IS NOT NULL THEN timestamptz 'epoch' END
+          UPDATE _waiting SET erased = true, key = NULL, value = NULL, cause = NULL, due = CASE WHEN due IS NOT NULL THEN timestamptz 'epoch' END
           WHERE store = {0} AND seq < {1} AND NOT erased AND EXISTS (SELECT FROM unnest(names) AS name WHERE name IN (SELECT unnest({2})))
           RETURNING object
           """,
