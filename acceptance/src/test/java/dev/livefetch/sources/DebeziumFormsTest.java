@@ -133,7 +133,8 @@ class DebeziumFormsTest {
 
       Servers.runScript(
           sql,
-          "UPDATE page SET hits = 1; UPDATE page SET id = 2; UPDATE thing SET id = 2000; TRUNCATE thing; UPDATE page SET hits = 2");
+          "UPDATE page SET hits = 1; INSERT INTO page SELECT 2, 0, reverse(body), image, doc, words, counts, codes FROM page;"
+              + " UPDATE page SET id = 9 WHERE id = 1; UPDATE page SET id = 1 WHERE id = 2; UPDATE page SET id = 2 WHERE id = 9; DELETE FROM page WHERE id = 1; UPDATE thing SET id = 2000; TRUNCATE thing; UPDATE page SET hits = 2");
 
       for (int mode = 0; mode < MODES.size(); mode++) {
         Map<String, Object> request = map("entity", "Page", "store", "m" + mode);

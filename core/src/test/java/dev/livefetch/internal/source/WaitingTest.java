@@ -4,9 +4,11 @@ import static dev.livefetch.support.Json.erase;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
+import static dev.livefetch.support.Json.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Output;
 import dev.livefetch.internal.writer.WaitingRecords;
@@ -14,11 +16,15 @@ import dev.livefetch.support.Changes;
 import dev.livefetch.support.Engine;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.MemoryEngine;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class WaitingTest {
@@ -40,7 +46,15 @@ class WaitingTest {
         Card:
           attributes: {reason: {type: string, default: ""}}
           relationships: {player: Player}
+        Link:
+          relationships:
+            prev: {to: Link, optional: true, inverse: after}
+            next: {to: Link, optional: true, inverse: before}
+            after: {to: Link, many: true, inverse: prev, onDelete: deny}
+            before: {to: Link, many: true, inverse: next, onDelete: deny}
       sources:
+        links: {topic: links, format: debezium, entity: Link}
+        clubs: {topic: clubs, format: debezium, entity: Team, store: {$from: /club}}
         teams: {topic: teams, format: debezium, entity: Team}
         players: {topic: players, format: debezium, entity: Player}
         cards: {topic: cards, format: debezium, entity: Card}
@@ -250,17 +264,76 @@ class WaitingTest {
   }
 
   @Test
-  void aRowWithANewKeyKeepsTheValuesThatWereNotSentAgain() {
-    Object moved =
-        Changes.event("c", null, map("id", "new", "name", "__debezium_unavailable_value"));
+  void aRingTooLargeToApplyTogetherIsOpenedAtItsOptionalReferences() {
+    int size = 3 * WaitingRecords.RING_RECORDS;
     engine.sendBatch(
-        List.of(
-            new Engine.Read("teams", 100, map("id", "new"), moved, "{\"id\":\"old\"}"),
-            records.row("teams", "old", "name", "long"),
-            records.deleted("teams", "old")));
+        IntStream.range(0, size)
+            .mapToObj(
+                n ->
+                    records.row(
+                        "links",
+                        n,
+                        "prev",
+                        n == 0 ? null : n - 1,
+                        "next",
+                        n == size - 1 ? null : n + 1))
+            .toList());
 
-    assertThat(resume()).map(Json::outcome).containsExactly("applied");
-    assertThat(engine.valuesOf("Team", "new")).containsEntry("name", "long");
+    assertThat(resume()).map(Json::outcome).containsOnly("applied");
+    assertThat(engine.count("Link", "next.prev.id == id")).isEqualTo(size - 1);
+    assertThat(engine.waitingCount()).isZero();
+
+    engine.sendBatch(IntStream.range(0, size).mapToObj(n -> records.deleted("links", n)).toList());
+    assertThat(resume()).map(Json::outcome).containsOnly("applied");
+    assertThat(engine.count("Link", "TRUEPREDICATE")).isZero();
+    assertThat(engine.verify()).isEmpty();
+  }
+
+  /**
+   * Two rows swap their keys through a third. Each key's records are in order, and the keys are
+   * not.
+   */
+  @ParameterizedTest
+  @CsvSource({"abc, 1", "cba, 1", "bca, 2", "cab, 100", "abc, 100"})
+  void aRowWithANewKeyKeepsItsOwnValuesThatWereNotSentAgain(String order, int batchSize) {
+    List<Engine.Read> all =
+        new ArrayList<>(
+            List.of(
+                records.row("teams", "a", "name", "first"),
+                records.row("teams", "b", "name", "second")));
+    all.addAll(keyChange("teams", map("id", "a"), map("id", "c"), 1));
+    all.addAll(keyChange("teams", map("id", "b"), map("id", "a"), 2));
+    all.addAll(keyChange("teams", map("id", "c"), map("id", "b"), 3));
+    all.sort(Comparator.comparing(read -> order.indexOf(Fields.of(read.key()).string("id"))));
+
+    engine.sendInBatches(all, () -> batchSize);
+    resume();
+
+    assertThat(Json.values(engine.objects(map("entity", "Team")), "name"))
+        .containsExactly("second", "first");
+    assertThat(engine.waitingCount()).isZero();
+  }
+
+  @Test
+  void thatHoldsWhenTheStoreChangesTooOrTheOldObjectIsStillReferredTo() {
+    Map<String, Object> old = map("club", "x", "id", 1);
+    engine.send(records.of("clubs", old, Changes.event("c", null, with(old, "name", "long"))));
+    engine.send(with(insert("Player", 1, "team", "x/1"), "store", "x"));
+
+    engine.sendBatch(keyChange("clubs", old, with(old, "club", "y"), 1));
+    resume();
+
+    assertThat(Json.values(engine.objects(map("entity", "Team", "store", "y")), "name"))
+        .containsExactly("long");
+  }
+
+  @Test
+  void aValueThatNoObjectEverHadIsRejectedWithTheWayOut() {
+    List<Fields> results =
+        engine.sendBatch(keyChange("teams", map("id", "unknown"), map("id", "new"), 1));
+
+    assertThat(results.get(1).object("error").string("message"))
+        .contains("Team.name", "REPLICA IDENTITY FULL");
   }
 
   @Test
@@ -296,6 +369,28 @@ class WaitingTest {
 
   List<Fields> resume() {
     return engine.resume(() -> 1000);
+  }
+
+  /** The delete and the insert, which lacks the name. */
+  private static List<Engine.Read> keyChange(
+      String source, Map<String, Object> from, Map<String, Object> to, int place) {
+    Map<String, Object> lsn = map("lsn", place);
+    return List.of(
+        new Engine.Read(
+            source,
+            100 + 2L * place,
+            from,
+            with(Changes.event("d", from, null), "source", lsn),
+            JsonOutput.text(to)),
+        new Engine.Read(
+            source,
+            101 + 2L * place,
+            to,
+            with(
+                Changes.event("c", null, with(to, "name", "__debezium_unavailable_value")),
+                "source",
+                lsn),
+            JsonOutput.text(from)));
   }
 
   private Engine.Read goal(String key, int count) {
