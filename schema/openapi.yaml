@@ -213,13 +213,15 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [name, topic, state, lag, waiting]
+                      required: [name, topic, state, lag, waiting, rejected]
                       properties:
                         name: {type: string}
                         topic: {type: string}
                         state: {enum: [running, no-topic, stopped]}
                         lag: {type: integer, description: The offsets of its topic that have not reached a writer.}
                         waiting: {type: integer, description: Its records that wait for other objects.}
+                        waitingBecause: {type: string, description: Why one of them does.}
+                        rejected: {type: integer, description: Its records that have ever been rejected.}
                   filling: {type: array, description: The views that are being filled., items: {type: string}}
                   maintenanceSeconds: {type: integer, description: "The age of the oldest migration, index build, verify or rebuild."}
                   problems: {type: array, items: {type: string}}

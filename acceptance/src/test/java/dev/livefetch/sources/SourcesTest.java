@@ -69,7 +69,8 @@ class SourcesTest {
                           "livefetch_source_waiting{source=\"players\"} 1.0",
                           "livefetch_source_lag{source=\"players\"} 0.0"));
       assertThat(Program.run("status", "--url", first.url()).out())
-          .containsPattern("players +\\S+ +running +0 +1");
+          .containsPattern("players +\\S+ +running +0 +1 +0")
+          .contains("A record of players waits: Player.team names Team \"t\"");
       assertThat(first.idsWhere("Player", "TRUEPREDICATE")).containsExactly("2");
       sources.site.stop();
 
@@ -107,6 +108,9 @@ class SourcesTest {
           .containsExactly(sources.topic("events"), "0", "1");
       assertThat(Long.parseLong(TopicReader.header(rejected.get(1), "livefetch-cut-from")))
           .isGreaterThan(900_000);
+      assertThat(api.get("/v1/status").ok().objects("sources"))
+          .map(source -> source.count("rejected"))
+          .containsExactly(0L, 1L, 2L);
       assertThat(api.get("/v1/rejections").body()).contains("\"source\":\"players\"");
       sources.site.stop();
 

@@ -58,12 +58,24 @@ final class StatusCommand extends RemoteCommand {
     if (!sources.isEmpty()) {
       lines.addAll(
           TextTable.whole(
-              List.of("source", "topic", "state", "lag", "waiting"),
+              List.of("source", "topic", "state", "lag", "waiting", "rejected"),
               sources,
               source ->
-                  Stream.of("name", "topic", "state", "lag", "waiting")
+                  Stream.of("name", "topic", "state", "lag", "waiting", "rejected")
                       .map(source::required)
                       .toList()));
+      sources.stream()
+          .filter(source -> source.has("waitingBecause"))
+          .forEach(
+              source ->
+                  lines.add(
+                      "A record of "
+                          + source.string("name")
+                          + " waits: "
+                          + source.string("waitingBecause")));
+      if (sources.stream().anyMatch(source -> source.count("rejected") > 0)) {
+        lines.add("The console and /v1/rejections show why records were rejected.");
+      }
       lines.add("");
     }
     lines.add(fills(status.strings("filling"), partitions));

@@ -2,19 +2,20 @@ package dev.livefetch.internal.relay;
 
 import dev.livefetch.internal.kafka.SourceTopic;
 import dev.livefetch.internal.maintenance.SourceConsistency;
+import dev.livefetch.internal.postgres.system.SourcesDao;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One source, as an operator sees it.
  *
  * @param lag the offsets of its topic that have not reached a writer
- * @param waiting its records that wait for other objects
  * @param problem why it is stopped, or null
  */
 public record SourceStatus(
-    SourceConsistency state, long lag, long waiting, @Nullable String problem) {
+    SourceConsistency state, long lag, SourcesDao.Counts counts, @Nullable String problem) {
   public String name() {
     return state.source();
   }
@@ -34,7 +35,9 @@ public record SourceStatus(
     json.put("topic", topic().name());
     json.put("state", problem == null ? unstopped : "stopped");
     json.put("lag", lag);
-    json.put("waiting", waiting);
+    json.put("waiting", counts.waiting());
+    Optional.ofNullable(counts.cause()).ifPresent(cause -> json.put("waitingBecause", cause));
+    json.put("rejected", counts.rejected());
     return json;
   }
 }

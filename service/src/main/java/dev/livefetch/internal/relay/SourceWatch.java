@@ -17,6 +17,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.MultiGauge;
 import io.micrometer.core.instrument.Tags;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +28,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -42,6 +44,8 @@ public final class SourceWatch {
   /** A topic that Kafka would not let this client read is tried again after this long. */
   private static final long DENIED_NANOS = TimeUnit.SECONDS.toNanos(30);
 
+  private static final long WARNING_NANOS = TimeUnit.MINUTES.toNanos(1);
+
   /** Counting very many waiting records takes no more than this part of the time. */
   private static final int COUNT_SHARE = 20;
 
@@ -55,7 +59,8 @@ public final class SourceWatch {
   private volatile List<SourceStatus> latest = List.of();
 
   // Owned by the thread that refreshes.
-  private Map<String, Long> counts = Map.of();
+  private final Map<String, Long> warnedNanos = new HashMap<>();
+  private List<SourcesDao.Counts> counts = List.of();
   private long nextCountNanos = System.nanoTime();
 
   public SourceWatch(Reads reads, KafkaClients kafka, MeterRegistry meters) {
@@ -89,7 +94,7 @@ public final class SourceWatch {
 
   /** Asks both servers now, unless the model has no sources. */
   public List<SourceStatus> look() {
-    return look(() -> query(SourcesDao::waiting));
+    return look(() -> query(SourcesDao::counts));
   }
 
   /** Keeps what it knew if a server does not answer. Health reports that. */
@@ -100,7 +105,7 @@ public final class SourceWatch {
       latest = next;
       refreshes.incrementAndGet();
       lag.register(rows(next, SourceStatus::lag), /* overwrite= */ false);
-      waiting.register(rows(next, SourceStatus::waiting), /* overwrite= */ false);
+      waiting.register(rows(next, source -> source.counts().waiting()), /* overwrite= */ false);
     } catch (KafkaException | DatabaseException | UnavailableException | RejectedException e) {
       LOG.debug("Looking at the sources", e);
     }
@@ -116,21 +121,24 @@ public final class SourceWatch {
     return until != null && System.nanoTime() - until < 0;
   }
 
-  private List<SourceStatus> look(Supplier<Map<String, Long>> waitingCounts) {
+  private List<SourceStatus> look(Supplier<List<SourcesDao.Counts>> allCounts) {
     Model model = catalogs.current().model();
     if (model.sources().isEmpty()) {
       return List.of();
     }
     // In this order, a record that has left the lag is counted if it waits.
     List<SourcesDao.Offset> offsets = query(SourcesDao::offsets);
-    Map<String, Long> counted = waitingCounts.get();
+    Map<String, SourcesDao.Counts> counted =
+        allCounts.get().stream().collect(Collectors.toMap(SourcesDao.Counts::source, each -> each));
     return SourceConsistency.of(model, offsets, kafka).stream()
         .map(
             source ->
                 new SourceStatus(
                     source,
                     source.lag(),
-                    counted.getOrDefault(source.source(), 0L),
+                    counted.getOrDefault(
+                        source.source(),
+                        new SourcesDao.Counts(source.source(), 0, /* cause= */ null, 0)),
                     problemOf(source)))
         .toList();
   }
@@ -149,10 +157,10 @@ public final class SourceWatch {
         : stopped + String.join(", and ", faults) + ". Run \"livefetch recover\".";
   }
 
-  private Map<String, Long> recentCounts() {
+  private List<SourcesDao.Counts> recentCounts() {
     long started = System.nanoTime();
     if (started - nextCountNanos >= 0) {
-      counts = query(SourcesDao::waiting);
+      counts = query(SourcesDao::counts);
       nextCountNanos = started + COUNT_SHARE * (System.nanoTime() - started);
     }
     return counts;
@@ -160,6 +168,9 @@ public final class SourceWatch {
 
   private void logChange(SourceStatus now) {
     SourceStatus before = find(now.name()).orElse(null);
+    if (before != null && now.counts().rejected() > before.counts().rejected()) {
+      warnOfRejections(now.name());
+    }
     if (now.problem() != null && (before == null || before.problem() == null)) {
       LOG.error("{}{}", Character.toUpperCase(now.problem().charAt(0)), now.problem().substring(1));
     } else if (now.problem() == null
@@ -171,6 +182,16 @@ public final class SourceWatch {
           now.topic().name());
     } else if (now.canRun() && before != null && !before.canRun()) {
       LOG.info("The source {} is reading {}", quote(now.name()), now.topic().name());
+    }
+  }
+
+  private void warnOfRejections(String source) {
+    Long last = warnedNanos.get(source);
+    if (last == null || System.nanoTime() - last > WARNING_NANOS) {
+      warnedNanos.put(source, System.nanoTime());
+      LOG.warn(
+          "Records of the source {} are being rejected. The console and /v1/rejections show why.",
+          quote(source));
     }
   }
 
