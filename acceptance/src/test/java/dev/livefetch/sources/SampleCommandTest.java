@@ -55,7 +55,7 @@ class SampleCommandTest {
             line -> assertThat(line).contains("\"delete\"", "\"ifExists\":true"));
     assertThat(run.err())
         .contains(
-            "fill no property: \"id\", \"full_name\"",
+            "fill no property: \"full_name\"",
             "no column fills: Player.name, Player.goals",
             "1 passed over");
     assertThat(run.status()).isZero();
@@ -83,6 +83,15 @@ class SampleCommandTest {
         .contains(
             "sample:1: invalid-value: Player.name is required",
             "sample:2: invalid-value: Player.goals must");
+  }
+
+  @Test
+  void aPointerOrATestThatNoRecordMeetsIsNoted() throws IOException {
+    assertThat(
+            check("goals", "{\"key\": \"p\", \"value\": {\"type\": \"Goal\", \"wroth\": 2}}").err())
+        .contains("No record has anything at \"/worth\"");
+    assertThat(check("goals", "{\"type\": \"goal\"}").err())
+        .contains("No record passes \"when\": {\"/type\":\"Goal\"}");
   }
 
   @Test

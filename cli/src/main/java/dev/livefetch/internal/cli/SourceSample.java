@@ -18,12 +18,14 @@ import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Names;
 import dev.livefetch.internal.model.Property;
+import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.mutation.Envelope;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.MutationDecoder;
 import dev.livefetch.internal.predicate.PredicateCache;
 import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.source.ColumnNames;
+import dev.livefetch.internal.source.EventMapping;
 import dev.livefetch.internal.source.RowMapping;
 import dev.livefetch.internal.source.Source;
 import dev.livefetch.internal.source.SourceRecord;
@@ -39,7 +41,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,10 @@ final class SourceSample implements SampleRecords.Sink {
   private final MemoryRelay relay;
   private final MutationDecoder decoder;
   private final Set<String> notes = new LinkedHashSet<>();
+
+  /** Each pointer of the mutation, and whether any record has had a value there. */
+  private final Map<String, Boolean> places = new LinkedHashMap<>();
+
   private long mutations;
   private long passedOver;
   private long rejected;
@@ -82,6 +87,11 @@ final class SourceSample implements SampleRecords.Sink {
         source.mapping() instanceof RowMapping rows ? describe(rows, given) : given;
     List<InputRecord> relayed = relay.relay(source.name(), record, line);
     passedOver += relayed.isEmpty() ? 1 : 0;
+    if (!relayed.isEmpty() && source.mapping() instanceof EventMapping events) {
+      events
+          .placesIn(record)
+          .forEach((place, found) -> places.merge(place, found, Boolean::logicalOr));
+    }
     for (InputRecord received : relayed) {
       Rejection fault = decoder.decode(received).fault();
       // Which commands there are shows only when a service starts.
@@ -115,6 +125,20 @@ final class SourceSample implements SampleRecords.Sink {
 
   /** Returns the exit status. */
   int finish() {
+    places.forEach(
+        (place, found) -> {
+          if (!found) {
+            notes.add("No record has anything at " + quote(place) + ".");
+          }
+        });
+    if (passedOver > 0
+        && mutations + rejected == 0
+        && Fields.of(requireNonNull(model.sources().get(source.name())).fields()).has("when")) {
+      notes.add(
+          "No record passes \"when\": "
+              + JsonOutput.text(
+                  requireNonNull(model.sources().get(source.name())).fields().get("when")));
+    }
     notes.forEach(command::note);
     command.note(
         counted(mutations, "mutation")
@@ -164,16 +188,24 @@ final class SourceSample implements SampleRecords.Sink {
    * Notes what the columns do. Returns the record with a likely key, if the sample has only its
    * value.
    */
-  private SourceRecord describe(RowMapping rows, SourceRecord record) {
-    Map<String, @Nullable Object> row;
+  private SourceRecord describe(RowMapping rows, SourceRecord given) {
+    SourceRecord record = given;
     try {
-      row = rows.rowOf(record);
-      noteColumns(rows.entity(), rows.columnsOf(record));
+      Map<String, @Nullable Object> row = rows.rowOf(record);
+      record = record.key() == null ? withLikelyKey(rows.entity(), row, record) : record;
+      if (!row.isEmpty() && !rows.isDelete(record)) {
+        noteColumns(rows, row.keySet(), record.key() == null ? List.of() : rows.keyColumns(record));
+      }
+      return record;
     } catch (RejectedException reportedWithTheMutation) {
       return record;
     }
+  }
+
+  private SourceRecord withLikelyKey(
+      Entity entity, Map<String, @Nullable Object> row, SourceRecord record) {
     String id =
-        Stream.of("id", rows.entity().name() + "id")
+        Stream.of("id", entity.name() + "id")
             .flatMap(
                 name ->
                     row.keySet().stream()
@@ -181,7 +213,7 @@ final class SourceSample implements SampleRecords.Sink {
                             column -> ColumnNames.plain(column).equals(ColumnNames.plain(name))))
             .findFirst()
             .orElse(null);
-    if (record.key() != null || id == null) {
+    if (id == null) {
       return record;
     }
     notes.add(
@@ -191,18 +223,24 @@ final class SourceSample implements SampleRecords.Sink {
     return new SourceRecord(
         JsonOutput.bytes(Collections.singletonMap(id, row.get(id))),
         record.value(),
-        record.oldKey());
+        record.otherKey());
   }
 
-  private void noteColumns(Entity entity, Map<String, Optional<Property>> columns) {
+  private void noteColumns(RowMapping rows, Set<String> row, List<String> key) {
+    Map<Property, List<String>> filled = rows.columnsFor(row);
+    String store = rows.storeColumn();
     List<String> unused =
-        columns.keySet().stream()
-            .filter(column -> requireNonNull(columns.get(column)).isEmpty())
+        row.stream()
+            .filter(
+                column ->
+                    !key.contains(column)
+                        && !column.equals(store)
+                        && filled.values().stream().noneMatch(columns -> columns.contains(column)))
             .map(Quoting::quote)
             .toList();
     List<String> unfilled =
-        entity.stored().stream()
-            .filter(property -> !columns.containsValue(Optional.of(property)))
+        rows.entity().stored().stream()
+            .filter(property -> !filled.containsKey(property))
             .map(
                 property ->
                     property + (isNeeded(property) ? " (required, so no row can be inserted)" : ""))
@@ -210,12 +248,33 @@ final class SourceSample implements SampleRecords.Sink {
     if (!unused.isEmpty()) {
       notes.add("Columns that fill no property: " + String.join(", ", unused) + ".");
     }
-    if (!columns.isEmpty() && !unfilled.isEmpty()) {
+    if (!unfilled.isEmpty()) {
       notes.add(
           "Properties that no column fills: "
               + String.join(", ", unfilled)
               + ". Name theirs in \"columns\".");
     }
+    filled.forEach(
+        (property, columns) -> {
+          if (property instanceof Relationship toOne
+              && columns.size() == 1
+              && store != null
+              && key.size() > 1
+              && key.contains(store)) {
+            notes.add(
+                "If "
+                    + quote(store)
+                    + " is in the key of "
+                    + toOne.target()
+                    + " too, it is in its ids. Then write columns: {"
+                    + store
+                    + "/"
+                    + columns.get(0)
+                    + ": "
+                    + toOne.name()
+                    + "}.");
+          }
+        });
   }
 
   private static boolean isNeeded(Property property) {

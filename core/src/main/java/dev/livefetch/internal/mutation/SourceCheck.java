@@ -8,6 +8,7 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
@@ -23,6 +24,9 @@ import dev.livefetch.internal.wire.Fields;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a model's sources, as far as that needs no records. */
@@ -35,6 +39,10 @@ public final class SourceCheck {
   /** Without these, the rest of an operation cannot be checked. */
   private static final List<String> ESSENTIAL =
       List.of("op", "entity", "where", "if", "variables", "as", "command");
+
+  /** What other tools write for a place in a record. */
+  private static final Pattern LIKE_A_POINTER =
+      Pattern.compile("(/\\w+)+|\\$(\\.\\w+)+|\\$\\{.+}|\\{\\{.+}}");
 
   private final Model model;
   private final Declaration declaration;
@@ -56,6 +64,7 @@ public final class SourceCheck {
   }
 
   private void check() {
+    warnOfConstants("mutation", declaration.fields().get("mutation"));
     try {
       Mapping mapping = Sources.read(model, declaration, limits).mapping();
       if (mapping instanceof EventMapping events
@@ -128,11 +137,30 @@ public final class SourceCheck {
     reader.read(index, known);
   }
 
+  private void warnOfConstants(String path, @Nullable Object json) {
+    if (json instanceof Map<?, ?> fields && !fields.containsKey("$from")) {
+      if (fields.size() == 1 && Stream.of("from", "$form", "$From").anyMatch(fields::containsKey)) {
+        warn(path, JsonOutput.text(json) + " is a constant. Did you mean \"$from\"?");
+      } else {
+        fields.forEach((name, value) -> warnOfConstants(path + "." + name, value));
+      }
+    } else if (json instanceof List<?> items) {
+      IntStream.range(0, items.size())
+          .forEach(index -> warnOfConstants(path + "[" + index + "]", items.get(index)));
+    } else if (json instanceof String text && LIKE_A_POINTER.matcher(text).matches()) {
+      warn(
+          path,
+          quote(text)
+              + " is the same text for every record. To take a value from the record, write {$from: POINTER}.");
+    }
+  }
+
   private void warnOfEntity(RowMapping rows) {
     Entity entity = rows.entity();
     for (Property property : entity.stored()) {
       if (property.renamedFrom() != null && !rows.namesColumnOf(property)) {
         warn(
+            "entity",
             "once renamedFrom is gone, a column named "
                 + quote(property.renamedFrom())
                 + " will not fill "
@@ -142,8 +170,8 @@ public final class SourceCheck {
     }
   }
 
-  private void warn(String cause) {
-    faults.warn(declaration.lineOf("entity"), "source " + quote(declaration.name()) + ": " + cause);
+  private void warn(String path, String cause) {
+    faults.warn(declaration.lineOf(path), "source " + quote(declaration.name()) + ": " + cause);
   }
 
   /** Takes the path of the fault, and reports it at the line of as much of that as the file has. */

@@ -92,6 +92,20 @@ public final class EventMapping implements Mapping {
         });
   }
 
+  /** What each {@code $from} of the mutation reads, and whether the record has it. */
+  public Map<String, Boolean> placesIn(SourceRecord record) {
+    Object event = RecordJson.read(requireNonNull(record.value()), "value", limits).value();
+    Map<String, Boolean> places = new LinkedHashMap<>();
+    mutation.fill(
+        slot -> {
+          Pointer pointer = slot.extract().pointer();
+          return pointer == null
+              ? null
+              : places.put(pointer.text(), pointer.in(event) != Pointer.MISSING);
+        });
+    return places;
+  }
+
   @Override
   public List<Route> routes(SourceRecord record) {
     byte[] value = record.value();
@@ -129,7 +143,7 @@ public final class EventMapping implements Mapping {
         fill(mutation, record, event.orThrow()),
         Translation.Kind.EVENT,
         key == null ? null : new String(key, ISO_8859_1),
-        /* inherited= */ null);
+        /* keyChange= */ null);
   }
 
   /** Of a broken record, only a value that it does have can show that it is not wanted. */

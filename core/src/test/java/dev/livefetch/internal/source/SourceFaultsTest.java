@@ -109,6 +109,19 @@ class SourceFaultsTest {
     assertThat(load("  s: {topic: t, format: json, mutation: " + mutation + "}")).isEmpty();
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"/name", "$.player.name", "'${name}'"})
+  void aConstantThatLooksLikeAPlaceIsWarnedOf(String text) {
+    assertThat(
+            load(
+                "  s: {topic: t, format: json, mutation: {op: upsert, entity: Player, id: "
+                    + text
+                    + "}}"))
+        .singleElement()
+        .asString()
+        .contains("model.yaml:8", "{$from: POINTER}");
+  }
+
   @Test
   void aRenameThatWouldLoseItsColumnLaterIsWarnedOf() {
     assertThat(load("  s: {topic: t, format: debezium, entity: Player}"))
