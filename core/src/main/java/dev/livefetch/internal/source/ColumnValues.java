@@ -17,8 +17,10 @@ import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
@@ -123,7 +125,10 @@ record ColumnValues(Limits limits) {
           "a number or a time, for the text " + property,
           "time.precision.mode=isostring if it is a time");
     }
-    Object read = decode(value, schema);
+    Object read =
+        value instanceof Long micros && schema.name().equals("MicroDuration")
+            ? Duration.of(micros, ChronoUnit.MICROS)
+            : decode(value, schema);
     if (read instanceof Map || read instanceof List || read instanceof Number) {
       return JsonOutput.text(read);
     }
