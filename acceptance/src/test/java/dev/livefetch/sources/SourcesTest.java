@@ -6,8 +6,11 @@ import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.livefetch.internal.access.AccessSettings;
+import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
+import dev.livefetch.support.Changes;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
@@ -20,6 +23,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
@@ -187,6 +191,38 @@ class SourcesTest {
           .map(event -> event.object("object").map("values").get("name"))
           .containsExactly("first", "second");
       sources.site.assertCurrent(api, "late");
+    }
+  }
+
+  @Test
+  void aRowThatMovesToAnotherWritersStoreKeepsAValueThatWasNotSentAgain() {
+    try (SourceSite sources =
+        new SourceSite(MODEL.replace("entity: Team}", "entity: Team, store: {$from: /club}}"))
+            .create("teams", 1)) {
+      Api api = sources.site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      Map<String, Object> from = map("club", "a", "id", 1);
+      Map<String, Object> to = map("club", "b", "id", 1);
+      sources.site.sendTo(0, with(insert("Team", "a/1", "name", "long"), "store", "a"));
+      sources.site.sendTo(1, with(insert("Team", "other"), "store", "b"));
+      sources.site.results(2);
+      ProducerRecord<byte[], byte[]> inserted =
+          sources.record(
+              "teams",
+              to,
+              Changes.event("c", null, with(to, "name", "__debezium_unavailable_value")));
+      ProducerRecord<byte[], byte[]> deleted =
+          sources.record("teams", from, Changes.event("d", from, null));
+      inserted.headers().add("__debezium.oldkey", Json.bytes(from));
+      deleted.headers().add("__debezium.newkey", Json.bytes(to));
+
+      sources.site.send(List.of(inserted));
+      SourceSite.awaitRead(api, 1);
+      sources.site.send(List.of(deleted));
+
+      SourceSite.awaitRead(api, 0);
+      assertThat(api.get("/v1/objects/Team/b%2F1?store=b").ok().map("values"))
+          .containsEntry("name", "long");
+      assertThat(api.get("/v1/objects/Team/a%2F1?store=a").status()).isEqualTo(404);
     }
   }
 }
