@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param key the records of one source and store that have the same keep their order
  * @param object the one that its first operation writes, if that has an id
  * @param vacates for the delete of a row whose key has changed, that {@link #keyChange}
+ * @param schemaBytes the part of its record that takes no more memory for being decoded
  * @param turn null unless it has waited, and is being tried again
  */
 public record Relayed(
@@ -24,6 +25,7 @@ public record Relayed(
     @Nullable String key,
     @Nullable ObjectKey object,
     @Nullable ObjectKey vacates,
+    int schemaBytes,
     @Nullable Turn turn) {
   /** How a waiting record is tried. */
   public enum Attempt {
@@ -76,7 +78,7 @@ public record Relayed(
   }
 
   public Relayed at(Turn next) {
-    return new Relayed(origin, maxWait, kind, key, object, vacates, next);
+    return new Relayed(origin, maxWait, kind, key, object, vacates, schemaBytes, next);
   }
 
   /** For a record whose result no data can change, so that it has nothing to wait for. */
@@ -88,6 +90,7 @@ public record Relayed(
         /* key= */ null,
         /* object= */ null,
         /* vacates= */ null,
+        /* schemaBytes= */ 0,
         /* turn= */ null);
   }
 }

@@ -82,7 +82,7 @@ final class SourceDecoder {
       Translation translation = source.mapping().translate(record, origin.purpose().leaves());
       return translation == null
           ? answered(received, origin, Ids.DEFAULT_STORE, /* fault= */ null)
-          : translated(received, origin, source, translation);
+          : translated(received, record, origin, source, translation);
     } catch (RejectedException e) {
       List<Mapping.Route> routes = source == null ? List.of() : source.mapping().routes(record);
       String store =
@@ -94,7 +94,11 @@ final class SourceDecoder {
   }
 
   private Mutation translated(
-      InputRecord received, SourceOrigin origin, Source source, Translation translation) {
+      InputRecord received,
+      SourceRecord record,
+      SourceOrigin origin,
+      Source source,
+      Translation translation) {
     Envelope envelope =
         Envelope.of(
             new JsonInput.Document(translation.mutation(), /* fault= */ null, List.of()), limits);
@@ -118,6 +122,7 @@ final class SourceDecoder {
                 translation.key(),
                 writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,
                 translation.kind() == Translation.Kind.DELETE ? changeKey : null,
+                source.mapping().schemaBytes(record),
                 /* turn= */ null);
     return new Mutation(
         received,

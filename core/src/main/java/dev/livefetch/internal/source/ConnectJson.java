@@ -61,6 +61,11 @@ final class ConnectJson {
     return described;
   }
 
+  /** How many of the bytes are the schema that was read last. */
+  int schemaBytes(byte[] bytes) {
+    return startsWith(bytes, prefix) ? prefix.length : 0;
+  }
+
   private static int payloadStart(byte[] wrapper) {
     try (JsonParser parser = JsonInput.parser(wrapper)) {
       parser.nextToken();

@@ -37,4 +37,12 @@ public sealed interface Mapping permits EventMapping, RowMapping {
    * @throws RejectedException if it cannot be used
    */
   @Nullable Translation translate(SourceRecord record, boolean leaves);
+
+  /**
+   * How many bytes of the record that was translated last are a schema, of which its mutation holds
+   * nothing.
+   */
+  default int schemaBytes(SourceRecord record) {
+    return 0;
+  }
 }

@@ -185,6 +185,14 @@ public final class RowMapping implements Mapping {
     }
   }
 
+  @Override
+  public int schemaBytes(SourceRecord record) {
+    byte[] key = record.key();
+    byte[] value = record.value();
+    return (key == null ? 0 : keys.schemaBytes(key))
+        + (value == null ? 0 : changes.schemaBytes(value));
+  }
+
   private @Nullable RowChange changeOf(SourceRecord record) {
     byte[] value = record.value();
     return value == null ? null : RowChange.of(changes.read(value));

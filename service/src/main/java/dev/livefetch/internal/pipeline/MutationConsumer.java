@@ -8,6 +8,7 @@ import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.mutation.Mutation;
 import dev.livefetch.internal.mutation.MutationDecoder;
+import dev.livefetch.internal.mutation.Relayed;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.SourceOrigin;
 import java.time.Duration;
@@ -150,8 +151,8 @@ final class MutationConsumer implements AutoCloseable {
         && decodedBytes < maxBytes) {
       InputRecord received = undecoded.remove();
       undecodedBytes -= weight(received);
-      decodedBytes += weight(received);
       Mutation mutation = decode(received);
+      decodedBytes += weight(mutation);
       keyWarning.check(mutation);
       decoded.add(mutation);
     }
@@ -162,7 +163,7 @@ final class MutationConsumer implements AutoCloseable {
 
   void drop(int count) {
     List<Mutation> taken = decoded.subList(0, count);
-    taken.forEach(mutation -> decodedBytes -= weight(mutation.received()));
+    taken.forEach(mutation -> decodedBytes -= weight(mutation));
     taken.clear();
   }
 
@@ -248,8 +249,21 @@ final class MutationConsumer implements AutoCloseable {
     return source != null && source.epoch() < sourceEpoch && !source.purpose().retries();
   }
 
+  /**
+   * Before it is decoded. It counts as it will afterwards, unless it is a source's, of which most
+   * may be a schema.
+   */
   private static long weight(InputRecord received) {
-    return DECODED_OVERHEAD_BYTES + (long) DECODED_GROWTH * received.size();
+    boolean relayed = received.sender().containsKey(HeaderNames.SOURCE);
+    return DECODED_OVERHEAD_BYTES + (long) (relayed ? 1 : DECODED_GROWTH) * received.size();
+  }
+
+  private static long weight(Mutation mutation) {
+    Relayed relayed = mutation.relayed();
+    int schemaBytes = relayed == null ? 0 : relayed.schemaBytes();
+    return DECODED_OVERHEAD_BYTES
+        + schemaBytes
+        + (long) DECODED_GROWTH * (mutation.received().size() - schemaBytes);
   }
 
   private InputRecord received(ConsumerRecord<byte[], byte[]> record) {
