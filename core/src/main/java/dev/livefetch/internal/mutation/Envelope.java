@@ -12,9 +12,9 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.wire.MutationForms;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -35,7 +35,6 @@ public record Envelope(
     @Nullable Rejection fault,
     boolean whole) {
   private static final List<String> FIELDS = List.of("id", "store", "meta", "retry", "ops");
-  private static final int REGISTRY_FRAME_BYTES = 5;
 
   /** Enough of an oversized record to find its id in. */
   private static final int PEEK_BYTES = 4096;
@@ -44,7 +43,7 @@ public record Envelope(
     if (value == null) {
       return open(failed(null, Code.MALFORMED.because("the record has no value")), null, limits);
     }
-    int start = value.length >= REGISTRY_FRAME_BYTES && value[0] == 0 ? REGISTRY_FRAME_BYTES : 0;
+    int start = MutationForms.contentStart(value);
     if (value.length > limits.get(Limit.MUTATION_BYTES)) {
       JsonInput.Document beginning =
           JsonInput.read(Arrays.copyOf(value, Math.min(value.length, PEEK_BYTES)), start, limits);
@@ -68,15 +67,10 @@ public record Envelope(
 
   private static Envelope open(
       JsonInput.Document document, @Nullable String traceparent, Limits limits) {
-    boolean single =
-        document.value() instanceof Map<?, ?> given
-            && given.containsKey("op")
-            && !given.containsKey("ops");
-    Map<String, @Nullable Object> fields =
+    Map<String, @Nullable Object> given =
         document.value() instanceof Map ? Fields.asMap(document.value(), "a mutation") : Map.of();
-    if (single) {
-      fields = wrap(fields);
-    }
+    boolean single = MutationForms.isLoneOperation(given);
+    Map<String, @Nullable Object> fields = MutationForms.withOps(given);
     List<Rejection> faults = new ArrayList<>();
     if (document.fault() != null) {
       faults.add(placed(document.fault(), document.faultPath(), single));
@@ -113,18 +107,6 @@ public record Envelope(
             && operations != null
             && (id != null || !envelope.has("id"))
             && (document.fault() == null || document.faultPath().size() > 1));
-  }
-
-  /** A lone operation may carry {@code store} and {@code meta}. Its {@code id} is its object's. */
-  private static Map<String, @Nullable Object> wrap(Map<String, @Nullable Object> operation) {
-    Map<String, @Nullable Object> envelope = new LinkedHashMap<>();
-    for (String field : List.of("store", "meta")) {
-      if (operation.containsKey(field)) {
-        envelope.put(field, operation.remove(field));
-      }
-    }
-    envelope.put("ops", List.of(operation));
-    return envelope;
   }
 
   private static Rejection placed(Rejection fault, List<Object> path, boolean single) {

@@ -18,13 +18,13 @@ import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.value.Values;
 import dev.livefetch.internal.wire.Fields;
+import dev.livefetch.internal.wire.MutationForms;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,7 +56,8 @@ public final class EventMapping implements Mapping {
                             () ->
                                 tests.add(Faults.at("when." + place, () -> test(place, wanted))))));
     Object given =
-        faults.require(() -> withOps(Fields.asMap(source.required("mutation"), "\"mutation\"")));
+        faults.require(
+            () -> MutationForms.withOps(Fields.asMap(source.required("mutation"), "\"mutation\"")));
     mutation =
         faults.require(
             () -> {
@@ -218,20 +219,6 @@ public final class EventMapping implements Mapping {
               + quote(wanted));
     }
     return new Test(Extract.of(place), values);
-  }
-
-  /** One operation can stand alone, as in any mutation. */
-  private static Object withOps(Map<String, @Nullable Object> mutation) {
-    if (!mutation.containsKey("op") || mutation.containsKey("ops")) {
-      return mutation;
-    }
-    Map<String, @Nullable Object> operation = new LinkedHashMap<>(mutation);
-    Map<String, @Nullable Object> envelope = new LinkedHashMap<>();
-    Stream.of("store", "meta")
-        .filter(operation::containsKey)
-        .forEach(field -> envelope.put(field, operation.remove(field)));
-    envelope.put("ops", List.of(operation));
-    return envelope;
   }
 
   /** In {@code meta}, and in {@code values} for a property that an object can do without. */

@@ -4,14 +4,13 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.text.Unicode;
+import dev.livefetch.internal.wire.MutationForms;
 import java.nio.charset.CharacterCodingException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a record's key or value as JSON, and says what else it seems to be. */
 final class RecordJson {
-  /** Schema Registry puts a zero and the schema's number before JSON, Avro and Protobuf alike. */
-  private static final int FRAME_BYTES = 5;
 
   private RecordJson() {}
 
@@ -21,10 +20,10 @@ final class RecordJson {
    * @param part {@code key} or {@code value}
    */
   static JsonInput.Document read(byte[] bytes, String part, Limits limits) {
-    boolean framed = bytes.length >= FRAME_BYTES && bytes[0] == 0;
-    JsonInput.Document document = JsonInput.read(bytes, framed ? FRAME_BYTES : 0, limits);
+    int start = MutationForms.contentStart(bytes);
+    JsonInput.Document document = JsonInput.read(bytes, start, limits);
     if (document.value() instanceof Map
-        || (document.fault() == null && !framed)
+        || (document.fault() == null && start == 0)
         || !isBinary(bytes)) {
       return document;
     }
