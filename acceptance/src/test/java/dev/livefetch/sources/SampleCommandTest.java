@@ -95,6 +95,25 @@ class SampleCommandTest {
   }
 
   @Test
+  void aLoneOperationThatARecordSuppliesKeepsItsStore() throws IOException {
+    Path model =
+        Files.writeString(
+            folder.resolve("whole.yaml"),
+            """
+        name: league
+        entities: {Player: {}}
+        sources: {all: {topic: all, format: json, mutation: {$from: /change}}}
+        """);
+    Path sample =
+        Files.writeString(
+            folder.resolve("sample"),
+            "{\"change\": {\"store\": \"wsl\", \"op\": \"upsert\", \"entity\": \"Player\", \"id\": 1}}");
+
+    assertThat(Program.run("check", model.toString(), "--sample", sample.toString()).out())
+        .contains("\"store\":\"wsl\"");
+  }
+
+  @Test
   void aChangeEventWithNoKeyIsShownUnderItsLikelyId() throws IOException {
     Program.Run run = check("players", "{\n  \"op\": \"r\",\n  \"after\": {\"player_id\": 4}\n}\n");
 
