@@ -149,8 +149,7 @@ public final class MemoryService implements AutoCloseable {
     return queue.call(
         () -> {
           int before = published.size();
-          for (InputRecord received :
-              relay.relay(source, SourceRecord.of(key, value, /* otherKey= */ null), ++offset)) {
+          for (InputRecord received : relay.relay(source, SourceRecord.of(key, value), ++offset)) {
             commit(writer.apply(List.of(decoder.decode(received))));
           }
           resume();

@@ -102,8 +102,7 @@ final class SourceSample implements SampleRecords.Sink {
       Translation translation =
           source
               .mapping()
-              .translate(
-                  record, requireNonNull(SourceOrigin.among(received.sender())).purpose().leaves());
+              .translate(record, requireNonNull(SourceOrigin.among(received.sender())).leaves());
       String breach =
           translation == null || fault != null ? null : breachIn(translation.mutation());
       if (translation == null) {

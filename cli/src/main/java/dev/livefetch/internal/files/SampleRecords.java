@@ -63,9 +63,8 @@ public final class SampleRecords {
                 sink.record(
                     index + 1,
                     parts.length == 1
-                        ? SourceRecord.of(/* key= */ null, parts[0], /* otherKey= */ null)
-                        : SourceRecord.of(
-                            unlessNull(parts[0]), unlessNull(parts[1]), /* otherKey= */ null));
+                        ? SourceRecord.of(/* key= */ null, parts[0])
+                        : SourceRecord.of(unlessNull(parts[0]), unlessNull(parts[1])));
               });
       return;
     }
@@ -98,10 +97,10 @@ public final class SampleRecords {
                   || value instanceof Map
                   || (value instanceof String text && text.startsWith("{")));
       if (fields.containsKey(part) && (printed || written)) {
-        return SourceRecord.of(text(fields.get("key")), text(value), /* otherKey= */ null);
+        return SourceRecord.of(text(fields.get("key")), text(value));
       }
     }
-    return SourceRecord.of(/* key= */ null, json, /* otherKey= */ null);
+    return SourceRecord.of(/* key= */ null, json);
   }
 
   private static @Nullable String text(@Nullable Object part) {

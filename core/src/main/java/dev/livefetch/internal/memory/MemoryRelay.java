@@ -49,7 +49,8 @@ public final class MemoryRelay {
                       0,
                       record.otherKey(),
                       0,
-                      route.purpose());
+                      route.leaves(),
+                      /* retries= */ false);
               return new InputRecord(
                   new InputRecord.Origin("memory", 0, offset),
                   offset,

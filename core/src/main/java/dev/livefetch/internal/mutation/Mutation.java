@@ -110,7 +110,7 @@ public record Mutation(
   public boolean retries(byte[] rejectedHash) {
     return relayed == null
         ? traits.retry() && Arrays.equals(rejectedHash, hash)
-        : relayed.origin().purpose().retries();
+        : relayed.origin().retries();
   }
 
   /** The objects that its operations name by id, in order. */

@@ -107,11 +107,7 @@ public final class SourceCheck {
       try {
         checkOperation(reader, index, operations.get(index));
       } catch (RejectedException e) {
-        String place =
-            Fields.of(declaration.fields()).map("mutation").containsKey("ops")
-                ? "mutation.ops." + index
-                : "mutation";
-        add(place + "." + e.rejection().path(), e.rejection());
+        add("mutation.ops." + index + "." + e.rejection().path(), e.rejection());
       }
     }
   }

@@ -79,7 +79,7 @@ final class SourceDecoder {
             "the record");
       }
       limits.check(Limit.MUTATION_BYTES, received.size() - received.senderSize(), "the record");
-      Translation translation = source.mapping().translate(record, origin.purpose().leaves());
+      Translation translation = source.mapping().translate(record, origin.leaves());
       return translation == null
           ? answered(received, origin, Ids.DEFAULT_STORE, /* fault= */ null)
           : translated(received, record, origin, source, translation);
@@ -88,7 +88,7 @@ final class SourceDecoder {
       String store =
           routes.isEmpty()
               ? Ids.DEFAULT_STORE
-              : routes.get(origin.purpose().leaves() ? 0 : routes.size() - 1).store();
+              : routes.get(origin.leaves() ? 0 : routes.size() - 1).store();
       return answered(received, origin, store, e.rejection());
     }
   }
@@ -117,7 +117,7 @@ final class SourceDecoder {
             ? Relayed.unqueued(origin)
             : new Relayed(
                 origin,
-                origin.purpose().retries() ? Duration.ZERO : source.maxWait(),
+                origin.retries() ? Duration.ZERO : source.maxWait(),
                 translation.kind(),
                 translation.key(),
                 writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,

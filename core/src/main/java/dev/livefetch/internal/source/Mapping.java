@@ -1,7 +1,6 @@
 package dev.livefetch.internal.source;
 
 import dev.livefetch.internal.value.Ids;
-import dev.livefetch.internal.wire.SourceOrigin;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,10 +13,6 @@ public sealed interface Mapping permits EventMapping, RowMapping {
    */
   record Route(String store, boolean leaves) {
     public static final List<Route> TO_DEFAULT = to(Ids.DEFAULT_STORE);
-
-    public SourceOrigin.Purpose purpose() {
-      return leaves ? SourceOrigin.Purpose.LEAVE : SourceOrigin.Purpose.APPLY;
-    }
 
     static List<Route> to(String store) {
       return List.of(new Route(store, /* leaves= */ false));

@@ -49,17 +49,17 @@ record RowStore(Pointer pointer, @Nullable Object fallback, ColumnValues values,
       return ofRow(keyColumns, key.schema());
     }
     Map<String, @Nullable Object> before = change.before();
+    if (before == null) {
+      return null;
+    }
     boolean onlyKey =
-        before == null
-            || before.entrySet().stream()
-                .allMatch(
-                    column ->
-                        keyColumns.containsKey(column.getKey())
-                            || String.valueOf(column.getValue())
-                                .equals(String.valueOf(key.payload()))
-                            || isFiller(
-                                column.getValue(), change.columns().field(column.getKey())));
-    return before == null || onlyKey ? null : ofRow(before, change.columns());
+        before.entrySet().stream()
+            .allMatch(
+                column ->
+                    keyColumns.containsKey(column.getKey())
+                        || String.valueOf(column.getValue()).equals(String.valueOf(key.payload()))
+                        || isFiller(column.getValue(), change.columns().field(column.getKey())));
+    return onlyKey ? null : ofRow(before, change.columns());
   }
 
   RejectedException unknown() {

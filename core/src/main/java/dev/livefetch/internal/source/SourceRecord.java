@@ -19,11 +19,10 @@ public record SourceRecord(
   public static final List<String> OTHER_KEY_HEADERS =
       List.of("__debezium.oldkey", "__debezium.newkey");
 
-  public static SourceRecord of(
-      @Nullable String key, @Nullable String value, @Nullable String otherKey) {
+  public static SourceRecord of(@Nullable String key, @Nullable String value) {
     return new SourceRecord(
         key == null ? null : key.getBytes(UTF_8),
         value == null ? null : value.getBytes(UTF_8),
-        otherKey);
+        /* otherKey= */ null);
   }
 }

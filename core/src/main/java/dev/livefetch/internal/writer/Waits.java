@@ -54,7 +54,7 @@ final class Waits {
   /** Returns whether the mutation now waits, untried, behind an earlier record with its key. */
   boolean holdsBack(Mutation mutation, Instant now, long seq) {
     Relayed relayed = mutation.relayed();
-    if (relayed == null || relayed.origin().purpose().retries()) {
+    if (relayed == null || relayed.origin().retries()) {
       return false;
     }
     Set<Long> before = relayed.turn() == null ? earlier() : Set.of();
@@ -100,7 +100,7 @@ final class Waits {
     if (relayed != null && result instanceof Result.Failure<byte[], Rejection> failure) {
       Result<byte[], Rejection> judged =
           judge(mutation, relayed, failure.error(), editor, now, seq);
-      if (judged != null && !judged.isSuccess() && !relayed.origin().purpose().retries()) {
+      if (judged != null && !judged.isSuccess() && !relayed.origin().retries()) {
         notes.rejections().merge(relayed.origin().source(), 1L, Long::sum);
       }
       return judged;

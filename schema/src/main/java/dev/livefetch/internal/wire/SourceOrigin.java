@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * @param otherKey where a row's key has changed, the new one in its delete and the old one in its
  *     insert
  * @param cutFrom the record's size if only its beginning is here, or 0
+ * @param leaves it is sent to delete its row from the store that it has left, and again for the
+ *     other
+ * @param retries it was rejected, and is to be tried afresh
  */
 public record SourceOrigin(
     String source,
@@ -26,30 +29,14 @@ public record SourceOrigin(
     long epoch,
     @Nullable String otherKey,
     long cutFrom,
-    Purpose purpose) {
-  /** What the record is sent for. */
-  public enum Purpose {
-    APPLY,
-    /** To delete a row from the store that it has left. The record is sent again for the other. */
-    LEAVE,
-    RETRY,
-    RETRY_LEAVE;
-
-    public boolean leaves() {
-      return this == LEAVE || this == RETRY_LEAVE;
-    }
-
-    public boolean retries() {
-      return this == RETRY || this == RETRY_LEAVE;
-    }
-  }
+    boolean leaves,
+    boolean retries) {
 
   /** Throws {@link RejectedException} for any other text. */
   public static SourceOrigin parse(String header) {
     try {
       Fields fields = Fields.parse(header);
-      boolean retry = fields.flag("retry", /* absent= */ false);
-      Purpose first = fields.flag("leave", /* absent= */ false) ? Purpose.LEAVE : Purpose.APPLY;
+
       SourceOrigin origin =
           new SourceOrigin(
               fields.string("source"),
@@ -60,9 +47,10 @@ public record SourceOrigin(
               fields.count("epoch", 0),
               fields.optionalString("otherKey"),
               fields.count("cutFrom", 0),
-              first);
+              fields.flag("leave", /* absent= */ false),
+              fields.flag("retry", /* absent= */ false));
       Ids.id(origin.mutationId(), "the id", Limits.DEFAULT);
-      return retry ? origin.retried() : origin;
+      return origin;
     } catch (RejectedException e) {
       throw Code.MALFORMED.because(
           "the header " + HeaderNames.SOURCE + " cannot be read: " + e.getMessage());
@@ -83,14 +71,7 @@ public record SourceOrigin(
    * The same whenever the record is read, so that it takes effect once. Part of the storage format.
    */
   public String mutationId() {
-    return source
-        + "."
-        + topicId
-        + "-"
-        + partition
-        + "-"
-        + offset
-        + (purpose.leaves() ? ".leave" : "");
+    return source + "." + topicId + "-" + partition + "-" + offset + (leaves ? ".leave" : "");
   }
 
   public SourceOrigin retried() {
@@ -103,7 +84,8 @@ public record SourceOrigin(
         epoch,
         otherKey,
         cutFrom,
-        purpose.leaves() ? Purpose.RETRY_LEAVE : Purpose.RETRY);
+        leaves,
+        /* retries= */ true);
   }
 
   public byte[] toHeader() {
@@ -117,8 +99,8 @@ public record SourceOrigin(
         .optional("epoch", epoch == 0 ? null : epoch)
         .optional("otherKey", otherKey)
         .optional("cutFrom", cutFrom == 0 ? null : cutFrom)
-        .optional("leave", purpose.leaves() ? true : null)
-        .optional("retry", purpose.retries() ? true : null)
+        .optional("leave", leaves ? true : null)
+        .optional("retry", retries ? true : null)
         .endObject()
         .take();
   }

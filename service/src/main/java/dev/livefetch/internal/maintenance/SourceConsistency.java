@@ -45,10 +45,11 @@ public record SourceConsistency(String source, SourceTopic topic, List<SourcesDa
 
   /** How many offsets are left to read. */
   public long lag() {
+    boolean recreated = isRecreated();
     long lag = 0;
     for (int partition = 0; partition < topic.partitions().size(); partition++) {
       SourceTopic.Range range = topic.partitions().get(partition);
-      SourcesDao.Offset row = isRecreated() ? null : offsetOf(partition);
+      SourcesDao.Offset row = recreated ? null : offsetOf(partition);
       lag += Math.max(0, range.end() - Math.max(range.start(), row == null ? 0 : row.nextOffset()));
     }
     return lag;

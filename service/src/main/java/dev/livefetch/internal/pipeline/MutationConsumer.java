@@ -246,7 +246,7 @@ final class MutationConsumer implements AutoCloseable {
    */
   private boolean isReadAgain(InputRecord received) {
     SourceOrigin source = sourceEpoch == 0 ? null : SourceOrigin.among(received.sender());
-    return source != null && source.epoch() < sourceEpoch && !source.purpose().retries();
+    return source != null && source.epoch() < sourceEpoch && !source.retries();
   }
 
   /**

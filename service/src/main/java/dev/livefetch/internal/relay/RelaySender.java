@@ -85,7 +85,8 @@ final class RelaySender implements AutoCloseable {
               stored.epoch(),
               otherKey,
               fits ? 0 : size,
-              route.purpose());
+              route.leaves(),
+              /* retries= */ false);
       int partition = Utils.toPositive(Utils.murmur2(route.store().getBytes(UTF_8))) % partitions;
       ProducerRecord<byte[], byte[]> relayed = new ProducerRecord<>(topic, partition, key, value);
       relayed.headers().add(HeaderNames.SOURCE, origin.toHeader());

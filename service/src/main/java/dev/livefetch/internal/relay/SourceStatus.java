@@ -11,11 +11,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One source, as an operator sees it.
  *
- * @param lag the offsets of its topic that have not reached a writer
  * @param problem why it is stopped, or null
  */
 public record SourceStatus(
-    SourceConsistency state, long lag, SourcesDao.Counts counts, @Nullable String problem) {
+    SourceConsistency state, SourcesDao.Counts counts, @Nullable String problem) {
   public String name() {
     return state.source();
   }
@@ -34,7 +33,7 @@ public record SourceStatus(
     json.put("name", name());
     json.put("topic", topic().name());
     json.put("state", problem == null ? unstopped : "stopped");
-    json.put("lag", lag);
+    json.put("lag", state.lag());
     json.put("waiting", counts.waiting());
     Optional.ofNullable(counts.cause()).ifPresent(cause -> json.put("waitingBecause", cause));
     json.put("rejected", counts.rejected());

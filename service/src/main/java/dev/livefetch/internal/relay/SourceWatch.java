@@ -104,7 +104,7 @@ public final class SourceWatch {
       next.forEach(this::logChange);
       latest = next;
       refreshes.incrementAndGet();
-      lag.register(rows(next, SourceStatus::lag), /* overwrite= */ false);
+      lag.register(rows(next, source -> source.state().lag()), /* overwrite= */ false);
       waiting.register(rows(next, source -> source.counts().waiting()), /* overwrite= */ false);
     } catch (KafkaException | DatabaseException | UnavailableException | RejectedException e) {
       LOG.debug("Looking at the sources", e);
@@ -135,7 +135,6 @@ public final class SourceWatch {
             source ->
                 new SourceStatus(
                     source,
-                    source.lag(),
                     counted.getOrDefault(
                         source.source(),
                         new SourcesDao.Counts(source.source(), 0, /* cause= */ null, 0)),
