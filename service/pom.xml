@@ -125,6 +125,14 @@
         <directory>src/main/resources</directory>
       </resource>
       <resource>
+        <directory>../console</directory>
+        <targetPath>dev/livefetch/console</targetPath>
+        <excludes>
+          <exclude>*.json</exclude>
+          <exclude>*.ts</exclude>
+        </excludes>
+      </resource>
+      <resource>
         <directory>../clients/javascript/src</directory>
         <targetPath>dev/livefetch/javascript</targetPath>
         <excludes>
