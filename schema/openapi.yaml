@@ -28,14 +28,7 @@ paths:
           content:
             application/json: {schema: {$ref: json/result.schema.json}}
             application/x-ndjson: {schema: {type: string}}
-        "202":
-          description: Kafka has the mutation, and its result is not yet known.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [id, store, status]
-                properties: {id: {type: string}, store: {type: string}, status: {const: pending}}
+        "202": {$ref: "#/components/responses/pending"}
         "403":
           description: Rejected by the rules of the token's roles. A token that cannot write in the store at all gets a problem.
           content:
@@ -146,6 +139,27 @@ paths:
                             - $ref: "json/common.schema.json#/$defs/error"
                             - {type: object, required: [code], properties: {code: {type: string}, op: {type: integer}}}
                         excerpt: {type: string, description: The record's start. Only for a caller who may read every store.}
+                        record: {type: string, description: "Its place in the rejected topic, if it can be tried afresh."}
+                        applied: {const: true, description: A retry has applied it since.}
+        default: {$ref: "#/components/responses/problem"}
+  /v1/rejections/{record}/retry:
+    post:
+      operationId: retryRejection
+      summary: Tries a rejected mutation afresh, with its own id, actor and claims
+      parameters:
+        - {name: record, in: path, required: true, description: The record of a listed rejection., schema: {type: string}}
+        - $ref: "#/components/parameters/store"
+      responses:
+        "200":
+          description: Applied, now or before.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
+        "202": {$ref: "#/components/responses/pending"}
+        "409":
+          description: Rejected again, for a conflict or a failed precondition.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
+        "422":
+          description: Rejected again, for another cause.
+          content: {application/json: {schema: {$ref: json/result.schema.json}}}
         default: {$ref: "#/components/responses/problem"}
   /v1/model:
     get:
@@ -360,6 +374,14 @@ components:
       explode: true
       schema: {type: object, additionalProperties: {type: string}}
   responses:
+    pending:
+      description: Kafka has the mutation, and its result is not yet known.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [id, store, status]
+            properties: {id: {type: string}, store: {type: string}, status: {const: pending}}
     problem:
       description: The request failed. A 503 is worth a retry.
       content: {application/problem+json: {schema: {$ref: json/problem.schema.json}}}

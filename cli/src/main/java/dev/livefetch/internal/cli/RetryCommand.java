@@ -1,19 +1,15 @@
 package dev.livefetch.internal.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.deployment.Deployment;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.kafka.OutputTopicListener;
+import dev.livefetch.internal.kafka.RejectedMutation;
 import dev.livefetch.internal.kafka.RejectedTopic;
-import dev.livefetch.internal.mutation.Envelope;
-import dev.livefetch.internal.mutation.Fingerprint;
-import dev.livefetch.internal.mutation.InputRecord;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.log.StoredOutcomes;
@@ -30,11 +26,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -116,8 +110,7 @@ final class RetryCommand extends DeploymentCommand {
     String id = entry.header(HeaderNames.MUTATION);
     String itsStore = entry.header(HeaderNames.STORE);
     String code = entry.header(HeaderNames.ERROR_CODE);
-    Map<String, String> sender = entry.sender();
-    SourceOrigin source = SourceOrigin.among(sender);
+    SourceOrigin source = entry.source();
     codesInTopic.add(code);
     if ((sourceName != null && (source == null || !source.source().equals(sourceName)))
         || (!codes.isEmpty() && !codes.contains(code))
@@ -136,50 +129,18 @@ final class RetryCommand extends DeploymentCommand {
       tally.count("passed over, from before an erasure (name one with --id)");
       return;
     }
-    Envelope envelope = source == null ? Envelope.read(entry.record().value(), limits) : null;
-    String owner =
-        sender.containsKey(HeaderNames.ROLES) ? sender.getOrDefault(HeaderNames.ACTOR, "") : "";
-    // Each failed retry has left another copy in the topic.
-    Object identity =
-        envelope == null
-            ? requireNonNull(source).mutationId()
-            : List.of(itsStore, owner, id, envelope.operations());
-    if (!seen.add(Fingerprint.hex(identity))) {
+    RejectedMutation mutation = RejectedMutation.of(entry, limits);
+    if (!seen.add(mutation.fingerprint())) {
       return;
     }
-    String obstacle = obstacleTo(entry, envelope);
-    String traceparent = InputRecord.traceparent(entry.header(HeaderNames.TRACEPARENT));
+    String obstacle = mutation.obstacle();
     if (obstacle != null) {
       tally.report("cannot be sent again", place(itsStore, id), obstacle);
     } else if (dryRun) {
-      list(entry, new Outcome.Key(itsStore, id, owner), database, tally);
-    } else if (envelope == null) {
-      String header = new String(requireNonNull(source).retried().toHeader(), UTF_8);
-      add(
-          new MutationSender.Outgoing(
-              id,
-              itsStore,
-              entry.record().key(),
-              entry.record().value(),
-              traceparent,
-              Map.of(HeaderNames.SOURCE, header)));
+      list(entry, mutation.key(), database, tally);
     } else {
-      Map<String, @Nullable Object> fields = new LinkedHashMap<>(envelope.fields());
-      fields.put("id", id);
-      fields.put("retry", true);
-      add(new MutationSender.Outgoing(id, itsStore, JsonOutput.bytes(fields), traceparent, sender));
+      add(mutation.retry());
     }
-  }
-
-  /** Takes no envelope for a source's record, which the writer reads by the source as it is now. */
-  private static @Nullable String obstacleTo(
-      RejectedTopic.Entry entry, @Nullable Envelope envelope) {
-    if (!entry.header(HeaderNames.CUT_FROM).isEmpty()) {
-      return "the topic holds only its beginning";
-    } else if (envelope == null) {
-      return entry.record().value() == null ? "it was erased while it waited" : null;
-    }
-    return Objects.toString(envelope.fault(), null);
   }
 
   private void add(MutationSender.Outgoing mutation) {

@@ -95,8 +95,12 @@ final class MutationRoutes {
     }
     byte[] result =
         sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, timeout).get(0);
-    return Exchange.json(result)
-        .status(statusOf(Fields.parse(new String(result, UTF_8)), exchange.grant()));
+    return answer(result, exchange.grant());
+  }
+
+  /** A mutation's result, with the status that goes with it. */
+  static HttpResponse<?> answer(byte[] result, Grant grant) {
+    return Exchange.json(result).status(statusOf(Fields.parse(new String(result, UTF_8)), grant));
   }
 
   @Get("/{+id}")

@@ -12,12 +12,9 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.kafka.RecentRejections;
-import dev.livefetch.internal.kafka.Topics;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.ModelJson;
-import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.query.EventPages;
 import dev.livefetch.internal.query.Reads;
 import dev.livefetch.internal.query.Spool;
@@ -45,7 +42,7 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Fetches, objects, the log, recent rejections, the model and the stores. */
+/** Fetches, objects, the log, the model and the stores. */
 @Controller(value = "/v1", consumes = MediaType.ALL, produces = MediaType.ALL)
 @Secured(SecurityRule.IS_AUTHENTICATED)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -55,11 +52,10 @@ final class ReadRoutes {
   private final Settings settings;
   private final Reads reads;
   private final BodyBudget bodies;
-  private final RecentRejections rejections;
 
-  ReadRoutes(Settings settings, Reads reads, Topics topics, BodyBudget bodies) {
+  ReadRoutes(Settings settings, Reads reads, BodyBudget bodies) {
     this.bodies = bodies;
-    this.rejections = new RecentRejections(topics.kafka(), settings.limits());
+
     this.settings = settings;
     this.reads = reads;
   }
@@ -158,18 +154,6 @@ final class ReadRoutes {
                 store,
                 (connection, catalog, reply) ->
                     new EventPages(connection, catalog).log(store, page(exchange, reply))));
-  }
-
-  @Get("/rejections")
-  @Needs(Grant.Right.READ)
-  HttpResponse<?> rejections(HttpRequest<?> request) {
-    Exchange exchange = new Exchange(request, settings);
-    String store = exchange.store(Grant.Right.READ);
-    ErasureTimes erasures = reads.as(exchange.caller().name()).erasureTimes(store);
-    return Exchange.json(
-        JsonOutput.bytes(
-            Map.of(
-                "rejections", rejections.of(store, exchange.grant().stores() == null, erasures))));
   }
 
   @Get("/model")

@@ -1,8 +1,9 @@
 package dev.livefetch.internal.kafka;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.mutation.Envelope;
@@ -10,7 +11,7 @@ import dev.livefetch.internal.query.ErasureTimes;
 import dev.livefetch.internal.text.Quoting;
 import dev.livefetch.internal.value.Ids;
 import dev.livefetch.internal.wire.HeaderNames;
-import dev.livefetch.internal.wire.SourceOrigin;
+import dev.livefetch.internal.writer.Outcome;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -32,14 +33,20 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
   /**
+   * A rejection as the route lists it.
+   *
+   * @param key that of its outcome, or null if no retry could apply it
+   */
+  public record Listed(Instant time, Map<String, Object> json, Outcome.@Nullable Key key) {}
+
+  /**
    * Newest first. A broken record may hold any store's data, so only a caller with every store gets
    * its text, or hears of one whose store could not be read. One call runs at a time, since each
    * has a consumer's buffers. A record from before an erasure shows nothing that could quote a
    * value.
    */
-  public synchronized List<Map<String, Object>> of(
-      String store, boolean hasEveryStore, ErasureTimes erasures) {
-    Deque<Map<String, Object>> found = new ArrayDeque<>();
+  public synchronized List<Listed> of(String store, boolean hasEveryStore, ErasureTimes erasures) {
+    Deque<Listed> found = new ArrayDeque<>();
     new RejectedTopic(kafka)
         .read(
             OFFSETS_BACK,
@@ -48,22 +55,43 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
               if (entry.header(HeaderNames.STORE).equals(store)) {
                 boolean sure = isSurelyFor(store, entry.record());
                 if (sure || hasEveryStore) {
-                  found.push(
-                      describe(
-                          entry,
-                          hasEveryStore,
-                          !entry.time().isAfter(sure ? erasures.inStore() : erasures.anywhere())));
+                  boolean erased =
+                      !entry.time().isAfter(sure ? erasures.inStore() : erasures.anywhere());
+                  found.push(list(entry, describe(entry, hasEveryStore, erased)));
                 }
               }
             });
     return found.stream()
-        .sorted(
-            Comparator.comparing(
-                    (Map<String, Object> rejection) ->
-                        (Instant) requireNonNull(rejection.get("time")))
-                .reversed())
+        .sorted(Comparator.comparing(Listed::time).reversed())
         .limit(MAX_REJECTIONS)
         .toList();
+  }
+
+  /** Takes the {@code record} of a listed rejection, and refuses one that cannot be sent again. */
+  public synchronized MutationSender.Outgoing retryOf(String store, String place) {
+    return new RejectedTopic(kafka)
+        .find(place, TIMEOUT)
+        .filter(entry -> entry.header(HeaderNames.STORE).equals(store))
+        .map(entry -> RejectedMutation.of(entry, limits))
+        .filter(mutation -> mutation.obstacle() == null)
+        .orElseThrow(
+            () ->
+                Code.NOT_FOUND.because(
+                    "the store "
+                        + quote(store)
+                        + " has no rejected record "
+                        + quote(place)
+                        + " that can be sent again"))
+        .retry();
+  }
+
+  private Listed list(RejectedTopic.Entry entry, Map<String, Object> json) {
+    RejectedMutation mutation = RejectedMutation.of(entry, limits);
+    if (mutation.obstacle() != null || !mutation.ownsItsId()) {
+      return new Listed(entry.time(), json, /* key= */ null);
+    }
+    json.put("record", entry.place());
+    return new Listed(entry.time(), json, mutation.key());
   }
 
   /** Any store but the default one was named by the record itself. */
@@ -83,7 +111,7 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
     json.put("time", entry.time());
     Optional.ofNullable(entry.sender().get(HeaderNames.ACTOR))
         .ifPresent(actor -> json.put("actor", actor));
-    Optional.ofNullable(SourceOrigin.among(entry.sender()))
+    Optional.ofNullable(entry.source())
         .ifPresent(
             origin ->
                 json.put(

@@ -1,8 +1,11 @@
 package dev.livefetch.internal.kafka;
 
+import dev.livefetch.internal.error.UnavailableException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.OffsetSpec;
@@ -45,6 +48,25 @@ public record TopicScan(KafkaClients kafka, String topic) {
         reader);
   }
 
+  /** The committed record at that place, unless there is none or it has expired. */
+  public Optional<ConsumerRecord<byte[], byte[]>> find(
+      int partition, long offset, Duration timeout) {
+    List<ConsumerRecord<byte[], byte[]>> found = new ArrayList<>();
+    boolean answered =
+        read(
+            (consumer, partitions) ->
+                consumer.endOffsets(partitions).entrySet().stream()
+                    .filter(end -> end.getKey().partition() == partition && end.getValue() > offset)
+                    .collect(Collectors.toMap(Map.Entry::getKey, end -> offset + 1)),
+            /* offsetsBack= */ 1,
+            timeout,
+            found::add);
+    if (!answered) {
+      throw new UnavailableException("Kafka did not give the record in time");
+    }
+    return found.stream().findFirst();
+  }
+
   private boolean read(
       BiFunction<Consumer<byte[], byte[]>, List<TopicPartition>, Map<TopicPartition, Long>>
           findEnds,
@@ -65,7 +87,7 @@ public record TopicScan(KafkaClients kafka, String topic) {
               .map(partition -> new TopicPartition(topic, partition.partition()))
               .toList();
       Map<TopicPartition, Long> ends = findEnds.apply(consumer, partitions);
-      consumer.assign(partitions);
+      consumer.assign(ends.keySet());
       ends.forEach((partition, end) -> consumer.seek(partition, Math.max(0, end - offsetsBack)));
       long movedNanos = System.nanoTime();
       while (ends.entrySet().stream()

@@ -45,6 +45,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -190,6 +191,17 @@ public record Reads(ReadPool pool, CatalogCache catalogs, Limits limits, String 
   /** When the store, and when any store, last had an erasure. */
   public ErasureTimes erasureTimes(String store) {
     return read(store, (connection, catalog) -> ErasureTimes.read(connection, store));
+  }
+
+  /** Those of the store's mutations that have been applied. */
+  public Set<Outcome.Key> appliedAmong(String store, List<Outcome.Key> keys) {
+    return read(
+        store,
+        (connection, catalog) ->
+            keys.stream()
+                .distinct()
+                .filter(new StoredOutcomes(connection)::wasApplied)
+                .collect(Collectors.toSet()));
   }
 
   /** One page of the stores and their seqs, of those named or, for null, of all. */
