@@ -166,7 +166,7 @@ public final class Site implements AutoCloseable {
                     /* localhostOnly= */ true,
                     limits,
                     access,
-                    AllowedOrigins.NONE,
+                    AllowedOrigins.NONE, /* pages= */ null,
                     Arrays.stream(commands)
                         .collect(Collectors.toMap(Command::name, command -> command)),
                     new TopicSettings(partitions, /* replicationFactor= */ null),

@@ -53,6 +53,9 @@ final class DevCommand extends Subcommand {
         ReplaceableService running = new ReplaceableService(settings)) {
       backends.describe(out());
       out().println("Model:      " + modelFile + ", applied whenever you save it");
+      if (service.pages != null) {
+        out().println("Pages:      http://localhost:" + running.current().port() + "/app/");
+      }
       ServeCommand.announce(running.current(), lifetime, out());
       while (lifetime.goesOnAfter(LOOK_INTERVAL)) {
         if (file.hasChanged()) {

@@ -9,6 +9,7 @@ import dev.livefetch.internal.kafka.TopicSettings;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.postgres.Database;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,6 +53,12 @@ final class ServiceOptions {
       description =
           "Lets pages from there, such as http://localhost:5173, use the routes and the socket. Can be repeated.")
   List<String> origins = new ArrayList<>();
+
+  @Option(
+      names = "--pages",
+      paramLabel = "DIR",
+      description = "Serves this folder's files at /app/, to anyone: your own web pages.")
+  @Nullable Path pages;
 
   @Mixin AccessOptions accessOptions;
 
@@ -103,6 +110,9 @@ final class ServiceOptions {
     if (objectMegabytes < 0 || viewMegabytes < 0) {
       throw new IllegalArgumentException("a cache's size must be at least 0");
     }
+    if (pages != null && !Files.isDirectory(pages)) {
+      throw new IllegalArgumentException("--pages " + quote(pages.toString()) + " is no folder");
+    }
     AccessSettings access = accessOptions.settings().forModel(model);
     boolean mustStayLocal = access.isOpen() && !insecure;
     String defaultHost = mustStayLocal ? "127.0.0.1" : "0.0.0.0";
@@ -126,6 +136,7 @@ final class ServiceOptions {
         limitOptions.limits(),
         access,
         AllowedOrigins.parse(origins, access),
+        pages,
         CommandJars.load(commands),
         topics(),
         consentOptions.consent(),

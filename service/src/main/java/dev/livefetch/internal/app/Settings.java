@@ -13,13 +13,16 @@ import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.operation.Command;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that a process is told. Its text form shows no secret.
  *
  * @param kafka settings for every Kafka client, {@code bootstrap.servers} among them
+ * @param pages a folder of the user's own web pages
  */
 public record Settings(
     Model model,
@@ -30,6 +33,7 @@ public record Settings(
     Limits limits,
     AccessSettings access,
     AllowedOrigins origins,
+    @Nullable Path pages,
     Map<String, Command> commands,
     TopicSettings topics,
     Consent consent,

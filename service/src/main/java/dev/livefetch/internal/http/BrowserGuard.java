@@ -71,9 +71,13 @@ final class BrowserGuard {
   @ResponseFilter
   void harden(HttpRequest<?> request, MutableHttpResponse<?> response) {
     response.getHeaders().set("X-Content-Type-Options", "nosniff");
+    // What a user's own page may load is for that page to say.
+    boolean isUsersPage = request.getPath().startsWith(PageRoutes.ROOT + "/");
     response
         .getHeaders()
-        .set("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'");
+        .set(
+            "Content-Security-Policy",
+            (isUsersPage ? "" : "default-src 'self'; ") + "frame-ancestors 'none'");
     String origin = request.getHeaders().get("Origin");
     if (!settings.origins().origins().isEmpty()) {
       response.getHeaders().set("Vary", "Origin");
