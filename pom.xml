@@ -15,6 +15,7 @@
     <module>service</module>
     <module>client</module>
     <module>embedded</module>
+    <module>examples</module>
     <module>cli</module>
     <module>deploy</module>
     <module>examples/shop</module>
@@ -69,6 +70,11 @@
       <dependency>
         <groupId>dev.livefetch</groupId>
         <artifactId>livefetch-embedded</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.livefetch</groupId>
+        <artifactId>livefetch-examples</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -102,7 +102,7 @@ final class BackendOptions {
   }
 
   /** The container image leaves them out. */
-  private static void requireServers() {
+  static void requireServers() {
     if (BackendOptions.class.getResource("/dev/livefetch/internal/embedded/Backends.class")
         == null) {
       throw new SetupException("this installation has no embedded servers. Use \"serve\".");

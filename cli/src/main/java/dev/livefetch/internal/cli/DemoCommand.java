@@ -1,54 +1,69 @@
 package dev.livefetch.internal.cli;
 
-import static java.util.stream.Collectors.joining;
+import static dev.livefetch.internal.text.Quoting.quote;
 
-import dev.livefetch.client.FetchedResults;
-import dev.livefetch.client.Livefetch;
-import dev.livefetch.data.DataObject;
 import dev.livefetch.internal.app.Service;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.embedded.EmbeddedPostgres;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.model.Model;
-import dev.livefetch.internal.text.Quoting;
-import dev.livefetch.internal.writer.ModelLoader;
+import dev.livefetch.internal.error.SetupException;
+import dev.livefetch.internal.examples.InboxTraffic;
+import dev.livefetch.internal.examples.KitchenTraffic;
+import dev.livefetch.internal.examples.LeaderboardTraffic;
+import dev.livefetch.internal.examples.Traffic;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.Locale;
-import java.util.Objects;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "demo",
-    description =
-        "Runs the grocery example with a stream of mutations, and prints its change sets.")
+    description = {
+      "Runs an example with simulated traffic.",
+      "With no name it is the grocery example, whose change sets are printed."
+    })
 final class DemoCommand extends Subcommand {
-  private static final Duration PAUSE = Duration.ofMillis(800);
+  private static final Map<String, Supplier<Traffic>> APPLICATIONS =
+      Map.of(
+          "leaderboard",
+          LeaderboardTraffic::new,
+          "inbox",
+          InboxTraffic::new,
+          "kitchen",
+          KitchenTraffic::new);
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "NAME",
+      description = "An application with a web page: leaderboard, inbox or kitchen.")
+  @Nullable String application;
+
+  @Option(
+      names = "--no-traffic",
+      description = "Leaves an application still, once it has its first data.")
+  boolean noTraffic;
 
   @Mixin BackendOptions backends;
   @Mixin ServiceOptions service;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Model model =
-        ModelLoader.load("groceries/model.yaml", Groceries.resource("model.yaml"), Limits.DEFAULT);
-    Settings settings = checked(() -> backends.settings(model, service));
-    if (!settings.access().isOpen()) {
-      throw usage("the demo runs without access control. Leave the tokens out.");
-    }
+    Demo demo = chosen();
+    BackendOptions.requireServers();
     Path scratch = Files.createTempDirectory("livefetch-demo");
-    try (Lifetime lifetime = new Lifetime();
-        Closeable servers = backends.start(scratch, err());
-        Service running = new Service(settings)) {
-      backends.describe(out());
-      ServeCommand.announce(running, lifetime, out());
-      if (lifetime.goesOnAfter(Duration.ZERO)) {
-        play("http://localhost:" + running.port(), lifetime);
+    try {
+      Settings settings = settingsFor(demo, scratch);
+      try (Lifetime lifetime = new Lifetime();
+          Closeable servers = backends.start(scratch, err());
+          Service running = new Service(settings)) {
+        backends.describe(out());
+        demo.play(running, lifetime);
       }
     } finally {
       EmbeddedPostgres.delete(scratch);
@@ -56,58 +71,27 @@ final class DemoCommand extends Subcommand {
     return 0;
   }
 
-  private void play(String url, Lifetime lifetime) throws IOException, InterruptedException {
-    Livefetch shop = Livefetch.at(url);
-    Groceries groceries = new Groceries();
-    shop.send(groceries.stock()).orThrow();
-    try (FetchedResults<DataObject> cheapest =
-            shop.follow("cheapest", DataObject.class, new Printer("cheapest"));
-        FetchedResults<DataObject> byName =
-            shop.follow("by-name", DataObject.class, new Printer("by-name"))) {
-      for (int turn = 0; lifetime.goesOnAfter(PAUSE) && !out().checkError(); turn++) {
-        if (turn % 15 == 0) {
-          out().println("\nSee the lists move at " + url);
-        }
-        Groceries.Move move = groceries.next();
-        out().println("\n> " + move.description());
-        shop.send(move.mutation())
-            .rejection()
-            .ifPresent(rejection -> out().println(Quoting.printable("  " + rejection)));
+  private Demo chosen() {
+    if (application == null) {
+      if (noTraffic) {
+        throw usage("--no-traffic needs an application: leaderboard, inbox or kitchen");
       }
+      return new GroceriesDemo(out());
     }
+    Supplier<Traffic> traffic = APPLICATIONS.get(application);
+    if (traffic == null) {
+      throw usage(
+          "there is no demo " + quote(application) + ". There are leaderboard, inbox and kitchen.");
+    }
+    return new ApplicationDemo(application, traffic.get(), !noTraffic, spec.commandLine());
   }
 
-  private final class Printer implements FetchedResults.Listener<DataObject> {
-    private final String view;
-
-    Printer(String view) {
-      this.view = view;
-    }
-
-    @Override
-    public void didChangeSection(FetchedResults.SectionChange change) {
-      print(change.type(), "section " + change.index(), TextTable.cell(change.name()));
-    }
-
-    @Override
-    public void didChangeObject(FetchedResults.ObjectChange<DataObject> change) {
-      print(
-          change.type(),
-          Stream.of(change.indexPath(), change.newIndexPath())
-              .filter(Objects::nonNull)
-              .distinct()
-              .map(String::valueOf)
-              .collect(joining(" -> ")),
-          Stream.of(change.id(), change.object().get("name"), change.object().get("price"))
-              .map(TextTable::cell)
-              .collect(joining(" ")));
-    }
-
-    private void print(FetchedResults.ChangeType type, String place, String what) {
-      out()
-          .println(
-              "  %-9s %-7s %-18s %s"
-                  .formatted(view, type.name().toLowerCase(Locale.ROOT), place, what));
+  private Settings settingsFor(Demo demo, Path scratch) throws IOException {
+    try {
+      demo.configure(service, scratch);
+      return backends.settings(demo.model(), service);
+    } catch (IllegalArgumentException e) {
+      throw usage(SetupException.causeOf(e));
     }
   }
 }

@@ -1,11 +1,7 @@
 package dev.livefetch.internal.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.livefetch.client.Mutation;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -26,19 +22,12 @@ final class Groceries {
 
   Groceries() throws IOException {
     products =
-        resource("products.csv")
+        ExampleFiles.read("groceries/products.csv")
             .lines()
             .skip(1)
             .map(line -> line.split(","))
             .map(cells -> new Product(cells[0], cells[1], Long.parseLong(cells[2])))
             .toList();
-  }
-
-  static String resource(String name) throws IOException {
-    try (InputStream file =
-        requireNonNull(Groceries.class.getResourceAsStream("/groceries/" + name))) {
-      return new String(file.readAllBytes(), UTF_8);
-    }
   }
 
   Mutation stock() {

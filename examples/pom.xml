@@ -1,0 +1,70 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.livefetch</groupId>
+    <artifactId>livefetch-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>livefetch-examples</artifactId>
+  <description>What "livefetch demo" runs: each application's model, page and simulated traffic.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.livefetch</groupId>
+      <artifactId>livefetch-client</artifactId>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <resources>
+      <resource>
+        <directory>.</directory>
+        <targetPath>dev/livefetch/examples</targetPath>
+        <includes>
+          <include>groceries/*</include>
+          <include>leaderboard/*</include>
+          <include>inbox/*</include>
+          <include>kitchen/*</include>
+          <include>shared/*</include>
+        </includes>
+        <excludes>
+          <exclude>*/*.java</exclude>
+        </excludes>
+      </resource>
+    </resources>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <compileSourceRoots>
+            <root>${project.basedir}/leaderboard</root>
+            <root>${project.basedir}/inbox</root>
+            <root>${project.basedir}/kitchen</root>
+            <root>${project.basedir}/shared</root>
+          </compileSourceRoots>
+        </configuration>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <phase>none</phase>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.11.0</version>
+        <configuration>
+          <java>
+            <includes>
+              <include>*/*.java</include>
+            </includes>
+          </java>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+</project>
