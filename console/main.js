@@ -1,36 +1,168 @@
 // Connects, and shows the page that the address names.
-import { call, connection } from './api.js';
-import { attempt, byId, element, onSubmit } from './dom.js';
-import { showHistory, showRejections } from './forms.js';
-import { sampleMutation, showModel } from './model.js';
-import { showViews } from './views.js';
+import { amendAddress, go, linkTo, readAddress } from "./address.js";
+import { attempt, byId, element } from "./dom.js";
+import { Editor } from "./editor.js";
+import { fetchPage } from "./pages/fetch.js";
+import { historyPage } from "./pages/history.js";
+import { modelPage } from "./pages/model.js";
+import { mutatePage } from "./pages/mutate.js";
+import { overviewPage } from "./pages/overview.js";
+import { rejectionsPage } from "./pages/rejections.js";
+import { viewsPage } from "./pages/views.js";
+import { Readings } from "./readings.js";
+import { Service } from "./service.js";
 
-async function connect() {
-  const [model, { views }] = await Promise.all([call('model'), call('views')]);
-  byId('model-name').textContent = model.name;
-  for (const select of document.querySelectorAll('.entities')) {
-    select.replaceChildren(...Object.keys(model.entities).map((name) => element('option', {}, name)));
+/** @import { Context, Status } from "./types.js" */
+
+/** @type {Map<string, (context: Context) => Promise<Node[]> | Node[]>} */
+const PAGES = new Map(
+  Object.entries({
+    overview: overviewPage,
+    views: viewsPage,
+    fetch: fetchPage,
+    history: historyPage,
+    mutate: mutatePage,
+    rejections: rejectionsPage,
+    model: modelPage,
+  }),
+);
+
+const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+const storeInput = /** @type {HTMLInputElement} */ (byId("store"));
+const tokenInput = /** @type {HTMLInputElement} */ (byId("token"));
+
+let leaving = new AbortController();
+/** @type {{ token: string, statuses: Readings<Status>, ended: AbortController } | undefined} */
+let watching;
+
+byId("connection").onsubmit = (event) => {
+  event.preventDefault();
+  sessionStorage.setItem("token", tokenInput.value.trim());
+  const { page, query } = readAddress();
+  go(page, { ...Object.fromEntries(query), store: storeInput.value.trim() });
+};
+addEventListener("hashchange", () => attempt(show));
+attempt(show);
+
+async function show() {
+  leaving.abort();
+  leaving = new AbortController();
+  const { signal } = leaving;
+  const token = takeToken();
+  const { page } = readAddress();
+  storeInput.value = readAddress().query.get("store") ?? "";
+  showLinks(page);
+  const focused =
+    main.contains(document.activeElement) && document.activeElement?.getAttribute("name");
+  try {
+    const context = await connect(token, signal);
+    showLinks(page);
+    const nodes = await PAGES.get(page)?.(context);
+    signal.throwIfAborted();
+    main.id = page;
+    main.replaceChildren(...(nodes ?? []));
+    /** @type {HTMLElement | null} */
+    const successor = focused ? main.querySelector(`[name="${CSS.escape(focused)}"]`) : null;
+    successor?.focus();
+    const [, entity, id] = context.query.get("edit")?.match(/^(.*?)\/(.*)$/s) ?? [];
+    if (entity) {
+      context.edit(entity, id);
+    }
+  } catch (failure) {
+    signal.throwIfAborted();
+    main.replaceChildren();
+    byId("editor").replaceChildren();
+    throw failure;
   }
-  byId('mutate-form').elements.json.value ||= sampleMutation(model);
-  showModel(model);
-  showViews(model, views);
-  await route();
 }
 
-async function route() {
-  const [name, search] = (location.hash.slice(1) || 'views').split('?');
-  const query = new URLSearchParams(search);
-  for (const section of document.querySelectorAll('[data-page]')) section.hidden = section.dataset.page !== name;
-  for (const link of document.querySelectorAll('nav a')) link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
-  if (name === 'history' && query.has('id')) await showHistory(query.get('entity'), query.get('id'));
-  if (name === 'rejections') await showRejections();
+/** A link can bring a token. It stays in this tab, and leaves the address at once. */
+function takeToken() {
+  const { page, query } = readAddress();
+  const token = query.get("token") ?? sessionStorage.getItem("token") ?? "";
+  sessionStorage.setItem("token", token);
+  tokenInput.value = token;
+  const fields = { ...Object.fromEntries(query), token: undefined };
+  history.replaceState(null, "", linkTo(PAGES.has(page) ? page : "views", fields));
+  return token;
 }
 
-byId('token').value = connection.token;
-onSubmit('connection', ({ store, token }) => {
-  Object.assign(connection, { store: store.value.trim() || 'default', token: token.value.trim() });
-  sessionStorage.setItem('token', connection.token);
-  return connect();
-});
-addEventListener('hashchange', () => attempt(route));
-attempt(connect);
+/**
+ * @param {string} token
+ * @param {AbortSignal} signal
+ * @returns {Promise<Context>}
+ */
+async function connect(token, signal) {
+  const anyStore = new Service("default", token);
+  const [model, { views }, stores] = await Promise.all([
+    anyStore.call("GET", "model").catch(explainRefusal),
+    anyStore.call("GET", "views").catch(explainRefusal),
+    storeNames(anyStore),
+  ]);
+  signal.throwIfAborted();
+  if (!readAddress().query.has("store") && !stores.includes("default")) {
+    amendAddress({ store: stores[0] });
+  }
+  const { query } = readAddress();
+  const service = new Service(query.get("store") ?? "default", token);
+  signal.addEventListener("abort", () => service.client.close());
+  storeInput.value = service.store;
+  byId("store-names").replaceChildren(...stores.map((store) => new Option(store)));
+  byId("model-name").textContent = model.name;
+  document.title = `${model.name} · livefetch`;
+  const editor = new Editor(service, model, signal);
+  /** @type {Context["edit"]} */
+  const edit = (entity, id) => void attempt(() => editor.open(entity, id));
+  return { service, model, views, statuses: statusesFor(anyStore, token), query, signal, edit };
+}
+
+/**
+ * None while PostgreSQL is down, when the overview must still open.
+ * @param {Service} service
+ * @returns {Promise<string[]>}
+ */
+function storeNames(service) {
+  return service.call("GET", "stores", { query: { batchSize: "100" } }).then(
+    ({ stores }) => stores.map((/** @type {{ store: string }} */ { store }) => store),
+    () => [],
+  );
+}
+
+/**
+ * They outlive a page, so that the overview's charts have a past when it is opened.
+ * @param {Service} service
+ * @param {string} token
+ */
+function statusesFor(service, token) {
+  if (watching?.token !== token) {
+    watching?.ended.abort();
+    const ended = new AbortController();
+    watching = {
+      token,
+      ended,
+      statuses: new Readings(() => service.call("GET", "status"), ended.signal),
+    };
+  }
+  return watching.statuses;
+}
+
+/** @param {Error & { code?: string }} failure */
+function explainRefusal(failure) {
+  if (failure.code === "unauthorized" || failure.code === "forbidden") {
+    failure.message +=
+      ". Enter a token with the right read or admin above. A demo prints one as it starts.";
+  }
+  throw failure;
+}
+
+/** @param {string} current */
+function showLinks(current) {
+  const nav = /** @type {HTMLElement} */ (document.querySelector("header nav"));
+  [...PAGES.keys()].forEach((page, index) => {
+    const link =
+      nav.children[index] ??
+      nav.appendChild(element("a", {}, page.charAt(0).toUpperCase() + page.slice(1)));
+    link.setAttribute("href", linkTo(page));
+    link.ariaCurrent = page === current ? "page" : null;
+  });
+}

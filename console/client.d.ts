@@ -1,0 +1,1 @@
+export * from "../clients/javascript/src/index.js";
