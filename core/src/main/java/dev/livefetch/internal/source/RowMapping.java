@@ -83,14 +83,14 @@ public final class RowMapping implements Mapping {
 
   /** The record's row after the change, or before a delete. Empty if it has neither. */
   public Map<String, @Nullable Object> rowOf(SourceRecord record) {
-    RowChange change = changeOf(record);
+    ChangeEvent change = changeOf(record);
     return change == null
         ? Map.of()
         : requireNonNullElse(change.after(), requireNonNullElse(change.before(), Map.of()));
   }
 
   public boolean isDelete(SourceRecord record) {
-    RowChange change = changeOf(record);
+    ChangeEvent change = changeOf(record);
     return change != null && change.after() == null;
   }
 
@@ -118,7 +118,7 @@ public final class RowMapping implements Mapping {
       return fixedRoutes;
     }
     try {
-      RowChange change = changeOf(record);
+      ChangeEvent change = changeOf(record);
       if (change == null || stores == null) {
         return change == null ? List.of() : fixedRoutes;
       }
@@ -135,7 +135,7 @@ public final class RowMapping implements Mapping {
 
   @Override
   public @Nullable Translation translate(SourceRecord record, boolean leaves) {
-    RowChange change = changeOf(record);
+    ChangeEvent change = changeOf(record);
     if (change == null || (leaves && stores == null)) {
       return null;
     }
@@ -193,9 +193,9 @@ public final class RowMapping implements Mapping {
         + (value == null ? 0 : changes.schemaBytes(value));
   }
 
-  private @Nullable RowChange changeOf(SourceRecord record) {
+  private @Nullable ChangeEvent changeOf(SourceRecord record) {
     byte[] value = record.value();
-    return value == null ? null : RowChange.of(changes.read(value));
+    return value == null ? null : ChangeEvent.of(changes.read(value));
   }
 
   private Map<String, @Nullable Object> valuesOf(
@@ -234,7 +234,7 @@ public final class RowMapping implements Mapping {
     return inputs;
   }
 
-  private String storeOf(RowChange change, ConnectJson.Described key, boolean leaves) {
+  private String storeOf(ChangeEvent change, ConnectJson.Described key, boolean leaves) {
     if (stores == null) {
       return fixedRoutes.get(0).store();
     }
@@ -248,7 +248,7 @@ public final class RowMapping implements Mapping {
 
   /** A row that had no store was rejected then, and has nothing to leave. */
   private static @Nullable String formerStore(
-      RowStore stores, RowChange change, ConnectJson.Described key) {
+      RowStore stores, ChangeEvent change, ConnectJson.Described key) {
     try {
       return stores.before(change, key);
     } catch (RejectedException e) {

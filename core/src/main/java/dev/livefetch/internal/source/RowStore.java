@@ -42,7 +42,7 @@ record RowStore(Pointer pointer, @Nullable Object fallback, ColumnValues values,
   }
 
   /** The store that the row was in before the change, or null if the record does not tell. */
-  @Nullable String before(RowChange change, ConnectJson.Described key) {
+  @Nullable String before(ChangeEvent change, ConnectJson.Described key) {
     Map<String, @Nullable Object> keyColumns =
         key.payload() instanceof Map ? Fields.asMap(key.payload(), "the key") : Map.of();
     if (keyColumns.containsKey(column())) {

@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
  * @param columns the schema of both
  * @param place in the database's log, as far as the event says
  */
-record RowChange(
+record ChangeEvent(
     @Nullable Map<String, @Nullable Object> before,
     @Nullable Map<String, @Nullable Object> after,
     ConnectSchema columns,
     @Nullable Object place) {
   /** Returns null for a tombstone. */
-  static @Nullable RowChange of(ConnectJson.Described value) {
+  static @Nullable ChangeEvent of(ConnectJson.Described value) {
     if (value.payload() == null) {
       return null;
     }
@@ -37,8 +37,8 @@ record RowChange(
         event.get("before") == null ? null : row(event, "before");
     Object place = event.get("source") instanceof Map<?, ?> source ? source.get("lsn") : null;
     return switch (op) {
-      case "r", "c", "u" -> new RowChange(before, row(event, "after"), columns, place);
-      case "d" -> new RowChange(before, /* after= */ null, columns, place);
+      case "r", "c", "u" -> new ChangeEvent(before, row(event, "after"), columns, place);
+      case "d" -> new ChangeEvent(before, /* after= */ null, columns, place);
       case "t" ->
           throw Code.INVALID_REQUEST.because(
               "the table was truncated, which does not say what rows have gone. Their objects are still here: remove them with deleteWhere. skipped.operations=t keeps the connector from sending a truncate.");
