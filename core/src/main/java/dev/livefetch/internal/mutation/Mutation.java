@@ -5,7 +5,7 @@ import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.ObjectKey;
-import dev.livefetch.internal.rule.Discretion;
+import dev.livefetch.internal.rule.EndUserRejections;
 import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.operation.ResultOperation;
 import java.util.Arrays;
@@ -80,7 +80,7 @@ public record Mutation(
    */
   public Rejection advised(Rejection rejection) {
     if (actor != null && actor.isLimited()) {
-      return Discretion.of(rejection);
+      return EndUserRejections.of(rejection);
     }
     boolean tooMany =
         traits.bulk()

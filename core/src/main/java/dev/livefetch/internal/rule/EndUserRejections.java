@@ -6,13 +6,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Rewords a rejection for an end user, so that it quotes nothing that is stored. */
-public final class Discretion {
+public final class EndUserRejections {
   private static final Pattern STORED_VALUE = Pattern.compile(", (got|but) .*", Pattern.DOTALL);
   private static final Pattern LIMIT = Pattern.compile(" is over the limit [a-z-]+ \\(\\d+\\)");
   private static final Pattern THROWN =
       Pattern.compile("(the command threw [^:]+).*", Pattern.DOTALL);
 
-  private Discretion() {}
+  private EndUserRejections() {}
 
   /** A command's own codes keep their words. */
   public static Rejection of(Rejection rejection) {
