@@ -14,7 +14,7 @@ final class Revocations {
   private static final int INSTANCES_AT_ONCE = 5000;
 
   /** How an instance's number of objects has moved since the batch began. */
-  private static final class Drift {
+  private static final class NetCount {
     long now;
 
     /** The lowest after a step that lost an object. */
@@ -23,7 +23,7 @@ final class Revocations {
 
   private record Query(View view, long limit) {}
 
-  private final Map<InstanceKey, Drift> drifts = new LinkedHashMap<>();
+  private final Map<InstanceKey, NetCount> netCounts = new LinkedHashMap<>();
 
   /** Takes the steps in order. */
   void add(InstanceKey instance, List<RowChange> rows) {
@@ -32,9 +32,9 @@ final class Revocations {
             .mapToLong(row -> (row.after() == null ? 0 : 1) - (row.before() == null ? 0 : 1))
             .sum();
     if (gain != 0) {
-      Drift drift = drifts.computeIfAbsent(instance, unused -> new Drift());
-      drift.now += gain;
-      drift.lowest = gain < 0 ? Math.min(drift.lowest, drift.now) : drift.lowest;
+      NetCount net = netCounts.computeIfAbsent(instance, unused -> new NetCount());
+      net.now += gain;
+      net.lowest = gain < 0 ? Math.min(net.lowest, net.now) : net.lowest;
     }
   }
 
@@ -43,12 +43,12 @@ final class Revocations {
     // An instance was empty at its lowest if it began with no more objects than it had lost by
     // then.
     Map<Query, List<InstanceKey>> queries = new LinkedHashMap<>();
-    drifts.forEach(
-        (instance, drift) -> {
-          if (drift.lowest <= 0) {
+    netCounts.forEach(
+        (instance, net) -> {
+          if (net.lowest <= 0) {
             queries
                 .computeIfAbsent(
-                    new Query(instance.view(), 1 - drift.lowest), unused -> new ArrayList<>())
+                    new Query(instance.view(), 1 - net.lowest), unused -> new ArrayList<>())
                 .add(instance);
           }
         });

@@ -42,7 +42,7 @@ public final class Timetable {
    *
    * @param due when the store is due afterwards, or null for never
    */
-  public record Passage(List<ObjectKey> passed, @Nullable Instant due) {}
+  public record TimeDelta(List<ObjectKey> passed, @Nullable Instant due) {}
 
   /** What the next steps of a store will pass. */
   private record Ahead(String store, Moment from, DueObjects objects) {}
@@ -101,7 +101,7 @@ public final class Timetable {
    *
    * @param earlier for each store, a whole moment before {@code now} at which its views are current
    */
-  public Map<String, Passage> smallPassages(Map<String, Moment> earlier, Instant now, Graph graph) {
+  public Map<String, TimeDelta> smallDeltas(Map<String, Moment> earlier, Instant now, Graph graph) {
     Map<String, DueObjects> found = new HashMap<>();
     earlier.keySet().forEach(store -> found.put(store, new DueObjects(store, "", FEW_OBJECTS)));
     earlier.keySet().stream()
@@ -111,12 +111,12 @@ public final class Timetable {
                 tests.keySet().forEach(test -> findFew(test, stores, from, now, graph, found)));
     found.values().removeIf(objects -> !objects.isComplete());
     Map<String, Instant> dues = dues(List.copyOf(found.keySet()), graph, Moment.of(now));
-    Map<String, Passage> passages = new HashMap<>();
+    Map<String, TimeDelta> deltas = new HashMap<>();
     found.forEach(
         (store, objects) ->
-            passages.put(store, new Passage(objects.take(FEW_OBJECTS), dues.get(store))));
-    graph.preload(passages.values().stream().flatMap(each -> each.passed().stream()).toList());
-    return passages;
+            deltas.put(store, new TimeDelta(objects.take(FEW_OBJECTS), dues.get(store))));
+    graph.preload(deltas.values().stream().flatMap(each -> each.passed().stream()).toList());
+    return deltas;
   }
 
   /** When the store is next due, or null for never. It takes one query for each test. */

@@ -97,13 +97,13 @@ final class TimeKeeper {
       // What is looked up past the batch's end is wasted, so it grows with what has been used.
       to = Math.min(stores.size(), from + Math.max(FIRST_STORES, Math.min(from, STORES_AT_ONCE)));
       List<String> some = stores.subList(from, to);
-      Map<String, Timetable.Passage> small = smallPassages(some, now, maintainer, batch);
+      Map<String, Timetable.TimeDelta> small = smallDeltas(some, now, maintainer, batch);
       for (String store : some) {
         while (batch.head(store).isDueAt(now)) {
           if (room() <= 0 || (passed > 0 && batch.isFull())) {
             return false;
           }
-          // A passage starts at the store's present moment, so only the first step can use it.
+          // A delta starts at the store's present moment, so only the first step can use it.
           step(store, small.remove(store), now, maintainer, batch);
         }
       }
@@ -111,18 +111,18 @@ final class TimeKeeper {
     return batchObjects > 0 || passed == 0;
   }
 
-  private static Map<String, Timetable.Passage> smallPassages(
+  private static Map<String, Timetable.TimeDelta> smallDeltas(
       List<String> stores, Instant now, ViewMaintainer maintainer, Target batch) {
     Map<String, StoreHead> heads = new HashMap<>();
     stores.forEach(store -> heads.put(store, batch.head(store)));
     heads.values().removeIf(head -> head.moment().isPartial() || head.time().isAfter(now));
-    return maintainer.timetable().smallPassages(SharedMoments.of(heads), now, batch.graph());
+    return maintainer.timetable().smallDeltas(SharedMoments.of(heads), now, batch.graph());
   }
 
   /** Takes all that the time changes in the store, if that is known. */
   private void step(
       String store,
-      Timetable.@Nullable Passage whole,
+      Timetable.@Nullable TimeDelta whole,
       Instant now,
       ViewMaintainer maintainer,
       Target batch) {

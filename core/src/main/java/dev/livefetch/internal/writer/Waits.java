@@ -94,16 +94,16 @@ final class Waits {
   }
 
   /** Says what a run's result comes to. Returns null if the mutation waits instead. */
-  @Nullable Result<byte[], Rejection> judge(
+  @Nullable Result<byte[], Rejection> resultUnlessWaiting(
       Mutation mutation, Result<byte[], Rejection> result, Editor editor, Instant now, long seq) {
     Relayed relayed = mutation.relayed();
     if (relayed != null && result instanceof Result.Failure<byte[], Rejection> failure) {
-      Result<byte[], Rejection> judged =
-          judge(mutation, relayed, failure.error(), editor, now, seq);
-      if (judged != null && !judged.isSuccess() && !relayed.origin().retries()) {
+      Result<byte[], Rejection> answer =
+          afterFailure(mutation, relayed, failure.error(), editor, now, seq);
+      if (answer != null && !answer.isSuccess() && !relayed.origin().retries()) {
         notes.rejections().merge(relayed.origin().source(), 1L, Long::sum);
       }
-      return judged;
+      return answer;
     } else if (relayed != null
         && relayed.kind() == Translation.Kind.DELETE
         && editor.unsaved().isEmpty()) {
@@ -112,7 +112,7 @@ final class Waits {
     return result;
   }
 
-  private @Nullable Result<byte[], Rejection> judge(
+  private @Nullable Result<byte[], Rejection> afterFailure(
       Mutation mutation,
       Relayed relayed,
       Rejection rejection,

@@ -543,10 +543,11 @@ public final class Writer {
       long seq = head(mutation).seq();
       memory.resetTo(
           seq == seqBefore ? heldBefore : memory.held() - editor.unsaved().bookkeepingBytes());
-      Result<byte[], Rejection> judged = waits.judge(mutation, result, editor, now, seq);
-      return judged == null
+      Result<byte[], Rejection> answer =
+          waits.resultUnlessWaiting(mutation, result, editor, now, seq);
+      return answer == null
           ? null
-          : judged.fold(
+          : answer.fold(
               results -> Outcome.applied(mutation, seq, results),
               rejection -> Outcome.rejected(mutation, seq, mutation.advised(rejection)));
     }
