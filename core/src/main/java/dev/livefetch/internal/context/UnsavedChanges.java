@@ -169,11 +169,12 @@ public final class UnsavedChanges {
     Change earlier = layer.change(key);
     StoredObject saved = earlier == null ? current : earlier.before();
     int[] slots = next == null ? null : writersAfter(current, next);
-    StoredObject stamped = next == null ? null : stamp(saved, timed(saved, next, slots));
-    put(key, current, stamped);
+    StoredObject written =
+        next == null ? null : withVersion(saved, withTimestamps(saved, next, slots));
+    put(key, current, written);
     replacedBytes =
-        (undo.isEmpty() ? 0 : replacedBytes) + (earlier == null ? 0 : ownBytes(current, stamped));
-    onUndo(() -> put(key, stamped, current));
+        (undo.isEmpty() ? 0 : replacedBytes) + (earlier == null ? 0 : ownBytes(current, written));
+    onUndo(() -> put(key, written, current));
     replace(writers, key, slots);
     limits.check(
         Limit.CHANGED_OBJECTS,
@@ -311,14 +312,14 @@ public final class UnsavedChanges {
     return written ? slots : null;
   }
 
-  private StoredObject timed(
+  private StoredObject withTimestamps(
       @Nullable StoredObject saved, StoredObject next, int @Nullable [] slots) {
     return next.entity().stamped().isEmpty()
         ? next
         : Timestamps.set(saved, next, slot -> slots != null && slots[slot] != UNWRITTEN, time);
   }
 
-  private static StoredObject stamp(@Nullable StoredObject saved, StoredObject next) {
+  private static StoredObject withVersion(@Nullable StoredObject saved, StoredObject next) {
     @Nullable Object[] values = next.values();
     if (saved != null && saved.entity() == next.entity()) {
       values = values.clone();
