@@ -44,13 +44,13 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
     MONTH(1, 2, "(createdAt, 'Europe/Paris')"),
     YEAR(1, 2, "(createdAt, 'Europe/Paris')");
 
-    private final int fewest;
-    private final int most;
+    private final int minArguments;
+    private final int maxArguments;
     private final String example;
 
-    Name(int fewest, int most, String example) {
-      this.fewest = fewest;
-      this.most = most;
+    Name(int minArguments, int maxArguments, String example) {
+      this.minArguments = minArguments;
+      this.maxArguments = maxArguments;
       this.example = example;
     }
 
@@ -69,7 +69,7 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
   Operand result() {
     Name name = call.function();
     int count = call.arguments().size();
-    if (count < name.fewest || count > name.most) {
+    if (count < name.minArguments || count > name.maxArguments) {
       throw Syntax.fault(
           call.column(),
           name.text()
