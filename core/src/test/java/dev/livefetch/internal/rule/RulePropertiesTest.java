@@ -73,7 +73,7 @@ class RulePropertiesTest {
             .toList();
     Map<String, Thing> before = stateOf(engine);
     RulesOracle oracle = new RulesOracle(before, person);
-    Verdict verdict = oracle.judge(rules, ops);
+    Verdict verdict = oracle.verdict(rules, ops);
 
     Fields result = send(engine, person, ops);
 
@@ -113,7 +113,7 @@ class RulePropertiesTest {
                   op.add(),
                   op.link(),
                   op.unlink()));
-      if (new RulesOracle(before, person).judge(rules, elsewhere) == Verdict.FORBIDDEN) {
+      if (new RulesOracle(before, person).verdict(rules, elsewhere) == Verdict.FORBIDDEN) {
         assertThat(send(engine, person, elsewhere).get("error"))
             .as(story)
             .isEqualTo(result.get("error"));

@@ -80,7 +80,7 @@ final class RulesOracle {
       List<String> link,
       List<String> unlink) {}
 
-  private record Promise(String id, String entity, List<Test> tests) {}
+  private record AfterCheck(String id, String entity, List<Test> tests) {}
 
   private static final class Stop extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -96,8 +96,8 @@ final class RulesOracle {
 
   private final Map<String, Thing> before;
   private final Person person;
-  private final Map<String, Thing> born = new HashMap<>();
-  private final List<Promise> promises = new ArrayList<>();
+  private final Map<String, Thing> inserted = new HashMap<>();
+  private final List<AfterCheck> afterChecks = new ArrayList<>();
   private List<Rule> rules;
   private Map<String, Thing> now;
 
@@ -107,11 +107,11 @@ final class RulesOracle {
   }
 
   /** The roles together, and then each alone. */
-  Verdict judge(List<Rule> all, List<Op> ops) {
-    Verdict together = judge(all, person.roles(), ops);
+  Verdict verdict(List<Rule> all, List<Op> ops) {
+    Verdict together = verdict(all, person.roles(), ops);
     if (together != Verdict.APPLIED
         && person.roles().stream()
-            .noneMatch(role -> judge(all, List.of(role), ops) == Verdict.APPLIED)) {
+            .noneMatch(role -> verdict(all, List.of(role), ops) == Verdict.APPLIED)) {
       return together;
     }
     boolean dangles =
@@ -122,14 +122,14 @@ final class RulesOracle {
     return dangles ? Verdict.FAILED : Verdict.APPLIED;
   }
 
-  private Verdict judge(List<Rule> all, List<String> roles, List<Op> ops) {
+  private Verdict verdict(List<Rule> all, List<String> roles, List<Op> ops) {
     rules = all.stream().filter(rule -> roles.contains(rule.role())).toList();
     now = new TreeMap<>(before);
-    born.clear();
-    promises.clear();
+    inserted.clear();
+    afterChecks.clear();
     try {
       ops.forEach(this::apply);
-      promises.forEach(promise -> keep(promise, now.get(promise.id())));
+      afterChecks.forEach(check -> runCheck(check, now.get(check.id())));
     } catch (Stop stop) {
       return stop.verdict;
     }
@@ -152,7 +152,7 @@ final class RulesOracle {
               rule ->
                   lets(rule, op) && passes(rule.before(), edited(blank, op, rule), true, before));
       write(op, blank, chosen, found == null);
-      born.put(op.id(), edited(blank, op, chosen.get(0)));
+      inserted.put(op.id(), edited(blank, op, chosen.get(0)));
     } else {
       List<Rule> chosen =
           choose(
@@ -191,7 +191,7 @@ final class RulesOracle {
     }
     now.put(op.id(), next);
     effects.forEach(Runnable::run);
-    promise(next, chosen);
+    checkLater(next, chosen);
   }
 
   /** Checks a write through an inverse, and returns what makes it. */
@@ -205,7 +205,7 @@ final class RulesOracle {
             "update",
             other.entity(),
             rule -> lets(rule, property, value) && heldBefore(rule, other.entity(), id, other));
-    promise(other, chosen);
+    checkLater(other, chosen);
     return () ->
         now.put(
             id,
@@ -215,16 +215,16 @@ final class RulesOracle {
   }
 
   private void remove(Thing thing) {
-    List<Thing> doomed =
+    List<Thing> deleted =
         now.values().stream()
             .filter(each -> each.equals(thing) || thing.id().equals(each.values().get("team")))
             .toList();
-    for (Thing each : doomed) {
-      promises.stream()
-          .filter(promise -> promise.id().equals(each.id()))
-          .forEach(promise -> keep(promise, each));
+    for (Thing each : deleted) {
+      afterChecks.stream()
+          .filter(check -> check.id().equals(each.id()))
+          .forEach(check -> runCheck(check, each));
     }
-    for (Thing each : doomed) {
+    for (Thing each : deleted) {
       now.remove(each.id());
       now.replaceAll(
           (id, other) -> {
@@ -259,17 +259,18 @@ final class RulesOracle {
     }
     return thing == null
         ? rule.before() == null && rule.after() == null
-        : passes(rule.before(), born.get(id), true, before);
+        : passes(rule.before(), inserted.get(id), true, before);
   }
 
-  private void promise(Thing thing, List<Rule> chosen) {
-    promises.add(new Promise(thing.id(), thing.entity(), chosen.stream().map(Rule::last).toList()));
+  private void checkLater(Thing thing, List<Rule> chosen) {
+    afterChecks.add(
+        new AfterCheck(thing.id(), thing.entity(), chosen.stream().map(Rule::last).toList()));
   }
 
-  private void keep(Promise promise, Thing thing) {
+  private void runCheck(AfterCheck check, Thing thing) {
     if (thing != null
-        && thing.entity().equals(promise.entity())
-        && promise.tests().stream().noneMatch(test -> passes(test, thing, false, now))) {
+        && thing.entity().equals(check.entity())
+        && check.tests().stream().noneMatch(test -> passes(test, thing, false, now))) {
       throw new Stop(Verdict.FORBIDDEN);
     }
   }
