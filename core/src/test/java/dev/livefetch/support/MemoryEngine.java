@@ -2,8 +2,6 @@ package dev.livefetch.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.livefetch.internal.context.ChangeLog;
-import dev.livefetch.internal.graph.Group;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonInput;
@@ -19,22 +17,15 @@ import dev.livefetch.internal.predicate.Projection;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.request.FetchPlan;
 import dev.livefetch.internal.request.RequestReader;
-import dev.livefetch.internal.request.Selector;
 import dev.livefetch.internal.rule.Rules;
-import dev.livefetch.internal.view.GroupSource;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.view.View;
 import dev.livefetch.internal.view.ViewReader;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.internal.writer.Batch;
 import dev.livefetch.internal.writer.Event;
-import dev.livefetch.internal.writer.Outcome;
-import dev.livefetch.internal.writer.Storage;
-import dev.livefetch.internal.writer.StoreHead;
 import dev.livefetch.internal.writer.WaitingRecords;
-import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,15 +33,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The real writer over memory. It needs no server. */
 public final class MemoryEngine extends Engine {
-  private final MemoryStorage state = new MemoryStorage();
+  private final MemoryStorage state = new LateStorage();
 
   /** The latest published form of each object that the log says exists. */
   private final Map<ObjectKey, String> logged = new HashMap<>();
@@ -69,7 +56,7 @@ public final class MemoryEngine extends Engine {
         .views()
         .forEach(
             (name, view) -> views.put(name, ViewReader.read(model, view, 1, options.limits())));
-    start(new LateStorage(), List.copyOf(views.values()), Rules.of(model));
+    start(state, List.copyOf(views.values()), Rules.of(model));
   }
 
   /** A copy of the instance as it is now. */
@@ -172,97 +159,10 @@ public final class MemoryEngine extends Engine {
   }
 
   /** Takes a batch in only when the writer is about to wait for it, as a slow database would. */
-  private final class LateStorage implements Storage {
+  private final class LateStorage extends MemoryStorage {
     @Override
     public void release() {
       finishCommit();
-    }
-
-    @Override
-    public Map<String, StoreHead> claim(Set<String> names) {
-      return state.claim(names);
-    }
-
-    @Override
-    public Map<Outcome.Key, Outcome> outcomes(List<Outcome.Key> keys) {
-      return state.outcomes(keys);
-    }
-
-    @Override
-    public Map<ObjectKey, Long> lastChanges(Map<ObjectKey, Long> since) {
-      return state.lastChanges(since);
-    }
-
-    @Override
-    public StoredObject lastState(ObjectKey key) {
-      return state.lastState(key);
-    }
-
-    @Override
-    public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
-      state.objects(keys, found);
-    }
-
-    @Override
-    public void members(Collection<Group> groups, BiConsumer<Group, String> found) {
-      state.members(groups, found);
-    }
-
-    @Override
-    public void select(
-        String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
-      state.select(store, selection, moment, found);
-    }
-
-    @Override
-    public long count(String store, Selection selection, Moment moment) {
-      return state.count(store, selection, moment);
-    }
-
-    @Override
-    public Set<Long> waitingQueues(Supplier<List<Long>> queues) {
-      return state.waitingQueues(queues);
-    }
-
-    @Override
-    public boolean isAwaited(ObjectKey key) {
-      return state.isAwaited(key);
-    }
-
-    @Override
-    public boolean missedDelete(ObjectKey key) {
-      return state.missedDelete(key);
-    }
-
-    @Override
-    public ChangeLog.Vacated vacated(ObjectKey keyChange, String oldId) {
-      return state.vacated(keyChange, oldId);
-    }
-
-    @Override
-    public GroupSource groups() {
-      return state.groups();
-    }
-
-    @Override
-    public Map<String, Instant> soonestDue(int limit) {
-      return state.soonestDue(limit);
-    }
-
-    @Override
-    public Selector unlimited() {
-      return state;
-    }
-
-    @Override
-    public Map<InstanceKey, Long> versions(Collection<InstanceKey> instances) {
-      return state.versions(instances);
-    }
-
-    @Override
-    public void rows(
-        View view, List<InstanceKey> instances, long limit, BiConsumer<InstanceKey, Row> found) {
-      state.rows(view, instances, limit, found);
     }
   }
 }

@@ -50,7 +50,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Committed state in maps. Every selection reads every object. Not thread-safe. */
-public final class MemoryStorage implements Storage, Graph, ChangeLog {
+public class MemoryStorage implements Storage, Graph, ChangeLog {
   private final Map<ObjectKey, StoredObject> objects = new HashMap<>();
   private final Map<Group, Set<String>> groups = new HashMap<>();
   private final Map<String, StoreHead> heads = new HashMap<>();
