@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Engine;
+import dev.livefetch.support.Json;
 import dev.livefetch.support.MemoryEngine;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +48,7 @@ class UnchangedSinceTest {
                   since(4, delete("Seat", "12B"))),
               () -> batchSize);
       assertThat(results)
-          .map(result -> result.has("error") ? result.object("error").string("code") : "applied")
+          .map(Json::outcome)
           .containsExactly(
               "applied",
               "applied",

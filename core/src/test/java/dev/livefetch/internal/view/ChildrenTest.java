@@ -132,12 +132,7 @@ class ChildrenTest extends ViewCase {
             ENTITIES + "views: {all: {entity: Thread, properties: [{messages: {}}]}}",
             Engine.Options.standard());
     engine.apply(insert("Thread", "t"));
-    List<Fields> results =
-        engine.sendBatch(
-            IntStream.range(0, 6)
-                .mapToObj(
-                    n -> insert("Message", n, "thread", "t", "n", n, "text", "x".repeat(500_000)))
-                .toList());
+    List<Fields> results = sendLargeMessages(6);
 
     assertThat(results)
         .map(Json::outcome)
@@ -190,10 +185,7 @@ class ChildrenTest extends ViewCase {
   void aFetchOfTooManyChildrenSaysHowToAskForFewer() {
     engine = start(ENTITIES, Engine.Options.standard());
     engine.apply(insert("Thread", "t"));
-    engine.sendBatch(
-        IntStream.range(0, 9)
-            .mapToObj(n -> insert("Message", n, "thread", "t", "n", n, "text", "x".repeat(500_000)))
-            .toList());
+    sendLargeMessages(9);
 
     assertThatThrownBy(
             () ->
@@ -253,5 +245,12 @@ class ChildrenTest extends ViewCase {
 
   static Map<String, Object> message(int n) {
     return insert("Message", n, "thread", "t", "n", n);
+  }
+
+  private List<Fields> sendLargeMessages(int count) {
+    return engine.sendBatch(
+        IntStream.range(0, count)
+            .mapToObj(n -> insert("Message", n, "thread", "t", "n", n, "text", "x".repeat(500_000)))
+            .toList());
   }
 }

@@ -285,9 +285,7 @@ public final class RandomGraphs {
 
   /** Each can read those before it, also through a relationship. */
   private void derive(String entity, String name) {
-    String[] many =
-        pick(MANYS.get(entity).stream().filter(path -> !path.startsWith("items.")).toList())
-            .split(":");
+    String[] many = singleToMany(entity);
     String[] typed =
         switch (random.nextInt(9)) {
           case 0 ->
@@ -356,6 +354,12 @@ public final class RandomGraphs {
                 + name
                 + ":"
                 + typed[1]);
+  }
+
+  /** A key path that is sure to have only one to-many, and the entity that it leads to. */
+  private String[] singleToMany(String entity) {
+    return pick(MANYS.get(entity).stream().filter(path -> !path.startsWith("items.")).toList())
+        .split(":");
   }
 
   private String timeTest(String entity, String prefix) {
@@ -482,9 +486,7 @@ public final class RandomGraphs {
   List<Object> properties(String entity, int depth) {
     List<Object> properties = new ArrayList<>(List.of(path(entity, ""), path(entity, "")));
     if (depth > 0 && chance(45)) {
-      String[] many =
-          pick(MANYS.get(entity).stream().filter(path -> !path.startsWith("items.")).toList())
-              .split(":");
+      String[] many = singleToMany(entity);
       Map<String, Object> children = map("sort", sort(many[1]), "limit", random.nextInt(3));
       if (chance(40)) {
         children.put("where", predicate(many[1], "", 1));

@@ -2,6 +2,7 @@ package dev.livefetch.internal.writer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assertions.assertLinesMatch;
 
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
@@ -48,7 +49,7 @@ class ModelLoaderTest {
         .isInstanceOfSatisfying(
             ModelException.class,
             fault ->
-                org.junit.jupiter.api.Assertions.assertLinesMatch(
+                assertLinesMatch(
                     List.of(
                         "shop.yaml:5: .*Did you mean \"string\"\\?",
                         "shop.yaml:6: the default of Product.price must be at least 5.*",
