@@ -62,7 +62,7 @@ public record Envelope(
 
   /** Whether an earlier rejection of the same mutation is to be set aside. */
   public boolean retry() {
-    return Boolean.TRUE.equals(fields.get("retry"));
+    return Boolean.parseBoolean(String.valueOf(fields.get("retry")));
   }
 
   private static Envelope open(

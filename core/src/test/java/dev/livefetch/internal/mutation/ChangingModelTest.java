@@ -135,6 +135,16 @@ class ChangingModelTest {
     assertThat(outcome(engine.send(with(early, "retry", "perhaps")))).isEqualTo("malformed");
   }
 
+  @Test
+  void retryMayBeGivenAsTextLikeAnyBoolean() {
+    Map<String, Object> early = with(ops(update("Ware", "p", "count", 1)), "id", "m");
+    engine.send(early);
+    engine.apply(insert("Ware", "p", "title", "Milk"));
+
+    assertThat(outcome(engine.send(with(early, "retry", "false")))).isEqualTo("not-found");
+    assertThat(outcome(engine.send(with(early, "retry", "true")))).isEqualTo("applied");
+  }
+
   /** The service's tests run the same cases on PostgreSQL. */
   Engine start(String model) {
     return new MemoryEngine(model);
