@@ -302,11 +302,11 @@ public final class Editor {
     @Nullable Object[] next = object.values().clone();
     values.forEach(
         (property, value) ->
-            next[property.slot()] = isOneToOne(property) ? next[property.slot()] : value);
+            next[property.slot()] = property.oneToOne() ? next[property.slot()] : value);
     unsaved.update(object, new StoredObject(object.key(), object.entity(), object.version(), next));
     values.forEach(
         (property, value) -> {
-          if (isOneToOne(property)) {
+          if (property.oneToOne()) {
             pair(object.id(), (Relationship) property, (String) value);
           }
         });
@@ -570,9 +570,5 @@ public final class Editor {
 
   public ObjectKey key(Entity entity, String id) {
     return new ObjectKey(store, entity.root(), id);
-  }
-
-  private static boolean isOneToOne(Property property) {
-    return property instanceof Relationship relationship && relationship.oneToOne();
   }
 }

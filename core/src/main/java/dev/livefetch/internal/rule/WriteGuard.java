@@ -337,7 +337,7 @@ public final class WriteGuard {
                     && pairsNothingElse(rule, toOne, other)
                     && held(rule, other.entity(), id, other));
     Map<Property, @Nullable Object> set = new LinkedHashMap<>(rules.get(0).set());
-    set.keySet().removeIf(property -> property == toOne || isOneToOne(property));
+    set.keySet().removeIf(property -> property == toOne || property.oneToOne());
     if (!set.isEmpty()) {
       writes.add(new Write(other.entity(), id, assignments(set).toList()));
     }
@@ -352,7 +352,7 @@ public final class WriteGuard {
         .allMatch(
             set ->
                 set.getKey() == written
-                    || !isOneToOne(set.getKey())
+                    || !set.getKey().oneToOne()
                     || Values.same(set.getValue(), object.get(set.getKey())));
   }
 
@@ -380,10 +380,6 @@ public final class WriteGuard {
             value ->
                 new Key.Edit<DataObject>(
                     Edits.Field.VALUES.text(), value.getKey().name(), value.getValue()));
-  }
-
-  private static boolean isOneToOne(Property property) {
-    return property instanceof Relationship relationship && relationship.oneToOne();
   }
 
   private Rejection refusal(Verb verb, Entity entity) {

@@ -11,7 +11,6 @@ import dev.livefetch.internal.fault.FaultList;
 import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
@@ -231,9 +230,6 @@ public final class EventMapping implements Mapping {
             ? model.entities().get(name)
             : null;
     Property property = entity == null ? null : entity.find(path.get(3).toString());
-    return property == null
-        || path.size() > 4
-        || property.optional()
-        || (property instanceof Attribute attribute && attribute.hasDefault());
+    return property == null || path.size() > 4 || !property.needsValue();
   }
 }

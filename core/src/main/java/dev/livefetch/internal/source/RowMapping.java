@@ -224,10 +224,10 @@ public final class RowMapping implements Mapping {
                           () -> values.input(column, value, schema.field(column), property));
               if (input != null && input != Pointer.MISSING) {
                 inputs.put(property.name(), input);
-              } else if (property.optional()
-                  || !(property instanceof Attribute attribute && attribute.hasDefault())) {
+              } else if (property.optional() || !property.hasDefault()) {
                 inputs.put(property.name(), null);
-              } else if (attribute.defaultValue() != null) {
+              } else if (property instanceof Attribute attribute
+                  && attribute.defaultValue() != null) {
                 inputs.put(property.name(), attribute.defaultValue());
               }
             });

@@ -50,7 +50,7 @@ public final class Attribute extends Property {
     return stamp;
   }
 
-  /** Whether a new object has a value without being given one. */
+  @Override
   public boolean hasDefault() {
     return defaultValue != null || stamp != Stamp.NEVER;
   }

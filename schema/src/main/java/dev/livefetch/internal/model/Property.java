@@ -40,6 +40,21 @@ public abstract sealed class Property permits Attribute, Relationship {
     return slot;
   }
 
+  /** Whether a new object has a value without being given one. */
+  public boolean hasDefault() {
+    return false;
+  }
+
+  /** Whether an insert must give it a value: it is required, and has no default. */
+  public final boolean needsValue() {
+    return !optional && !hasDefault();
+  }
+
+  /** Whether it is a to-one relationship whose inverse is to-one too. */
+  public boolean oneToOne() {
+    return false;
+  }
+
   /** The type of its value. A relationship's value is an id. */
   public abstract ValueType type();
 

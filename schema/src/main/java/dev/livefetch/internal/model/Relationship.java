@@ -65,6 +65,7 @@ public final class Relationship extends Property {
     return many && inverse().many;
   }
 
+  @Override
   public boolean oneToOne() {
     return !many && !inverse().many;
   }
