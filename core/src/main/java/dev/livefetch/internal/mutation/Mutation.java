@@ -2,6 +2,7 @@ package dev.livefetch.internal.mutation;
 
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.ObjectKey;
@@ -93,13 +94,10 @@ public record Mutation(
                     Limit.WORK_STEPS)
                 .anyMatch(limit -> rejection.message().contains(limit.text()));
     return tooMany
-        ? new Rejection(
-            rejection.code(),
+        ? Faults.withMessage(
+            rejection,
             rejection.message()
-                + ". Give the updateWhere or deleteWhere a \"limit\", or a smaller one, and repeat it until \"count\" is 0.",
-            rejection.op(),
-            rejection.path(),
-            rejection.column())
+                + ". Give the updateWhere or deleteWhere a \"limit\", or a smaller one, and repeat it until \"count\" is 0.")
         : rejection;
   }
 

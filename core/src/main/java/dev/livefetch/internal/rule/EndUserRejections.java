@@ -2,6 +2,7 @@ package dev.livefetch.internal.rule;
 
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.fault.Faults;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -34,7 +35,6 @@ public final class EndUserRejections {
     } else if (Code.COMMAND_FAILED.describes(rejection)) {
       message = THROWN.matcher(message).replaceFirst("$1");
     }
-    return new Rejection(
-        rejection.code(), message, rejection.op(), rejection.path(), rejection.column());
+    return Faults.withMessage(rejection, message);
   }
 }

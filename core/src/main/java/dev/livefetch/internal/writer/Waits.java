@@ -7,6 +7,7 @@ import dev.livefetch.internal.context.ChangeLog;
 import dev.livefetch.internal.context.Editor;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.FaultList;
+import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.mutation.Mutation;
@@ -153,15 +154,12 @@ final class Waits {
     return Result.failure(
         turn == null
             ? rejection
-            : new Rejection(
-                rejection.code(),
+            : Faults.withMessage(
+                rejection,
                 FaultList.sentence(rejection.message())
                     + " The record has waited for "
                     + Durations.text(relayed.maxWait())
-                    + ".",
-                rejection.op(),
-                rejection.path(),
-                rejection.column()));
+                    + "."));
   }
 
   /** Whether a record waits to write the object, or waits for it. */

@@ -59,9 +59,7 @@ public final class FaultList {
             .map(Rejection::message)
             .map(FaultList::sentence)
             .collect(joining(" Also: "));
-    RejectedException refusal =
-        new RejectedException(
-            new Rejection(first.code(), messages, first.op(), first.path(), first.column()));
+    RejectedException refusal = new RejectedException(Faults.withMessage(first, messages));
     faults.forEach(fault -> refusal.addSuppressed(new RejectedException(fault)));
     return refusal;
   }

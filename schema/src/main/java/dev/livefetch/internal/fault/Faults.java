@@ -4,7 +4,9 @@ import dev.livefetch.data.RejectedException;
 import dev.livefetch.data.Rejection;
 import java.util.function.Supplier;
 
-/** Adds the place of a fault to a rejection on its way out. The innermost place wins. */
+/**
+ * Adds the place of a fault to a rejection on its way out, or rewords it. The innermost place wins.
+ */
 public final class Faults {
   private Faults() {}
 
@@ -24,5 +26,10 @@ public final class Faults {
     return fault.op() != null || op < 0
         ? fault
         : new Rejection(fault.code(), fault.message(), op, fault.path(), fault.column());
+  }
+
+  /** Keeps the code and the place. */
+  public static Rejection withMessage(Rejection fault, String message) {
+    return new Rejection(fault.code(), message, fault.op(), fault.path(), fault.column());
   }
 }
