@@ -79,7 +79,7 @@ public final class Binder {
         new Shared(
             root, variables, limits, new Expansion(new WorkBudget(limits)), Misreadings.REFUSED);
     Operand value = new Binder(shared, Map.of(), 1).value(syntax);
-    return value.as(value.ownType(), false, limits);
+    return value.as(value.ownType(), limits);
   }
 
   /** Takes a condition too, as a boolean. */
@@ -269,7 +269,7 @@ public final class Binder {
   }
 
   private Expression number(Operand operand) {
-    Expression number = operand.as(ValueType.DECIMAL, false, shared.limits());
+    Expression number = operand.as(ValueType.DECIMAL, shared.limits());
     if (!number.type().isNumber()) {
       throw Syntax.fault(
           operand.column(),

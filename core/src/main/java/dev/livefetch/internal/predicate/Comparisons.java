@@ -171,7 +171,7 @@ record Comparisons(Syntax.Comparison syntax, Limits limits, Expansion expansion)
   }
 
   private Expression string(Operand operand) {
-    Expression text = operand.as(ValueType.STRING, false, limits);
+    Expression text = operand.as(ValueType.STRING, limits);
     if (text.type() != ValueType.STRING) {
       throw Syntax.fault(
           operand.column(), "a string is needed here, not " + text.type().description());

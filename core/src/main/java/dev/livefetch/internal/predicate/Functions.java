@@ -100,7 +100,7 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
   }
 
   private Expression string() {
-    Expression text = binder.value(argument(0)).as(ValueType.STRING, false, limits);
+    Expression text = binder.value(argument(0)).as(ValueType.STRING, limits);
     if (text.type() != ValueType.STRING) {
       throw wrong(0, "a string, not " + text.type().description());
     }
@@ -158,7 +158,7 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
     if (call.arguments().size() < 2) {
       return absent;
     }
-    Expression value = binder.value(argument(1)).as(type, false, limits);
+    Expression value = binder.value(argument(1)).as(type, limits);
     if (value instanceof Expression.Parameter) {
       return absent;
     }
@@ -177,7 +177,7 @@ record Functions(Syntax.Call call, Binder binder, Limits limits) {
       return operands.get(0);
     }
     List<Expression> values =
-        FaultList.map(operands, operand -> operand.as(decider.get().ownType(), false, limits));
+        FaultList.map(operands, operand -> operand.as(decider.get().ownType(), limits));
     ValueType first = values.get(0).type();
     if (values.stream().allMatch(value -> value.type() == first)) {
       return use.apply(values);

@@ -67,11 +67,15 @@ sealed interface Operand {
             || (given.variable() == null && !given.isOpen() && decider.variable() != null))) {
       decider = given;
     }
-    return as(naturalType(decider.value()), false, limits);
+    return as(naturalType(decider.value()), limits);
   }
 
   /** A given number keeps its exact value: 1.5 facing an integer is a decimal. */
-  default Expression as(ValueType type, boolean isId, Limits limits) {
+  default Expression as(ValueType type, Limits limits) {
+    return as(type, /* isId= */ false, limits);
+  }
+
+  private Expression as(ValueType type, boolean isId, Limits limits) {
     if (!(this instanceof Given given)) {
       return typed();
     }

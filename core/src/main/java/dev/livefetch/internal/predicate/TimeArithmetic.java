@@ -50,7 +50,7 @@ final class TimeArithmetic {
         operand instanceof Operand.Given given
             && (given.value() instanceof LocalDate
                 || (given.value() instanceof String text && text.matches("\\d{4}-\\d\\d-\\d\\d")));
-    return operand.as(date ? ValueType.DATE : ValueType.TIMESTAMP, false, limits);
+    return operand.as(date ? ValueType.DATE : ValueType.TIMESTAMP, limits);
   }
 
   /** Constants give a constant, which a view needs beside {@code now()}. */
