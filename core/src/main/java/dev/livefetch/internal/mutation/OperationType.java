@@ -32,21 +32,7 @@ enum OperationType {
       "ifUnchangedSince",
       "variables",
       "as"),
-  UPSERT(
-      "upsert",
-      "entity",
-      "id",
-      "values",
-      "add",
-      "max",
-      "min",
-      "link",
-      "unlink",
-      "if",
-      "ifVersion",
-      "ifUnchangedSince",
-      "variables",
-      "as"),
+  UPSERT("upsert", UPDATE),
   DELETE(
       "delete",
       "entity",
@@ -74,6 +60,11 @@ enum OperationType {
   OperationType(String text, String... fields) {
     this.text = text;
     this.fields = Stream.concat(Stream.of("op"), Stream.of(fields)).toList();
+  }
+
+  OperationType(String text, OperationType withSameFields) {
+    this.text = text;
+    this.fields = withSameFields.fields;
   }
 
   /** The type that an operation's {@code op} names. */
