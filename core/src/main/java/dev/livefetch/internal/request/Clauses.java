@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads the fields that fetch requests, views and operations share. */
 public record Clauses(Entity entity, Names names, Fields fields, Limits limits) {
   private static final int MAX_SORT_KEYS = 24;
-  private static final int MAX_PROPERTIES = 300;
+  static final int MAX_PROPERTIES = 300;
   private static final Pattern SORT_KEY =
       Pattern.compile(
           "([+-]?)(.*?)(\\[\\w*])?(?i)(?: +(asc|desc))?(?: +nulls +(first|last))?", Pattern.DOTALL);
@@ -164,10 +164,14 @@ public record Clauses(Entity entity, Names names, Fields fields, Limits limits) 
 
   private List<String> strings(String field, int max) {
     List<String> strings = fields.strings(field);
-    if (strings.size() > max) {
+    checkCount(field, strings.size(), max);
+    return strings;
+  }
+
+  static void checkCount(String field, int keyPaths, int max) {
+    if (keyPaths > max) {
       throw Code.TOO_LARGE.at(field, quote(field) + " can hold at most " + max + " key paths");
     }
-    return strings;
   }
 
   private static @Nullable Folding folding(@Nullable String options) {

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record PropertiesReader(Clauses clauses, Variables variables, WorkMeter meter) {
   private static final String FIELD = "properties";
-  private static final int MAX_PROPERTIES = 300;
+
   private static final int MAX_DEPTH = 3;
   private static final List<String> CHILD_FIELDS = List.of("where", "sort", "limit", FIELD);
 
@@ -38,10 +38,7 @@ public record PropertiesReader(Clauses clauses, Variables variables, WorkMeter m
   private List<Projection> read(boolean grouped, int depth) {
     Fields fields = clauses.fields();
     List<?> items = fields.get(FIELD) instanceof String one ? List.of(one) : fields.list(FIELD);
-    if (items.size() > MAX_PROPERTIES) {
-      throw Code.TOO_LARGE.at(
-          FIELD, quote(FIELD) + " can hold at most " + MAX_PROPERTIES + " key paths");
-    }
+    Clauses.checkCount(FIELD, items.size(), Clauses.MAX_PROPERTIES);
     List<Projection> all =
         FaultList.map(new LinkedHashSet<>(items), item -> item(item, grouped, depth));
     Set<String> names = new HashSet<>();
