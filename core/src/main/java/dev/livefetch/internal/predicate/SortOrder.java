@@ -3,6 +3,7 @@ package dev.livefetch.internal.predicate;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.data.Bytes;
+import dev.livefetch.internal.value.Times;
 import dev.livefetch.internal.value.ValueType;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -67,7 +68,7 @@ public final class SortOrder {
       case DECIMAL -> decimal(((BigDecimal) value).stripTrailingZeros());
       case DOUBLE -> signed(orderedBits((Double) value));
       case BOOLEAN -> put((Boolean) value ? 1 : 0);
-      case TIMESTAMP -> signed(epochMicros((Instant) value));
+      case TIMESTAMP -> signed(Times.epochMicros((Instant) value));
       case DATE -> signed(((LocalDate) value).toEpochDay());
       case BINARY -> text(HexFormat.of().formatHex(((Bytes) value).toArray()));
       case JSON -> throw new IllegalArgumentException("JSON has no order");
@@ -77,10 +78,6 @@ public final class SortOrder {
   private static long orderedBits(double number) {
     long bits = Double.doubleToLongBits(number);
     return bits < 0 ? bits ^ Long.MAX_VALUE : bits;
-  }
-
-  private static long epochMicros(Instant time) {
-    return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
   }
 
   private SortOrder decimal(BigDecimal decimal) {

@@ -2,6 +2,7 @@ package dev.livefetch.internal.predicate;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.value.Times;
 import dev.livefetch.internal.value.ValueType;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -65,8 +66,7 @@ public record TimeFunction(Expression base, Expression result) {
   }
 
   static long micros(Object time) {
-    Instant instant = FunctionValues.instant(time);
-    return instant.getEpochSecond() * 1_000_000 + instant.getNano() / 1000;
+    return Times.epochMicros(FunctionValues.instant(time));
   }
 
   static Instant instant(long micros) {

@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads dates and timestamps from input. Each method returns null for input that is none. */
+/** Dates and timestamps. Each method that reads input returns null for input that is none. */
 public final class Times {
   public static final Instant FIRST = Instant.parse("0001-01-01T00:00:00Z");
   public static final Instant LAST = Instant.parse("9999-12-31T23:59:59.999999Z");
@@ -23,6 +23,11 @@ public final class Times {
           "(\\d{4}-\\d\\d-\\d\\d)(?:[Tt ](\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,6})?)?)(?:(?<=\\.\\d{6})\\d+)? ?(?:[Zz]|UTC|([+-]\\d\\d(?::?\\d\\d)?))?)?");
 
   private Times() {}
+
+  /** Microseconds since 1970. */
+  public static long epochMicros(Instant time) {
+    return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
+  }
 
   static @Nullable LocalDate date(Object input) {
     try {
