@@ -91,7 +91,7 @@ public final class CachedGraph implements Graph {
     if (keys.isEmpty() && groups.isEmpty()) {
       return;
     }
-    entries.trim(budgetBytes.getAsLong());
+    trim();
     if (!keys.isEmpty()) {
       loadObjects(keys);
     }
@@ -129,7 +129,7 @@ public final class CachedGraph implements Graph {
                         entry.members().isEmpty() ? new HashSet<>(2) : entry.members(), moves));
               }
             });
-    entries.trim(budgetBytes.getAsLong());
+    trim();
   }
 
   private Entry entry(GraphKey key) {

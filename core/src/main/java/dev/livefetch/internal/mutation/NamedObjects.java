@@ -108,7 +108,6 @@ final class NamedObjects {
   }
 
   private ObjectKey keyOf(DataObject object) {
-    return new ObjectKey(
-        editor.store(), editor.model().entity(object.entity()).root(), object.id());
+    return editor.key(editor.model().entity(object.entity()), object.id());
   }
 }
