@@ -1,4 +1,4 @@
-/** Objects and their relationships as immutable facts, and layers of changes over them. */
+/** Objects and their relationships as immutable values, and layers of changes over them. */
 @NullMarked
 package dev.livefetch.internal.graph;
 

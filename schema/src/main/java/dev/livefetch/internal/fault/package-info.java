@@ -1,4 +1,4 @@
-/** The vocabulary of refusals: codes, limits and suggestions. */
+/** The vocabulary of refusals: codes, limits and lists of faults. */
 @NullMarked
 package dev.livefetch.internal.fault;
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes JSON to memory, including every attribute value in its wire form. Reusable after {@link
  * #take()}, and not thread-safe. Messages are small and mostly made of encoded parts, for which a
- * general generator took a tenth of the service's time.
+ * general generator takes a tenth of the service's time.
  */
 public final class JsonOutput {
   /** A decimal that would be longer than this is no attribute value, and keeps its exponent. */
