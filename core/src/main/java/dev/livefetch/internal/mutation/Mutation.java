@@ -6,6 +6,7 @@ import dev.livefetch.internal.fault.Faults;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.graph.GraphKey;
 import dev.livefetch.internal.graph.ObjectKey;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.rule.EndUserRejections;
 import dev.livefetch.internal.wire.Actor;
 import dev.livefetch.operation.ResultOperation;
@@ -63,6 +64,35 @@ public record Mutation(
             UNGUARDED,
             /* keyWithoutStore= */ false,
             /* erasesAgain= */ false);
+  }
+
+  /**
+   * A record whose result is known without running anything. It has no actor.
+   *
+   * @param fault null if it is applied, with no results
+   */
+  public static Mutation withoutOperations(
+      InputRecord received,
+      String id,
+      String store,
+      byte @Nullable [] hash,
+      @Nullable Relayed relayed,
+      @Nullable Rejection fault) {
+    return new Mutation(
+        received,
+        id,
+        store,
+        /* actor= */ null,
+        received.traceparent(),
+        /* meta= */ null,
+        hash,
+        Traits.NONE,
+        relayed,
+        List.of(),
+        fault,
+        fault == null
+            ? ResultOperation.success(JsonOutput.bytes(List.of()))
+            : ResultOperation.failure(fault));
   }
 
   /** That of its actor. */

@@ -121,18 +121,12 @@ public final class MutationDecoder {
         Code.MALFORMED
             .because("the record could not be read. The service's log has the cause.")
             .rejection();
-    return new Mutation(
+    return Mutation.withoutOperations(
         received,
         received.origin().toString(),
         Ids.DEFAULT_STORE,
-        /* actor= */ null,
-        received.traceparent(),
-        /* meta= */ null,
         /* hash= */ null,
-        Mutation.Traits.NONE,
         /* relayed= */ null,
-        List.of(),
-        fault,
-        ResultOperation.failure(fault));
+        fault);
   }
 }

@@ -16,7 +16,6 @@ import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.graph.ObjectKey;
 import dev.livefetch.internal.graph.StoredObject;
 import dev.livefetch.internal.json.JsonInput;
-import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.source.Mapping;
 import dev.livefetch.internal.source.Source;
@@ -149,21 +148,8 @@ final class SourceDecoder {
    */
   private static Mutation answered(
       InputRecord received, SourceOrigin origin, String store, @Nullable Rejection fault) {
-    return new Mutation(
-        received,
-        origin.mutationId(),
-        store,
-        /* actor= */ null,
-        received.traceparent(),
-        /* meta= */ null,
-        SAME_RECORD,
-        Mutation.Traits.NONE,
-        Relayed.unqueued(origin),
-        List.of(),
-        fault,
-        fault == null
-            ? ResultOperation.success(JsonOutput.bytes(List.of()))
-            : ResultOperation.failure(fault));
+    return Mutation.withoutOperations(
+        received, origin.mutationId(), store, SAME_RECORD, Relayed.unqueued(origin), fault);
   }
 
   /**

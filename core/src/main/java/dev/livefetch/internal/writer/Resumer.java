@@ -66,19 +66,8 @@ public record Resumer(
             .because(
                 "the record named an object that was erased while it waited, so it is erased too")
             .rejection();
-    return new Mutation(
-        entry.received(),
-        entry.mutation(),
-        entry.store(),
-        /* actor= */ null,
-        read.traceparent(),
-        /* meta= */ null,
-        read.hash(),
-        Mutation.Traits.NONE,
-        placed,
-        List.of(),
-        erased,
-        ResultOperation.failure(erased));
+    return Mutation.withoutOperations(
+        entry.received(), entry.mutation(), entry.store(), read.hash(), placed, erased);
   }
 
   /** Returns none once its time is up. */
