@@ -44,11 +44,11 @@ public final class MemoryRelay {
                       name,
                       source.topic(),
                       "memory",
-                      0,
+                      /* partition= */ 0,
                       offset,
-                      0,
+                      /* epoch= */ 0,
                       record.otherKey(),
-                      0,
+                      /* cutFrom= */ 0,
                       route.leaves(),
                       /* retries= */ false);
               return new InputRecord(
