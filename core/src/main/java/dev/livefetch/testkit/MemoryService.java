@@ -125,7 +125,9 @@ public final class MemoryService implements AutoCloseable {
 
   /**
    * Takes a model's text. Ids are counted, and the clock stands at the start of 2026 in UTC until
-   * the test moves it, so every run is the same.
+   * the test moves it, so every run is the same. The caller must {@link #close} it.
+   *
+   * @throws RuntimeException if the model is wrong. Its message lists every fault.
    */
   public static MemoryService of(String model, Command... commands) {
     return new MemoryService(
@@ -140,8 +142,9 @@ public final class MemoryService implements AutoCloseable {
 
   /**
    * Hands a record to one of the model's sources, which applies it to this store, whichever it
-   * names. Gives the results that follow, as the results topic would hold them: none if the record
-   * is passed over or waits, and several if others waited for it.
+   * names. Only a mutation that comes whole from the record keeps its own store. Gives the results
+   * that follow, as the results topic would hold them: none if the record is passed over or waits,
+   * and several if others waited for it.
    *
    * @throws RejectedException if the model has no such source
    */
@@ -298,7 +301,12 @@ public final class MemoryService implements AutoCloseable {
     return objects(view, Map.of());
   }
 
-  /** The objects of the view's instance with these variables, in order. */
+  /**
+   * The objects of the view's instance with these variables, in order.
+   *
+   * @throws IllegalArgumentException if the model has no such view
+   * @throws RejectedException if a variable is missing, unknown or of the wrong type
+   */
   public List<DataObject> objects(String view, Map<String, ?> variables) {
     InstanceKey instance = InstanceKey.of(view(view), Ids.DEFAULT_STORE, variables, Limits.DEFAULT);
     return queue.call(() -> storage.list(instance));
@@ -389,6 +397,10 @@ public final class MemoryService implements AutoCloseable {
                 .toList());
   }
 
+  /**
+   * Ends the thread that applies mutations. Neither the service nor its contexts can be used
+   * afterwards.
+   */
   @Override
   public void close() {
     queue.close();

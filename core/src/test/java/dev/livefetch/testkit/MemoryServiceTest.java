@@ -231,4 +231,18 @@ class MemoryServiceTest {
           .hasMessageContaining("Did you mean \"goals\"?");
     }
   }
+
+  @Test
+  void aMutationThatComesWholeFromARecordKeepsItsStore() {
+    try (MemoryService service =
+        MemoryService.of(
+            MODEL + "sources: {whole: {topic: t, format: json, mutation: {$from: ''}}}")) {
+      String record = JsonOutput.text(Json.with(Json.insert("Note", "n"), "store", "other"));
+
+      assertThat(service.receive("whole", null, record))
+          .singleElement()
+          .asString()
+          .contains("\"store\":\"other\"", "\"applied\"");
+    }
+  }
 }

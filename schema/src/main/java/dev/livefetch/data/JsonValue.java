@@ -20,7 +20,11 @@ public final class JsonValue {
     return new JsonValue(JsonOutput.text(value));
   }
 
-  /** Makes a value from JSON text. */
+  /**
+   * Makes a value from JSON text.
+   *
+   * @throws RejectedException if the text is not one JSON value
+   */
   public static JsonValue parse(String text) {
     return new JsonValue(JsonOutput.text(JsonInput.parse(text)));
   }
