@@ -276,12 +276,13 @@ public final class Edits {
     if (input == null) {
       return null;
     }
+    if (property instanceof Relationship) {
+      return Ids.id(input, "the id in " + property, limits);
+    }
     try {
-      return property instanceof Relationship
-          ? Ids.id(input, "the id in " + property, limits)
-          : property
-              .type()
-              .convert(input instanceof Enum<?> constant ? constant.name() : input, limits);
+      return property
+          .type()
+          .convert(input instanceof Enum<?> constant ? constant.name() : input, limits);
     } catch (ValueType.Mismatch e) {
       throw e.in(property.toString());
     }

@@ -29,12 +29,9 @@ public final class Collation {
   private Collation(SortAs order, List<Object> listed) {
     this.order = order;
     this.listed = order.isListed() ? listed : List.of();
+    String tag = order.isNatural() ? "und-u-kn" : order.text();
     this.alphabet =
-        order.isListed()
-            ? null
-            : Collator.getInstance(
-                    ULocale.forLanguageTag(order.isNatural() ? "und-u-kn" : order.text()))
-                .freeze();
+        order.isListed() ? null : Collator.getInstance(ULocale.forLanguageTag(tag)).freeze();
   }
 
   /** Returns null for a property that sorts by its own values. */

@@ -111,25 +111,23 @@ public final class KeyPaths {
                             + " is to-many, so it needs ANY, ALL, NONE or an operator such as @count"
                             + (from.number() == 0 ? childrenHint(stop) : "")));
     Reduction reduction = reduction(operator);
-    if (reduction == Reduction.AVG && !isReduction(stop.rest())) {
-      throw nestedAverage(operator);
-    }
     Scope member = from.member(free, stop.many());
-    return isReduction(stop.rest())
-        ? new Aggregate(
-            reduction,
-            stop.owner(),
-            stop.many(),
-            free,
-            Condition.always(),
-            element(reduction, member, stop.rest(), free + 1))
-        : new Aggregate(
-            reduction == Reduction.COUNT ? Reduction.SUM : reduction,
-            stop.owner(),
-            stop.many(),
-            free,
-            Condition.always(),
-            value(member, stop.rest(), free + 1));
+    if (isReduction(stop.rest())) {
+      return new Aggregate(
+          reduction,
+          stop.owner(),
+          stop.many(),
+          free,
+          Condition.always(),
+          element(reduction, member, stop.rest(), free + 1));
+    }
+    return new Aggregate(
+        outer(reduction, operator),
+        stop.owner(),
+        stop.many(),
+        free,
+        Condition.always(),
+        value(member, stop.rest(), free + 1));
   }
 
   private static String childrenHint(Stop stop) {
@@ -181,11 +179,9 @@ public final class KeyPaths {
           free,
           test.apply(member),
           element(reduction, member, reducing, free + 1));
-    } else if (reduction == Reduction.AVG) {
-      throw nestedAverage(reducing.get(0));
     }
     return new Aggregate(
-        reduction == Reduction.COUNT ? Reduction.SUM : reduction,
+        outer(reduction, reducing.get(0)),
         stop.owner(),
         many,
         free,
@@ -198,10 +194,14 @@ public final class KeyPaths {
             test));
   }
 
-  private static RejectedException nestedAverage(Step operator) {
-    return Syntax.fault(
-        operator.column(),
-        "@avg must follow the first to-many of its path. Divide @sum by @count instead.");
+  /** What reduces the results of a to-many further along the path. */
+  private static Reduction outer(Reduction reduction, Step operator) {
+    if (reduction == Reduction.AVG) {
+      throw Syntax.fault(
+          operator.column(),
+          "@avg must follow the first to-many of its path. Divide @sum by @count instead.");
+    }
+    return reduction == Reduction.COUNT ? Reduction.SUM : reduction;
   }
 
   private static Aggregate count(Stop stop, Relationship many, int scope, Condition filter) {

@@ -59,12 +59,11 @@ final class Lexer {
     }
     found = take(WORD);
     if (found != null) {
-      return first == '#' || first == '$'
-          ? new Token(
-              first == '#' ? Token.Kind.ESCAPED_WORD : Token.Kind.VARIABLE,
-              found.substring(1),
-              column)
-          : new Token(Token.Kind.WORD, found, column);
+      return switch (first) {
+        case '#' -> new Token(Token.Kind.ESCAPED_WORD, found.substring(1), column);
+        case '$' -> new Token(Token.Kind.VARIABLE, found.substring(1), column);
+        default -> new Token(Token.Kind.WORD, found, column);
+      };
     }
     found = take(OPTIONS);
     if (found != null) {

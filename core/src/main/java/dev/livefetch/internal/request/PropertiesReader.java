@@ -26,7 +26,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record PropertiesReader(Clauses clauses, Variables variables, WorkMeter meter) {
   private static final String FIELD = "properties";
-
   private static final int MAX_DEPTH = 3;
   private static final List<String> CHILD_FIELDS = List.of("where", "sort", "limit", FIELD);
 

@@ -238,10 +238,12 @@ public final class WriteGuard {
         && (current == null || current.entity() == saved.entity())) {
       return condition == null || editor.evaluator(editor.layer().parent()).test(condition, saved);
     }
+    if (current == null) {
+      return rule.isUnconditional();
+    }
     StoredObject made = inserted.get(key);
-    return current == null
-        ? rule.isUnconditional()
-        : holdsOfNew(condition, made != null && made.entity() == current.entity() ? made : current);
+    return holdsOfNew(
+        condition, made != null && made.entity() == current.entity() ? made : current);
   }
 
   private boolean holdsOfNew(@Nullable Condition condition, StoredObject object) {
