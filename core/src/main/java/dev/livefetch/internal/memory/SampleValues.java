@@ -143,8 +143,8 @@ record SampleValues(Attribute attribute, Random random) {
             Math.min(
                 requireNonNullElse(attribute.bounds().maxLength(), Long.MAX_VALUE),
                 Math.max(least, 100));
-    String mark =
-        serial < 0 ? "" : " " + Long.toString(serial, most < 12 ? Character.MAX_RADIX : 10);
+    int radix = most < 12 ? Character.MAX_RADIX : 10;
+    String mark = serial < 0 ? "" : " " + Long.toString(serial, radix);
     String padded = words + ".".repeat(Math.max(0, least - words.length()));
     return mark.length() > most
         ? mark.substring(mark.length() - most)

@@ -64,11 +64,10 @@ public final class Samples {
                     .nextLong());
         if (property instanceof Attribute attribute) {
           boolean unique = isUnique(sample.entity(), property);
+          boolean nil = property.optional() && !unique && random.nextInt(5) == 0;
+          int serial = unique ? serial(sample) : -1;
           values.put(
-              property.name(),
-              property.optional() && !unique && random.nextInt(5) == 0
-                  ? null
-                  : new SampleValues(attribute, random).make(unique ? serial(sample) : -1, seed));
+              property.name(), nil ? null : new SampleValues(attribute, random).make(serial, seed));
         } else if (property instanceof Relationship toOne
             && (!toOne.optional() || isWorthFilling(toOne, sample))) {
           int other =

@@ -114,9 +114,11 @@ public record Envelope(
       return Faults.inOperation(
           index, path.size() == 2 ? fault : fault.at(JsonInput.path(path.subList(2, path.size()))));
     }
-    return path.isEmpty()
-        ? fault
-        : Faults.inOperation(single ? 0 : -1, fault.at(JsonInput.path(path)));
+    if (path.isEmpty()) {
+      return fault;
+    }
+    Rejection atField = fault.at(JsonInput.path(path));
+    return single ? Faults.inOperation(0, atField) : atField;
   }
 
   private static <T> @Nullable T attempt(List<Rejection> faults, Supplier<T> step) {

@@ -70,11 +70,11 @@ public record Relayed(
    * the storage format.
    */
   public long queue(String store) {
-    return turn != null
-        ? turn.queue()
-        : Fingerprint.asLong(
-            String.join(
-                "\0", store, origin.source(), key == null ? origin.mutationId() : "\0" + key));
+    if (turn != null) {
+      return turn.queue();
+    }
+    return Fingerprint.asLong(
+        String.join("\0", store, origin.source(), key == null ? origin.mutationId() : "\0" + key));
   }
 
   public Relayed at(Turn next) {

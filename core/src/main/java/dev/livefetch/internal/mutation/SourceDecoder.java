@@ -84,10 +84,8 @@ final class SourceDecoder {
           : translated(received, record, origin, source, translation);
     } catch (RejectedException e) {
       List<Mapping.Route> routes = source == null ? List.of() : source.mapping().routes(record);
-      String store =
-          routes.isEmpty()
-              ? Ids.DEFAULT_STORE
-              : routes.get(origin.leaves() ? 0 : routes.size() - 1).store();
+      int route = origin.leaves() ? 0 : routes.size() - 1;
+      String store = routes.isEmpty() ? Ids.DEFAULT_STORE : routes.get(route).store();
       return answered(received, origin, store, e.rejection());
     }
   }
@@ -111,18 +109,21 @@ final class SourceDecoder {
         !envelope.operations().isEmpty()
             && envelope.operations().get(0) instanceof Map<?, ?> first
             && first.get("id") != null;
-    Relayed relayed =
-        read.fault() != null
-            ? Relayed.unqueued(origin)
-            : new Relayed(
-                origin,
-                origin.retries() ? Duration.ZERO : source.maxWait(),
-                translation.kind(),
-                translation.key(),
-                writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,
-                translation.kind() == Translation.Kind.DELETE ? changeKey : null,
-                source.mapping().schemaBytes(record),
-                /* turn= */ null);
+    Relayed relayed;
+    if (read.fault() != null) {
+      relayed = Relayed.unqueued(origin);
+    } else {
+      relayed =
+          new Relayed(
+              origin,
+              origin.retries() ? Duration.ZERO : source.maxWait(),
+              translation.kind(),
+              translation.key(),
+              writesById && read.needs().get(0) instanceof ObjectKey own ? own : null,
+              translation.kind() == Translation.Kind.DELETE ? changeKey : null,
+              source.mapping().schemaBytes(record),
+              /* turn= */ null);
+    }
     return new Mutation(
         received,
         envelope.id() == null ? origin.mutationId() : read.id(),

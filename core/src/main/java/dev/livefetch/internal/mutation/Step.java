@@ -96,12 +96,11 @@ record Step(int index, @Nullable String name, WorkMeter bindingMeter, Action act
             throw e;
           }
           // One that was refused anyway must not tell whether an earlier "after" holds.
-          boolean refused = result.fold(results -> false, Code.FORBIDDEN::describes);
-          return refused
-              ? result
-              : (result.isSuccess() ? guard.finish() : guard.finishEarly())
-                  .map(Result::<byte[], Rejection>failure)
-                  .orElse(result);
+          if (result.fold(results -> false, Code.FORBIDDEN::describes)) {
+            return result;
+          }
+          Optional<Rejection> refusal = result.isSuccess() ? guard.finish() : guard.finishEarly();
+          return refusal.map(Result::<byte[], Rejection>failure).orElse(result);
         });
   }
 

@@ -1,5 +1,7 @@
 package dev.livefetch.internal.source;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.livefetch.internal.value.Times;
 import dev.livefetch.internal.wire.Fields;
 import java.math.BigDecimal;
@@ -115,7 +117,7 @@ final class ColumnTimes {
             Math.toIntExact(parts.count("day")));
     return time == null
         ? date
-        : date.atStartOfDay().plus(time).toInstant(offset == null ? ZoneOffset.UTC : offset);
+        : date.atStartOfDay().plus(time).toInstant(requireNonNullElse(offset, ZoneOffset.UTC));
   }
 
   /** Returns the timestamp's date if that loses nothing, and otherwise the timestamp. */
