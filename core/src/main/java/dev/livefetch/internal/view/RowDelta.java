@@ -52,12 +52,11 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
           Limit.RECORD_BYTES,
           "with its children, the row of " + change.latest() + " in the view " + quote(view));
     }
-    long kept =
-        after == null
-            ? 0
-            : FORM_BYTES
-                + ViewDelta.weight(after.values())
-                + (written ? 0 : change.latest().weight());
+    long kept = 0;
+    if (after != null) {
+      kept =
+          FORM_BYTES + ViewDelta.weight(after.values()) + (written ? 0 : change.latest().weight());
+    }
     if (view.windowed() && !written) {
       delta.keep(kept);
       if (delta.endsBatch()) {
@@ -107,17 +106,18 @@ record RowDelta(View view, ViewDelta delta, AggregateCache.Delta evaluators) {
 
   private void record(List<Object> values, RowChange change, InstanceSource.@Nullable Row after) {
     InstanceKey instance = new InstanceKey(view, delta.store, values);
-    long weight =
-        after == null
-            ? 100
-            : (view.publishesWholeObjects() ? requireNonNull(after.object()).weight() : 120)
-                + ViewDelta.weight(after.values());
+    long weight = after == null ? 100 : weight(after);
     // A window sends only the few rows that it shows, so a row costs its key until then.
     delta.record(
         instance, change, view.windowed() ? 40 + ViewDelta.bytesOf(change.after()) : weight);
     if (after != null) {
       delta.checkSize(instance, change, weight, () -> String.valueOf(after.object()));
     }
+  }
+
+  private long weight(InstanceSource.Row row) {
+    return (view.publishesWholeObjects() ? requireNonNull(row.object()).weight() : 120)
+        + ViewDelta.weight(row.values());
   }
 
   private boolean same(InstanceSource.Row before, InstanceSource.Row after) {

@@ -168,11 +168,12 @@ public final class View {
     Condition.Any or =
         (Condition.Any)
             tests.stream().filter(Condition.Any.class::isInstance).findFirst().orElse(null);
-    return or == null
-        ? List.of(tests)
-        : or.parts().stream()
-            .map(side -> tests.stream().map(test -> test.equals(or) ? side : test).toList())
-            .toList();
+    if (or == null) {
+      return List.of(tests);
+    }
+    return or.parts().stream()
+        .map(side -> tests.stream().map(test -> test.equals(or) ? side : test).toList())
+        .toList();
   }
 
   /** In order of name. */
@@ -356,15 +357,19 @@ public final class View {
   public String rules() {
     return concat(terms(), columns).stream()
         .flatMap(Term::flatten)
-        .flatMap(
-            term ->
-                term instanceof Expression.Period period
-                    ? Stream.of(period.zone())
-                    : Stream.ofNullable(
-                        term instanceof Expression.Collated collated ? collated.collation() : null))
+        .map(View::ruleOf)
+        .filter(Objects::nonNull)
         .distinct()
         .map(rule -> rule instanceof ZoneId zone ? ZoneTable.of(zone).toString() : rule.toString())
         .collect(joining(" "));
+  }
+
+  /** The zone or the collation that the term depends on, if any. */
+  private static @Nullable Object ruleOf(Term term) {
+    if (term instanceof Expression.Period period) {
+      return period.zone();
+    }
+    return term instanceof Expression.Collated collated ? collated.collation() : null;
   }
 
   /** Everything that it evaluates. */

@@ -18,6 +18,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Turns a mutation's changes into the log's events, and the records of the objects and links
@@ -35,7 +36,6 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
    */
   static Event.Commit begin(
       Mutation mutation, int partition, long seq, Instant time, Map<ObjectKey, Erased> erased) {
-    InputRecord received = mutation.received();
     boolean erases = !erased.isEmpty();
     return new Event.Commit(
         mutation.store(),
@@ -45,13 +45,13 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
         time,
         erases && erased.values().stream().anyMatch(Erased::written) ? null : mutation.meta(),
         new ArrayList<>(1),
-        erases
-            ? new Event.Erasure(
-                mutation.traits().erasesAgain() ? null : received.origin().toString(),
-                partition,
-                received.offset(),
-                new BitSet())
-            : null);
+        erases ? erasureOf(mutation, partition) : null);
+  }
+
+  private static Event.Erasure erasureOf(Mutation mutation, int partition) {
+    InputRecord received = mutation.received();
+    String origin = mutation.traits().erasesAgain() ? null : received.origin().toString();
+    return new Event.Erasure(origin, partition, received.offset(), new BitSet());
   }
 
   /**
@@ -128,14 +128,15 @@ record CommitRecorder(Messages messages, JsonOutput json, MemoryMeter memory) {
 
   /** The log and the topic each get a copy. */
   private void hold(Event event) {
-    long payload =
-        event.object() == null
-            ? 0
-            : event.object().length + (event.previous() == null ? 0 : event.previous().length);
+    long payload = size(event.object()) + size(event.previous());
     memory.hold(
         EVENT_BYTES
             + 2 * payload
             + 2L * event.id().length()
             + (event.target() == null ? 0 : 2L * event.target().length()));
+  }
+
+  private static long size(byte @Nullable [] json) {
+    return json == null ? 0 : json.length;
   }
 }

@@ -17,10 +17,16 @@ final class TimeText {
     if (nanos == 0) {
       return upToSecond + 'Z';
     }
-    int digits = nanos % 1_000_000 == 0 ? 3 : nanos % 1000 == 0 ? 6 : 9;
     return upToSecond
         + '.'
-        + Integer.toString(1_000_000_000 + nanos).substring(1, 1 + digits)
+        + Integer.toString(1_000_000_000 + nanos).substring(1, 1 + digits(nanos))
         + 'Z';
+  }
+
+  private static int digits(int nanos) {
+    if (nanos % 1_000_000 == 0) {
+      return 3;
+    }
+    return nanos % 1000 == 0 ? 6 : 9;
   }
 }
