@@ -9,6 +9,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.relay.Relay;
+import dev.livefetch.internal.threads.DaemonThreads;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Executors;
@@ -29,13 +30,7 @@ public final class Health implements AutoCloseable {
   private final Membership membership;
   private final Relay relay;
   private final ScheduledExecutorService timer =
-      Executors.newScheduledThreadPool(
-          2,
-          task -> {
-            Thread thread = new Thread(task, "health");
-            thread.setDaemon(true);
-            return thread;
-          });
+      Executors.newScheduledThreadPool(2, DaemonThreads.factory("health"));
   private final Probe postgres;
   private final Probe kafka;
   private volatile boolean closing;

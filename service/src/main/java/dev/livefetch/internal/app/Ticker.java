@@ -1,5 +1,6 @@
 package dev.livefetch.internal.app;
 
+import dev.livefetch.internal.threads.DaemonThreads;
 import java.time.Duration;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -15,13 +16,7 @@ final class Ticker implements AutoCloseable {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task's failures are caught.
   Ticker(String name, Duration pause, Runnable task) {
-    timer =
-        Executors.newSingleThreadScheduledExecutor(
-            work -> {
-              Thread thread = new Thread(work, name);
-              thread.setDaemon(true);
-              return thread;
-            });
+    timer = Executors.newSingleThreadScheduledExecutor(DaemonThreads.factory(name));
     timer.scheduleWithFixedDelay(
         () -> {
           try {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.metrics.PartitionMeters;
 import dev.livefetch.internal.outbox.OutboxEntry;
+import dev.livefetch.internal.threads.DaemonThreads;
 import dev.livefetch.internal.wire.HeaderNames;
 import dev.livefetch.internal.wire.TopicNames;
 import dev.livefetch.internal.writer.Output;
@@ -80,8 +81,7 @@ public final class OutboxPublisher implements AutoCloseable {
                 types.put(
                     kind,
                     header("ce_type", "dev.livefetch." + kind.name().toLowerCase(Locale.ROOT))));
-    this.thread = new Thread(this::run, "publisher-" + partition);
-    thread.setDaemon(true);
+    this.thread = DaemonThreads.create("publisher-" + partition, this::run);
     thread.start();
   }
 

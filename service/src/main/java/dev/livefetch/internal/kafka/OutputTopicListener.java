@@ -7,6 +7,7 @@ import dev.livefetch.internal.confinement.ContextQueue;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.mirror.ChangeSetPart;
+import dev.livefetch.internal.threads.DaemonThreads;
 import dev.livefetch.internal.wire.HeaderNames;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -90,11 +91,10 @@ public final class OutputTopicListener implements AutoCloseable {
   private final KafkaClients kafka;
   private final Map<String, Followed> topics = new ConcurrentHashMap<>();
   private final Semaphore wanted = new Semaphore(0);
-  private final Thread thread = new Thread(this::run, "output-topics");
+  private final Thread thread = DaemonThreads.create("output-topics", this::run);
 
   public OutputTopicListener(KafkaClients kafka) {
     this.kafka = kafka;
-    thread.setDaemon(true);
     thread.start();
   }
 

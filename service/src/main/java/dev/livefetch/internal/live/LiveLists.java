@@ -15,6 +15,7 @@ import dev.livefetch.internal.pipeline.MemoryBudget;
 import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.threads.DaemonThreads;
 import dev.livefetch.internal.view.InstanceKey;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -60,7 +61,7 @@ public final class LiveLists implements AutoCloseable {
   private final BlockingQueue<Runnable> tasks = new LinkedBlockingQueue<>();
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
   private final Writes writes = new Writes(() -> post(() -> {}));
-  private final Thread thread = new Thread(this::run, "live-lists");
+  private final Thread thread = DaemonThreads.create("live-lists", this::run);
 
   /** Those that may have something to send outside a round. */
   private final Set<Subscription> owed = new LinkedHashSet<>();
@@ -81,7 +82,6 @@ public final class LiveLists implements AutoCloseable {
     this.memory = new MirrorMemory(reads.limits(), heap);
     this.mirrors = new Mirrors(reads, changeSets, memory, this::post, rounds);
     this.admissions = new Admissions(reads.limits());
-    thread.setDaemon(true);
     thread.start();
   }
 

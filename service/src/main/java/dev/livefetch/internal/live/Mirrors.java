@@ -11,6 +11,7 @@ import dev.livefetch.internal.live.FollowedInstance.Loaded;
 import dev.livefetch.internal.live.FollowedInstance.Name;
 import dev.livefetch.internal.mirror.Mirror;
 import dev.livefetch.internal.query.Reads;
+import dev.livefetch.internal.threads.DaemonThreads;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.wire.TopicNames;
 import java.time.Duration;
@@ -76,13 +77,7 @@ final class Mirrors implements AutoCloseable {
   private final Map<Entry, Long> idle = new LinkedHashMap<>();
 
   private final ExecutorService loaders =
-      Executors.newFixedThreadPool(
-          LOADERS,
-          work -> {
-            Thread thread = new Thread(work, "mirror-loader");
-            thread.setDaemon(true);
-            return thread;
-          });
+      Executors.newFixedThreadPool(LOADERS, DaemonThreads.factory("mirror-loader"));
 
   /** Takes what runs a task on the thread that owns it. */
   Mirrors(Reads reads, ChangeSets changeSets, MirrorMemory memory, Executor owner, Rounds rounds) {

@@ -18,6 +18,7 @@ import dev.livefetch.internal.postgres.system.LocksDao;
 import dev.livefetch.internal.postgres.system.PartitionRow;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.threads.DaemonThreads;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -76,12 +77,7 @@ final class BackfillWorkers implements AutoCloseable {
     this.owner = owner;
     this.limits = limits;
 
-    ThreadFactory threads =
-        task -> {
-          Thread thread = new Thread(task, "backfill-" + owner.partition());
-          thread.setDaemon(true);
-          return thread;
-        };
+    ThreadFactory threads = DaemonThreads.factory("backfill-" + owner.partition());
     slowThreads = Executors.newScheduledThreadPool(SLOW_THREADS, threads);
     quickThread = threads.newThread(this::runQuick);
   }

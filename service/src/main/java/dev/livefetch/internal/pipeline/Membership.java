@@ -4,6 +4,7 @@ import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.TopicClaim;
+import dev.livefetch.internal.threads.DaemonThreads;
 import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
 import java.util.Collection;
@@ -62,8 +63,7 @@ public final class Membership implements AutoCloseable {
                     .count())
         .description("Owned partitions that need an operator")
         .register(dependencies.meters());
-    this.thread = new Thread(this::run, "membership");
-    thread.setDaemon(true);
+    this.thread = DaemonThreads.create("membership", this::run);
     thread.start();
   }
 

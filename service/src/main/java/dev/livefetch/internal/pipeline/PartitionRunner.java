@@ -5,6 +5,7 @@ import dev.livefetch.internal.error.DatabaseException;
 import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.metrics.PartitionMeters;
+import dev.livefetch.internal.threads.DaemonThreads;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -45,8 +46,7 @@ final class PartitionRunner implements Session.Owner {
     this.confirmation = confirmation;
     this.suspects = new Suspects(partition);
     this.status = new PartitionStatus(partition, PartitionStatus.State.STARTING, null);
-    this.thread = new Thread(this::run, "partition-" + partition);
-    thread.setDaemon(true);
+    this.thread = DaemonThreads.create("partition-" + partition, this::run);
     thread.start();
   }
 

@@ -13,6 +13,7 @@ import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.KeptConnection;
 import dev.livefetch.internal.postgres.system.PartitionsDao;
 import dev.livefetch.internal.source.Sources;
+import dev.livefetch.internal.threads.DaemonThreads;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -54,8 +55,7 @@ public final class Relay implements AutoCloseable {
     this.watch = watch;
     this.memberId = memberId;
     this.connection = new KeptConnection(database, Database.Use.WRITER);
-    this.thread = new Thread(this::run, "relay");
-    thread.setDaemon(true);
+    this.thread = DaemonThreads.create("relay", this::run);
     thread.start();
   }
 
