@@ -2,6 +2,7 @@ package dev.livefetch.internal.catalog;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.livefetch.internal.model.Entity;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -25,6 +26,11 @@ public record Subjects(Map<String, Subject> byName) {
 
   public Subject named(String name) {
     return requireNonNull(byName.get(name), name);
+  }
+
+  /** That of the entity's root. */
+  public int numberOf(Entity entity) {
+    return named(entity.root().name()).number();
   }
 
   /** Returns null for one that was dropped. */

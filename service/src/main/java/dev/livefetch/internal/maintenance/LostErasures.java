@@ -122,7 +122,7 @@ public record LostErasures(DatabaseConnection connection, Catalog catalog, Topic
               ErasuresDao.Row row =
                   new ErasuresDao.Row(
                       erasure.store(),
-                      catalog.subjects().named(root.root().name()).number(),
+                      catalog.subjects().numberOf(root),
                       erasure.id(),
                       erasure.seq(),
                       erasure.time(),

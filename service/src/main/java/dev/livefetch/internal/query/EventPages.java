@@ -52,7 +52,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
   public void history(String store, Entity entity, String id, Page page) {
     new ObjectEvents(connection)
         .history(
-            subject(entity),
+            catalog.subjects().numberOf(entity),
             store,
             id,
             page.position(),
@@ -102,7 +102,7 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
   }
 
   private Optional<LoggedEvent> latest(String store, Entity entity, String id, long seq) {
-    return new ObjectEvents(connection).latest(subject(entity), store, id, seq);
+    return new ObjectEvents(connection).latest(catalog.subjects().numberOf(entity), store, id, seq);
   }
 
   /** The events are one more than fit, which shows whether another page follows. */
@@ -143,9 +143,5 @@ public record EventPages(DatabaseConnection connection, Catalog catalog) {
 
   private EventsDao events() {
     return connection.dao(EventsDao.class);
-  }
-
-  private int subject(Entity entity) {
-    return catalog.subjects().named(entity.root().name()).number();
   }
 }

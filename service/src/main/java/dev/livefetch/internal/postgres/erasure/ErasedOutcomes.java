@@ -65,7 +65,7 @@ public record ErasedOutcomes(DatabaseConnection connection) {
                       object ->
                           rows.add(
                               key.store(),
-                              subjects.named(object.root().name()).number(),
+                              subjects.numberOf(object.root()),
                               object.id(),
                               seq,
                               key.id(),

@@ -170,7 +170,11 @@ public record ObjectEvents(DatabaseConnection connection) {
                   olderKeys.stream()
                       .map(
                           key ->
-                              upTo(subject(key, subjects), key.store(), key.id(), Long.MAX_VALUE))
+                              upTo(
+                                  subjects.numberOf(key.root()),
+                                  key.store(),
+                                  key.id(),
+                                  Long.MAX_VALUE))
                       .toList());
       for (int i = 0; i < olderKeys.size(); i++) {
         seqs.put(olderKeys.get(i), latest.get(i).map(IndexEntries.Pointer::seq).orElse(0L));
@@ -189,7 +193,8 @@ public record ObjectEvents(DatabaseConnection connection) {
       Subjects subjects,
       Map<ObjectKey, Long> seqs) {
     Map<List<Object>, ObjectKey> wanted = new HashMap<>();
-    keys.forEach(key -> wanted.put(List.of(subject(key, subjects), key.store(), key.id()), key));
+    keys.forEach(
+        key -> wanted.put(List.of(subjects.numberOf(key.root()), key.store(), key.id()), key));
     Unnest ends = new Unnest(List.of(ValueType.STRING, ValueType.INTEGER));
     stores.forEach(ends::add);
     connection.stream(
@@ -209,10 +214,6 @@ public record ObjectEvents(DatabaseConnection connection) {
           }
           return true;
         });
-  }
-
-  private static int subject(ObjectKey key, Subjects subjects) {
-    return subjects.named(key.root().name()).number();
   }
 
   private static byte[] upTo(int subject, String store, String id, long seq) {

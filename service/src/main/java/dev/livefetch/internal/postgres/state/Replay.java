@@ -34,8 +34,7 @@ public record Replay(DatabaseConnection connection, Catalog catalog, Point point
   /** Hands over the latest event of each object that exists at the point. */
   public void objects(Entity root, Consumer<LoggedEvent> each) {
     new ObjectEvents(connection)
-        .existingAt(
-            catalog.subjects().named(root.name()).number(), point.store(), point.seq(), each);
+        .existingAt(catalog.subjects().numberOf(root), point.store(), point.seq(), each);
   }
 
   /** Hands over the latest event of each link that exists at the point. */

@@ -139,7 +139,7 @@ public final class WriterStorage implements Storage {
                             place.seq(),
                             new ObjectEvents(connection)
                                 .latest(
-                                    subjects.named(keyChange.root().name()).number(),
+                                    subjects.numberOf(keyChange.root()),
                                     place.store(),
                                     oldId,
                                     place.seq())
@@ -182,11 +182,7 @@ public final class WriterStorage implements Storage {
   public @Nullable StoredObject lastState(ObjectKey key) {
     return read(() ->
             new ObjectEvents(connection)
-                .latest(
-                    subjects.named(key.root().name()).number(),
-                    key.store(),
-                    key.id(),
-                    Long.MAX_VALUE))
+                .latest(subjects.numberOf(key.root()), key.store(), key.id(), Long.MAX_VALUE))
         .filter(event -> event.type() == Event.Type.DELETE)
         .map(event -> event.lastState(catalog))
         .orElse(null);

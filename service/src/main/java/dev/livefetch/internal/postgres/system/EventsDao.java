@@ -86,7 +86,7 @@ public interface EventsDao {
   default Map<ObjectKey, Long> lastChanges(List<ObjectKey> keys, Subjects subjects) {
     List<Long> seqs =
         lastSeqs(
-            Columns.of(keys, key -> subjects.named(key.root().name()).number()),
+            Columns.of(keys, key -> subjects.numberOf(key.root())),
             Columns.of(keys, ObjectKey::store),
             Columns.of(keys, ObjectKey::id));
     return IntStream.range(0, keys.size()).boxed().collect(Collectors.toMap(keys::get, seqs::get));
