@@ -3,21 +3,13 @@ package dev.livefetch.internal.catalog;
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
-import dev.livefetch.data.RejectedException;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Entity;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
-import dev.livefetch.internal.predicate.Collation;
-import dev.livefetch.internal.predicate.Expression;
-import dev.livefetch.internal.predicate.Term;
 import dev.livefetch.internal.text.Suggestion;
 import dev.livefetch.internal.value.ValueType;
-import dev.livefetch.internal.view.View;
-import dev.livefetch.internal.view.ViewReader;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
@@ -27,13 +19,11 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which entities, properties and links of a new model continue which of the old one. */
@@ -225,81 +215,7 @@ public final class ModelDiff {
     return upgrade;
   }
 
-  /** Whether a follower's list would differ from a fresh fetch. A missing value reads as nil. */
-  public boolean alters(View view) {
-    return altersForms(view.selection().entity(), view.publishesWholeObjects())
-        || view.terms().stream().flatMap(Term::flatten).anyMatch(this::altersTerm)
-        || (!definitions(old).equals(definitions(next)) && changesMeaning(view));
-  }
-
-  /** What a model says that its derived properties stand for, and how its strings sort. */
-  private static Set<String> definitions(Model model) {
-    Set<String> definitions = new HashSet<>();
-    for (Entity entity : model.entities().values()) {
-      entity
-          .derived()
-          .values()
-          .forEach(
-              derived ->
-                  definitions.add(
-                      derived + " " + derived.text() + JsonOutput.text(derived.sortAs())));
-      for (Property property : entity.stored()) {
-        Optional.ofNullable(Collation.of(property))
-            .ifPresent(order -> definitions.add(property + " " + order));
-      }
-    }
-    return definitions;
-  }
-
-  /** The same words can come to stand for another expression or another order. */
-  private boolean changesMeaning(View view) {
-    try {
-      return !ViewReader.readStored(old, view.declaration(), view.epoch(), Limits.WIDEST)
-          .meaning()
-          .equals(view.meaning());
-    } catch (RejectedException notInTheOldModel) {
-      return true;
-    }
-  }
-
-  /** Whether the entity has other objects than before, or they are published differently. */
-  private boolean altersForms(Entity entity, boolean whole) {
-    Set<Entity> shown = Set.copyOf(entity.family());
-    return entities.entrySet().stream()
-        .anyMatch(
-            pair ->
-                shown.contains(pair.getValue()) != wasA(pair.getKey(), entity)
-                    || (shown.contains(pair.getValue())
-                        && (!pair.getKey().name().equals(pair.getValue().name())
-                            || (whole && reshapes(pair.getKey(), pair.getValue())))));
-  }
-
-  private boolean wasA(Entity source, Entity entity) {
-    return entities.entrySet().stream()
-        .anyMatch(pair -> pair.getValue() == entity && source.isA(pair.getKey()));
-  }
-
-  private boolean reshapes(Entity source, Entity entity) {
-    return source.stored().stream().anyMatch(earlier -> losing(earlier).contains(source))
-        || entity.stored().stream()
-            .anyMatch(property -> sourceIn(source, property) == null || !isUnchanged(property));
-  }
-
-  private boolean altersTerm(Term term) {
-    if (term instanceof Expression.Path path) {
-      return (path.builtin() == Expression.Builtin.ENTITY
-              && entities.entrySet().stream()
-                  .anyMatch(pair -> !pair.getKey().name().equals(pair.getValue().name())))
-          || Stream.concat(path.hops().stream(), Stream.ofNullable(path.property()))
-              .anyMatch(property -> !isUnchanged(property));
-    }
-    return term instanceof Expression.Aggregate aggregate
-        && (!isUnchanged(aggregate.many())
-            || (aggregate.element() instanceof Expression.Child child
-                && altersForms(aggregate.many().target(), child.properties().isEmpty())));
-  }
-
-  private boolean isUnchanged(Property property) {
+  boolean isUnchanged(Property property) {
     return properties.entrySet().stream()
         .anyMatch(
             pair ->

@@ -1,5 +1,6 @@
 package dev.livefetch.internal.deployment;
 
+import dev.livefetch.internal.catalog.AlteredViews;
 import dev.livefetch.internal.catalog.MigrationSteps;
 import dev.livefetch.internal.catalog.ModelDiff;
 import dev.livefetch.internal.error.SetupException;
@@ -166,6 +167,6 @@ final class ModelChange {
 
   private Map<ViewsDao.Row, String> viewPlan() {
 
-    return views.plan(view -> migrates && diff.alters(view));
+    return views.plan(view -> migrates && new AlteredViews(diff).includes(view));
   }
 }
