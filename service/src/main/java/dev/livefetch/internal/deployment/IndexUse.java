@@ -49,12 +49,11 @@ public final class IndexUse {
           ? Advice.WAKE
           : Advice.LEAVE;
     }
-    boolean read = now.indexScans() != before.indexScans();
-    unreadUpdates =
-        read
-            ? 0
-            : unreadUpdates
-                + (quietSeconds == 0 ? updates - (now.inPlace() - before.inPlace()) : 0);
+    if (now.indexScans() != before.indexScans()) {
+      unreadUpdates = 0;
+    } else if (quietSeconds == 0) {
+      unreadUpdates += updates - (now.inPlace() - before.inPlace());
+    }
     // Building it again costs as much as keeping it through an update of a quarter of the rows.
     return quietSeconds == 0
             && unreadUpdates >= Math.max(MIN_UPDATES, now.rows() / 4)

@@ -88,16 +88,12 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
   /** The plan for defining a view, or for dropping it with null. */
   Map<Row, String> plan(String name, @Nullable String definition) {
     Row row = rowOf(name, rows());
-    return same(name, row.definition(), definition)
-        ? Map.of()
-        : Map.of(
-            new Row(
-                name,
-                definition,
-                row.declared(),
-                row.epoch() + (definition == null ? 0 : 1),
-                row.revision()),
-            step(row, definition));
+    if (same(name, row.definition(), definition)) {
+      return Map.of();
+    }
+    long epoch = row.epoch() + (definition == null ? 0 : 1);
+    return Map.of(
+        new Row(name, definition, row.declared(), epoch, row.revision()), step(row, definition));
   }
 
   /** The misreadings of those views in the file that are not stored with that meaning. */

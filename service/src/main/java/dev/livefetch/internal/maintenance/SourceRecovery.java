@@ -190,11 +190,10 @@ public record SourceRecovery(
     String prefix = reused ? Uuid.randomUuid().toString() : kept;
     String fault = row == null ? null : source.faultOf(row);
     if (offset != null) {
+      long current = row == null ? range.start() : row.nextOffset();
       return step(
           source,
-          fault != null
-              ? fault
-              : place + " is at offset " + (row == null ? range.start() : row.nextOffset()),
+          fault != null ? fault : place + " is at offset " + current,
           "go on from offset " + offset + ".",
           resume(source, partition, prefix, offset));
     } else if (row == null || fault == null) {

@@ -24,15 +24,7 @@ public record OutboxEntry(long seq, List<Output.Bundle> bundles) {
         while (to < outputs.size() && bytes < ROW_BYTES) {
           bytes += bytes(outputs.get(to++));
         }
-        rows.get(rows.size() - 1)
-            .add(
-                to - from == outputs.size()
-                    ? bundle
-                    : new Output.Bundle(
-                        from == 0 ? bundle.cause() : bundle.cause() + "." + from,
-                        bundle.time(),
-                        bundle.traceparent(),
-                        outputs.subList(from, to)));
+        rows.get(rows.size() - 1).add(partOf(bundle, from, to));
       }
     }
     return rows;
@@ -83,6 +75,15 @@ public record OutboxEntry(long seq, List<Output.Bundle> bundles) {
       bytes += bytes(output);
     }
     return bytes;
+  }
+
+  private static Output.Bundle partOf(Output.Bundle bundle, int from, int to) {
+    if (to - from == bundle.outputs().size()) {
+      return bundle;
+    }
+    String cause = from == 0 ? bundle.cause() : bundle.cause() + "." + from;
+    return new Output.Bundle(
+        cause, bundle.time(), bundle.traceparent(), bundle.outputs().subList(from, to));
   }
 
   private static long bytes(Output output) {

@@ -205,7 +205,8 @@ final class Suspects {
   }
 
   private void note(KeptConnection connection, String origin, int records) {
-    int ifItEnds = alone == null ? 0 : blame + (likely ? LIKELY : UNLIKELY);
+    int added = likely ? LIKELY : UNLIKELY;
+    int ifItEnds = alone == null ? 0 : blame + added;
     connection
         .get()
         .dao(SuspectsDao.class)

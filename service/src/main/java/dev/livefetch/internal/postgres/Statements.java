@@ -73,10 +73,7 @@ public final class Statements {
       public void add(@Nullable Object... values) {
         rows.add(values);
         for (Object value : values) {
-          bytes +=
-              value instanceof String text
-                  ? 16 + text.length()
-                  : value instanceof byte[] encoded ? encoded.length : Values.weight(value);
+          bytes += bytesOf(value);
         }
         if (bytes > STATEMENT_BYTES) {
           end();
@@ -141,5 +138,12 @@ public final class Statements {
   public void commit() {
     add(Sql.of("COMMIT"));
     flush().commit();
+  }
+
+  private static long bytesOf(@Nullable Object value) {
+    if (value instanceof String text) {
+      return 16L + text.length();
+    }
+    return value instanceof byte[] encoded ? encoded.length : Values.weight(value);
   }
 }

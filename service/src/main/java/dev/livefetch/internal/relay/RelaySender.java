@@ -66,10 +66,8 @@ final class RelaySender implements AutoCloseable {
     boolean fits = size <= maxBytes;
     byte[] key =
         fits ? record.key() : beginning(record.key(), Math.min(MAX_CUT_KEY_BYTES, maxBytes / 2));
-    byte[] value =
-        fits
-            ? record.value()
-            : beginning(record.value(), maxBytes - (key == null ? 0 : key.length));
+    int keyBytes = key == null ? 0 : key.length;
+    byte[] value = fits ? record.value() : beginning(record.value(), maxBytes - keyBytes);
     String otherKey = otherKeyOf(record);
     String traceparent =
         InputRecord.traceparent(KafkaClients.header(record, HeaderNames.TRACEPARENT));

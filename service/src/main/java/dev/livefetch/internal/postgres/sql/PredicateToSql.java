@@ -342,14 +342,7 @@ public final class PredicateToSql {
     shared++;
     Expression.Path path = aggregate.owner();
     boolean top = path.scope() == 0;
-    PredicateToSql inner =
-        new PredicateToSql(
-                layout,
-                top
-                    ? entity
-                    : (path.hops().isEmpty() ? requireNonNull(path.property()) : path.hops().get(0))
-                        .owner())
-            .at(moment);
+    PredicateToSql inner = new PredicateToSql(layout, top ? entity : startOf(path)).at(moment);
     Sql id = inner.expression(new Expression.Path(0, path.hops(), path.property(), path.builtin()));
     Sql filter = inner.condition(top ? rows.where() : Condition.always());
     Sql owners =
@@ -376,6 +369,11 @@ public final class PredicateToSql {
                 "CAST({0} ->> ({1}) AS {2})",
                 map, owner.key(), SqlValues.typeName(aggregate.type()))),
         direct);
+  }
+
+  /** The entity that has the path's first property. */
+  private static Entity startOf(Expression.Path path) {
+    return (path.hops().isEmpty() ? requireNonNull(path.property()) : path.hops().get(0)).owner();
   }
 
   private Sql hasManyMembers(Aggregate aggregate, Owner owner) {

@@ -80,15 +80,16 @@ public record LoggedEvent(
           previous == null ? null : previous.getBytes(UTF_8));
     }
     StoredObject object = object(catalog);
-    return object == null
-        ? null
-        : Event.ofObject(
-            type,
-            about.name(),
-            id,
-            object.writeFields(new JsonOutput().beginObject()).endObject().take(),
-            previous == null
-                ? null
-                : JsonOutput.bytes(catalog.upcaster().previous(revision, json, previous)));
+    if (object == null) {
+      return null;
+    }
+    return Event.ofObject(
+        type,
+        about.name(),
+        id,
+        object.writeFields(new JsonOutput().beginObject()).endObject().take(),
+        previous == null
+            ? null
+            : JsonOutput.bytes(catalog.upcaster().previous(revision, json, previous)));
   }
 }

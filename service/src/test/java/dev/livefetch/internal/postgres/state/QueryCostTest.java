@@ -48,24 +48,24 @@ class QueryCostTest {
             relationships: {steps: {to: Step, many: true, inverse: detours, onDelete: cascade}}
         """;
     PostgresEngine first = new PostgresEngine(model);
-    // Every tenth step leads on through a to-one and a many-to-many.
-    first.sendBatch(
-        IntStream.range(0, 9000)
-            .mapToObj(
-                n ->
-                    n == 0 || n % 10 != 0
-                        ? ops(insert("Step", n, "parent", n == 0 ? null : n - 1))
-                        : ops(
-                            insert("Step", n),
-                            op("insert", "Detour", "id", n, "link", map("steps", List.of(n))),
-                            update("Step", n - 1, "detour", n)))
-            .toList());
+    first.sendBatch(IntStream.range(0, 9000).mapToObj(QueryCostTest::step).toList());
     first.apply(insert("Step", "apart"));
     try (PostgresEngine engine = first.restart(model, /* allowDrop= */ false)) {
       engine.apply(delete("Step", 0));
       assertThat(engine.takeQueryCount()).isLessThan(40);
       assertThat(engine.idsWhere("Step", "TRUEPREDICATE")).containsExactly("apart");
     }
+  }
+
+  /** Every tenth step leads on through a to-one and a many-to-many. */
+  private static Object step(int n) {
+    if (n == 0 || n % 10 != 0) {
+      return ops(insert("Step", n, "parent", n == 0 ? null : n - 1));
+    }
+    return ops(
+        insert("Step", n),
+        op("insert", "Detour", "id", n, "link", map("steps", List.of(n))),
+        update("Step", n - 1, "detour", n));
   }
 
   static Stream<Map<String, Object>> averages() {
