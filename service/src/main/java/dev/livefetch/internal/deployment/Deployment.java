@@ -20,6 +20,7 @@ import dev.livefetch.internal.postgres.log.Leftovers;
 import dev.livefetch.internal.postgres.state.Indexes;
 import dev.livefetch.internal.postgres.system.DeploymentDao;
 import dev.livefetch.internal.postgres.system.ErasuresDao;
+import dev.livefetch.internal.postgres.system.ExclusiveLocks;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.KeysDao;
 import dev.livefetch.internal.postgres.system.LocksDao;
@@ -29,7 +30,6 @@ import dev.livefetch.internal.postgres.system.PoliciesDao;
 import dev.livefetch.internal.postgres.system.RevocationsDao;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.internal.postgres.system.SubjectsDao;
-import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.postgres.system.ViewsDao;
 import dev.livefetch.internal.rule.Rules;
 import dev.livefetch.internal.view.View;
@@ -117,7 +117,7 @@ public record Deployment(Database database) {
     Indexes.createFunctions(connection);
     Leftovers leftovers = new Leftovers(connection);
     if (leftovers.canRemoveAny()) {
-      new Turn(connection).attempt(Duration.ofMillis(200), leftovers::remove);
+      new ExclusiveLocks(connection).attempt(Duration.ofMillis(200), leftovers::remove);
     }
     locks.unlock(LocksDao.INSTALLATION, database.schema());
   }
@@ -184,7 +184,7 @@ public record Deployment(Database database) {
   public void restIndex(String name) {
     changeIndexes(
         connection ->
-            new Turn(connection)
+            new ExclusiveLocks(connection)
                 .ifFree(
                     () -> {
                       connection.dao(DeploymentDao.class).lockAgainstChange();
@@ -212,7 +212,7 @@ public record Deployment(Database database) {
     try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
       Leftovers leftovers = new Leftovers(connection);
       return leftovers.canRemoveAny()
-          ? new Turn(connection).ifFree(leftovers::remove).orElse(false)
+          ? new ExclusiveLocks(connection).ifFree(leftovers::remove).orElse(false)
           : !leftovers.exist();
     }
   }
@@ -221,7 +221,7 @@ public record Deployment(Database database) {
   public boolean dropUnwantedIndexes() {
     try (DatabaseConnection connection = database.open(Database.Use.MAINTENANCE)) {
       return !indexes(connection, load(connection).maintained()).hasUnwanted(connection)
-          || new Turn(connection)
+          || new ExclusiveLocks(connection)
               .ifFree(
                   () -> {
                     // A build that holds the lock has made an index whose view is yet to come.
@@ -321,7 +321,7 @@ public record Deployment(Database database) {
   }
 
   private Catalog migrate(DatabaseConnection connection, Consent consent) {
-    return new Turn(connection)
+    return new ExclusiveLocks(connection)
         .await(
             () -> {
               long started = System.nanoTime();

@@ -12,8 +12,8 @@ import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.SqlFunctions;
 import dev.livefetch.internal.postgres.sql.Table;
 import dev.livefetch.internal.postgres.sql.ViewIndex;
+import dev.livefetch.internal.postgres.system.ExclusiveLocks;
 import dev.livefetch.internal.postgres.system.RestingIndexesDao;
-import dev.livefetch.internal.postgres.system.Turn;
 import dev.livefetch.internal.predicate.Expression;
 import dev.livefetch.internal.predicate.Selection;
 import dev.livefetch.internal.value.ValueType;
@@ -205,7 +205,7 @@ public final class Indexes {
   }
 
   private boolean createdAtOnce(DatabaseConnection connection, String name) {
-    return new Turn(connection)
+    return new ExclusiveLocks(connection)
         .attempt(
             Duration.ofSeconds(1),
             () -> {

@@ -40,7 +40,7 @@ public interface LocksDao {
    */
   default void lock(String purpose, String schema) {
     while (!tryLock(purpose, schema)) {
-      Turn.pause(Duration.ofMillis(50));
+      ExclusiveLocks.pause(Duration.ofMillis(50));
     }
   }
 
@@ -57,7 +57,7 @@ public interface LocksDao {
   default void evictHolders(String purpose, String schema) {
     while (!tryLock(purpose, schema)) {
       disconnectHolders(purpose, schema);
-      Turn.pause(Duration.ofMillis(20));
+      ExclusiveLocks.pause(Duration.ofMillis(20));
     }
     unlock(purpose, schema);
   }

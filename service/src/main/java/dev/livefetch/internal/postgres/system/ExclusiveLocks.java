@@ -20,9 +20,9 @@ import org.slf4j.LoggerFactory;
  * that waits for such a lock blocks all that come after it. So this waits outside the queue, until
  * a backup or a long query has ended.
  */
-public record Turn(DatabaseConnection connection) {
-  private static final Logger LOG = LoggerFactory.getLogger(Turn.class);
-  private static final Duration PATIENCE = Duration.ofSeconds(1);
+public record ExclusiveLocks(DatabaseConnection connection) {
+  private static final Logger LOG = LoggerFactory.getLogger(ExclusiveLocks.class);
+  private static final Duration TIMEOUT = Duration.ofSeconds(1);
   private static final Duration LONGEST_LOCK_WAIT = Duration.ofSeconds(10);
 
   /**
@@ -33,12 +33,12 @@ public record Turn(DatabaseConnection connection) {
     long started = System.nanoTime();
     for (int round = 0; ; round++) {
       // Grows, so that slow reads that overlap cannot keep a migration out for ever.
-      Duration patience = PATIENCE.plusNanos((System.nanoTime() - started) / 10);
-      Collection<String> lasting = lasting(patience, Database.Use.BACKFILL.applicationName());
+      Duration timeout = TIMEOUT.plusNanos((System.nanoTime() - started) / 10);
+      Collection<String> lasting = lasting(timeout, Database.Use.BACKFILL.applicationName());
       if (lasting.isEmpty()) {
         Optional<T> done =
             attempt(
-                Collections.min(List.of(patience.plus(PATIENCE), LONGEST_LOCK_WAIT)),
+                Collections.min(List.of(timeout.plus(TIMEOUT), LONGEST_LOCK_WAIT)),
                 () -> {
                   connection
                       .dao(LocksDao.class)
@@ -58,9 +58,7 @@ public record Turn(DatabaseConnection connection) {
 
   /** Runs brief work in a transaction, or returns nothing if the tables are in use for long. */
   public <T> Optional<T> ifFree(Supplier<T> work) {
-    return lasting(PATIENCE, "-").isEmpty()
-        ? attempt(PATIENCE.dividedBy(2), work)
-        : Optional.empty();
+    return lasting(TIMEOUT, "-").isEmpty() ? attempt(TIMEOUT.dividedBy(2), work) : Optional.empty();
   }
 
   /** Runs the work in a transaction, or returns nothing if a lock took longer than that. */
