@@ -37,6 +37,7 @@ import io.micronaut.security.rules.SecurityRule;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -53,6 +54,7 @@ final class ViewRoutes {
   private final OutputTopicListener outputTopics;
   private final LiveLists live;
   private final BodyBudget bodies;
+  private final AtomicLong streamBacklogBytes = new AtomicLong();
 
   ViewRoutes(
       Settings settings,
@@ -123,7 +125,8 @@ final class ViewRoutes {
             new ViewStream(
                     reads.as(exchange.caller().name()),
                     instance(exchange, name),
-                    exchange.caller().expiry())
+                    exchange.caller().expiry(),
+                    streamBacklogBytes)
                 .open(catalog, outputTopics::subscribe, lastEventId);
       }
     } catch (RuntimeException e) {

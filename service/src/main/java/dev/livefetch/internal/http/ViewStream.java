@@ -45,7 +45,6 @@ final class ViewStream implements OutputTopicListener.Listener {
   private static final int OWN_BACKLOG_BYTES = 16 << 10;
 
   private static final long SHARED_BACKLOG_BYTES = Runtime.getRuntime().maxMemory() / 16;
-  private static final AtomicLong ALL_BACKLOGS = new AtomicLong();
 
   /** Where change sets come from, as {@link OutputTopicListener#subscribe} gives them. */
   interface ChangeSets {
@@ -55,6 +54,7 @@ final class ViewStream implements OutputTopicListener.Listener {
   private final Reads reads;
   private final Function<Catalog, InstanceKey> instance;
   private final Instant expiry;
+  private final AtomicLong allBacklogBytes;
   private final Queue<ChangeSetPart> backlog = new ConcurrentLinkedQueue<>();
   private final AtomicLong backlogBytes = new AtomicLong();
   private final AtomicInteger quietTicks = new AtomicInteger();
@@ -74,10 +74,16 @@ final class ViewStream implements OutputTopicListener.Listener {
   private String store = "";
   private long nextPart = 1;
 
-  ViewStream(Reads reads, Function<Catalog, InstanceKey> instance, Instant expiry) {
+  /** Takes the counter in which all of the process's streams add up their backlogs. */
+  ViewStream(
+      Reads reads,
+      Function<Catalog, InstanceKey> instance,
+      Instant expiry,
+      AtomicLong allBacklogBytes) {
     this.reads = reads;
     this.instance = instance;
     this.expiry = expiry;
+    this.allBacklogBytes = allBacklogBytes;
   }
 
   /**
@@ -118,7 +124,7 @@ final class ViewStream implements OutputTopicListener.Listener {
   public void record(OutputTopicListener.Value value) {
     ChangeSetPart part = value.changeSet();
     long own = backlogBytes.addAndGet(part.json().length);
-    long all = ALL_BACKLOGS.addAndGet(part.json().length);
+    long all = allBacklogBytes.addAndGet(part.json().length);
     backlog.add(part);
     if (ended || own > BACKLOG_BYTES || (own > OWN_BACKLOG_BYTES && all > SHARED_BACKLOG_BYTES)) {
       dropBacklog();
@@ -256,7 +262,7 @@ final class ViewStream implements OutputTopicListener.Listener {
     ChangeSetPart part = backlog.poll();
     if (part != null) {
       backlogBytes.addAndGet(-part.json().length);
-      ALL_BACKLOGS.addAndGet(-part.json().length);
+      allBacklogBytes.addAndGet(-part.json().length);
     }
     return part;
   }

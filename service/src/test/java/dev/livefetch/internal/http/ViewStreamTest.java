@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import reactor.core.Disposable;
@@ -30,6 +31,7 @@ class ViewStreamTest {
           "entities: {Card: {attributes: {rank: integer}}}\nviews: {all: {entity: Card}}");
   private final ReadPool pool = new ReadPool(engine.deployment().database());
   private final AtomicBoolean unsubscribed = new AtomicBoolean();
+  private final AtomicLong backlogBytes = new AtomicLong();
   private final ViewStream stream = newStream();
   private final Flux<byte[]> events =
       stream.open(
@@ -95,7 +97,8 @@ class ViewStreamTest {
     return new ViewStream(
         new Reads(pool, new CatalogCache(engine.deployment(), engine.catalog()), Limits.DEFAULT),
         catalog -> InstanceKey.of(catalog.views().get("all"), "default", Map.of(), Limits.DEFAULT),
-        Instant.MAX);
+        Instant.MAX,
+        backlogBytes);
   }
 
   private void tick(int times) {
