@@ -37,6 +37,7 @@ import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.statement.SqlLogger;
@@ -276,7 +277,7 @@ public final class PostgresEngine extends Engine {
                 options.limits(),
                 new Deadline(options.limits()),
                 reply)
-            .run();
+            .run(UnaryOperator.identity());
   }
 
   public Fields read(Reads.Answer answer) {

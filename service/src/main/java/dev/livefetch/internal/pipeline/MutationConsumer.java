@@ -100,7 +100,7 @@ final class MutationConsumer implements AutoCloseable {
 
   /** Returns the next record, or null if none arrives in time. */
   @Nullable InputRecord await(Duration timeout) {
-    readAhead(timeout, 2 * memory.batchBytes());
+    readAhead(timeout);
     InputRecord first = decoded.isEmpty() ? undecoded.peek() : decoded.get(0).received();
     return first == null || first.offset() < stopOffset ? first : null;
   }
@@ -133,7 +133,7 @@ final class MutationConsumer implements AutoCloseable {
   }
 
   void readAhead() {
-    readAhead(Duration.ZERO, 2 * memory.batchBytes());
+    readAhead(Duration.ZERO);
   }
 
   /** Fetches and decodes while the writer is busy. */
@@ -187,7 +187,8 @@ final class MutationConsumer implements AutoCloseable {
    * Keeps more than a batch at hand. Otherwise the tail of each fetch would make a small batch, and
    * PostgreSQL would sit idle behind it.
    */
-  private void readAhead(Duration timeout, long maxBytes) {
+  private void readAhead(Duration timeout) {
+    long maxBytes = 2 * memory.batchBytes();
     boolean more = true;
     while (more && undecodedBytes < maxBytes) {
       ConsumerRecords<byte[], byte[]> records =

@@ -115,12 +115,8 @@ public final class FetchPage {
     return others.reduce(first, BinaryOperator.maxBy(Comparator.naturalOrder()));
   }
 
-  public void run() {
-    run(UnaryOperator.identity());
-  }
-
   /** Takes what turns a cursor into {@code next}. */
-  void run(UnaryOperator<String> seal) {
+  public void run(UnaryOperator<String> seal) {
     reply.json().beginObject();
     if (plan.shape() == Shape.COUNT) {
       reply.json().field("count", rows.count(plan.stores(), selection));
