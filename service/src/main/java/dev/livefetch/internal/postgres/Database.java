@@ -30,6 +30,9 @@ import org.postgresql.ds.PGSimpleDataSource;
 public final class Database {
   private static final int CONNECT_SECONDS = 5;
 
+  /** The driver turns it into milliseconds, in an int. */
+  private static final int MAX_SOCKET_SECONDS = Integer.MAX_VALUE / 1000;
+
   /** What a connection is for, which decides how long it waits. */
   public enum Use {
     READER,
@@ -120,14 +123,13 @@ public final class Database {
   }
 
   private Connection connect(Use use) throws SQLException {
-    int fetchSeconds = limits.get(Limit.FETCH_SECONDS);
+    long socketSeconds = Math.min(2L * limits.get(Limit.FETCH_SECONDS) + 30, MAX_SOCKET_SECONDS);
     Properties properties = new Properties();
     properties.putAll(credentials);
 
     properties.setProperty("connectTimeout", Integer.toString(CONNECT_SECONDS));
     properties.setProperty("loginTimeout", Integer.toString(2 * CONNECT_SECONDS));
-    properties.setProperty(
-        "socketTimeout", Integer.toString(use.isTimed() ? 2 * fetchSeconds + 30 : 0));
+    properties.setProperty("socketTimeout", Long.toString(use.isTimed() ? socketSeconds : 0));
     properties.setProperty("tcpKeepAlive", "true");
     properties.setProperty("logServerErrorDetail", "false");
     if (use == Use.READER) {

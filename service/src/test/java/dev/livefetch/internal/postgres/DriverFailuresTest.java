@@ -20,12 +20,16 @@ import dev.livefetch.support.PostgresEngine;
 import dev.livefetch.support.TestPostgres;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DriverFailuresTest {
   private final PostgresEngine engine = new PostgresEngine("entities: {Task: {}}");
@@ -105,6 +109,20 @@ class DriverFailuresTest {
     assertThat(failureOf(() -> down.open(Database.Use.READER)).kind()).isEqualTo(Kind.TRANSIENT);
     assertThat(failureOf(() -> refusing.open(Database.Use.READER)).kind())
         .isEqualTo(Kind.UNAVAILABLE);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1_500_000, 2_147_469, 1 << 30})
+  void aFetchLimitOfWeeksGivesASocketTimeoutThatIsLongerStill(int seconds) throws SQLException {
+    Database slow =
+        new Database(
+            TestPostgres.jdbcUrl(),
+            database.model(),
+            Limits.DEFAULT.with(Limit.FETCH_SECONDS, seconds));
+
+    try (Connection opened = slow.dataSource(Database.Use.READER).getConnection()) {
+      assertThat(opened.getNetworkTimeout()).isGreaterThan(slow.timeoutMillis(Database.Use.READER));
+    }
   }
 
   @Test
