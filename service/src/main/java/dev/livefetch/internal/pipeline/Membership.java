@@ -3,6 +3,7 @@ package dev.livefetch.internal.pipeline;
 import dev.livefetch.internal.error.FencedException;
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.RebalanceAfterJoin;
 import dev.livefetch.internal.kafka.TopicClaim;
 import dev.livefetch.internal.threads.DaemonThreads;
 import io.micrometer.core.instrument.Gauge;
@@ -36,7 +37,6 @@ public final class Membership implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final Duration HAND_OVER = Duration.ofSeconds(10);
 
-  private static final int SETTLING_TURNS = 30;
   private static final int TURNS_PER_REPORT = 40;
 
   private final PartitionDependencies dependencies;
@@ -114,9 +114,9 @@ public final class Membership implements AutoCloseable {
                   dependencies.kafka().group(),
                   memberId,
                   /* offsetReset= */ "earliest");
+      RebalanceAfterJoin rebalance = new RebalanceAfterJoin(consumer);
       consumer.subscribe(
-          List.of(dependencies.kafka().topics().mutations()), new Listener(consumer));
-      int turnsJoined = 0;
+          List.of(dependencies.kafka().topics().mutations()), new Listener(consumer, rebalance));
       for (long turn = 0;
           closed.getCount() > 0 && dependencies.catalogs().outdated() == null;
           turn++) {
@@ -124,11 +124,7 @@ public final class Membership implements AutoCloseable {
         while (!requests.isEmpty()) {
           requests.remove().accept(consumer);
         }
-        // A static member that restarts gets its old assignment with no rebalance. If it died in
-        // a hand-over, or the topic grew meanwhile, some partitions would stay without an owner.
-        if (joined && turnsJoined < SETTLING_TURNS && ++turnsJoined == SETTLING_TURNS) {
-          consumer.enforceRebalance("joined");
-        }
+        rebalance.requestIfDue();
         if (turn % TURNS_PER_REPORT == 0) {
           reportOffsets(consumer);
         }
@@ -197,9 +193,11 @@ public final class Membership implements AutoCloseable {
 
   private final class Listener implements ConsumerRebalanceListener {
     private final Consumer<byte[], byte[]> consumer;
+    private final RebalanceAfterJoin rebalance;
 
-    Listener(Consumer<byte[], byte[]> consumer) {
+    Listener(Consumer<byte[], byte[]> consumer, RebalanceAfterJoin rebalance) {
       this.consumer = consumer;
+      this.rebalance = rebalance;
     }
 
     @Override
@@ -212,6 +210,7 @@ public final class Membership implements AutoCloseable {
                 new PartitionRunner(dependencies, partition, offset -> confirm(partition, offset)));
       }
       joined = true;
+      rebalance.assigned();
     }
 
     @Override

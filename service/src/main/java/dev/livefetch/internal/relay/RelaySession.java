@@ -4,6 +4,7 @@ import static dev.livefetch.internal.kafka.KafkaClients.result;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.kafka.KafkaClients;
+import dev.livefetch.internal.kafka.RebalanceAfterJoin;
 import dev.livefetch.internal.kafka.SourceTopic;
 import dev.livefetch.internal.kafka.TopicIds;
 import dev.livefetch.internal.postgres.KeptConnection;
@@ -14,7 +15,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -46,7 +46,6 @@ final class RelaySession implements ConsumerRebalanceListener {
   private static final long TOPIC_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private static final long REPORT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-  private static final long SETTLING_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
 
   private final KafkaClients kafka;
   private final SourceWatch watch;
@@ -54,6 +53,7 @@ final class RelaySession implements ConsumerRebalanceListener {
   private final RelaySender sender;
   private final Cursors cursors;
   private final Unapplied unapplied;
+  private final RebalanceAfterJoin rebalance;
   private final Set<Cursor> moved = new HashSet<>();
   private final Map<String, Long> checkedNanos = new HashMap<>();
   private long followedRefresh = -1;
@@ -62,8 +62,6 @@ final class RelaySession implements ConsumerRebalanceListener {
   private int unflushed;
   private boolean unreported;
   private long reportedNanos = System.nanoTime();
-  private OptionalLong joinedNanos = OptionalLong.empty();
-  private boolean settled;
   private volatile Set<String> assignedTopics = Set.of();
 
   RelaySession(
@@ -79,6 +77,7 @@ final class RelaySession implements ConsumerRebalanceListener {
     this.sender = sender;
     this.cursors = new Cursors(sources, consumer, connection);
     this.unapplied = new Unapplied(connection);
+    this.rebalance = new RebalanceAfterJoin(consumer);
   }
 
   /** Any thread may ask. */
@@ -100,7 +99,7 @@ final class RelaySession implements ConsumerRebalanceListener {
         Thread.sleep(POLL.toMillis());
       } else {
         relayArrived();
-        settleGroup();
+        rebalance.requestIfDue();
         if (unreported && System.nanoTime() - reportedNanos > REPORT_NANOS) {
           reportOffsets();
         }
@@ -115,7 +114,7 @@ final class RelaySession implements ConsumerRebalanceListener {
     partitions.forEach(partition -> consumer.seek(partition, 0));
     consumer.pause(partitions);
     mustFollow = true;
-    joinedNanos = joinedNanos.isPresent() ? joinedNanos : OptionalLong.of(System.nanoTime());
+    rebalance.assigned();
   }
 
   @Override
@@ -272,19 +271,6 @@ final class RelaySession implements ConsumerRebalanceListener {
                         readers.stream().mapToLong(Cursor::position).min().orElseThrow())));
     if (!offsets.isEmpty()) {
       consumer.commitAsync(offsets, (committed, failure) -> {});
-    }
-  }
-
-  /**
-   * A static member that restarts gets its old assignment with no rebalance, though the topics may
-   * have changed.
-   */
-  private void settleGroup() {
-    if (!settled
-        && joinedNanos.isPresent()
-        && System.nanoTime() - joinedNanos.getAsLong() > SETTLING_NANOS) {
-      settled = true;
-      consumer.enforceRebalance("joined");
     }
   }
 }
