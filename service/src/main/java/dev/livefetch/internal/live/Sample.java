@@ -4,9 +4,8 @@ import dev.livefetch.internal.catalog.Catalog;
 import dev.livefetch.internal.deployment.CatalogCache;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.KeptConnection;
-import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
-import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.postgres.system.StoreHeads;
 import dev.livefetch.internal.view.InstanceKey;
 import dev.livefetch.internal.writer.StoreHead;
 import java.util.Collection;
@@ -31,8 +30,7 @@ record Sample(DatabaseConnection connection, Catalog catalog) {
 
   /** Leaves out stores that no writer has seen. */
   Map<String, StoreHead> heads(Collection<String> stores) {
-    Map<String, StoreHead> heads = connection.dao(StoresDao.class).heads(stores);
-    return catalog.isTimed() ? connection.dao(ClocksDao.class).addTo(heads) : heads;
+    return new StoreHeads(connection).findAll(stores, catalog);
   }
 
   /** Leaves out instances that never had a change set. */

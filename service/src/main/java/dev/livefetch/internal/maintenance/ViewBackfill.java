@@ -14,6 +14,7 @@ import dev.livefetch.internal.postgres.state.StoredGraph;
 import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.StoreHeads;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.predicate.Evaluator;
 import dev.livefetch.internal.predicate.Expression;
@@ -85,12 +86,7 @@ public final class ViewBackfill {
    * due, so that its writer works out when it really is.
    */
   private void setClock(Instant now) {
-    ClocksDao clocks = connection.dao(ClocksDao.class);
-    StoreHead head =
-        requireNonNull(
-            clocks
-                .addTo(connection.dao(StoresDao.class).heads(List.of(store.store())))
-                .get(store.store()));
+    StoreHead head = requireNonNull(new StoreHeads(connection).find(store.store()));
     if (catalog.maintained().stream()
         .allMatch(view -> view.timeTests().isEmpty() || views().contains(view))) {
       moment = Moment.of(head.notBefore(now));
@@ -101,7 +97,7 @@ public final class ViewBackfill {
         Map.of(store.store(), new StoreHead(head.home(), head.seq(), moment, moment.time()));
     Statements.send(
         connection, statements -> StoresDao.save(next, store.viewsRevision(), statements));
-    clocks.save(next);
+    connection.dao(ClocksDao.class).save(next);
   }
 
   /** The table of instances is the work list. */

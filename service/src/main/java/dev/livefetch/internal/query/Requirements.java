@@ -4,8 +4,7 @@ import dev.livefetch.internal.limit.WorkMeter;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.state.InstanceQueries;
 import dev.livefetch.internal.postgres.state.ObjectQueries;
-import dev.livefetch.internal.postgres.system.ClocksDao;
-import dev.livefetch.internal.postgres.system.StoresDao;
+import dev.livefetch.internal.postgres.system.StoreHeads;
 import dev.livefetch.internal.predicate.Moment;
 import dev.livefetch.internal.rule.ReadAccess;
 import dev.livefetch.internal.view.InstanceKey;
@@ -53,11 +52,7 @@ public record Requirements(DatabaseConnection connection) {
    * down, so the clock counts too.
    */
   private List<InstanceKey> metNow(String store, List<InstanceKey> instances) {
-    StoreHead head =
-        connection
-            .dao(ClocksDao.class)
-            .addTo(connection.dao(StoresDao.class).heads(List.of(store)))
-            .get(store);
+    StoreHead head = new StoreHeads(connection).find(store);
     return head == null
         ? List.of()
         : met(

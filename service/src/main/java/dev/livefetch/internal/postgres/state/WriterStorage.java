@@ -21,6 +21,7 @@ import dev.livefetch.internal.postgres.sql.Layout;
 import dev.livefetch.internal.postgres.system.ClocksDao;
 import dev.livefetch.internal.postgres.system.GroupsDao;
 import dev.livefetch.internal.postgres.system.InstancesDao;
+import dev.livefetch.internal.postgres.system.StoreHeads;
 import dev.livefetch.internal.postgres.system.StoresDao;
 import dev.livefetch.internal.postgres.waiting.StoredWaiting;
 import dev.livefetch.internal.predicate.Moment;
@@ -312,8 +313,7 @@ public final class WriterStorage implements Storage {
   }
 
   private Map<String, StoreHead> heads(Set<String> stores) {
-    Map<String, StoreHead> heads = connection.dao(StoresDao.class).heads(stores);
-    return catalog.isTimed() ? connection.dao(ClocksDao.class).addTo(heads) : heads;
+    return new StoreHeads(connection).findAll(stores, catalog);
   }
 
   /** Instances that share a moment can share a query. */
