@@ -60,9 +60,7 @@ final class Indexer implements AutoCloseable {
       try {
         work();
       } catch (RuntimeException e) {
-        boolean outage =
-            e instanceof DatabaseException failure
-                && failure.kind() == DatabaseException.Kind.TRANSIENT;
+        boolean outage = DatabaseException.isTransient(e);
         LOG.atLevel(outage || connection.isClosed() ? Level.DEBUG : Level.WARN)
             .log("Could not merge the index of the log, and will try again: {}", e.toString());
         disconnect();

@@ -114,10 +114,7 @@ record Startup(Deployment deployment, Topics topics) {
       try {
         return work.get();
       } catch (DatabaseException | KafkaException e) {
-        boolean passing =
-            e instanceof RetriableException
-                || (e instanceof DatabaseException failure
-                    && failure.kind() == DatabaseException.Kind.TRANSIENT);
+        boolean passing = e instanceof RetriableException || DatabaseException.isTransient(e);
         if (!passing || System.nanoTime() - deadline > 0) {
           throw new SetupException("cannot use " + server + ": " + SetupException.causeOf(e), e);
         }

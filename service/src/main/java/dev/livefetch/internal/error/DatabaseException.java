@@ -39,6 +39,11 @@ public final class DatabaseException extends RuntimeException {
     this.blamesData = blamesData;
   }
 
+  /** Whether any failure is one of PostgreSQL, and of the kind {@link Kind#TRANSIENT}. */
+  public static boolean isTransient(Throwable failure) {
+    return failure instanceof DatabaseException database && database.kind == Kind.TRANSIENT;
+  }
+
   /** Whether PostgreSQL refused the values of a row, and would again. */
   public boolean blamesData() {
     return blamesData;

@@ -198,9 +198,7 @@ final class BackfillWorkers implements AutoCloseable {
       LOG.debug("Filling views", e);
     } catch (RuntimeException e) {
       if (!closed) {
-        boolean outage =
-            e instanceof DatabaseException failure
-                && failure.kind() == DatabaseException.Kind.TRANSIENT;
+        boolean outage = DatabaseException.isTransient(e);
         LOG.atLevel(outage ? Level.WARN : Level.ERROR)
             .log(
                 "The views of the store {} could not be filled, and its mutations wait: {}",
