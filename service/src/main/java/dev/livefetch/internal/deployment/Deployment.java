@@ -125,7 +125,7 @@ public record Deployment(Database database) {
   /** Which database this is, or null while it has storage format 1. */
   public static @Nullable DatabaseIdentity identity(DatabaseConnection connection) {
     DeploymentDao deployment = connection.dao(DeploymentDao.class);
-    return StorageFormat.read(connection) < 2
+    return StorageFormat.read(connection) < StorageFormat.WITH_REVISIONS
         ? null
         : new DatabaseIdentity(
             deployment.identity(), Fingerprint.shortHex(deployment.identity() + deployment.copy()));

@@ -42,7 +42,8 @@ final class ModelHistory {
     this.model = model;
     int format = StorageFormat.read(connection);
     RevisionsDao revisions = connection.dao(RevisionsDao.class);
-    List<RevisionsDao.Row> kept = format > 1 ? revisions.all() : List.of();
+    List<RevisionsDao.Row> kept =
+        format >= StorageFormat.WITH_REVISIONS ? revisions.all() : List.of();
     saved = !kept.isEmpty();
     rows = saved || format == 0 ? kept : revisions.ofFormatOne();
     models = format == 0 ? Map.of() : connection.dao(ModelsDao.class).all();

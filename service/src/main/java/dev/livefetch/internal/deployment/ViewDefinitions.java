@@ -59,7 +59,9 @@ record ViewDefinitions(DatabaseConnection connection, Model model) {
     Map<String, Row> rows = rows();
     model.views().keySet().forEach(name -> rows.put(name, rowOf(name, rows)));
     Map<String, String> rules =
-        StorageFormat.read(connection) < 3 ? Map.of() : connection.dao(ViewRulesDao.class).all();
+        StorageFormat.read(connection) < StorageFormat.WITH_VIEW_RULES
+            ? Map.of()
+            : connection.dao(ViewRulesDao.class).all();
     Map<Row, String> plan = new LinkedHashMap<>();
     for (Row row : rows.values()) {
       Declaration declaration = model.views().get(row.name());

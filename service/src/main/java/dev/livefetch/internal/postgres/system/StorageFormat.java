@@ -20,6 +20,12 @@ public final class StorageFormat {
   /** The first format in which the log has the index of {@code _log_runs}. */
   public static final int INDEXED = 4;
 
+  /** The first format with {@code _view_rules}. */
+  public static final int WITH_VIEW_RULES = 3;
+
+  /** The first format with {@code _identity} and {@code _revisions}. */
+  public static final int WITH_REVISIONS = 2;
+
   private StorageFormat() {}
 
   /** Returns 0 for a database that this deployment has never used. Refuses a newer format. */
