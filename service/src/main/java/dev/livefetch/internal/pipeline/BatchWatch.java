@@ -32,7 +32,7 @@ final class BatchWatch {
   private final Limits limits;
   private final Suspects suspects;
   private final KeptConnection connection;
-  private final BooleanSupplier excused;
+  private final BooleanSupplier blocked;
   private final BooleanSupplier viewsChanged;
 
   /** Takes whether the writer is waiting for something that is no fault of its mutation. */
@@ -42,14 +42,14 @@ final class BatchWatch {
       Limits limits,
       Suspects suspects,
       KeptConnection connection,
-      BooleanSupplier excused,
+      BooleanSupplier blocked,
       BooleanSupplier viewsChanged) {
     this.writer = writer;
     this.writerThread = writerThread;
     this.limits = limits;
     this.suspects = suspects;
     this.connection = connection;
-    this.excused = excused;
+    this.blocked = blocked;
     this.viewsChanged = viewsChanged;
   }
 
@@ -83,11 +83,11 @@ final class BatchWatch {
             || !running.received().origin().equals(watched.received().origin())) {
           watched = running;
           watchedNanos = System.nanoTime();
-        } else if (excused.getAsBoolean()) {
+        } else if (blocked.getAsBoolean()) {
           watchedNanos += TICK.toNanos();
         } else if (System.nanoTime() - watchedNanos
             > TimeUnit.SECONDS.toNanos(limits.get(Limit.COMMAND_SECONDS))) {
-          suspects.convict(
+          suspects.reject(
               running.received().origin(),
               hung ->
                   Code.COMMAND_FAILED

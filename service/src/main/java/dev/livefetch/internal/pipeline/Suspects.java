@@ -34,13 +34,13 @@ final class Suspects {
   private static final int SMALL_BATCH = 100;
   private static final int LIKELY = 7;
   private static final int UNLIKELY = 1;
-  private static final int CONVICTION = 3 * LIKELY;
+  private static final int BLAME_LIMIT = 3 * LIKELY;
 
   /** So that one partition's record cannot end the process while another's runs alone. */
   private static final Semaphore ALONE = new Semaphore(1, /* fair= */ true);
 
   private final int partition;
-  private final Map<InputRecord.Origin, Function<Mutation, Rejection>> convicted =
+  private final Map<InputRecord.Origin, Function<Mutation, Rejection>> rejections =
       new LinkedHashMap<>();
   private boolean loaded;
   private int batchLimit = Integer.MAX_VALUE;
@@ -49,7 +49,7 @@ final class Suspects {
   private boolean noted;
 
   /** The record that ran alone last, and its blame from earlier runs. */
-  private String accused = "";
+  private String lastAlone = "";
 
   private int blame;
   private InputRecord.@Nullable Origin alone;
@@ -72,7 +72,7 @@ final class Suspects {
                     partition,
                     note.origin());
                 narrow(note.records());
-                accused = note.origin();
+                lastAlone = note.origin();
                 blame = note.blame();
                 noted = true;
               });
@@ -103,10 +103,10 @@ final class Suspects {
     watchedSinceNanos = noted ? watchedSinceNanos : System.nanoTime();
     String origin = first.origin().toString();
     if (batchLimit == 1) {
-      blame = origin.equals(accused) ? blame : 0;
-      accused = origin;
-      if (blame >= CONVICTION) {
-        convict(first.origin(), Suspects::endedTheProcess);
+      blame = origin.equals(lastAlone) ? blame : 0;
+      lastAlone = origin;
+      if (blame >= BLAME_LIMIT) {
+        reject(first.origin(), Suspects::endedTheProcess);
       }
       ALONE.acquire();
       alone = first.origin();
@@ -116,10 +116,10 @@ final class Suspects {
   }
 
   /** Call now and then while the batch runs, with whether it is filling the heap. */
-  void running(boolean greedy, KeptConnection connection) {
-    if (alone != null && likely != greedy) {
-      likely = greedy;
-      note(connection, accused, 1);
+  void running(boolean fillsHeap, KeptConnection connection) {
+    if (alone != null && likely != fillsHeap) {
+      likely = fillsHeap;
+      note(connection, lastAlone, 1);
     }
   }
 
@@ -134,12 +134,12 @@ final class Suspects {
       watch(Integer.MAX_VALUE, WATCHED_RECORDS);
     } else if (watchedRecords <= 0
         || (!isCareful() && System.nanoTime() - watchedSinceNanos > WATCH_NANOS)) {
-      acquit(connection);
+      endWatch(connection);
     }
   }
 
   /** Call when everything that was read is committed, and no more has arrived. */
-  void acquit(KeptConnection connection) {
+  void endWatch(KeptConnection connection) {
     if (noted) {
       pause(connection);
       watch(Integer.MAX_VALUE, 0);
@@ -165,7 +165,7 @@ final class Suspects {
     if (origin == null) {
       narrow(lastBatch);
     } else if (refused) {
-      convict(
+      reject(
           origin,
           mutation ->
               Code.INVALID_VALUE
@@ -179,21 +179,21 @@ final class Suspects {
   }
 
   /** Rejects the record the next time that it is read. */
-  void convict(InputRecord.Origin origin, Function<Mutation, Rejection> rejection) {
+  void reject(InputRecord.Origin origin, Function<Mutation, Rejection> rejection) {
     LOG.error("The record {} keeps partition {} from going on, and is rejected", origin, partition);
-    if (convicted.size() >= WATCHED_RECORDS) {
-      convicted.remove(convicted.keySet().iterator().next());
+    if (rejections.size() >= WATCHED_RECORDS) {
+      rejections.remove(rejections.keySet().iterator().next());
     }
-    convicted.put(origin, rejection);
+    rejections.put(origin, rejection);
   }
 
-  List<Mutation> screen(List<Mutation> mutations) {
-    return convicted.isEmpty() ? mutations : mutations.stream().map(this::screen).toList();
+  List<Mutation> withRejections(List<Mutation> mutations) {
+    return rejections.isEmpty() ? mutations : mutations.stream().map(this::withRejection).toList();
   }
 
-  private Mutation screen(Mutation mutation) {
-    Function<Mutation, Rejection> verdict = convicted.get(mutation.received().origin());
-    return verdict == null ? mutation : mutation.rejected(verdict.apply(mutation));
+  private Mutation withRejection(Mutation mutation) {
+    Function<Mutation, Rejection> rejection = rejections.get(mutation.received().origin());
+    return rejection == null ? mutation : mutation.rejected(rejection.apply(mutation));
   }
 
   /** Lets other partitions run a record alone. */

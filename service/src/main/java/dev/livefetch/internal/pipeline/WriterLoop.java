@@ -281,9 +281,8 @@ final class WriterLoop {
 
   private @Nullable Batch apply(List<Mutation> mutations) throws InterruptedException {
     busyNanos = System.nanoTime();
-    List<Mutation> screened = suspects.screen(mutations);
-    CompletableFuture<Batch> applying =
-        stages.queue().submit(() -> stages.writer().apply(screened));
+    List<Mutation> offered = suspects.withRejections(mutations);
+    CompletableFuture<Batch> applying = stages.queue().submit(() -> stages.writer().apply(offered));
     if (!suspects.isCareful()) {
       consumer.workAhead();
     }
@@ -322,7 +321,7 @@ final class WriterLoop {
     if (quiet) {
       busyNanos = System.nanoTime();
       if (consumer.isCaughtUp()) {
-        suspects.acquit(spare);
+        suspects.endWatch(spare);
       }
       if (!backfill.isActive()) {
         spare.disconnect();
