@@ -47,7 +47,7 @@ final class Retention {
    * Each time that is set here ends in these digits, which an operator's round number does not. So
    * it can be raised again, or taken away, when the model changes.
    */
-  private static final int MARK = 37;
+  private static final int LAST_DIGITS = 37;
 
   private static final String CHECK_INTERVAL = "log.retention.check.interval.ms";
   private static final String CLEANER_PAUSE = "log.cleaner.backoff.ms";
@@ -182,9 +182,9 @@ final class Retention {
     return wanted;
   }
 
-  private static void lower(Config config, String name, long most, Map<String, String> wanted) {
-    if (millis(config, name) > most) {
-      wanted.put(name, Long.toString((most - MARK) / 100 * 100 + MARK));
+  private static void lower(Config config, String name, long max, Map<String, String> wanted) {
+    if (millis(config, name) > max) {
+      wanted.put(name, Long.toString((max - LAST_DIGITS) / 100 * 100 + LAST_DIGITS));
     }
   }
 
@@ -203,7 +203,7 @@ final class Retention {
     return entry != null
         && entry.source() == ConfigEntry.ConfigSource.DYNAMIC_TOPIC_CONFIG
         && entry.value() != null
-        && entry.value().endsWith(Integer.toString(MARK));
+        && entry.value().endsWith(Integer.toString(LAST_DIGITS));
   }
 
   private static String policyOf(Config config) {

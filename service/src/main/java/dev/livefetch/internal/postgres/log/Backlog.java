@@ -23,7 +23,7 @@ public record Backlog(DatabaseConnection connection) {
   private static final int STEP_ROWS = 10_000;
 
   /** The last outcome, and then the last event, that has been indexed. */
-  private record Mark(boolean inEvents, String store, String id, long seq, int n) {}
+  private record Position(boolean inEvents, String store, String id, long seq, int n) {}
 
   public boolean exists() {
     return connection.findOne(Sql.of("SELECT FROM _log_backlog"), row -> true).isPresent();
@@ -37,27 +37,27 @@ public record Backlog(DatabaseConnection connection) {
     connection.begin();
     // Keeps a recovery from moving stores while their entries are on the way.
     connection.execute(Sql.of("LOCK TABLE _log_runs IN ROW SHARE MODE"));
-    Mark mark =
+    Position position =
         connection
             .findOne(
                 Sql.of(
                     "SELECT in_events, store, id, seq, n FROM _log_backlog FOR UPDATE SKIP LOCKED"),
                 row ->
-                    new Mark(
+                    new Position(
                         row.getBoolean(1),
                         row.getString(2),
                         row.getString(3),
                         row.getLong(4),
                         row.getInt(5)))
             .orElse(null);
-    if (mark == null) {
+    if (position == null) {
       connection.rollback();
       return false;
     }
     Map<Integer, List<byte[]>> entries = new HashMap<>();
-    Mark next =
+    Position next =
         readAfter(
-            mark,
+            position,
             (entry, partition) ->
                 entries.computeIfAbsent(partition, unused -> new ArrayList<>()).add(entry));
     Statements statements = new Statements(connection);
@@ -81,20 +81,21 @@ public record Backlog(DatabaseConnection connection) {
   }
 
   /**
-   * Returns the next mark, or null at the end. Newer events are indexed again, which does no harm.
+   * Returns the next position, or null at the end. Newer events are indexed again, which does no
+   * harm.
    */
-  private @Nullable Mark readAfter(Mark mark, ObjIntConsumer<byte[]> entries) {
-    Sql store = Sql.value(mark.store());
-    List<Mark> read = new ArrayList<>();
+  private @Nullable Position readAfter(Position position, ObjIntConsumer<byte[]> entries) {
+    Sql store = Sql.value(position.store());
+    List<Position> read = new ArrayList<>();
     StoredEntries stored = new StoredEntries(connection, entries);
-    if (mark.inEvents()) {
+    if (position.inEvents()) {
       stored.ofEvents(
           Sql.of(
               "WHERE (store, seq, n) > ({0}, {1}, {2}) ORDER BY store, seq, n LIMIT {3}",
-              store, Sql.value(mark.seq()), Sql.value(mark.n()), Sql.number(STEP_ROWS)),
+              store, Sql.value(position.seq()), Sql.value(position.n()), Sql.number(STEP_ROWS)),
           row ->
               read.add(
-                  new Mark(
+                  new Position(
                       /* inEvents= */ true,
                       row.getString("store"),
                       "",
@@ -104,15 +105,15 @@ public record Backlog(DatabaseConnection connection) {
       stored.ofEarlierOutcomes(
           Sql.of(
               "WHERE (store, id) > ({0}, {1}) ORDER BY store, id LIMIT {2}",
-              store, Sql.value(mark.id()), Sql.number(STEP_ROWS)),
+              store, Sql.value(position.id()), Sql.number(STEP_ROWS)),
           row ->
               read.add(
-                  new Mark(
+                  new Position(
                       /* inEvents= */ false, row.getString("store"), row.getString("id"), 0, 0)));
     }
     if (read.size() == STEP_ROWS) {
       return read.get(STEP_ROWS - 1);
     }
-    return mark.inEvents() ? null : new Mark(/* inEvents= */ true, "", "", 0, 0);
+    return position.inEvents() ? null : new Position(/* inEvents= */ true, "", "", 0, 0);
   }
 }

@@ -46,7 +46,7 @@ public record IndexCheck(DatabaseConnection connection) {
           .scan(
               new byte[0],
               new byte[0],
-              Window.MAX_BYTES,
+              PageWindow.MAX_BYTES,
               (entry, length) -> {
                 indexed.row(partition, Bytes.of(Arrays.copyOf(entry, length)));
                 return true;

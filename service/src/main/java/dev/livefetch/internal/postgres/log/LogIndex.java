@@ -30,8 +30,10 @@ record LogIndex(DatabaseConnection connection, Sql partition) {
   /** Visits the entries with the prefix in order, beginning at {@code from}, which has it too. */
   void scan(byte[] prefix, byte[] from, long expectedBytes, PageReader.Visitor visitor) {
     byte[] next = from;
-    for (long bytes = expectedBytes; ; bytes = Math.min(Window.MAX_BYTES, 4 * bytes + (16 << 10))) {
-      Window window = Window.read(connection, partition, Sql.of("NULL"), next, bytes);
+    for (long bytes = expectedBytes;
+        ;
+        bytes = Math.min(PageWindow.MAX_BYTES, 4 * bytes + (16 << 10))) {
+      PageWindow window = PageWindow.read(connection, partition, Sql.of("NULL"), next, bytes);
       byte[] bound = window.bound();
       if (!window.visit(
               (entry, length) ->

@@ -53,7 +53,8 @@ final class Merge {
       return 0;
     }
     Sql runs = Sql.values(sources, ValueType.INTEGER);
-    Window window = Window.read(connection, Sql.value(partition), runs, from, Window.MAX_BYTES);
+    PageWindow window =
+        PageWindow.read(connection, Sql.value(partition), runs, from, PageWindow.MAX_BYTES);
     PageWriter writer = new PageWriter();
     window.visit(
         (entry, length) -> {

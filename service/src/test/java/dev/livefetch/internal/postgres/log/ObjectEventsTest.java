@@ -65,7 +65,7 @@ class ObjectEventsTest {
     assertThat(engine.number("SELECT count(*) FROM _log_runs")).isLessThan(before * 2 / 3);
     assertThat(engine.number("SELECT sum(bytes) FROM _log_runs"))
         .isEqualTo(engine.number("SELECT sum(length(entries)) FROM _log_pages"))
-        .isGreaterThan(Window.MAX_BYTES);
+        .isGreaterThan(PageWindow.MAX_BYTES);
     assertAnswersAsTheLog();
     assertThat(engine.verify()).isEmpty();
   }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param bound the entry up to which they are all that the runs hold, or null if they are all the
  *     rest
  */
-record Window(Collection<List<byte[]>> pages, byte[] from, byte @Nullable [] bound) {
+record PageWindow(Collection<List<byte[]>> pages, byte[] from, byte @Nullable [] bound) {
   /** The most to read at once. */
   static final long MAX_BYTES = 1 << 20;
 
@@ -25,7 +25,7 @@ record Window(Collection<List<byte[]>> pages, byte[] from, byte @Nullable [] bou
    * Takes the runs as an array, or {@code NULL} for all. Reads about that many bytes, and a page of
    * each run.
    */
-  static Window read(
+  static PageWindow read(
       DatabaseConnection connection, Sql partition, Sql runs, byte[] from, long bytes) {
     Map<Long, List<byte[]>> pages = new HashMap<>();
     List<byte[]> cutAt = new ArrayList<>();
@@ -42,7 +42,7 @@ record Window(Collection<List<byte[]>> pages, byte[] from, byte @Nullable [] bou
           }
           return true;
         });
-    return new Window(
+    return new PageWindow(
         pages.values(), from, cutAt.stream().min(Arrays::compareUnsigned).orElse(null));
   }
 
