@@ -17,7 +17,7 @@ import org.apache.kafka.common.TopicPartition;
 
 /**
  * Reads a topic up to where it ends when the reading begins. Each method returns false if it gave
- * up because nothing came for as long as {@code patience}.
+ * up because nothing came for as long as {@code timeout}.
  */
 public record TopicScan(KafkaClients kafka, String topic) {
   /** Hears of each record. */
@@ -30,12 +30,12 @@ public record TopicScan(KafkaClients kafka, String topic) {
    *
    * @param offsetsBack how far before its end each partition is read from
    */
-  public boolean readCommitted(long offsetsBack, Duration patience, Reader reader) {
-    return read(Consumer::endOffsets, offsetsBack, patience, reader);
+  public boolean readCommitted(long offsetsBack, Duration timeout, Reader reader) {
+    return read(Consumer::endOffsets, offsetsBack, timeout, reader);
   }
 
   /** Waits for open transactions, which may hide later records. */
-  public boolean readAll(Duration patience, Reader reader) {
+  public boolean readAll(Duration timeout, Reader reader) {
     return read(
         (consumer, partitions) ->
             partitions.stream()
@@ -44,7 +44,7 @@ public record TopicScan(KafkaClients kafka, String topic) {
                         partition -> partition,
                         partition -> kafka.offset(partition, OffsetSpec.latest()))),
         Long.MAX_VALUE,
-        patience,
+        timeout,
         reader);
   }
 
@@ -71,7 +71,7 @@ public record TopicScan(KafkaClients kafka, String topic) {
       BiFunction<Consumer<byte[], byte[]>, List<TopicPartition>, Map<TopicPartition, Long>>
           findEnds,
       long offsetsBack,
-      Duration patience,
+      Duration timeout,
       Reader reader) {
     Consumer<byte[], byte[]> consumer =
         kafka.consumer(
@@ -92,7 +92,7 @@ public record TopicScan(KafkaClients kafka, String topic) {
       long movedNanos = System.nanoTime();
       while (ends.entrySet().stream()
           .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
-        if (System.nanoTime() - movedNanos > patience.toNanos()) {
+        if (System.nanoTime() - movedNanos > timeout.toNanos()) {
           return false;
         }
         for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {

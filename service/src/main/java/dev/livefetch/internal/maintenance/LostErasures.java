@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
  */
 public record LostErasures(DatabaseConnection connection, Catalog catalog, Topics topics) {
   private static final Logger LOG = LoggerFactory.getLogger(LostErasures.class);
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration SCAN_TIMEOUT = Duration.ofSeconds(90);
 
   /** How many of the topic's last offsets tell whether the database is behind it. */
   private static final int TAIL = 200;
@@ -50,7 +50,7 @@ public record LostErasures(DatabaseConnection connection, Catalog catalog, Topic
     if (topics.existing().contains(topic)) {
       scan.readCommitted(
           TAIL,
-          PATIENCE,
+          SCAN_TIMEOUT,
           parsing(
               topic,
               erasure ->
@@ -59,7 +59,7 @@ public record LostErasures(DatabaseConnection connection, Catalog catalog, Topic
     if (behind[0]) {
       scan.readCommitted(
           Long.MAX_VALUE,
-          PATIENCE,
+          SCAN_TIMEOUT,
           parsing(
               topic,
               erasure -> {
@@ -148,7 +148,7 @@ public record LostErasures(DatabaseConnection connection, Catalog catalog, Topic
     if (!topics.existing().contains(topic)) {
       return false;
     }
-    if (!new TopicScan(topics.kafka(), topic).readAll(PATIENCE, parsing(topic, each))) {
+    if (!new TopicScan(topics.kafka(), topic).readAll(SCAN_TIMEOUT, parsing(topic, each))) {
       throw new SetupException(
           "the topic " + topic + " could not be read to its end. Nothing was changed.");
     }

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * restore that lost mutations. No later delete or erasure would reach those records.
  */
 public final class TopicPruner {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration SCAN_TIMEOUT = Duration.ofSeconds(90);
   private static final int KEYS_AT_ONCE = 1000;
 
   private final DatabaseConnection connection;
@@ -109,7 +109,7 @@ public final class TopicPruner {
     boolean whole =
         new TopicScan(topics.kafka(), topic)
             .readAll(
-                PATIENCE,
+                SCAN_TIMEOUT,
                 record -> {
                   String text = record.key() == null ? "" : new String(record.key(), UTF_8);
                   K key = parse.apply(text);

@@ -45,7 +45,7 @@ public final class FetchPage {
   private final Selection selection;
   private final Limits limits;
   private final Spool reply;
-  private final ObjectQueries rows;
+  private final ObjectQueries queries;
   private final Prefetch prefetch;
   private final Map<String, Long> seqs = new LinkedHashMap<>();
   private Cursor cursor;
@@ -86,7 +86,7 @@ public final class FetchPage {
                     .toList(),
                 deadline)
             : connection.layout();
-    this.rows =
+    this.queries =
         new ObjectQueries(
             connection, layout, Moment.of(now(connection, requested, heads)), deadline);
     this.prefetch =
@@ -119,7 +119,7 @@ public final class FetchPage {
   public void run(UnaryOperator<String> seal) {
     reply.json().beginObject();
     if (plan.shape() == Shape.COUNT) {
-      reply.json().field("count", rows.count(plan.stores(), selection));
+      reply.json().field("count", queries.count(plan.stores(), selection));
     } else {
       reply.json().name(plan.shape().text()).beginArray();
       if (plan.groups() == null) {
@@ -148,7 +148,7 @@ public final class FetchPage {
     long offset = cursor.last() == null ? skipped() : 0;
     for (Cursor.Branch branch : cursor.branches(plan.stores(), selection.sort())) {
       if (!more && wanted() > 0) {
-        rows.select(
+        queries.select(
             branch.stores(),
             selection
                 .withWhere(selection.where().and(branch.condition()))
@@ -167,7 +167,7 @@ public final class FetchPage {
 
   private void groups(List<Expression> keys) {
     if (wanted() > 0) {
-      rows.groups(
+      queries.groups(
           plan.stores(),
           selection.withWindow(skipped(), wanted()),
           keys,
@@ -184,7 +184,7 @@ public final class FetchPage {
   /** They cover every match, so only the first page has them. */
   private void totals() {
     if (!plan.totals().isEmpty() && plan.after() == null) {
-      rows.groups(
+      queries.groups(
           plan.stores(),
           selection.withSort(List.of()).withWindow(0, 0),
           List.of(),

@@ -27,7 +27,7 @@ final class ComputedValues {
    * @param matches hands over each row that the statement can reach, with the values that it is
    *     given
    */
-  static void lend(
+  static void materialize(
       PredicateToSql sql,
       List<Expression> values,
       DatabaseConnection connection,

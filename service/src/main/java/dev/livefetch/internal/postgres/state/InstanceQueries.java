@@ -84,7 +84,7 @@ public final class InstanceQueries {
                     where.sql(),
                     !view.variables().isEmpty()
                         || ObjectQueries.mayStopEarly(selection, selection.end())));
-    ComputedValues.lend(
+    ComputedValues.materialize(
         sql,
         selection.sortValues(),
         connection,

@@ -54,18 +54,18 @@ public final class MigrationChecks {
 
   public static List<String> find(
       DatabaseConnection connection, ModelDiff diff, boolean allowDrop) {
-    MigrationChecks refusals = new MigrationChecks(connection, diff, allowDrop);
-    diff.old.entities().values().forEach(refusals::checkEntity);
+    MigrationChecks checks = new MigrationChecks(connection, diff, allowDrop);
+    diff.old.entities().values().forEach(checks::checkEntity);
     diff.old.linkOwners().stream()
         .filter(owner -> diff.successorOfLinks(owner) == null)
-        .forEach(refusals::checkLinks);
-    diff.entities.forEach(refusals::checkValues);
+        .forEach(checks::checkLinks);
+    diff.entities.forEach(checks::checkValues);
     diff.next.entities().values().stream()
         .flatMap(entity -> entity.indexes().stream())
         .distinct()
         .filter(Index::unique)
-        .forEach(refusals::checkUnique);
-    return refusals.found;
+        .forEach(checks::checkUnique);
+    return checks.found;
   }
 
   private void checkEntity(Entity entity) {

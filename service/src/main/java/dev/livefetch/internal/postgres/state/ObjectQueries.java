@@ -144,7 +144,7 @@ public final class ObjectQueries {
         new PredicateToSql(layout, selection.entity())
             .at(moment)
             .over(Candidates.of(stores, where.sql(), mayStopEarly(selection, selection.end())));
-    lendValues(sql, selection.sortValues(), stores, selection);
+    materialize(sql, selection.sortValues(), stores, selection);
     Columns read = Columns.of(columns, content, where);
     Sql filter = Sql.of("{0} AND {1}", inStores(stores), sql.condition(where.sql()));
     Sql query =
@@ -255,7 +255,7 @@ public final class ObjectQueries {
         selection.sortEndingWith(keys).stream()
             .map(key -> layout.ordered(grouping.outer(key.value()), key))
             .toList();
-    lendValues(sql, grouping.inputs(), stores, selection);
+    materialize(sql, grouping.inputs(), stores, selection);
     Sql query =
         Sql.of(
             "SELECT {0} FROM {1}{2}{3}",
@@ -333,9 +333,9 @@ public final class ObjectQueries {
     return evaluator.test(condition, requireNonNull(row.object()));
   }
 
-  private void lendValues(
+  private void materialize(
       PredicateToSql sql, List<Expression> values, List<String> stores, Selection selection) {
-    ComputedValues.lend(
+    ComputedValues.materialize(
         sql,
         values,
         connection,

@@ -19,8 +19,8 @@ record StoredObjects(Runner runner) implements Selector {
       String store, Selection selection, Moment moment, Consumer<StoredObject> found) {
     runner.run(
         moment,
-        rows -> {
-          rows.selectObjects(
+        queries -> {
+          queries.selectObjects(
               List.of(store),
               selection,
               object -> {
@@ -40,14 +40,14 @@ record StoredObjects(Runner runner) implements Selector {
     }
     runner.run(
         moment,
-        rows -> {
-          rows.selectEach(stores, selection, found);
+        queries -> {
+          queries.selectEach(stores, selection, found);
           return 0;
         });
   }
 
   @Override
   public long count(String store, Selection selection, Moment moment) {
-    return runner.run(moment, rows -> rows.count(List.of(store), selection.withWindow(0, 0)));
+    return runner.run(moment, queries -> queries.count(List.of(store), selection.withWindow(0, 0)));
   }
 }
