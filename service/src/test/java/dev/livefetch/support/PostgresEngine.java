@@ -113,6 +113,10 @@ public final class PostgresEngine extends Engine {
     return restart(text, options, allowDrop);
   }
 
+  public PostgresEngine restart(String text) {
+    return restart(text, options);
+  }
+
   public PostgresEngine restart(String text, Options other) {
     return restart(text, other, /* allowDrop= */ false);
   }

@@ -23,7 +23,7 @@ class CatalogRefresherTest {
         await().until(() -> catalogs.current().views().containsKey("all"));
         assertThat(catalogs.outdated()).isNull();
 
-        engine.restart("entities: {Task: {}, Note: {}}", /* allowDrop= */ false).close();
+        engine.restart("entities: {Task: {}, Note: {}}").close();
         await().until(() -> catalogs.outdated() != null);
         assertThat(catalogs.outdated()).hasMessageContaining("model is outdated");
       }

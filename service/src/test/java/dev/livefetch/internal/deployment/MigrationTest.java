@@ -83,11 +83,8 @@ class MigrationTest {
             event ->
                 assertThat(event.object("object").map("values")).containsEntry("colour", "white"));
     assertThat(
-            engine
-                .sql()
-                .select("SELECT count(*) FROM _events WHERE CAST(object AS text) LIKE '%colour%'")
-                .mapTo(Long.class)
-                .one())
+            engine.number(
+                "SELECT count(*) FROM _events WHERE CAST(object AS text) LIKE '%colour%'"))
         .as("old events stay as written")
         .isZero();
     assertThat(epochs()).isEqualTo(Map.of("whole", 2L, "tags", 1L));
@@ -200,11 +197,9 @@ class MigrationTest {
     assertRefused(
         "(?s).*Dropping Product.note needs --allow-drop.* 1 row is affected, such as Product \"b\".*Dropping the entity Tag.*Dropping the links of Product.tags.*",
         edits);
-    engine = engine.restart(edited(edits), true);
+    engine = engine.restart(edited(edits), /* allowDrop= */ true);
     assertThat(engine.verify()).isEmpty();
-    engine =
-        engine.restart(
-            edited("  tags: {entity: Tag}\n", "  tags: {entity: Tag, limit: 9}\n"), false);
+    engine = engine.restart(edited("  tags: {entity: Tag}\n", "  tags: {entity: Tag, limit: 9}\n"));
     assertThat(engine.history("Product", "b").get(0).object("object").map("values"))
         .containsEntry("note", null);
     assertThat(engine.count("Tag", "TRUEPREDICATE")).isZero();
@@ -283,7 +278,11 @@ class MigrationTest {
         .dao(ViewsDao.class)
         .save(
             new ViewsDao.Row(
-                "low", "{\"entity\": \"Product\", \"where\": \"level + 1 < 5\"}", null, 1, 0),
+                "low",
+                "{\"entity\": \"Product\", \"where\": \"level + 1 < 5\"}",
+                /* declared= */ null,
+                1,
+                0),
             0);
     assertRefused(
         "the view \"low\", which was defined over HTTP, .*[^.]\\. Declare it in the model's file, or drop it first\\.",
@@ -306,13 +305,13 @@ class MigrationTest {
   }
 
   private void assertRefused(String message, String... edits) {
-    assertThatThrownBy(() -> engine.restart(edited(edits), false))
+    assertThatThrownBy(() -> engine.restart(edited(edits)))
         .isInstanceOf(SetupException.class)
         .hasMessageMatching(message);
   }
 
   private void migrate(String... edits) {
-    engine = engine.restart(edited(edits), false);
+    engine = engine.restart(edited(edits));
     model = edited(edits);
   }
 

@@ -26,7 +26,7 @@ class RenamesTest {
   void aCopyThatTakesTheNameOfItsOriginalKeepsTheCopysValue() {
     start("price: integer, euros: decimal", "price", 409, "euros", "4.09");
     String next = "price: {type: decimal, renamedFrom: euros}";
-    assertThatThrownBy(() -> engine.restart(model(next), /* allowDrop= */ false))
+    assertThatThrownBy(() -> engine.restart(model(next)))
         .hasMessageContaining("Dropping Product.price needs --allow-drop");
     assertThat(migrate(next)).isEqualTo(map("price", new BigDecimal("4.09")));
   }

@@ -64,7 +64,12 @@ class AdmissionsTest extends LiveCase {
     TestClient ada = follow("ada");
     ada.connection.follow(
         new FollowRequest(
-            "thread", null, "thread", "default", Map.of("room", "r"), new Window.At(0, 1)));
+            "thread",
+            /* tag= */ null,
+            "thread",
+            "default",
+            Map.of("room", "r"),
+            new Window.At(0, 1)));
     ada.skipSnapshots(1);
 
     engine.apply(delete("Member", "ada"));
@@ -110,12 +115,11 @@ class AdmissionsTest extends LiveCase {
     engine.apply(member("ada"));
     TestClient ada = follow("ada").follow("own", null).skipSnapshots(1);
 
-    engine = engine.restart(MODEL.replaceAll(" *own: .bind.*\n", ""), /* allowDrop= */ false);
+    engine = engine.restart(MODEL.replaceAll(" *own: .bind.*\n", ""));
 
     assertThat(ada.next().all()).containsEntry("id", "own").containsEntry("code", "forbidden");
     ada.assertSilent();
-    assertThatThrownBy(() -> engine.restart(MODEL, /* allowDrop= */ false))
-        .hasMessageContaining("--rollback-from 2");
+    assertThatThrownBy(() -> engine.restart(MODEL)).hasMessageContaining("--rollback-from 2");
   }
 
   @Test
@@ -123,10 +127,7 @@ class AdmissionsTest extends LiveCase {
     start(ENTITIES, Engine.Options.standard());
     Instant until = Instant.now().plusSeconds(3600);
     engine.apply(insert("Member", "ada", "user", "ada", "room", "r", "until", until));
-    engine =
-        engine.restart(
-            MODEL.replace("== $auth.sub", "== $auth.sub AND until > now()"),
-            /* allowDrop= */ false);
+    engine = engine.restart(MODEL.replace("== $auth.sub", "== $auth.sub AND until > now()"));
     refreshCatalog();
     TestClient ada = follow("ada");
 

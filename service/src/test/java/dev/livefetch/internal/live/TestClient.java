@@ -33,7 +33,7 @@ final class TestClient implements Client {
   }
 
   TestClient follow(String view, Map<String, ?> variables, Window window) {
-    connection.follow(new FollowRequest(view, null, view, "default", variables, window));
+    connection.follow(new FollowRequest(view, /* tag= */ null, view, "default", variables, window));
     return this;
   }
 

@@ -24,8 +24,7 @@ class UnchangedSinceOnPostgresTest extends UnchangedSinceTest {
         IntStream.rangeClosed(1, 200).mapToObj(n -> insert("Seat", n, "guest", "a")).toList());
     try (PostgresEngine engine =
         first.restart(
-            "entities: {Place: {renamedFrom: Seat, attributes: {guest: string}}, Box: {parent: Place}}",
-            /* allowDrop= */ false)) {
+            "entities: {Place: {renamedFrom: Seat, attributes: {guest: string}}, Box: {parent: Place}}")) {
       List<Fields> results =
           engine.sendBatch(
               IntStream.rangeClosed(1, 200)

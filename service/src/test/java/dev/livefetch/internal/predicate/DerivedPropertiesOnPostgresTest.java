@@ -50,7 +50,7 @@ class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
         views: {kept: {entity: A, sort: twice}, changed: {entity: A, where: other}}
         """;
     try (PostgresEngine engine =
-        new PostgresEngine(model.formatted(before)).restart(model.formatted(after), false)) {
+        new PostgresEngine(model.formatted(before)).restart(model.formatted(after))) {
       assertThat(engine.catalog().view("kept").epoch()).isEqualTo(1);
       assertThat(engine.catalog().view("changed").epoch()).isEqualTo(2);
     }
@@ -76,8 +76,7 @@ class DerivedPropertiesOnPostgresTest extends DerivedPropertiesTest {
     PostgresEngine first = new PostgresEngine("entities: {A: {}}");
     first.apply(insert("A", "a"));
     try (PostgresEngine engine =
-        first.restart(
-            "entities: {A: {attributes: {at: {type: timestamp, default: now}}}}", false)) {
+        first.restart("entities: {A: {attributes: {at: {type: timestamp, default: now}}}}")) {
       assertThat(Instant.parse((String) engine.valuesOf("A", "a").get("at")))
           .isBetween(Instant.now().minusSeconds(600), Instant.now());
       assertThat(engine.verify()).isEmpty();

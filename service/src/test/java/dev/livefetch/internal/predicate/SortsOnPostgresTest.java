@@ -19,8 +19,7 @@ class SortsOnPostgresTest extends SortsTest {
   @Test
   void aMigrationMakesTheKeysOfAnotherOrder() {
     try (PostgresEngine engine =
-        ((PostgresEngine) words(MODEL.formatted("natural")))
-            .restart(MODEL.formatted("sv"), false)) {
+        ((PostgresEngine) words(MODEL.formatted("natural"))).restart(MODEL.formatted("sv"))) {
       assertThat(sortedBy(engine, "text")).isEqualTo("nil a10 a2 A9 af z äb");
       assertThat(engine.catalog().view("first").epoch()).isEqualTo(2);
       assertThat(engine.verify()).isEmpty();
@@ -37,7 +36,7 @@ class SortsOnPostgresTest extends SortsTest {
             "ALTER TABLE \"Word\" RENAME \""
                 + table.sortKeys().get(0).columnName()
                 + "\" TO \"~order~old\"");
-    try (PostgresEngine engine = first.restart(MODEL.formatted("sv"), false)) {
+    try (PostgresEngine engine = first.restart(MODEL.formatted("sv"))) {
       assertThat(sortedBy(engine, "text")).isEqualTo("nil a10 a2 A9 af z äb");
       assertThat(engine.sql().createQuery("SELECT * FROM \"Word\" LIMIT 1").mapToMap().one())
           .doesNotContainKey("~order~old");
@@ -64,7 +63,7 @@ class SortsOnPostgresTest extends SortsTest {
     String model = MODEL.formatted("sv") + "  sized: {entity: Word, sectionBy: size}";
     try (PostgresEngine engine =
         ((PostgresEngine) words(model))
-            .restart(model.replace("[medium, long,", "[long, medium,"), false)) {
+            .restart(model.replace("[medium, long,", "[long, medium,"))) {
       assertThat(sortedBy(engine, "size")).startsWith("a10 A9");
       assertThat(engine.catalog().view("sized").epoch()).isEqualTo(2);
       assertThat(engine.catalog().view("first").epoch()).isEqualTo(1);

@@ -40,8 +40,7 @@ class ReadsDuringMigrationTest {
       obstacle.begin().execute("LOCK TABLE \"Product\" IN ACCESS SHARE MODE");
       CompletableFuture<PostgresEngine> migration =
           CompletableFuture.supplyAsync(
-              () -> engine.restart(MODEL.replace("integer", "decimal"), /* allowDrop= */ false),
-              threads);
+              () -> engine.restart(MODEL.replace("integer", "decimal")), threads);
       awaitWaiting(obstacle, 1);
       CompletableFuture<Spool> read =
           CompletableFuture.supplyAsync(() -> reads.fetch(all), threads);

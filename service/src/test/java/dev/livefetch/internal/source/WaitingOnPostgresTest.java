@@ -36,7 +36,7 @@ class WaitingOnPostgresTest extends WaitingTest {
             .replace("entity: Player}", "entity: Player, columns: {nick: name}}")
             .replaceFirst("  cards: .*\n", "");
 
-    engine = ((PostgresEngine) engine).restart(renamed, /* allowDrop= */ false);
+    engine = ((PostgresEngine) engine).restart(renamed);
 
     assertThat(resume())
         .singleElement()

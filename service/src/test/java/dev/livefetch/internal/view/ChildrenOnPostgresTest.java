@@ -82,8 +82,7 @@ class ChildrenOnPostgresTest extends ChildrenTest {
         new PostgresEngine(ENTITIES + views)
             .restart(
                 ENTITIES.replace("{n: integer,", "{n: integer, m: {type: integer, default: 1},")
-                    + views,
-                false);
+                    + views);
     engine = next;
 
     assertThat(List.of(next.catalog().view("whole").epoch(), next.catalog().view("cut").epoch()))

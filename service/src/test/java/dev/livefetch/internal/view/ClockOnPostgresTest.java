@@ -33,8 +33,7 @@ class ClockOnPostgresTest extends ClockTest {
     define("{entity: Order, where: late}");
     engine.apply(insert("Order", "o"));
     engine =
-        ((PostgresEngine) engine)
-            .restart(ENTITIES + "views: {v: {entity: Order, where: late}}", false);
+        ((PostgresEngine) engine).restart(ENTITIES + "views: {v: {entity: Order, where: late}}");
 
     assertThat(passTo(Engine.START.plusSeconds(901)))
         .singleElement()
@@ -86,8 +85,7 @@ class ClockOnPostgresTest extends ClockTest {
       engine.moveClockTo(Engine.START.plusSeconds(n));
       engine.send(orders("s" + n, n, 2));
     }
-    PostgresEngine cold =
-        ((PostgresEngine) engine).restart(ENTITIES + "views: {v: " + view + "}", false);
+    PostgresEngine cold = ((PostgresEngine) engine).restart(ENTITIES + "views: {v: " + view + "}");
     engine = cold;
 
     assertThat(passTo(Engine.START.plusSeconds(86_400))).hasSize(128);
@@ -97,11 +95,11 @@ class ClockOnPostgresTest extends ClockTest {
   @Test
   void aViewStartsANewEpochWhenJavaBringsAnotherTableOfItsZone() {
     String model = ENTITIES + "views: {v: {entity: Order, where: today}}";
-    PostgresEngine same = new PostgresEngine(model).restart(model, false);
+    PostgresEngine same = new PostgresEngine(model).restart(model);
     assertThat(same.catalog().view("v").epoch()).isOne();
     same.sql().execute("UPDATE _view_rules SET rules = 'of last year'");
 
-    PostgresEngine next = same.restart(model, false);
+    PostgresEngine next = same.restart(model);
     engine = next;
     assertThat(next.catalog().view("v").epoch()).isEqualTo(2);
   }

@@ -34,7 +34,7 @@ class GroupsOnPostgresTest extends GroupsTest {
     postgres.refill();
     // With the objects gone behind its back, a writer that read the group would find it empty.
     postgres.sql().execute("DELETE FROM \"Goal\" WHERE id <> '100000'");
-    engine = postgres.restart(ENTITIES + "views: {v: " + view + "}", false);
+    engine = postgres.restart(ENTITIES + "views: {v: " + view + "}");
 
     Fields added = changeSetsOf(goal("new", "a", 2020, 1)).get(0);
     assertThat(changes(added))
@@ -55,7 +55,7 @@ class GroupsOnPostgresTest extends GroupsTest {
     define(view);
     engine.sendBatch(IntStream.range(0, 500).mapToObj(n -> goal(n, "a", n, n)).toList());
     PostgresEngine postgres =
-        ((PostgresEngine) engine).restart(ENTITIES + "views: {v: " + view + "}", false);
+        ((PostgresEngine) engine).restart(ENTITIES + "views: {v: " + view + "}");
     engine = postgres;
 
     engine.sendBatch(IntStream.range(0, 500).mapToObj(n -> goal(-n - 1, "a", n, n)).toList());
@@ -71,8 +71,7 @@ class GroupsOnPostgresTest extends GroupsTest {
     define("{entity: Goal, groupBy: year}");
     engine.apply(goal(1, "a", 2020, 1));
     PostgresEngine postgres = (PostgresEngine) engine;
-    LongSupplier stored =
-        () -> postgres.sql().select("SELECT count(*) FROM _groups").mapTo(Long.class).one();
+    LongSupplier stored = () -> postgres.number("SELECT count(*) FROM _groups");
 
     postgres.deployment().deleteUnwantedGroups();
     assertThat(stored.getAsLong()).isOne();

@@ -88,8 +88,7 @@ class ViewQueriesTest {
     engine.sendBatch(round.apply(2));
     engine =
         engine.restart(
-            ENTITIES + "views: {v: {entity: Task, where: kind == $kind, sort: [rank], limit: 3}}",
-            false);
+            ENTITIES + "views: {v: {entity: Task, where: kind == $kind, sort: [rank], limit: 3}}");
     engine.sendBatch(round.apply(1));
     assertThat(engine.takeQueryCount()).isLessThan(8);
     assertThat(engine.take(Output.Kind.CHANGES))

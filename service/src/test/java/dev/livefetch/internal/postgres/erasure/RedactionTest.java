@@ -166,7 +166,7 @@ class RedactionTest {
       })
   void whatWasDeletedEarlierGoesWithItsOwnerButNoOtherObjectWithItsId(String how) {
     if (how.startsWith("deleted")) {
-      engine = engine.restart(MODEL.replace(", onDelete: cascade", ""), /* allowDrop= */ false);
+      engine = engine.restart(MODEL.replace(", onDelete: cascade", ""));
     }
     engine.apply(
         insert("User", "other", "mail", "kept-other"),
@@ -202,11 +202,9 @@ class RedactionTest {
     if (how.startsWith("logged")) {
       engine.forgetIndex();
       DeletedMembers.startOver(engine.connection());
-      engine = engine.restart(MODEL, /* allowDrop= */ false).withoutUpkeep();
+      engine = engine.restart(MODEL).withoutUpkeep();
     } else if (how.startsWith("deleted")) {
-      engine =
-          engine.restart(
-              MODEL.replace("roles:", "  newer: {entity: Team}\nroles:"), /* allowDrop= */ false);
+      engine = engine.restart(MODEL.replace("roles:", "  newer: {entity: Team}\nroles:"));
     }
 
     engine.apply(erase("User", "u"));
@@ -319,7 +317,7 @@ class RedactionTest {
         .sql()
         .execute(
             "INSERT INTO _earlier_outcomes SELECT 0, true, 'default', 'a' || n, '', '[]' FROM generate_series(1, 25000) AS n");
-    engine = engine.restart(MODEL, /* allowDrop= */ false).withoutUpkeep();
+    engine = engine.restart(MODEL).withoutUpkeep();
 
     engine.apply(erase("User", "u"));
 
@@ -342,7 +340,7 @@ class RedactionTest {
         insert("User", "u", "mail", "secret-old"), insert("User", "other", "mail", "kept"));
     engine.apply(update("User", "u", "mail", "secret-" + "long".repeat(60)));
     engine.deployment().putView("by-mail", null);
-    engine = engine.restart(MODEL, /* allowDrop= */ false);
+    engine = engine.restart(MODEL);
 
     engine.apply(erase("User", "u"));
 
@@ -350,7 +348,7 @@ class RedactionTest {
     assertThat(Tables.textOf(engine.sql()).get("_instances"))
         .as("a list that still has objects")
         .contains("{\"town\":\"Oslo\"}");
-    engine = engine.restart(MODEL, /* allowDrop= */ false);
+    engine = engine.restart(MODEL);
     engine.apply(insert("User", "new", "mail", "secret-old"));
     assertThat(engine.take(Output.Kind.CHANGES))
         .filteredOn(changes -> changes.get("view").equals("loud"))

@@ -74,7 +74,7 @@ class ObjectEventsTest {
   void duringAndAfterTheBacklog() {
     write(4, 3000);
     engine.forgetIndex();
-    engine = engine.restart(MODEL, /* allowDrop= */ false).withoutUpkeep();
+    engine = engine.restart(MODEL).withoutUpkeep();
     while (new Backlog(engine.connection()).exists()) {
       assertThat(engine.deployment().removeLeftovers()).isFalse();
       write(1, 20);

@@ -221,7 +221,7 @@ class StoredOutcomesTest {
   }
 
   private void restart() {
-    engine = engine.restart(MODEL, /* allowDrop= */ false);
+    engine = engine.restart(MODEL);
   }
 
   private static Map<String, Object> named(String id, Object... operations) {

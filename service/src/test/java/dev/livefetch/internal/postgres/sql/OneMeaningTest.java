@@ -209,7 +209,7 @@ class OneMeaningTest {
         insert("Thing", "a", "at", "2024-01-01T00:01:00Z"));
     Follower follower = new Follower(false);
     before.take(Output.Kind.CHANGES).forEach(follower::accept);
-    try (PostgresEngine after = before.restart(model, false)) {
+    try (PostgresEngine after = before.restart(model)) {
       after.apply(update("Thing", "b", "size", 1));
       after.take(Output.Kind.CHANGES).forEach(follower::accept);
       assertThat(values(after.objects(map("entity", "Thing", "sort", "at")), "at"))

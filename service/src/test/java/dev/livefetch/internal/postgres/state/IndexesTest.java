@@ -30,7 +30,7 @@ class IndexesTest {
             + name
             + "' AND indexdef ~ 'points DESC'";
     first.deployment().restIndex(name);
-    try (PostgresEngine engine = first.restart(PLAYERS, /* allowDrop= */ false)) {
+    try (PostgresEngine engine = first.restart(PLAYERS)) {
       RestingIndexesDao resting = engine.connection().dao(RestingIndexesDao.class);
       assertThat(engine.number(built)).isZero();
       assertThat(resting.usage(name, optional.get(name)).orElseThrow().resting()).isTrue();

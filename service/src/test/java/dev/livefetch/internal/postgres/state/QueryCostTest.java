@@ -50,7 +50,7 @@ class QueryCostTest {
     PostgresEngine first = new PostgresEngine(model);
     first.sendBatch(IntStream.range(0, 9000).mapToObj(QueryCostTest::step).toList());
     first.apply(insert("Step", "apart"));
-    try (PostgresEngine engine = first.restart(model, /* allowDrop= */ false)) {
+    try (PostgresEngine engine = first.restart(model)) {
       engine.apply(delete("Step", 0));
       assertThat(engine.takeQueryCount()).isLessThan(40);
       assertThat(engine.idsWhere("Step", "TRUEPREDICATE")).containsExactly("apart");
