@@ -19,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
@@ -44,6 +45,7 @@ public final class Membership implements AutoCloseable {
   private final Map<Integer, PartitionRunner> runners = new ConcurrentSkipListMap<>();
   private final Queue<java.util.function.Consumer<Consumer<byte[], byte[]>>> requests =
       new ConcurrentLinkedQueue<>();
+  private final Semaphore runningAlone = new Semaphore(1, /* fair= */ true);
   private final CountDownLatch closed = new CountDownLatch(1);
   private final Thread thread;
   private volatile boolean joined;
@@ -207,7 +209,11 @@ public final class Membership implements AutoCloseable {
         runners.computeIfAbsent(
             assigned.partition(),
             partition ->
-                new PartitionRunner(dependencies, partition, offset -> confirm(partition, offset)));
+                new PartitionRunner(
+                    dependencies,
+                    partition,
+                    new Suspects(partition, runningAlone),
+                    offset -> confirm(partition, offset)));
       }
       joined = true;
       rebalance.assigned();

@@ -20,6 +20,9 @@ public final class MemoryBudget {
   /** The part of the heap that a large batch and the mirrors can take together. */
   private static final double SHARED_PART = 0.6;
 
+  /** Parsed JSON can be thirty times as large as its text, so partitions take turns to decode. */
+  final Object largeRecordLock = new Object();
+
   private final long heapBytes = Runtime.getRuntime().maxMemory();
   private final long objectBytes;
   private final long viewBytes;

@@ -43,9 +43,6 @@ final class MutationConsumer implements AutoCloseable {
 
   private static final int SMALL_RECORD_BYTES = 64 << 10;
 
-  /** Parsed JSON can be thirty times as large as its text, so partitions take turns. */
-  private static final Object LARGE_RECORD = new Object();
-
   private final Topics topics;
   private final Set<String> views;
   private final long sourceEpoch;
@@ -214,7 +211,7 @@ final class MutationConsumer implements AutoCloseable {
   Mutation decode(InputRecord received) {
     try {
       if (received.size() > SMALL_RECORD_BYTES) {
-        synchronized (LARGE_RECORD) {
+        synchronized (memory.largeRecordLock) {
           return decoder.decode(received);
         }
       }

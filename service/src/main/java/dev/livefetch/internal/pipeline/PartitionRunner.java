@@ -40,11 +40,12 @@ final class PartitionRunner implements Session.Owner {
   PartitionRunner(
       PartitionDependencies dependencies,
       int partition,
+      Suspects suspects,
       LongFunction<CompletableFuture<?>> confirmation) {
     this.dependencies = dependencies;
     this.partition = partition;
     this.confirmation = confirmation;
-    this.suspects = new Suspects(partition);
+    this.suspects = suspects;
     this.status = new PartitionStatus(partition, PartitionStatus.State.STARTING, null);
     this.thread = DaemonThreads.create("partition-" + partition, this::run);
     thread.start();

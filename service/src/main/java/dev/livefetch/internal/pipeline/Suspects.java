@@ -36,10 +36,13 @@ final class Suspects {
   private static final int UNLIKELY = 1;
   private static final int BLAME_LIMIT = 3 * LIKELY;
 
-  /** So that one partition's record cannot end the process while another's runs alone. */
-  private static final Semaphore ALONE = new Semaphore(1, /* fair= */ true);
-
   private final int partition;
+
+  /**
+   * Shared by the process, so that one partition's record cannot end it while another's runs alone.
+   */
+  private final Semaphore runningAlone;
+
   private final Map<InputRecord.Origin, Function<Mutation, Rejection>> rejections =
       new LinkedHashMap<>();
   private boolean loaded;
@@ -56,8 +59,9 @@ final class Suspects {
   private boolean likely;
   private int lastBatch;
 
-  Suspects(int partition) {
+  Suspects(int partition, Semaphore runningAlone) {
     this.partition = partition;
+    this.runningAlone = runningAlone;
   }
 
   /** Reads what an earlier owner left. Later sessions know that this process did not end. */
@@ -108,7 +112,7 @@ final class Suspects {
       if (blame >= BLAME_LIMIT) {
         reject(first.origin(), Suspects::endedTheProcess);
       }
-      ALONE.acquire();
+      runningAlone.acquire();
       alone = first.origin();
       likely = true;
     }
@@ -200,7 +204,7 @@ final class Suspects {
   void release() {
     if (alone != null) {
       alone = null;
-      ALONE.release();
+      runningAlone.release();
     }
   }
 
