@@ -1,6 +1,7 @@
 package dev.livefetch.internal.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.error.SetupException;
 import dev.livefetch.internal.fault.Limit;
@@ -23,6 +24,7 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
@@ -261,6 +263,10 @@ public final class KafkaClients implements AutoCloseable {
   /** The address from which the member reaches Kafka. */
   public static String hostOf(MemberDescription member) {
     return member.host().replaceFirst("^/", "");
+  }
+
+  public TopicDescription describe(String topic) {
+    return requireNonNull(result(admin.describeTopics(List.of(topic)).allTopicNames()).get(topic));
   }
 
   public long offset(TopicPartition partition, OffsetSpec which) {

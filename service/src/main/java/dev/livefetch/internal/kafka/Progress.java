@@ -111,11 +111,12 @@ public record Progress(long seq, long epoch, @Nullable String database, @Nullabl
         }
         last = last != null || latestOfAny == null ? last : parse(latestOfAny);
         if (latest != null) {
+          Fields found = parse(latest);
           return new Progress(
-              parse(latest).count("outbox", 0),
-              parse(latest).count("epoch", 0),
+              found.count("outbox", 0),
+              found.count("epoch", 0),
               databaseOf(last),
-              parse(latest).optionalString("idSeed"));
+              found.optionalString("idSeed"));
         }
         end = from;
       }

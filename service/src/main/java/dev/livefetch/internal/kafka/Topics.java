@@ -45,6 +45,9 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
   /** Small, so that compaction keeps the progress topic short. Hosted Kafka may need the second. */
   private static final List<Integer> PROGRESS_SEGMENT_BYTES = List.of(4 << 20, 64 << 20);
 
+  private static final Map<String, String> COMPACTED =
+      Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
+
   /** A topic, with the settings to ask for in turn until the broker takes them. */
   private record Wanted(String name, int partitions, List<Map<String, String>> choices) {
     boolean isCompacted() {
@@ -174,17 +177,7 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
               + ".";
     }
     try {
-      create(
-          List.of(
-              new Wanted(
-                  name,
-                  1,
-                  List.of(
-                      Map.of(
-                          TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT)))),
-          0,
-          options,
-          configs);
+      create(List.of(new Wanted(name, 1, List.of(COMPACTED))), 0, options, configs);
       return null;
     } catch (SetupException e) {
       return e.getMessage() + " It needs cleanup.policy=compact.";
@@ -211,9 +204,7 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
   }
 
   public TopicDescription mutations() {
-    String name = kafka.topics().mutations();
-    return requireNonNull(
-        result(kafka.admin().describeTopics(List.of(name)).allTopicNames()).get(name));
+    return kafka.describe(kafka.topics().mutations());
   }
 
   /** Those of whose records only the last for each key would be left. */
@@ -266,13 +257,11 @@ public record Topics(KafkaClients kafka, TopicSettings settings, Limits limits) 
             model.roots().stream().filter(Entity::published).map(names::objects),
             model.linkOwners().stream().map(names::links))
         .forEach(name -> wanted.add(topic(name, TopicConfig.CLEANUP_POLICY_COMPACT)));
-    Map<String, String> compacted =
-        Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT);
     Stream<Map<String, String>> segmented =
         PROGRESS_SEGMENT_BYTES.stream()
-            .map(bytes -> with(compacted, TopicConfig.SEGMENT_BYTES_CONFIG, bytes));
+            .map(bytes -> with(COMPACTED, TopicConfig.SEGMENT_BYTES_CONFIG, bytes));
     wanted.add(
-        new Wanted(names.progress(), 1, Stream.concat(segmented, Stream.of(compacted)).toList()));
+        new Wanted(names.progress(), 1, Stream.concat(segmented, Stream.of(COMPACTED)).toList()));
     return wanted;
   }
 

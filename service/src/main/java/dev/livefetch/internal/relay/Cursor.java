@@ -2,6 +2,7 @@ package dev.livefetch.internal.relay;
 
 import dev.livefetch.internal.postgres.system.SourcesDao;
 import dev.livefetch.internal.source.Source;
+import java.util.List;
 
 /** One source's place in one partition. Two sources of one topic each have their own. */
 final class Cursor {
@@ -13,6 +14,11 @@ final class Cursor {
     this.source = source;
     this.stored = stored;
     this.position = stored.nextOffset();
+  }
+
+  /** Takes at least one. */
+  static long lowestPosition(List<Cursor> cursors) {
+    return cursors.stream().mapToLong(Cursor::position).min().orElseThrow();
   }
 
   Source source() {

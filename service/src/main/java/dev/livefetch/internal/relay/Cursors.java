@@ -89,8 +89,7 @@ final class Cursors {
           if (cursors.isEmpty()) {
             running.remove(partition);
           } else if (!cursors.equals(running.put(partition, cursors))) {
-            consumer.seek(
-                partition, cursors.stream().mapToLong(Cursor::position).min().orElseThrow());
+            consumer.seek(partition, Cursor.lowestPosition(cursors));
           }
         });
     return true;

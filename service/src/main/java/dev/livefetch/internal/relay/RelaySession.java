@@ -1,8 +1,5 @@
 package dev.livefetch.internal.relay;
 
-import static dev.livefetch.internal.kafka.KafkaClients.result;
-import static java.util.Objects.requireNonNull;
-
 import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.internal.kafka.RebalanceAfterJoin;
 import dev.livefetch.internal.kafka.SourceTopic;
@@ -221,11 +218,7 @@ final class RelaySession implements ConsumerRebalanceListener {
       return true;
     }
     try {
-      String id =
-          requireNonNull(
-                  result(kafka.admin().describeTopics(List.of(topic)).allTopicNames()).get(topic))
-              .topicId()
-              .toString();
+      String id = kafka.describe(topic).topicId().toString();
       if (readers.stream().anyMatch(cursor -> TopicIds.differ(cursor.stored().topicId(), id))) {
         return false;
       }
@@ -265,10 +258,7 @@ final class RelaySession implements ConsumerRebalanceListener {
         .running()
         .forEach(
             (partition, readers) ->
-                offsets.put(
-                    partition,
-                    new OffsetAndMetadata(
-                        readers.stream().mapToLong(Cursor::position).min().orElseThrow())));
+                offsets.put(partition, new OffsetAndMetadata(Cursor.lowestPosition(readers))));
     if (!offsets.isEmpty()) {
       consumer.commitAsync(offsets, (committed, failure) -> {});
     }
