@@ -19,7 +19,7 @@ public final class Statements {
   private static final int COPY_ROWS = 200;
 
   /** A statement holds its values several times over, as text and in the driver. */
-  private static final int STATEMENT_BYTES = 2 << 20;
+  public static final int STATEMENT_BYTES = 2 << 20;
 
   /** Takes the rows of one statement, or of several if they are large. */
   public interface Rows {

@@ -8,6 +8,7 @@ import dev.livefetch.internal.logindex.IndexEntries;
 import dev.livefetch.internal.postgres.DatabaseConnection;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.postgres.sql.Unnest;
+import dev.livefetch.internal.postgres.system.Columns;
 import dev.livefetch.internal.postgres.system.EventsDao;
 import dev.livefetch.internal.postgres.system.LoggedEvent;
 import dev.livefetch.internal.postgres.system.StoresDao;
@@ -221,11 +222,11 @@ public record ObjectEvents(DatabaseConnection connection) {
   }
 
   private static String[] seqs(List<IndexEntries.Pointer> pointers) {
-    return pointers.stream().map(pointer -> Long.toString(pointer.seq())).toArray(String[]::new);
+    return Columns.of(pointers, IndexEntries.Pointer::seq);
   }
 
   private static String[] numbers(List<IndexEntries.Pointer> pointers) {
-    return pointers.stream().map(pointer -> Long.toString(pointer.n())).toArray(String[]::new);
+    return Columns.of(pointers, IndexEntries.Pointer::n);
   }
 
   private EventsDao events() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.livefetch.data.Bytes;
 import dev.livefetch.internal.mutation.Fingerprint;
 import dev.livefetch.internal.postgres.FetchRows;
+import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.view.GroupList;
 import dev.livefetch.internal.view.GroupSource;
 import java.util.Collection;
@@ -25,9 +26,6 @@ import org.jdbi.v3.sqlobject.statement.SqlUpdate;
 public interface GroupsDao extends GroupSource {
   /** An index entry has a size limit, so a longer name is keyed by its hash. */
   int MAX_KEY_LENGTH = 150;
-
-  /** A statement holds its values several times over, as text and in the driver. */
-  int STATEMENT_BYTES = 2 << 20;
 
   /** Its number is the place of its key or its list in the arrays, counted from 1. */
   record Row(int number, byte[] rank, String state) {}
@@ -72,7 +70,7 @@ public interface GroupsDao extends GroupSource {
               .getValue()
               .map(kept -> 200 + 2 * kept.rank().size() + kept.state().length())
               .orElse(0);
-      if (bytes > STATEMENT_BYTES) {
+      if (bytes > Statements.STATEMENT_BYTES) {
         saveSome(some);
         bytes = 0;
       }

@@ -61,7 +61,7 @@ public record StoredWaiting(
         .findOne(
             Sql.of(
                 "SELECT true FROM _waiting WHERE (object = {0} OR obstacle = {0}) AND NOT erased LIMIT 1",
-                Sql.value(new ObjectHashes(subjects).of(key))),
+                hashOf(key)),
             row -> true)
         .isPresent();
   }
@@ -70,10 +70,7 @@ public record StoredWaiting(
     return connection
         .get()
         .findOne(
-            Sql.of(
-                "SELECT true FROM _missed_deletes WHERE object = {0}",
-                Sql.value(new ObjectHashes(subjects).of(key))),
-            row -> true)
+            Sql.of("SELECT true FROM _missed_deletes WHERE object = {0}", hashOf(key)), row -> true)
         .isPresent();
   }
 
@@ -82,9 +79,7 @@ public record StoredWaiting(
     return connection
         .get()
         .findOne(
-            Sql.of(
-                "SELECT store, seq FROM _key_changes WHERE change = {0}",
-                Sql.value(new ObjectHashes(subjects).of(change))),
+            Sql.of("SELECT store, seq FROM _key_changes WHERE change = {0}", hashOf(change)),
             row -> new ChangeLog.Vacated(row.getString(1), row.getLong(2), /* object= */ null));
   }
 
@@ -151,6 +146,10 @@ public record StoredWaiting(
         /* largeValues= */ 0,
         row -> entries.add(entry(row)));
     return entries;
+  }
+
+  private Sql hashOf(ObjectKey key) {
+    return Sql.value(new ObjectHashes(subjects).of(key));
   }
 
   private static Entry entry(ResultSet row) throws SQLException {
