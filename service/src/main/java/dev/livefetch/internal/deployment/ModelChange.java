@@ -83,9 +83,10 @@ final class ModelChange {
 
   /** Reads every row that the change could break. */
   List<String> refusals() {
-    return objections().isEmpty() && migrates
+    List<String> objections = objections();
+    return objections.isEmpty() && migrates
         ? MigrationChecks.find(connection, diff, consent.drop())
-        : objections();
+        : objections;
   }
 
   List<String> steps() {

@@ -134,14 +134,12 @@ final class Admissions {
       revisions = sample.catalog().revisions();
       admitted.keySet().forEach(this::doubt);
     }
-    stores
-        .values()
-        .removeIf(watched -> nowNanos - polledNanos > POLL_NANOS && watched.byKey.isEmpty());
+    boolean polls = nowNanos - polledNanos > POLL_NANOS;
+    stores.values().removeIf(watched -> polls && watched.byKey.isEmpty());
     Set<String> wanted = new HashSet<>(due);
     doubtful.keySet().forEach(list -> wanted.add(list.subscription.store));
     asking.forEach(
         connection -> connection.waiting().forEach(request -> wanted.add(request.store())));
-    boolean polls = nowNanos - polledNanos > POLL_NANOS;
     readRevocations(sample, polls ? stores.keySet() : wanted, nowNanos);
     polledNanos = polls ? nowNanos : polledNanos;
     decide(sample);

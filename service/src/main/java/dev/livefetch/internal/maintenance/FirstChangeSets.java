@@ -126,25 +126,22 @@ final class FirstChangeSets {
     Map<InstanceKey, FirstChangeSet> current = new HashMap<>();
     BiConsumer<InstanceKey, FirstChangeSet> finish =
         (instance, first) -> filled.put(instance, first.finish() ? 1L : 0L);
-    new InstanceQueries(connection, moment, meter)
-        .read(
-            view,
-            List.copyOf(instances.keySet()),
-            IndexPathCounter.rowsNeeded(view),
-            ObjectQueries.Content.OBJECTS,
-            (instance, row) -> {
-              if (!current.containsKey(instance)) {
-                current.forEach(finish);
-                current.clear();
-              }
-              current
-                  .computeIfAbsent(
-                      instance,
-                      unused ->
-                          new FirstChangeSet(
-                              view, requireNonNull(instances.get(instance)), instance, totals))
-                  .add(row);
-            });
+    readRows(
+        view,
+        List.copyOf(instances.keySet()),
+        (instance, row) -> {
+          if (!current.containsKey(instance)) {
+            current.forEach(finish);
+            current.clear();
+          }
+          current
+              .computeIfAbsent(
+                  instance,
+                  unused ->
+                      new FirstChangeSet(
+                          view, requireNonNull(instances.get(instance)), instance, totals))
+              .add(row);
+        });
     current.forEach(finish);
     instances.forEach(
         (instance, known) -> {
@@ -153,6 +150,17 @@ final class FirstChangeSets {
           }
         });
     Statements.send(connection, statements -> InstancesDao.save(filled, statements));
+  }
+
+  private void readRows(
+      View view, List<InstanceKey> instances, BiConsumer<InstanceKey, InstanceSource.Row> each) {
+    new InstanceQueries(connection, moment, meter)
+        .read(
+            view,
+            instances,
+            IndexPathCounter.rowsNeeded(view),
+            ObjectQueries.Content.OBJECTS,
+            each);
   }
 
   /** The change set that opens one instance's epoch. */
@@ -206,13 +214,7 @@ final class FirstChangeSets {
       } else {
         FirstChangeSet again = new FirstChangeSet(view, known, instance, totals);
         again.counted = this;
-        new InstanceQueries(connection, moment, meter)
-            .read(
-                view,
-                List.of(requireNonNull(instance)),
-                IndexPathCounter.rowsNeeded(view),
-                ObjectQueries.Content.OBJECTS,
-                (same, row) -> again.add(row));
+        readRows(view, List.of(requireNonNull(instance)), (same, row) -> again.add(row));
         again.parts.endPart();
       }
       return true;
