@@ -122,14 +122,14 @@ public final class FetchedResults<T> implements AutoCloseable {
   private final Feeds feeds;
   private final Listener<T> listener;
 
-  /** Guarded by itself. Only a thread that holds {@link #turn} changes it. */
+  /** Guarded by itself. Only a thread that holds {@link #changeLock} changes it. */
   private final SectionedList<T> list;
 
   /** Held through each change and its calls of the listener, since two feeds meet at a move. */
-  private final Object turn = new Object();
+  private final Object changeLock = new Object();
 
   /** All whose threads run. */
-  private final Set<Relay> relays = ConcurrentHashMap.newKeySet();
+  private final Set<Follower> followers = ConcurrentHashMap.newKeySet();
 
   private volatile boolean closed;
 
@@ -153,7 +153,7 @@ public final class FetchedResults<T> implements AutoCloseable {
    * @throws IllegalStateException in a call of the listener, or if the results are closed
    */
   public void moveTo(Window window) {
-    if (closed || Thread.holdsLock(turn)) {
+    if (closed || Thread.holdsLock(changeLock)) {
       throw new IllegalStateException(
           closed ? "the results are closed" : "a window cannot be moved by its own listener");
     }
@@ -238,27 +238,27 @@ public final class FetchedResults<T> implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    relays.forEach(Relay::stop);
+    followers.forEach(Follower::stop);
   }
 
   private void open(@Nullable Window window) {
-    Relay relay = new Relay(feeds.of(window));
-    relays.add(relay);
-    relay.thread.start();
+    Follower follower = new Follower(feeds.of(window));
+    followers.add(follower);
+    follower.thread.start();
     try {
-      relay.loaded.join();
+      follower.loaded.join();
     } catch (CompletionException e) {
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
   }
 
   /** Follows one feed on a thread of its own. From its first snapshot on, the list is its own. */
-  private final class Relay implements Following.Observer {
+  private final class Follower implements Following.Observer {
     final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
     final Thread thread;
     private volatile boolean stopped;
 
-    Relay(Feed feed) {
+    Follower(Feed feed) {
       thread = new Thread(() -> follow(feed), "livefetch-follower");
       thread.setDaemon(true);
     }
@@ -288,7 +288,7 @@ public final class FetchedResults<T> implements AutoCloseable {
       } catch (RuntimeException e) {
         fail(e instanceof Stop && e.getCause() instanceof RuntimeException cause ? cause : e);
       } finally {
-        relays.remove(this);
+        followers.remove(this);
         loaded.completeExceptionally(
             new IllegalStateException("the follower ended before the list had loaded"));
       }
@@ -298,14 +298,14 @@ public final class FetchedResults<T> implements AutoCloseable {
       if (closed || stopped) {
         loaded.complete(false);
       } else if (!loaded.completeExceptionally(failure)) {
-        synchronized (turn) {
+        synchronized (changeLock) {
           listener.didFail(failure);
         }
       }
     }
 
     private void guarded(Runnable step) {
-      synchronized (turn) {
+      synchronized (changeLock) {
         if (closed || stopped) {
           throw new Stop(null);
         }
@@ -321,9 +321,9 @@ public final class FetchedResults<T> implements AutoCloseable {
       synchronized (list) {
         list.reload(snapshot);
       }
-      relays.stream()
+      followers.stream()
           .filter(other -> !other.equals(this) && other.loaded.isDone())
-          .forEach(Relay::stop);
+          .forEach(Follower::stop);
       listener.didReload(FetchedResults.this);
       loaded.complete(true);
     }

@@ -29,7 +29,7 @@ final class SectionedList<T> {
 
   private record Row<T>(String id, T object) {}
 
-  private record Part<T>(
+  private record MutableSection<T>(
       @Nullable Object name,
       @Nullable String title,
       List<Row<T>> rows,
@@ -40,7 +40,7 @@ final class SectionedList<T> {
 
   private final ObjectMapping<T> mapping;
   private final FetchedResults.Listener<T> titles;
-  private List<Part<T>> sections = new ArrayList<>();
+  private List<MutableSection<T>> sections = new ArrayList<>();
   private int count;
   private long seq;
   private Instant time = Instant.EPOCH;
@@ -55,9 +55,9 @@ final class SectionedList<T> {
   }
 
   void reload(Fields snapshot) {
-    List<Part<T>> fresh = new ArrayList<>();
+    List<MutableSection<T>> fresh = new ArrayList<>();
     for (Fields json : snapshot.objects("sections")) {
-      Part<T> section = section(json);
+      MutableSection<T> section = section(json);
       json.objects("objects")
           .forEach(
               object ->
@@ -67,7 +67,7 @@ final class SectionedList<T> {
       fresh.add(section);
     }
     sections = fresh;
-    stamp(snapshot);
+    readSummary(snapshot);
   }
 
   /** Reads everything first, so an object that cannot be mapped leaves the list as it was. */
@@ -75,7 +75,7 @@ final class SectionedList<T> {
     List<ObjectChange<T>> changes =
         parts.stream().flatMap(part -> part.objects("changes").stream()).map(this::change).toList();
     List<SectionChange> sectionChanges = new ArrayList<>();
-    SortedMap<Integer, Part<T>> inserted = new TreeMap<>();
+    SortedMap<Integer, MutableSection<T>> inserted = new TreeMap<>();
     Map<Integer, Fields> updated = new HashMap<>();
     for (Fields json : parts.stream().flatMap(part -> part.objects("sections").stream()).toList()) {
       sectionChanges.add(
@@ -100,14 +100,15 @@ final class SectionedList<T> {
     inserted.forEach((index, section) -> sections.add(index, section));
     updated.forEach(
         (index, json) -> {
-          Part<T> old = sections.get(index);
-          sections.set(index, new Part<>(old.name(), old.title(), old.rows(), totalsIn(json)));
+          MutableSection<T> old = sections.get(index);
+          sections.set(
+              index, new MutableSection<>(old.name(), old.title(), old.rows(), totalsIn(json)));
         });
     changes.stream()
         .filter(change -> change.newIndexPath() != null)
         .sorted(Comparator.comparing(change -> requireNonNull(change.newIndexPath()), ORDER))
         .forEach(this::place);
-    stamp(parts.get(0));
+    readSummary(parts.get(0));
     return new Applied<>(sectionChanges, changes);
   }
 
@@ -147,7 +148,7 @@ final class SectionedList<T> {
   }
 
   List<Map<String, @Nullable Object>> sectionTotals() {
-    return sections.stream().map(Part::totals).toList();
+    return sections.stream().map(MutableSection::totals).toList();
   }
 
   FetchedResults.Position position() {
@@ -190,8 +191,8 @@ final class SectionedList<T> {
         json.flag("destroyed", false));
   }
 
-  private Part<T> section(Fields json) {
-    return new Part<>(
+  private MutableSection<T> section(Fields json) {
+    return new MutableSection<>(
         json.get("name"),
         titles.sectionIndexTitle(json.get("name"), json.optionalString("indexTitle")),
         new ArrayList<>(),
@@ -202,7 +203,7 @@ final class SectionedList<T> {
     return Collections.unmodifiableMap(json.map("totals"));
   }
 
-  private void stamp(Fields message) {
+  private void readSummary(Fields message) {
     count = (int) message.count("count");
     seq = message.count("seq");
     totals = totalsIn(message);
