@@ -1,5 +1,6 @@
 package dev.livefetch.internal.remote;
 
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.wire.Fields;
 import org.jspecify.annotations.Nullable;
 
@@ -23,5 +24,10 @@ public interface Feed {
   /** Whether the next connection may have another token. */
   default boolean renewsTokens() {
     return false;
+  }
+
+  /** Whether it is the token that was refused, and the next one may be accepted. */
+  default boolean mayRecoverFrom(RejectedException refusal) {
+    return renewsTokens() && refusal.rejection().code().equals("unauthorized");
   }
 }

@@ -59,9 +59,7 @@ public final class Following implements Feed.Sink {
         }
         observer.interrupted(e);
       } catch (RejectedException e) {
-        boolean renewable =
-            epoch > 0 && feed.renewsTokens() && e.rejection().code().equals("unauthorized");
-        if (!renewable || ++refusals > MAX_REFUSALS) {
+        if (epoch == 0 || !feed.mayRecoverFrom(e) || ++refusals > MAX_REFUSALS) {
           throw e;
         }
       }
@@ -86,16 +84,18 @@ public final class Following implements Feed.Sink {
 
   @Override
   public void part(Fields part) {
-    long step = part.count("version") - version;
-    // A window skips the versions that do not change it.
-    step = part.has("window") ? Long.signum(step) : step;
-    long order =
-        part.count("epoch") != epoch ? Long.signum(part.count("epoch") - epoch) * 2L : step;
-    if (order <= 0 || (order == 1 && part.count("part") <= parts.size())) {
+    long epochsAhead = part.count("epoch") - epoch;
+    long versionsAhead = part.count("version") - version;
+    if (epochsAhead < 0 || (epochsAhead == 0 && versionsAhead <= 0)) {
       return;
     }
-    if (order > 1 || part.count("part") > parts.size() + 1) {
+    // A window skips the versions that do not change it.
+    boolean missesVersion = versionsAhead > 1 && !part.has("window");
+    if (epochsAhead > 0 || missesVersion || part.count("part") > parts.size() + 1) {
       throw new OutOfStep();
+    }
+    if (part.count("part") <= parts.size()) {
+      return;
     }
     parts.add(part);
     if (parts.size() == part.count("parts")) {

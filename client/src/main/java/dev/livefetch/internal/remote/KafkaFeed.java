@@ -91,7 +91,7 @@ public record KafkaFeed(
     } catch (UnreachableException serviceIsAway) {
       // The topic can be followed without it.
     } catch (RejectedException e) {
-      if (!renewsTokens() || !e.rejection().code().equals("unauthorized")) {
+      if (!mayRecoverFrom(e)) {
         throw e;
       }
     }
