@@ -22,6 +22,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The way to one service and one of its stores. Immutable and thread-safe, with nothing to close.
+ *
+ * <p>A call throws {@link LivefetchException} if the service cannot answer, and is then worth
+ * repeating. It throws {@link RejectedException} if the service refuses the request or the token. A
+ * mutation that is rejected throws nothing: see {@link MutationResult#orThrow}.
  */
 public final class Livefetch {
   private final Routes routes;
@@ -32,7 +36,7 @@ public final class Livefetch {
     this.kafka = kafka;
   }
 
-  /** Makes no call yet. */
+  /** Takes an address such as {@code http://localhost:8080}. Makes no call yet. */
   public static Livefetch at(String url) {
     return new Livefetch(Routes.to(url), null);
   }
@@ -147,7 +151,10 @@ public final class Livefetch {
     return new Fetch<>(routes, ObjectMapping.of(type), RequestFields.ofStored(name, variables));
   }
 
-  /** Follows a view that has no variables. */
+  /**
+   * Follows a view that has no variables. Returns once the list has loaded. Close the results to
+   * end their thread.
+   */
   public <T> FetchedResults<T> follow(
       String view, Class<T> type, FetchedResults.Listener<T> listener) {
     return follow(view, Map.of(), type, listener);
