@@ -106,12 +106,12 @@ final class CheckCommand extends Subcommand {
               ? "the model has no sources"
               : "--sample needs --source, with one of: " + String.join(", ", names));
     }
-    SourceSample trial =
+    SourceSample records =
         new SourceSample(
             this, model, source != null ? source : names.iterator().next(), file, limits);
     try (BufferedReader reader = TextFiles.open(file, /* given= */ null, this::note)) {
-      SampleRecords.read(reader, trial);
+      SampleRecords.read(reader, records);
     }
-    return trial.finish();
+    return records.finish();
   }
 }
