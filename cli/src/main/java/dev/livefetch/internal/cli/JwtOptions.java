@@ -52,15 +52,16 @@ final class JwtOptions {
 
   /** Null if none is. */
   @Nullable JwtSettings settings() {
-    return secret == null && keySet == null
-        ? null
-        : new JwtSettings(
-            secret,
-            keySet,
-            issuer,
-            audience,
-            rolesClaims.isEmpty() ? JwtSettings.STANDARD_ROLES_CLAIMS : rolesClaims,
-            storesClaim,
-            requiresExpiry);
+    if (secret == null && keySet == null) {
+      return null;
+    }
+    return new JwtSettings(
+        secret,
+        keySet,
+        issuer,
+        audience,
+        rolesClaims.isEmpty() ? JwtSettings.STANDARD_ROLES_CLAIMS : rolesClaims,
+        storesClaim,
+        requiresExpiry);
   }
 }

@@ -75,20 +75,23 @@ public final class Logs {
                   .collect(joining("\n"));
       Instant time = event.getInstant().truncatedTo(ChronoUnit.MILLIS);
       String line =
-          format == Format.TEXT
-              ? time + " " + event.getLevel() + " " + message + (trace == null ? "" : "\n" + trace)
-              : new String(
-                  new JsonOutput()
-                      .beginObject()
-                      .field("time", time)
-                      .field("level", event.getLevel())
-                      .field("logger", event.getLoggerName())
-                      .field("thread", event.getThreadName())
-                      .field("message", message)
-                      .optional("exception", trace)
-                      .endObject()
-                      .take(),
-                  UTF_8);
+          switch (format) {
+            case TEXT ->
+                time + " " + event.getLevel() + " " + message + (trace == null ? "" : "\n" + trace);
+            case JSON ->
+                new String(
+                    new JsonOutput()
+                        .beginObject()
+                        .field("time", time)
+                        .field("level", event.getLevel())
+                        .field("logger", event.getLoggerName())
+                        .field("thread", event.getThreadName())
+                        .field("message", message)
+                        .optional("exception", trace)
+                        .endObject()
+                        .take(),
+                    UTF_8);
+          };
       return (line + "\n").getBytes(UTF_8);
     }
 

@@ -71,11 +71,11 @@ final class TextTable {
   }
 
   static String cell(@Nullable Object value) {
-    return value == null
-        ? ""
-        : Quoting.printable(
-            Quoting.cut(
-                value instanceof String text ? text : JsonOutput.text(value), MAX_CELL_WIDTH));
+    if (value == null) {
+      return "";
+    }
+    String whole = value instanceof String text ? text : JsonOutput.text(value);
+    return Quoting.printable(Quoting.cut(whole, MAX_CELL_WIDTH));
   }
 
   /** Totals as they follow a heading, or nothing. */

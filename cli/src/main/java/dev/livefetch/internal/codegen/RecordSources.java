@@ -117,8 +117,7 @@ public final class RecordSources {
       record.addAnnotation(
           AnnotationSpec.builder(EntityName.class).addMember("value", "$S", entity.name()).build());
     }
-    record.addField(
-        key("ID", "id", ParameterizedTypeName.get(ClassName.get(Key.Text.class), self)));
+    record.addField(key("ID", "id", keyType(self, ValueType.STRING)));
     record.addField(
         key(
             "VERSION",
@@ -150,13 +149,14 @@ public final class RecordSources {
     List<CodeBlock> arguments = new ArrayList<>(List.of(CodeBlock.of("id"), CodeBlock.of("0")));
     for (Property property : entity.stored()) {
       Object preset = property instanceof Attribute attribute ? attribute.defaultValue() : null;
-      if (preset == null && !mayBeNull(property)) {
+      if (preset != null) {
+        arguments.add(literal(property.type(), preset));
+      } else if (mayBeNull(property)) {
+        arguments.add(CodeBlock.of("null"));
+      } else {
         factory.addParameter(javaType(property), names.get(property));
+        arguments.add(CodeBlock.of("$L", names.get(property)));
       }
-      arguments.add(
-          preset != null
-              ? literal(property.type(), preset)
-              : CodeBlock.of("$L", mayBeNull(property) ? "null" : names.get(property)));
     }
     return factory
         .addStatement("return new $T($L)", className(entity), CodeBlock.join(arguments, ",$W"))
@@ -191,12 +191,13 @@ public final class RecordSources {
   }
 
   private static TypeName keyType(ClassName self, ValueType type) {
-    return type == ValueType.STRING
-        ? ParameterizedTypeName.get(ClassName.get(Key.Text.class), self)
-        : ParameterizedTypeName.get(
-            ClassName.get(type.isNumber() ? Key.Numeric.class : Key.class),
-            self,
-            ClassName.get(type.javaClass()));
+    if (type == ValueType.STRING) {
+      return ParameterizedTypeName.get(ClassName.get(Key.Text.class), self);
+    }
+    return ParameterizedTypeName.get(
+        ClassName.get(type.isNumber() ? Key.Numeric.class : Key.class),
+        self,
+        ClassName.get(type.javaClass()));
   }
 
   private static String constantName(String name) {

@@ -142,10 +142,10 @@ public final class DateSpelling {
       return "";
     }
     String half = parts.group("half");
-    int hour =
-        half == null
-            ? number(parts, "hour")
-            : number(parts, "hour") % 12 + (Character.toLowerCase(half.charAt(0)) == 'p' ? 12 : 0);
+    int hour = number(parts, "hour");
+    if (half != null) {
+      hour = hour % 12 + (Character.toLowerCase(half.charAt(0)) == 'p' ? 12 : 0);
+    }
     return String.format(
         Locale.ROOT,
         "T%02d:%s%s%s",

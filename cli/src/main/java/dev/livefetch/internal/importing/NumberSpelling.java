@@ -30,9 +30,11 @@ public final class NumberSpelling {
   /** Returns the mark that the text can only have been written with, if there is one. */
   static Optional<Mark> evidence(String text) {
     boolean point = read(text, Mark.POINT) != null;
-    return point == (read(text, Mark.COMMA) != null)
-        ? Optional.empty()
-        : Optional.of(point ? Mark.POINT : Mark.COMMA);
+    boolean comma = read(text, Mark.COMMA) != null;
+    if (point == comma) {
+      return Optional.empty();
+    }
+    return Optional.of(point ? Mark.POINT : Mark.COMMA);
   }
 
   static @Nullable BigDecimal read(String text, Mark mark) {
