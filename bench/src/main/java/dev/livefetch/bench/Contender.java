@@ -80,10 +80,7 @@ final class Contender implements AutoCloseable {
   }
 
   /** For one that works even with no input, which would slow the others down in their turns. */
-  Contender pausedWhenIdle() {
-    pausedWhenIdle = true;
-    return this;
-  }
+  void pauseWhenIdle() { pausedWhenIdle = true; }
 
   <T> T awake(Callable<T> work) throws Exception {
     signal("CONT");

@@ -113,7 +113,7 @@ record PeerScenarios(
   /** Flink writes all its state at each checkpoint, with or without input. */
   private ContenderRun flink() throws Exception {
     ContenderRun run = loaded("flink", FlinkJob.class, TOP_RANKS);
-    run.contender().pausedWhenIdle();
+    run.contender().pauseWhenIdle();
     run.update(1);
     return run;
   }

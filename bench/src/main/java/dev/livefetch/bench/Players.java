@@ -54,10 +54,7 @@ final class Players {
   }
 
   /** From now on, the chance that the nth player is updated falls as 1/n. */
-  Players skewed() {
-    skewed = true;
-    return this;
-  }
+  void skew() { skewed = true; }
 
   int partitions() {
     return partitions;
@@ -67,7 +64,9 @@ final class Players {
     return players;
   }
 
-  /** More than one insert in a mutation needs a single store. */
+  List<String> rankedIds() { return players.stream().sorted(RANKING).map(player -> player.id).toList(); }
+
+/** More than one insert in a mutation needs a single store. */
   List<Write> inserts(int count, int perMutation) {
     return Stream.generate(
             () -> mutation("insert", Stream.generate(this::newPlayer).limit(perMutation).toList()))

@@ -49,9 +49,9 @@ final class RequestScenarios {
       long seq = (long) PLAYERS / BULK + length.age() / 10;
       List<Players.Player> players = run.players().all();
       int[] pointsThen = players.stream().mapToInt(player -> player.points).toArray();
-      List<String> topThen = top(players);
+      List<String> topThen = run.players().rankedIds().subList(0, 100);
       run.update(length.age() / 10);
-      List<String> top = top(players);
+      List<String> top = run.players().rankedIds().subList(0, 100);
       time(
           "snapshotOfTop",
           1000,
@@ -168,7 +168,5 @@ final class RequestScenarios {
     return "/v1/objects/Player/" + player.id;
   }
 
-  private static List<String> top(List<Players.Player> players) {
-    return players.stream().sorted(Players.RANKING).limit(100).map(player -> player.id).toList();
-  }
+  
 }

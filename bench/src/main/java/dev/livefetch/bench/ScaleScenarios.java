@@ -79,7 +79,7 @@ record ScaleScenarios(
   void inputs() throws Exception {
     try (ContenderRun inserts = oneStore("inserts", BOTH_VIEWS, PLAYERS);
         ContenderRun skewed = oneStore("skewed", BOTH_VIEWS, PLAYERS)) {
-      skewed.players().skewed();
+      skewed.players().skew();
       comparisons.compare(
           length,
           (run, count) -> run.equals(inserts) ? run.insert(count) : run.update(count),

@@ -69,7 +69,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
       long expected = (seq - 1) * SOCKETS;
       require(ours.changes() == expected, "change sets are missing", ours.changes());
       require(bare.changes() == expected, "frames are missing", peer.log());
-      require(list.ids().equals(Map.of("s0", ranking(players))), "a wrong list", list.ids());
+      require(list.ids().equals(Map.of("s0", players.rankedIds())), "a wrong list", list.ids());
       report.throughput("fan-out-messages", served.subList(warmUp, served.size()));
       report.throughput("broadcast-messages", broadcast.subList(warmUp, broadcast.size()));
     }
@@ -101,9 +101,8 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
       seq = steady(run, followers, seq, length.latencySeconds() * 2 / 3).lastSeq();
       Steady steady = steady(run, followers, seq, length.latencySeconds());
       report.put("/perSecond/windows-messages", steady.messagesPerSecond());
-      report.put("/latencyMillis/windows/p50", steady.micros().getValueAtPercentile(50) / 1e3);
-      report.put("/latencyMillis/windows/p99", steady.micros().getValueAtPercentile(99) / 1e3);
-      checkWindows(followers, ranking(players), anchor);
+      report.percentiles("/latencyMillis/windows", steady.micros());
+      checkWindows(followers, players.rankedIds(), anchor);
     }
   }
 
@@ -169,9 +168,7 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
     return new Round(perSecond, startedNanos, Map.of());
   }
 
-  private static List<String> ranking(Players players) {
-    return players.all().stream().sorted(Players.RANKING).map(one -> one.id).toList();
-  }
+  
 
   private ContenderRun start(String name, Players players, int port) throws Exception {
     return new ContenderRun(
