@@ -264,13 +264,13 @@ final class Bank {
                   .isEqualTo(seqs.get(store))
                   .isEqualTo(seen.get(store).length() - 1);
               assertThat(api.objects(map("entity", "Account", "store", store)))
-                  .map(Bank::essence)
-                  .isEqualTo(published.values().stream().map(Bank::essence).toList());
+                  .map(Bank::stableFields)
+                  .isEqualTo(published.values().stream().map(Bank::stableFields).toList());
             });
   }
 
   /** What no revision of the model changes. */
-  private static List<Object> essence(Fields account) {
+  private static List<Object> stableFields(Fields account) {
     return List.of(
         account.string("id"),
         account.count("version"),

@@ -51,7 +51,7 @@ class LargeInputPropertiesTest {
   private static final List<String> STORES = List.of("a", "b", "c");
 
   /** Work that only takes long is ended as an operator would end it, by dropping the views. */
-  private static final Duration PATIENCE = Duration.ofSeconds(8);
+  private static final Duration STEP_TIMEOUT = Duration.ofSeconds(8);
 
   private final long seed = Seeds.one();
   private final Random random = new Random(seed);
@@ -94,7 +94,7 @@ class LargeInputPropertiesTest {
             .send(
                 mutations,
                 () -> {
-                  if (System.nanoTime() - started > PATIENCE.toNanos()) {
+                  if (System.nanoTime() - started > STEP_TIMEOUT.toNanos()) {
                     views.forEach(view -> service.api().call("DELETE", "/v1/views/" + view, null));
                     views.clear();
                   }

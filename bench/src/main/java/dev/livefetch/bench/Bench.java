@@ -53,9 +53,9 @@ public final class Bench implements Callable<Integer> {
       description = "Measures the livefetch of another checkout, which has been built.")
   Path checkout = Path.of(System.getProperty("livefetch.root"));
 
-  public static void main(String[] args) {
+  public static void main(String[] arguments) {
     System.exit(
-        new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true).execute(args));
+        new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true).execute(arguments));
   }
 
   @Override

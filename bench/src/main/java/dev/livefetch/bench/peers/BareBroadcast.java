@@ -30,8 +30,8 @@ public final class BareBroadcast {
   private BareBroadcast() {}
 
   /** Its folder holds the file {@code port}. */
-  public static void main(String[] args) throws IOException, InterruptedException {
-    int port = Integer.parseInt(Files.readString(Peer.of(args).folder().resolve("port")));
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    int port = Integer.parseInt(Files.readString(Peer.of(arguments).folder().resolve("port")));
     ChannelGroup sockets = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE);
     new ServerBootstrap()
         .group(new MultiThreadIoEventLoopGroup(NioIoHandler.newFactory()))

@@ -29,8 +29,8 @@ public final class BatchedOutboxService {
 
   private BatchedOutboxService() {}
 
-  public static void main(String[] args) throws IOException {
-    Peer peer = Peer.of(args);
+  public static void main(String[] arguments) throws IOException {
+    Peer peer = Peer.of(arguments);
     new Thread(OutboxRelay.of(peer)).start();
     Handle handle = Jdbi.open(peer.jdbcUrl() + "&currentSchema=" + peer.name());
     Consumer<byte[], byte[]> consumer = peer.mutations();

@@ -15,8 +15,8 @@ import org.apache.flink.table.api.TableEnvironment;
 public final class FlinkJob {
   private FlinkJob() {}
 
-  public static void main(String[] args) throws Exception {
-    Peer peer = Peer.of(args);
+  public static void main(String[] arguments) throws Exception {
+    Peer peer = Peer.of(arguments);
     Configuration settings =
         Configuration.fromMap(
             Map.of(

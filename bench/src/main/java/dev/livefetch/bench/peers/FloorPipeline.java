@@ -64,8 +64,8 @@ public final class FloorPipeline {
     this.peer = peer;
   }
 
-  public static void main(String[] args) throws Exception {
-    FloorPipeline pipeline = new FloorPipeline(Peer.of(args));
+  public static void main(String[] arguments) throws Exception {
+    FloorPipeline pipeline = new FloorPipeline(Peer.of(arguments));
     CompletionService<Boolean> stages =
         new ExecutorCompletionService<>(Executors.newCachedThreadPool());
     List.<Callable<Boolean>>of(pipeline::read, pipeline::store, pipeline::publish)

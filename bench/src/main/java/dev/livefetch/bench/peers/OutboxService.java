@@ -37,8 +37,8 @@ public final class OutboxService {
     handle.execute("SELECT pg_create_logical_replication_slot(?, 'pgoutput')", schema);
   }
 
-  public static void main(String[] args) throws IOException {
-    Peer peer = Peer.of(args);
+  public static void main(String[] arguments) throws IOException {
+    Peer peer = Peer.of(arguments);
     new Thread(OutboxRelay.of(peer)).start();
     Handle handle = Jdbi.open(peer.jdbcUrl() + "&currentSchema=" + peer.name());
     Consumer<byte[], byte[]> consumer = peer.mutations();

@@ -11,8 +11,8 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** A peer's arguments, and the Kafka settings that all peers share. */
 record Peer(String name, String kafka, String jdbcUrl, Path folder) {
-  static Peer of(String[] args) {
-    return new Peer(args[0], args[1], args[2], Path.of(args[3]));
+  static Peer of(String[] arguments) {
+    return new Peer(arguments[0], arguments[1], arguments[2], Path.of(arguments[3]));
   }
 
   String topic(String suffix) {

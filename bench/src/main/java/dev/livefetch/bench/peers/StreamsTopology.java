@@ -42,8 +42,8 @@ public final class StreamsTopology extends ContextualProcessor<String, byte[], S
   private final Map<String, KeyValueStore<String, byte[]>> stores = new HashMap<>();
   private @Nullable Rank lastShown;
 
-  public static void main(String[] args) {
-    Peer peer = Peer.of(args);
+  public static void main(String[] arguments) {
+    Peer peer = Peer.of(arguments);
     Topology topology =
         new Topology()
             .addSource("mutations", peer.topic("mutations"))

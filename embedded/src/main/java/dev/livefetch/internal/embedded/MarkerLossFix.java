@@ -67,13 +67,13 @@ final class MarkerLossFix implements Time {
     broker = null;
     try {
       field(sender, "metadataCache")
-          .set(sender, patient((MetadataCache) read(sender, "metadataCache")));
+          .set(sender, withUnknownLeaders((MetadataCache) read(sender, "metadataCache")));
     } catch (IllegalAccessException e) {
       throw new IllegalStateException(e);
     }
   }
 
-  private static Object patient(MetadataCache cache) {
+  private static Object withUnknownLeaders(MetadataCache cache) {
     return Proxy.newProxyInstance(
         MetadataCache.class.getClassLoader(),
         new Class<?>[] {MetadataCache.class},
