@@ -43,9 +43,6 @@ class ArchitectureTest {
 
   private static final String POSTGRES = "..internal.postgres..";
 
-  /** Starts a server for development, and waits until it answers. */
-  private static final String EMBEDDED = "..internal.embedded";
-
   private static final Pattern SQL =
       Pattern.compile(
           "\\b(SELECT|INSERT INTO|DELETE FROM|UPDATE \\S+ SET|ORDER BY|SET LOCAL|(CREATE|ALTER|DROP|LOCK) (TABLE|INDEX|SCHEMA))\\b");
@@ -122,7 +119,7 @@ class ArchitectureTest {
   void onlyThePostgresPackageTalksToTheDatabase() {
     noClasses()
         .that()
-        .resideOutsideOfPackages(POSTGRES, EMBEDDED)
+        .resideOutsideOfPackage(POSTGRES)
         .should()
         .dependOnClassesThat(
             resideInAnyPackage(
