@@ -49,6 +49,10 @@ public record Api(int port, Map<String, String> headers) implements Fetcher {
     return new Api(port, more);
   }
 
+  public Api withToken(String token) {
+    return withHeader("Authorization", "Bearer " + token);
+  }
+
   public String url() {
     return "http://localhost:" + port;
   }
@@ -93,6 +97,10 @@ public record Api(int port, Map<String, String> headers) implements Fetcher {
 
   public Fields apply(Object... operations) {
     return send(Json.ops(operations)).ok();
+  }
+
+  public Fields applyIn(String store, Object... operations) {
+    return send(Json.with(Json.ops(operations), "store", store)).ok();
   }
 
   @Override

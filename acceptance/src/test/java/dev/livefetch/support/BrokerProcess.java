@@ -13,7 +13,7 @@ public final class BrokerProcess {
 
   static Program start(Path directory, int port) {
     return Program.java(
-            "768m",
+            List.of("-Xmx768m"),
             System.getProperty("java.class.path"),
             BrokerProcess.class.getName(),
             List.of(directory.toString(), Integer.toString(port)))

@@ -179,12 +179,15 @@ public final class DataSets {
         .toList();
   }
 
+  /** The rows of each table, by its name. */
+  public static Fields chinookTables() throws IOException {
+    byte[] json = Files.readAllBytes(file("chinook/ChinookData.json"));
+    return Fields.of(JsonInput.read(json, 0, Limits.WIDEST).orThrow());
+  }
+
   /** One mutation for each of the 15,607 rows. */
   public static List<Map<String, Object>> chinook(Model model) throws IOException {
-    Fields tables =
-        Fields.of(
-            JsonInput.read(Files.readAllBytes(file("chinook/ChinookData.json")), 0, Limits.WIDEST)
-                .orThrow());
+    Fields tables = chinookTables();
     List<Map<String, Object>> mutations = new ArrayList<>();
     for (Entity entity : model.entities().values()) {
       for (Fields row : tables.objects(entity.name())) {

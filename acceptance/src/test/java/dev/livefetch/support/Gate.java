@@ -14,7 +14,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** A command that holds its partition's writer in the middle of a batch until the test opens it. */
-public final class Gate implements Command, AutoCloseable {
+public final class Gate implements Command {
   /** A mutation that calls it. */
   public static final Map<String, Object> CALL = Map.of("op", "call", "command", "gate");
 
@@ -46,10 +46,5 @@ public final class Gate implements Command, AutoCloseable {
 
   public void open() {
     opened.countDown();
-  }
-
-  @Override
-  public void close() {
-    open();
   }
 }

@@ -51,22 +51,30 @@ public final class Program implements AutoCloseable {
     return java(System.getProperty("java.class.path"), Main.class.getName(), arguments);
   }
 
-  public static Program java(String classPath, String mainClass, String... arguments) {
-    return java("256m", classPath, mainClass, List.of(arguments));
+  /** As {@link #start}, but the command takes its output for a terminal. */
+  public static Program startInTerminal(String... arguments) {
+    return java(
+        List.of("-Xmx256m", "-Dlivefetch.terminal=true"),
+        System.getProperty("java.class.path"),
+        Main.class.getName(),
+        List.of(arguments));
   }
 
-  static Program java(String heap, String classPath, String mainClass, List<String> arguments) {
+  public static Program java(String classPath, String mainClass, String... arguments) {
+    return java(List.of("-Xmx256m"), classPath, mainClass, List.of(arguments));
+  }
+
+  static Program java(
+      List<String> options, String classPath, String mainClass, List<String> arguments) {
     List<String> command =
         new ArrayList<>(
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx" + heap,
                 "-XX:+ExitOnOutOfMemoryError",
                 "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
-                "-cp",
-                classPath,
-                mainClass));
+                "-XX:+UseSerialGC"));
+    command.addAll(options);
+    command.addAll(List.of("-cp", classPath, mainClass));
     command.addAll(arguments);
     return of(command.toArray(String[]::new));
   }
@@ -85,6 +93,11 @@ public final class Program implements AutoCloseable {
 
   public String output() {
     return Unchecked.get(() -> new String(Files.readAllBytes(log), UTF_8));
+  }
+
+  /** The output without the codes that move the cursor or clear the screen. */
+  public List<String> screenLines() {
+    return output().replaceAll("\u001b\\[.", "").lines().toList();
   }
 
   public Program awaitOutput(String text) {

@@ -48,6 +48,11 @@ public final class Servers {
     return Backends.jdbcUrl(POSTGRES_PORT);
   }
 
+  /** Of another database on the same server. */
+  public static String jdbcUrl(String database) {
+    return jdbcUrl().replace("/postgres?", "/" + database + "?");
+  }
+
   public static int postgresPort() {
     return POSTGRES_PORT;
   }

@@ -39,10 +39,12 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jdbi.v3.core.Handle;
@@ -129,20 +131,41 @@ public final class Site implements AutoCloseable {
     return new Deployment(new Database(jdbcUrl, model, Limits.DEFAULT));
   }
 
+  /** Services that start from now on reach the shared PostgreSQL through it. */
+  public PostgresProxy proxyPostgres() {
+    PostgresProxy proxy = own(new PostgresProxy(Servers.postgresPort()));
+    setJdbcUrl(proxy.jdbcUrl());
+    return proxy;
+  }
+
+  /** Opens a connection in the deployment's schema, which the caller closes. */
+  public Handle connect() {
+    return deployment().database().open(Database.Use.MAINTENANCE).handle();
+  }
+
   public void sql(String statement) {
-    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle handle = connect()) {
       Servers.runScript(handle, statement);
     }
   }
 
   public long number(String query) {
-    try (Handle handle = deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle handle = connect()) {
       return handle.createQuery(query).mapTo(Long.class).one();
     }
   }
 
   public Api start() {
-    return launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1).awaitReady();
+    return launch().awaitReady();
+  }
+
+  /** As {@link #start}, but does not wait until the service is ready. */
+  public Api launch() {
+    return launchWithPartitions(1);
+  }
+
+  public Api launchWithPartitions(int partitions) {
+    return launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, partitions);
   }
 
   /** Starts a service in this process. */
@@ -282,6 +305,17 @@ public final class Site implements AutoCloseable {
   public void createTopic(String topic, int partitions) {
     Unchecked.get(
         () -> admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1))).all().get());
+  }
+
+  /** As retention does, in partition 0. Takes a topic's whole name, and -1 for all its records. */
+  public void dropBefore(String topic, long offset) {
+    TopicPartition partition = new TopicPartition(topic, 0);
+    Unchecked.get(
+        () ->
+            admin
+                .deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(offset)))
+                .all()
+                .get());
   }
 
   public String setting(String suffix, String setting) {

@@ -4,7 +4,6 @@ import static dev.livefetch.support.Json.map;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.wire.Fields;
 import java.io.File;
 import java.nio.ByteBuffer;
@@ -29,7 +28,7 @@ public final class Traces {
   private Traces() {}
 
   public static Map<String, String> inTables(Site site) {
-    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle sql = site.connect()) {
       return Tables.textOf(sql);
     }
   }
