@@ -13,7 +13,6 @@ import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.PostgresProxy;
 import dev.livefetch.support.Program;
-import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
 import java.time.Duration;
@@ -44,8 +43,7 @@ class ClockCrashTest {
             views:
               board: {entity: Order, sectionBy: late, properties: [late], totals: ["@count"]}
             """)) {
-      PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
-      site.setJdbcUrl(proxy.jdbcUrl());
+      PostgresProxy proxy = site.proxyPostgres();
       Program service = site.spawn(api.port()).awaitOutput("Ready");
       // Keeps the outbox from being pruned, as if each death came straight after Kafka's commit.
       site.sql("CREATE RULE keep AS ON DELETE TO _outbox DO INSTEAD NOTHING");

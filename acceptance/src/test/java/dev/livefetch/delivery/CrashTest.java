@@ -4,16 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.PostgresProxy;
 import dev.livefetch.support.PostgresProxy.Mishap;
 import dev.livefetch.support.Program;
-import dev.livefetch.support.Servers;
 import dev.livefetch.support.Site;
 import java.time.Duration;
 import java.util.List;
@@ -46,8 +42,7 @@ class CrashTest {
   @Test
   void everyRecordIsSeenOnceThroughDeathsMidStreamAndAfterEitherCommit()
       throws InterruptedException {
-    PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
-    site.setJdbcUrl(proxy.jdbcUrl());
+    PostgresProxy proxy = site.proxyPostgres();
     Program service = site.spawn(api.port()).awaitOutput("Ready");
     // Keeps the outbox from being pruned, as if each death came straight after Kafka's commit.
     site.sql("CREATE RULE keep AS ON DELETE TO _outbox DO INSTEAD NOTHING");
@@ -66,7 +61,7 @@ class CrashTest {
     service.kill();
 
     bank.transfer(20_000);
-    try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle obstacle = site.connect()) {
       // The batch with these mutations waits inside its transaction, however late the kill comes.
       obstacle.execute("SELECT pg_advisory_lock(1)");
       site.sql(
@@ -86,8 +81,7 @@ class CrashTest {
   @ParameterizedTest
   @EnumSource(names = {"COMMIT_LOST", "ANSWER_LOST"})
   void aConnectionThatDropsDuringCommitAppliesOnce(Mishap mishap) throws InterruptedException {
-    PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
-    site.setJdbcUrl(proxy.jdbcUrl());
+    PostgresProxy proxy = site.proxyPostgres();
     Api service = site.start();
     proxy.arm(mishap);
     bank.transfer(50);
@@ -102,7 +96,7 @@ class CrashTest {
     bank.transfer(3000);
     site.results(bank.records());
     // It falls asleep in a batch's transaction, which it will try to finish when it wakes.
-    try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle obstacle = site.connect()) {
       obstacle.begin().execute("LOCK TABLE _events IN SHARE MODE");
       bank.transfer(500);
       awaitBlockedWriter();
@@ -160,7 +154,7 @@ class CrashTest {
 
   @Test
   void aBacklogOnManyPartitionsFitsASmallHeap() {
-    site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 12);
+    site.launchWithPartitions(12);
     site.stop();
     Bank busy = new Bank(site, 40, 1);
     busy.transfer(30_000);

@@ -4,7 +4,6 @@ import static dev.livefetch.support.Json.map;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
@@ -161,7 +160,7 @@ class FaultRunTest {
    * the old log. An old process serves until the format changes.
    */
   private void upgrade(Bank bank, Site site) {
-    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle sql = site.connect()) {
       services.get(0).kill();
       sql.begin().execute("SELECT FROM _partitions FOR SHARE");
       bank.transferUntidily(5000, PARTITIONS);
@@ -193,7 +192,7 @@ class FaultRunTest {
   /** What a stall needs to be understood. */
   private String state(Site site) throws Exception {
     StringBuilder state = new StringBuilder();
-    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle sql = site.connect()) {
       sql.createQuery("SELECT * FROM _partitions")
           .mapToMap()
           .forEach(row -> state.append(row).append('\n'));

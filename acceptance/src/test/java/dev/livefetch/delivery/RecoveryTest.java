@@ -10,8 +10,6 @@ import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
@@ -30,9 +28,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.TopicPartition;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.Test;
 
@@ -62,7 +58,7 @@ class RecoveryTest {
   @Test
   void retentionPastTheStoredOffsetStopsThatPartitionAlone() throws Exception {
     try (Site site = new Site(MODEL)) {
-      site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      site.launchWithPartitions(2).awaitReady();
       String topic = site.name() + ".mutations";
       BiConsumer<Integer, String> note =
           (partition, id) ->
@@ -73,12 +69,9 @@ class RecoveryTest {
       note.accept(0, "lost");
       note.accept(0, "kept");
       note.accept(1, "elsewhere");
-      site.admin()
-          .deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(2)))
-          .all()
-          .get();
+      site.dropBefore(topic, 2);
 
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2);
+      Api api = site.launchWithPartitions(2);
       assertThat(site.results(2).get(1).get("status")).isEqualTo("applied");
       await()
           .untilAsserted(
@@ -95,12 +88,7 @@ class RecoveryTest {
   @Test
   void aRestoredDatabaseStopsAndThenViewsStartANewEpoch() {
     try (Handle postgres = Servers.sql();
-        Site site =
-            new Site(
-                Servers.newName(),
-                MODEL,
-                Servers.kafka(),
-                Servers.jdbcUrl().replace("/postgres?", "/live?"))) {
+        Site site = new Site(Servers.newName(), MODEL, Servers.kafka(), Servers.jdbcUrl("live"))) {
       postgres.execute("CREATE DATABASE live");
       site.start().apply(insert("Note", "before"));
       site.stop();
@@ -113,8 +101,8 @@ class RecoveryTest {
       first.apply(insert("Note", "later"));
       site.stop();
 
-      site.setJdbcUrl(Servers.jdbcUrl().replace("/postgres?", "/backup?"));
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      site.setJdbcUrl(Servers.jdbcUrl("backup"));
+      Api api = site.launch();
       recover(site, api, "the database is behind what was published");
       api.apply(insert("Note", "new"));
       assertThat(api.idsWhere("Note", "TRUEPREDICATE"))
@@ -136,14 +124,8 @@ class RecoveryTest {
       site.start();
       site.stop();
       site.produce(List.of(insert("Note", "lost"), insert("Note", "kept")));
-      site.admin()
-          .deleteRecords(
-              Map.of(
-                  new TopicPartition(site.name() + ".mutations", 0),
-                  RecordsToDelete.beforeOffset(1)))
-          .all()
-          .get();
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      site.dropBefore(site.name() + ".mutations", 1);
+      Api api = site.launch();
       recover(site, api, "offsets 0 to 0 of " + site.name() + ".mutations were deleted unread");
       site.results(1);
       assertThat(api.idsWhere("Note", "TRUEPREDICATE")).containsExactly("kept");
@@ -153,8 +135,7 @@ class RecoveryTest {
   @Test
   void aRecordOnItsWayToAPartitionThatARecreatedTopicLacksStillArrives() throws Exception {
     try (Site site = new Site(MODEL)) {
-      PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
-      site.setJdbcUrl(proxy.jdbcUrl());
+      PostgresProxy proxy = site.proxyPostgres();
       Program service = site.spawn(FreePorts.next(), "--partitions", "2").awaitOutput("Ready");
       site.sendTo(1, insert("Note", "home"));
       site.results(1);
@@ -163,7 +144,7 @@ class RecoveryTest {
       proxy.awaitMishap();
       service.kill();
       recreateWithOnePartition(site);
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      Api api = site.launch();
       recover(site, api, "was recreated");
       site.results(2);
       assertThat(api.idsWhere("Note", "TRUEPREDICATE")).containsExactly("home", "stray");
@@ -195,7 +176,7 @@ class RecoveryTest {
     Site.assumeKcat();
     try (Site site =
         new Site("entities: {Counter: {attributes: {n: {type: integer, default: 0}}}}")) {
-      site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      site.launchWithPartitions(2).awaitReady();
       String topic = site.name() + ".mutations";
       List<String> stores = IntStream.range(0, 12).mapToObj(n -> "s" + n).toList();
       int steps = 150;

@@ -9,8 +9,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.postgres.system.StorageFormat;
 import dev.livefetch.support.Api;
@@ -25,7 +23,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
@@ -55,7 +52,7 @@ class StorageFormatsTest {
               format < StorageFormat.CURRENT
                   ? "upgrade the storage format from " + format + " to " + StorageFormat.CURRENT
                   : "needs no migration");
-      Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+      Api api = site.launch();
       assertThat(Files.readAllLines(FORMATS.resolve(format + ".answers")))
           .isNotEmpty()
           .map(line -> line.split(" ", 2))

@@ -143,7 +143,7 @@ class RolloutTest {
 
   @Test
   void aSecondDeploymentWithTheSameNameAndAnotherDatabaseRefusesToStart() {
-    String second = Servers.jdbcUrl().replace("/postgres?", "/second?");
+    String second = Servers.jdbcUrl("second");
     Api first = site.serve();
     try (Handle postgres = Servers.sql()) {
       postgres.execute("CREATE DATABASE second");
@@ -165,7 +165,7 @@ class RolloutTest {
 
       postgres.execute("CREATE DATABASE copied TEMPLATE second");
       site.serve();
-      site.setJdbcUrl(second.replace("/second?", "/copied?"));
+      site.setJdbcUrl(Servers.jdbcUrl("copied"));
       site.setModel(WITH_RULE);
       assertThat(
               site.refusal(

@@ -3,13 +3,11 @@ package dev.livefetch.uptime;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.upsert;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Json;
 import dev.livefetch.support.Program;
@@ -102,7 +100,7 @@ class IsolationTest {
             .toList());
     site.results(400);
     api.send(with(step(0), "store", "z")).ok();
-    try (Handle obstacle = connect()) {
+    try (Handle obstacle = site.connect()) {
       // The fill of one of the first stores cannot end while this lasts.
       obstacle.begin().execute("SELECT FROM _stores WHERE store = 'a1' FOR UPDATE");
       api.call("PUT", "/v1/views/all", map("entity", "File")).ok();
@@ -118,7 +116,7 @@ class IsolationTest {
   void viewsAndModelsChangeAroundABackupWithoutHoldingAnyoneUp() {
     Api api = site.serve();
     fillSlowStore(api);
-    try (Handle backup = connect()) {
+    try (Handle backup = site.connect()) {
       backup
           .begin()
           .execute(
@@ -159,7 +157,7 @@ class IsolationTest {
     site.sql(
         "INSERT INTO \"File\" SELECT 'unseen', n, 'File', 1, n FROM generate_series(1, 200000) AS"
             + " n");
-    try (Handle obstacle = connect()) {
+    try (Handle obstacle = site.connect()) {
       // Any way of building an index waits for a transaction that has written to the table.
       obstacle.begin().execute("LOCK TABLE \"File\" IN ROW EXCLUSIVE MODE");
       CompletableFuture<Api.Reply> defining =
@@ -220,7 +218,7 @@ class IsolationTest {
   void aWritersQueryThatAnOperatorCancelsIsTriedAgain() {
     Api api = site.serve();
     api.apply(insert("File", "f"));
-    try (Handle obstacle = connect()) {
+    try (Handle obstacle = site.connect()) {
       obstacle.begin().execute("LOCK TABLE \"File\"");
       site.produce(List.of(op("deleteWhere", "File", "where", "size == 0")));
       await()
@@ -242,29 +240,15 @@ class IsolationTest {
         + "' AND query LIKE '%count(*)%'";
   }
 
-  private Handle connect() {
-    return site.deployment().database().open(Database.Use.MAINTENANCE).handle();
-  }
-
   private static void fillSlowStore(Api api) {
     for (int chunk = 0; chunk < 3; chunk++) {
-      api.send(
-              with(
-                  ops(
-                      Stream.concat(
-                              Stream.of(upsert("Folder", "f")),
-                              IntStream.range(0, 9000)
-                                  .mapToObj(
-                                      n ->
-                                          op(
-                                              "insert",
-                                              "File",
-                                              "values",
-                                              map("folder", "f", "size", n))))
-                          .toArray()),
-                  "store",
-                  "slow"))
-          .ok();
+      api.applyIn(
+          "slow",
+          Stream.concat(
+                  Stream.of(upsert("Folder", "f")),
+                  IntStream.range(0, 9000)
+                      .mapToObj(n -> op("insert", "File", "values", map("folder", "f", "size", n))))
+              .toArray());
     }
   }
 
