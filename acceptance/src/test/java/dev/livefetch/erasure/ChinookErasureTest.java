@@ -10,7 +10,6 @@ import static dev.livefetch.support.Tables.holding;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.DataSets;
 import dev.livefetch.support.FreePorts;
@@ -131,7 +130,7 @@ class ChinookErasureTest {
   @Test
   @Order(2)
   void aDeathInsideTheErasureLeavesItWholeToTheNextProcess() {
-    try (Handle obstacle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle obstacle = site.connect()) {
       obstacle.execute("SELECT pg_advisory_lock(1)");
       // The writer waits here, in the middle of its rewriting of the log.
       site.sql(

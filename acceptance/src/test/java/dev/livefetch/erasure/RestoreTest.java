@@ -28,8 +28,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.RecordsToDelete;
-import org.apache.kafka.common.TopicPartition;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -62,7 +60,8 @@ class RestoreTest {
 
   private final Handle postgres = Servers.sql();
   private final String database = Servers.newName().replace("-", "_");
-  private final Site site = new Site(Servers.newName(), MODEL, Servers.kafka(), urlOf(database));
+  private final Site site =
+      new Site(Servers.newName(), MODEL, Servers.kafka(), Servers.jdbcUrl(database));
   private final Map<String, Long> ends = new HashMap<>();
   private Api api;
 
@@ -143,7 +142,7 @@ class RestoreTest {
   void aStoreWithErasedValuesIsClosedFromTheStartUntilTheRecovery() {
     api.apply(erase("Person", "ada"));
     site.stop();
-    site.setJdbcUrl(urlOf(database + "_backup"));
+    site.setJdbcUrl(Servers.jdbcUrl(database + "_backup"));
 
     // A window waits that long for its store.
     api =
@@ -176,7 +175,7 @@ class RestoreTest {
     api.apply(delete("Person", "gone"));
     site.stop();
     dropMutations();
-    site.setJdbcUrl(urlOf(database + "_backup"));
+    site.setJdbcUrl(Servers.jdbcUrl(database + "_backup"));
     assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("rebuild --prune");
     api = site.start();
     api.apply(
@@ -195,14 +194,8 @@ class RestoreTest {
             });
   }
 
-  private void dropMutations() throws Exception {
-    site.admin()
-        .deleteRecords(
-            Map.of(
-                new TopicPartition(site.name() + ".mutations", 0),
-                RecordsToDelete.beforeOffset(-1)))
-        .all()
-        .get();
+  private void dropMutations() {
+    site.dropBefore(site.name() + ".mutations", -1);
   }
 
   /** Those that compaction would leave. */
@@ -224,10 +217,10 @@ class RestoreTest {
                     .mapToLong(record -> record.offset() + 1)
                     .max()
                     .orElse(0)));
-    site.setJdbcUrl(urlOf(database + "_backup"));
+    site.setJdbcUrl(Servers.jdbcUrl(database + "_backup"));
     assertThat(Program.run(site.flags("recover", "--dry-run")).out()).contains("erase them again");
     assertThat(Program.run(site.flags("recover", "--yes")).out()).contains("Recovered");
-    api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+    api = site.launch();
   }
 
   private void assertErased(String... objects) {
@@ -257,9 +250,5 @@ class RestoreTest {
 
   private static Map<String, Object> count() {
     return op("upsert", "Counter", "id", "c", "add", map("n", 1));
-  }
-
-  private static String urlOf(String database) {
-    return Servers.jdbcUrl().replace("/postgres?", "/" + database + "?");
   }
 }

@@ -4,8 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.json.JsonInput;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.wire.Fields;
 import dev.livefetch.support.Api;
@@ -20,7 +18,6 @@ import dev.livefetch.support.Site;
 import dev.livefetch.support.TopicReader;
 import dev.livefetch.support.Unchecked;
 import java.math.BigDecimal;
-import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -168,11 +165,7 @@ class ChinookCaptureTest {
 
   @Test
   void viewsEndEqualToTheSameQueriesInSqlThoughProcessesAreKilled() throws Exception {
-    Fields data =
-        Fields.of(
-            JsonInput.read(
-                    Files.readAllBytes(DataSets.file("chinook/ChinookData.json")), 0, Limits.WIDEST)
-                .orThrow());
+    Fields data = DataSets.chinookTables();
     Random random = new Random(Seeds.one());
     try (OwnServers upstream = new OwnServers();
         SourceSite sources = new SourceSite(MODEL)) {

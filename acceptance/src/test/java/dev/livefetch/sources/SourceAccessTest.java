@@ -3,8 +3,6 @@ package dev.livefetch.sources;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Changes;
 import dev.livefetch.support.Json;
@@ -53,7 +51,7 @@ class SourceAccessTest {
                 new AccessControlEntry("User:*", "*", AclOperation.WRITE, AclPermissionType.ALLOW));
         site.admin().createAcls(List.of(onlyWriting)).all().get();
 
-        Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+        Api api = site.launch();
 
         await()
             .atMost(Duration.ofSeconds(60))

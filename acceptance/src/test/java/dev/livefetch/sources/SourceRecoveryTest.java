@@ -6,9 +6,6 @@ import static dev.livefetch.support.Json.map;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Servers;
@@ -17,7 +14,6 @@ import dev.livefetch.support.Tables;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.jdbi.v3.core.Handle;
 import org.junit.jupiter.api.AfterEach;
@@ -46,7 +42,7 @@ class SourceRecoveryTest {
     sources.dropBefore(sources.topic("events"), 2);
     sources.row("players", "elsewhere");
 
-    Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+    Api api = site.launch();
     awaitStopped(
         api,
         "offsets 1 to 1 in partition 0 of " + sources.topic("events") + " were deleted unread");
@@ -144,7 +140,7 @@ class SourceRecoveryTest {
     await()
         .ignoreExceptions()
         .untilAsserted(() -> assertThat(players(api)).containsExactly("bob 0", "p 1"));
-    try (Handle sql = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+    try (Handle sql = site.connect()) {
       await()
           .atMost(Duration.ofSeconds(60))
           .untilAsserted(
@@ -154,7 +150,7 @@ class SourceRecoveryTest {
 
   private SourceSite createSite() {
     postgres.execute("CREATE DATABASE " + database);
-    return new SourceSite(SourcesTest.MODEL, urlOf(database))
+    return new SourceSite(SourcesTest.MODEL, Servers.jdbcUrl(database))
         .create("events", 1)
         .create("players", 1);
   }
@@ -169,8 +165,8 @@ class SourceRecoveryTest {
 
   /** Starts a process before the recovery, which must not read its sources from the old offsets. */
   private Api restore() {
-    site.setJdbcUrl(urlOf(database + "_backup"));
-    Api api = site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1);
+    site.setJdbcUrl(Servers.jdbcUrl(database + "_backup"));
+    Api api = site.launch();
     await()
         .atMost(Duration.ofSeconds(60))
         .untilAsserted(() -> assertThat(api.problems()).contains("the sources are not being read"));
@@ -198,9 +194,5 @@ class SourceRecoveryTest {
     return api.objects(map("entity", "Player")).stream()
         .map(player -> player.string("id") + " " + player.map("values").get("goals"))
         .toList();
-  }
-
-  private static String urlOf(String name) {
-    return Servers.jdbcUrl().replace("/postgres?", "/" + name + "?");
   }
 }

@@ -14,10 +14,7 @@ import dev.livefetch.support.Site;
 import dev.livefetch.support.Unchecked;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.TopicPartition;
 
 /**
  * A deployment whose sources read the topics {@code <name>.in.*}. In its model, {@code IN} stands
@@ -55,13 +52,7 @@ final class SourceSite implements AutoCloseable {
 
   /** As retention does, in partition 0. Takes a topic's whole name, and -1 for all its records. */
   void dropBefore(String topic, long offset) {
-    Unchecked.get(
-        () ->
-            site.admin()
-                .deleteRecords(
-                    Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(offset)))
-                .all()
-                .get());
+    site.dropBefore(topic, offset);
   }
 
   ProducerRecord<byte[], byte[]> record(String suffix, Object key, Object value) {

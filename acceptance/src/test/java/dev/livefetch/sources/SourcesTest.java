@@ -6,9 +6,6 @@ import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Changes;
 import dev.livefetch.support.Json;
@@ -172,8 +169,7 @@ class SourcesTest {
       api.apply(insert("Player", 2));
       SourceSite.awaitRead(api, 1);
 
-      try (Handle lock =
-          sources.site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+      try (Handle lock = sources.site.connect()) {
         lock.begin();
         lock.execute("LOCK TABLE _backfill IN SHARE MODE");
         api.call("PUT", "/v1/views/late", map("entity", "Player", "properties", List.of("name")))
@@ -199,7 +195,7 @@ class SourcesTest {
     try (SourceSite sources =
         new SourceSite(MODEL.replace("entity: Team}", "entity: Team, store: {$from: /club}}"))
             .create("teams", 1)) {
-      Api api = sources.site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 2).awaitReady();
+      Api api = sources.site.launchWithPartitions(2).awaitReady();
       Map<String, Object> from = map("club", "a", "id", 1);
       Map<String, Object> to = map("club", "b", "id", 1);
       sources.site.sendTo(0, with(insert("Team", "a/1", "name", "long"), "store", "a"));
