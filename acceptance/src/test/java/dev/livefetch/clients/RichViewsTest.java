@@ -1,9 +1,7 @@
 package dev.livefetch.clients;
 
 import static dev.livefetch.support.Json.insert;
-import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.update;
-import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -15,7 +13,6 @@ import dev.livefetch.client.Mutation;
 import dev.livefetch.data.DataObject;
 import dev.livefetch.data.Key;
 import dev.livefetch.data.PropertyName;
-import dev.livefetch.internal.cli.Main;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
@@ -138,17 +135,8 @@ class RichViewsTest {
   void theCommandShowsThemInATerminal() throws IOException {
     open("watched");
     try (Program watch =
-        Program.java(
-            System.getProperty("java.class.path"),
-            "-Dlivefetch.terminal=true",
-            Main.class.getName(),
-            "watch",
-            "tickets",
-            "--url",
-            api.url(),
-            "--store",
-            "watched")) {
-      assertThat(watch.awaitOutput("[Tea 2]").output().replaceAll("\u001b\\[.", "").lines())
+        Program.startInTerminal("watch", "tickets", "--url", api.url(), "--store", "watched")) {
+      assertThat(watch.awaitOutput("[Tea 2]").screenLines())
           .startsWith(
               "tickets: 2 rows at seq 1  @sum.total 9",
               "  id  late   lines",
@@ -166,17 +154,13 @@ class RichViewsTest {
   }
 
   private Livefetch open(String store) {
-    api.send(
-            with(
-                ops(
-                    insert("Order", "a"),
-                    insert("Order", "b", "status", "cooking"),
-                    line("a", "Tea", 2),
-                    line("a", "Soup", 5),
-                    line("b", "Tea", 2)),
-                "store",
-                store))
-        .ok();
+    api.applyIn(
+        store,
+        insert("Order", "a"),
+        insert("Order", "b", "status", "cooking"),
+        line("a", "Tea", 2),
+        line("a", "Soup", 5),
+        line("b", "Tea", 2));
     return Livefetch.at(api.url()).withStore(store);
   }
 

@@ -1,9 +1,7 @@
 package dev.livefetch.clients;
 
 import static dev.livefetch.support.Json.insert;
-import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.update;
-import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -11,7 +9,6 @@ import static org.awaitility.Awaitility.await;
 import dev.livefetch.client.FetchedResults;
 import dev.livefetch.client.Livefetch;
 import dev.livefetch.data.Window;
-import dev.livefetch.internal.cli.Main;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.Program;
 import dev.livefetch.support.Site;
@@ -64,8 +61,8 @@ class WindowClientsTest {
             .withKafka(Map.of("bootstrap.servers", site.kafka()));
     try (FetchedResults<Player> results =
         game.follow("all", Map.of(), Window.around("p5", 1, 1), Player.class, listener)) {
-      send("java", update("Player", "p20", "points", 999));
-      send("java", update("Player", "p5", "points", 125));
+      api.applyIn("java", update("Player", "p20", "points", 999));
+      api.applyIn("java", update("Player", "p5", "points", 125));
       await().until(() -> results.seq() == 3);
       assertThat(results.objects()).map(Player::id).containsExactly("p12", "p5", "p13");
       assertThat(results.position())
@@ -75,7 +72,7 @@ class WindowClientsTest {
       assertThatThrownBy(() -> results.moveTo(Window.at(0, 20_000)))
           .hasMessageContaining("window-rows");
       results.moveTo(Window.at(0, 2));
-      send("java", update("Player", "p5", "points", 0));
+      api.applyIn("java", update("Player", "p5", "points", 0));
       await().until(() -> results.seq() == 4);
       assertThat(results.objects()).map(Player::id).containsExactly("p5", "p1");
       assertThat(results.position())
@@ -90,20 +87,11 @@ class WindowClientsTest {
     fill("watch");
     String[] flags = {"--url=" + api.url(), "--store=watch"};
     try (Program table =
-            Program.java(
-                System.getProperty("java.class.path"),
-                "-Dlivefetch.terminal=true",
-                Main.class.getName(),
-                "watch",
-                "all",
-                "--around=p10",
-                "--before=1",
-                "--after=1",
-                flags[0],
-                flags[1]);
+            Program.startInTerminal(
+                "watch", "all", "--around=p10", "--before=1", "--after=1", flags[0], flags[1]);
         Program pipe =
             Program.start("watch", "all", "--offset=18", "--limit=5", flags[0], flags[1])) {
-      assertThat(table.awaitOutput("p11").output().replaceAll("\u001b\\[.", "").lines())
+      assertThat(table.awaitOutput("p11").screenLines())
           .startsWith(
               "all: 3 of 20 rows at seq 1",
               "      id   points",
@@ -118,14 +106,10 @@ class WindowClientsTest {
   }
 
   private static void fill(String store) {
-    send(
+    api.applyIn(
         store,
         IntStream.rangeClosed(1, 20)
             .mapToObj(n -> insert("Player", "p" + n, "points", 10 * n))
             .toArray());
-  }
-
-  private static void send(String store, Object... operations) {
-    api.send(with(ops(operations), "store", store)).ok();
   }
 }

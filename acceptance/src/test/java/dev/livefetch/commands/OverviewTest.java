@@ -9,9 +9,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.livefetch.client.Livefetch;
-import dev.livefetch.internal.access.AccessSettings;
-import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.kafka.KafkaClients;
 import dev.livefetch.support.Api;
 import dev.livefetch.support.FreePorts;
 import dev.livefetch.support.Json;
@@ -23,9 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -49,7 +44,7 @@ class OverviewTest {
   @Test
   void storesComeInPagesAndOnlyToThoseWhoMayReadThem() {
     Api open = site.serve("--token", "admin=" + ALL, "--token", "read/s0003,absent=" + SOME);
-    Api api = open.withHeader("Authorization", "Bearer " + ALL);
+    Api api = open.withToken(ALL);
     site.produce(
         IntStream.range(0, 1200)
             .mapToObj(n -> with(insert("Note", "n"), "store", "s%04d".formatted(n)))
@@ -116,17 +111,8 @@ class OverviewTest {
     site.stop();
 
     site.produce(List.of(insert("Note", "b"), insert("Note", "c"), insert("Note", "d")));
-    KafkaClients.result(
-        site.admin()
-            .deleteRecords(
-                Map.of(
-                    new TopicPartition(site.name() + ".mutations", 0),
-                    RecordsToDelete.beforeOffset(2)))
-            .all());
-    List<Api> both =
-        Stream.generate(() -> site.launch(Map.of(), Limits.DEFAULT, AccessSettings.NONE, 1))
-            .limit(2)
-            .toList();
+    site.dropBefore(site.name() + ".mutations", 2);
+    List<Api> both = Stream.generate(() -> site.launch()).limit(2).toList();
     for (Api api : both) {
       await()
           .atMost(Duration.ofSeconds(60))

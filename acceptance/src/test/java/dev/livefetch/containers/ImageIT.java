@@ -202,6 +202,6 @@ class ImageIT {
   }
 
   private static Api api(GenericContainer<?> service) {
-    return new Api(service.getMappedPort(8080)).withHeader("Authorization", "Bearer " + TOKEN);
+    return new Api(service.getMappedPort(8080)).withToken(TOKEN);
   }
 }

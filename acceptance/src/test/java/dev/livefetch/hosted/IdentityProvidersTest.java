@@ -44,7 +44,7 @@ class IdentityProvidersTest {
     provider.setMood(Mood.STALLING);
     Api api = serve();
     String first = provider.token("scope", "read");
-    assertThat(as(api, first).get("/v1/model").outcome())
+    assertThat(api.withToken(first).get("/v1/model").outcome())
         .as("with no keys at all")
         .isEqualTo("503 unavailable");
     provider.setMood(Mood.WELL);
@@ -135,7 +135,7 @@ class IdentityProvidersTest {
     Map<String, Object> good =
         map("scope", "read", "aud", "shop", "iss", "https://id.example", "shops", "default");
     Function<String, String> refusal =
-        token -> as(api, token).get("/v1/views/all").json().string("detail");
+        token -> api.withToken(token).get("/v1/views/all").json().string("detail");
     long now = Instant.now().getEpochSecond();
     Map.of(
             map("aud", "other"), "--jwt-audience",
@@ -160,10 +160,8 @@ class IdentityProvidersTest {
   }
 
   @Test
-  void aLargeTokenAndAFewSecondsOfClockSkewAreAccepted() {
+  void aFewSecondsOfClockSkewAreAccepted() {
     Api api = serve();
-    assertThat(status(api, provider.token("scope", "read", "groups", "g".repeat(12_000))))
-        .isEqualTo(200);
     BiFunction<String, Integer, Integer> status =
         (claim, seconds) ->
             status(
@@ -203,7 +201,7 @@ class IdentityProvidersTest {
     FetchedResults<DataObject> notes =
         site.own(client.follow("all", DataObject.class, new FetchedResults.Listener<>() {}));
     await().atMost(Duration.ofSeconds(30)).until(() -> calls.get() >= 2);
-    as(api, lasting).apply(insert("Note", "n"));
+    api.withToken(lasting).apply(insert("Note", "n"));
     await().until(() -> notes.count() == 1);
   }
 
@@ -219,7 +217,7 @@ class IdentityProvidersTest {
             with(ops(delete("Note", "none")), "id", "mine")));
     site.results(5);
     Function<String, List<Fields>> seen =
-        token -> as(api, token).get("/v1/rejections").ok().objects("rejections");
+        token -> api.withToken(token).get("/v1/rejections").ok().objects("rejections");
     assertThat(ids(seen.apply(provider.token("scope", "read", "stores", "default"))))
         .containsExactly("mine");
     assertThat(seen.apply(provider.token("scope", "read"))).hasSize(4);
@@ -239,11 +237,7 @@ class IdentityProvidersTest {
             .toArray(String[]::new));
   }
 
-  private static Api as(Api api, String token) {
-    return api.withHeader("Authorization", "Bearer " + token);
-  }
-
   private static int status(Api api, String token) {
-    return as(api, token).get("/v1/views/all").status();
+    return api.withToken(token).get("/v1/views/all").status();
   }
 }

@@ -38,8 +38,7 @@ class OutagesTest {
   @Test
   void aStreamThatIsOpenedWhilePostgresIsDownTellsABrowserToComeBack() throws IOException {
     try (Site site = new Site(MODEL)) {
-      PostgresProxy proxy = site.own(new PostgresProxy(Servers.postgresPort()));
-      site.setJdbcUrl(proxy.jdbcUrl());
+      PostgresProxy proxy = site.proxyPostgres();
       Api api = site.start();
       proxy.close();
 

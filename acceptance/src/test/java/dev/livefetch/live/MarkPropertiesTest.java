@@ -172,7 +172,7 @@ class MarkPropertiesTest {
       List<Object> operations = new ArrayList<>();
       IntStream.range(0, 3).forEach(n -> operations.add(upsert("Team", "t" + n, "name", "T" + n)));
       PLAYERS.forEach(id -> operations.add(player(id)));
-      apis[0].send(with(ops(operations.toArray()), "store", store)).ok();
+      apis[0].applyIn(store, operations.toArray());
     }
     for (int i = 0; i < apis.length; i++) {
       site.own(clients.get(i)).connect(apis[i]);

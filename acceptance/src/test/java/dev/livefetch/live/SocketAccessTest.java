@@ -43,7 +43,7 @@ class SocketAccessTest {
             "--jwt-jwks=" + provider.url("/keys"),
             "--cors-origin=HTTPS://app.example:443/",
             "--cors-origin=http://localhost:5173");
-    admin = api.withHeader("Authorization", "Bearer " + ADMIN);
+    admin = api.withToken(ADMIN);
   }
 
   @AfterAll

@@ -3,7 +3,6 @@ package dev.livefetch.live;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.ops;
 import static dev.livefetch.support.Json.upsert;
 import static dev.livefetch.support.Json.with;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -68,12 +67,12 @@ class SocketTest {
         Follower.of(false, socket.follow("é \"1\"", "all", "store", "parts").nextOf("snapshot"));
     socket.nextOf("progress");
 
-    apply(
+    api.applyIn(
         "parts",
         IntStream.range(0, 900)
             .mapToObj(n -> insert("Note", n, "text", "é😀".repeat(150)))
             .toArray());
-    apply(
+    api.applyIn(
         "parts",
         op("updateWhere", "Note", "where", "rank == 0", "values", map("text", "😀".repeat(999))));
     while (follower.version() < 2) {
@@ -82,7 +81,8 @@ class SocketTest {
       assertThat(messages.get(0).get("id")).isEqualTo("é \"1\"");
     }
 
-    Windows.assertShows(follower, api, map("entity", "Note", "store", "parts"), null, "the list");
+    Windows.assertShows(
+        follower, api, map("entity", "Note", "store", "parts"), /* window= */ null, "the list");
     assertThat(site.records("views.all").stream().filter(record -> record.value().length > 200_000))
         .hasSizeGreaterThan(2);
   }
@@ -118,7 +118,7 @@ class SocketTest {
 
   @Test
   void theSameIdMovesAWindowOrReplacesAListAndUnfollowEndsIt() {
-    apply("moves", insert("Note", "a"), insert("Note", "b"), insert("Note", "c", "rank", 7));
+    api.applyIn("moves", insert("Note", "a"), insert("Note", "b"), insert("Note", "c", "rank", 7));
 
     assertThat(firstRow(socket.follow(1, "all", "store", "moves", "window", map("limit", 1))))
         .isEqualTo("a");
@@ -128,7 +128,7 @@ class SocketTest {
         .isEqualTo("c");
     socket.send(map("type", "unfollow", "id", 1));
     socket.send(map("type", "await", "store", "moves", "seq", 2));
-    apply("moves", insert("Note", "d", "rank", 7));
+    api.applyIn("moves", insert("Note", "d", "rank", 7));
 
     assertThat(socket.next().all()).containsEntry("type", "progress").containsEntry("seq", 2L);
   }
@@ -184,7 +184,7 @@ class SocketTest {
 
   @Test
   void aViewThatIsDefinedAnewGivesASnapshotAndOneThatIsDroppedEndsOnlyItsList() {
-    apply("views", insert("Note", "a", "rank", 1), insert("Note", "b", "rank", 2));
+    api.applyIn("views", insert("Note", "a", "rank", 1), insert("Note", "b", "rank", 2));
     api.call("PUT", "/v1/views/extra", map("entity", "Note", "sort", "rank")).ok();
     socket.follow("kept", "all", "store", "views").nextOf("progress");
     assertThat(firstRow(socket.follow("extra", "extra", "store", "views"))).isEqualTo("a");
@@ -194,7 +194,7 @@ class SocketTest {
     api.call("DELETE", "/v1/views/extra", null);
     assertThat(socket.next().all()).containsEntry("id", "extra").containsEntry("code", "not-found");
 
-    apply("views", insert("Note", "c"));
+    api.applyIn("views", insert("Note", "c"));
     assertThat(socket.nextOf("changes").get("id")).isEqualTo("kept");
   }
 
@@ -206,7 +206,7 @@ class SocketTest {
       slow.setReading(false);
       socket.follow(1, "all", "store", "slow").nextOf("progress");
       for (int seq = 1; seq <= 60; seq++) {
-        apply("slow", upsert("Note", seq % 3, "text", seq + "x".repeat(400_000)));
+        api.applyIn("slow", upsert("Note", seq % 3, "text", seq + "x".repeat(400_000)));
         assertThat(socket.nextOf("progress").count("seq")).isEqualTo(seq);
       }
       assertThat(api.metric("livefetch_live_unsent_bytes")).isBetween(1e6, 5e6);
@@ -224,14 +224,11 @@ class SocketTest {
         }
       }
       assertThat(snapshots).isOne();
-      Windows.assertShows(follower, api, map("entity", "Note", "store", "slow"), null, "the list");
+      Windows.assertShows(
+          follower, api, map("entity", "Note", "store", "slow"), /* window= */ null, "the list");
     }
     socket.close();
     await().until(() -> api.metric("livefetch_live_connections") == 0);
-  }
-
-  private static void apply(String store, Object... operations) {
-    api.send(with(ops(operations), "store", store)).ok();
   }
 
   /** Of the next snapshot. It reads on to the mark. */

@@ -157,11 +157,7 @@ class AccessTest {
                     signed(with(claims, "iss", "elsewhere"), SECRET),
                     signed(claims, SECRET.replace('a', 'b')),
                     new PlainJWT(JWTClaimsSet.parse(claims)).serialize())
-                .map(
-                    token ->
-                        api.withHeader("Authorization", "Bearer " + token)
-                            .get("/v1/objects/Note/n?store=mine")
-                            .status()))
+                .map(token -> api.withToken(token).get("/v1/objects/Note/n?store=mine").status()))
         .containsExactly(200, 403, 403, 401, 401, 401, 401);
   }
 
@@ -177,13 +173,7 @@ class AccessTest {
               signed(map("sub", "u1", "roles", List.of("read")), SECRET));
       Function<Api, Stream<Integer>> statuses =
           service ->
-              tokens.stream()
-                  .map(
-                      token ->
-                          service
-                              .withHeader("Authorization", "Bearer " + token)
-                              .get("/v1/model")
-                              .status());
+              tokens.stream().map(token -> service.withToken(token).get("/v1/model").status());
       assertThat(
               statuses.apply(other.serve("--http-host", "127.0.0.1", "--token", "read=" + SECRET)))
           .containsExactly(401, 401, 401);
@@ -223,7 +213,7 @@ class AccessTest {
   }
 
   private static Api as(String who) {
-    return api.withHeader("Authorization", "Bearer " + who + "-0123456789abcdef");
+    return api.withToken(who + "-0123456789abcdef");
   }
 
   private static String signed(Map<String, Object> claims, String secret) throws Exception {

@@ -10,7 +10,6 @@ import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.access.AccessSettings;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
-import dev.livefetch.internal.postgres.Database;
 import dev.livefetch.operation.Arguments;
 import dev.livefetch.operation.Command;
 import dev.livefetch.operation.Operations;
@@ -64,7 +63,7 @@ class DatabaseTroubleTest {
                   null,
                   bytes(map("ops", List.of(), "store", "b")))));
       site.results(2);
-      try (Handle handle = site.deployment().database().open(Database.Use.MAINTENANCE).handle()) {
+      try (Handle handle = site.connect()) {
         handle.useTransaction(
             transaction -> {
               handle.execute("LOCK TABLE \"Card\"");

@@ -86,7 +86,7 @@ class RolesTest {
   private final Site site = new Site(MODEL);
   private final Api api =
       site.serve("--http-host=127.0.0.1", "--token=admin=" + ADMIN, SECRET, "--partitions=2");
-  private final Api admin = api.withHeader("Authorization", "Bearer " + ADMIN);
+  private final Api admin = api.withToken(ADMIN);
   private final Api ada = user("ada", "--claim=room=ours");
 
   @BeforeAll
@@ -497,10 +497,15 @@ class RolesTest {
     String lasting =
         new TokenSigner(
                 new JwtSettings(
-                    SECRET.split("=", 2)[1], null, null, null, List.of("roles"), null, false))
+                    SECRET.split("=", 2)[1],
+                    /* keySet= */ null,
+                    /* issuer= */ null,
+                    /* audience= */ null,
+                    List.of("roles"),
+                    /* storesClaim= */ null,
+                    /* requiresExpiry= */ false))
             .sign("ada", List.of(), List.of(), map("exp", null), Instant.EPOCH);
-    assertThat(api.withHeader("Authorization", "Bearer " + lasting).get("/v1/views/own").outcome())
-        .isEqualTo("401 unauthorized");
+    assertThat(api.withToken(lasting).get("/v1/views/own").outcome()).isEqualTo("401 unauthorized");
     assertThat(Program.run("token", "--sub=ada").err()).contains("--jwt-secret");
   }
 
@@ -511,7 +516,7 @@ class RolesTest {
   }
 
   private Api user(String subject, String... flags) {
-    return api.withHeader("Authorization", "Bearer " + token(subject, flags));
+    return api.withToken(token(subject, flags));
   }
 
   private static String token(String subject, String... flags) {
