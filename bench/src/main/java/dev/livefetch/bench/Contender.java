@@ -80,7 +80,9 @@ final class Contender implements AutoCloseable {
   }
 
   /** For one that works even with no input, which would slow the others down in their turns. */
-  void pauseWhenIdle() { pausedWhenIdle = true; }
+  void pauseWhenIdle() {
+    pausedWhenIdle = true;
+  }
 
   <T> T awake(Callable<T> work) throws Exception {
     signal("CONT");

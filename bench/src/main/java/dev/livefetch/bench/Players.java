@@ -54,7 +54,9 @@ final class Players {
   }
 
   /** From now on, the chance that the nth player is updated falls as 1/n. */
-  void skew() { skewed = true; }
+  void skew() {
+    skewed = true;
+  }
 
   int partitions() {
     return partitions;
@@ -64,9 +66,11 @@ final class Players {
     return players;
   }
 
-  List<String> rankedIds() { return players.stream().sorted(RANKING).map(player -> player.id).toList(); }
+  List<String> rankedIds() {
+    return players.stream().sorted(RANKING).map(player -> player.id).toList();
+  }
 
-/** More than one insert in a mutation needs a single store. */
+  /** More than one insert in a mutation needs a single store. */
   List<Write> inserts(int count, int perMutation) {
     return Stream.generate(
             () -> mutation("insert", Stream.generate(this::newPlayer).limit(perMutation).toList()))

@@ -167,6 +167,4 @@ final class RequestScenarios {
   private static String objectPath(Players.Player player) {
     return "/v1/objects/Player/" + player.id;
   }
-
-  
 }

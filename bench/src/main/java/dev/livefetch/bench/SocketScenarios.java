@@ -168,8 +168,6 @@ record SocketScenarios(BenchServers servers, RunLength length, Report report) {
     return new Round(perSecond, startedNanos, Map.of());
   }
 
-  
-
   private ContenderRun start(String name, Players players, int port) throws Exception {
     return new ContenderRun(
         servers,
