@@ -98,7 +98,7 @@ public final class DateSpelling {
    */
   static String rewrite(String text, Order order, int firstYear, boolean dateOnly) {
     Matcher parts = parts(text);
-    if (parts == null) {
+    if (parts == null || contradictsHalfOfDay(parts)) {
       return text;
     }
     List<String> groups = groups(parts, order);
@@ -144,7 +144,7 @@ public final class DateSpelling {
     String half = parts.group("half");
     int hour = number(parts, "hour");
     if (half != null) {
-      hour = hour % 12 + (Character.toLowerCase(half.charAt(0)) == 'p' ? 12 : 0);
+      hour = hour % 12 + (isAfternoon(half) ? 12 : 0);
     }
     return String.format(
         Locale.ROOT,
@@ -153,6 +153,16 @@ public final class DateSpelling {
         parts.group("minute"),
         requireNonNullElse(parts.group("second"), "").replace(',', '.'),
         requireNonNullElse(parts.group("zone"), "").replaceFirst("(?i)utc|gmt", "Z"));
+  }
+
+  /** Some programs write {@code 13:30 PM}, but {@code 13:30 AM} is no time. */
+  private static boolean contradictsHalfOfDay(Matcher parts) {
+    String half = parts.group("half");
+    return half != null && number(parts, "hour") > (isAfternoon(half) ? 23 : 12);
+  }
+
+  private static boolean isAfternoon(String half) {
+    return Character.toLowerCase(half.charAt(0)) == 'p';
   }
 
   /** A word that is no English month gives 0, which no date has. */

@@ -52,6 +52,19 @@ class DatesTest extends ImportFixture {
   }
 
   @Test
+  void anHourThatItsHalfOfTheDayCannotHaveIsRefused() {
+    Import run =
+        items(
+            "id,name,at\n1,a,3/25/2024 13:30 AM\n2,b,3/25/2024 25:00 PM\n3,c,3/25/2024 13:30 PM\n4,d,3/25/2024 12:30 AM");
+
+    assertThat(run.texts("at")).containsExactly("2024-03-25T13:30:00Z", "2024-03-25T00:30:00Z");
+    assertThat(run.faults())
+        .satisfiesExactly(
+            fault -> assertThat(fault).contains("input:2: ", "13:30 AM"),
+            fault -> assertThat(fault).contains("input:3: ", "25:00 PM"));
+  }
+
+  @Test
   void aYearAloneIsNoSerialDateUnlessTheFlagSaysSo() {
     assertThat(items("id,name,day\n1,a,2024").faults())
         .singleElement()
