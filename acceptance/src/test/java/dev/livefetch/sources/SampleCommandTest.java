@@ -3,9 +3,12 @@ package dev.livefetch.sources;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.livefetch.support.Program;
+import dev.livefetch.support.Unchecked;
+import dev.livefetch.testkit.MemoryService;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -83,6 +86,43 @@ class SampleCommandTest {
         .contains(
             "sample:1: invalid-value: Player.name is required",
             "sample:2: invalid-value: Player.goals must");
+  }
+
+  @Test
+  void aSampleIsRejectedExactlyWhereTheWriterWouldRejectIt() throws IOException {
+    String model =
+        """
+        name: league
+        entities:
+          Goal: {attributes: {minute: {type: integer, min: 0}, at: {type: timestamp, default: now}}}
+        sources:
+          goals:
+            topic: goals
+            format: json
+            mutation:
+              ops:
+                - {op: insert, entity: Goal, values: {minute: {$from: /first}}}
+                - {op: insert, entity: Goal, values: {minute: 90, at: {$from: /at}}}
+        """;
+    Path file = Files.writeString(folder.resolve("goals.yaml"), model);
+    Map<String, Boolean> accepted =
+        Map.of("{\"first\": 1, \"at\": null}", true, "{\"first\": -1}", false);
+
+    try (MemoryService service = MemoryService.of(model)) {
+      assertThat(accepted)
+          .allSatisfy(
+              (record, expected) -> {
+                Path sample =
+                    Unchecked.get(() -> Files.writeString(folder.resolve("sample"), record));
+                Program.Run run =
+                    Program.run("check", file.toString(), "--sample", sample.toString());
+                assertThat(service.receive("goals", null, record))
+                    .singleElement()
+                    .asString()
+                    .contains(expected ? "applied" : "invalid-value");
+                assertThat(run.status()).as(run.err()).isEqualTo(expected ? 0 : 1);
+              });
+    }
   }
 
   @Test

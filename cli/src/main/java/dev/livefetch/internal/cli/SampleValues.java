@@ -27,15 +27,16 @@ record SampleValues(Model model, Limits limits) {
         Envelope.of(new JsonInput.Document(mutation, /* fault= */ null, List.of()), limits)
             .operations()) {
       Fields operation = Fields.of(json);
+      // Each insert with no id makes an object of its own.
+      boolean generatesId = operation.string("op").equals("insert") && !operation.has("id");
+      Object target = generatesId ? new Object() : String.valueOf(operation.get("id"));
       operation
           .map("values")
           .forEach(
               (name, input) -> {
                 Property property =
                     Edits.stored(Names.inMutations(model).entity(operation.string("entity")), name);
-                breaches.put(
-                    List.of(property, String.valueOf(operation.get("id"))),
-                    breachOf(property, input));
+                breaches.put(List.of(property, target), breachOf(property, input));
               });
     }
     return breaches.values().stream().filter(Objects::nonNull).findFirst().orElse(null);
@@ -43,7 +44,11 @@ record SampleValues(Model model, Limits limits) {
 
   private @Nullable String breachOf(Property property, @Nullable Object input) {
     if (input == null) {
-      return property.optional() ? null : property + " is required, but the record has null for it";
+      boolean setsItself =
+          property instanceof Attribute attribute && attribute.stamp() != Attribute.Stamp.NEVER;
+      return property.optional() || setsItself
+          ? null
+          : property + " is required, but the record has null for it";
     }
     String breach =
         property instanceof Attribute attribute
