@@ -40,7 +40,6 @@ export class Editor {
     this.#service = service;
     this.#model = model;
     this.#signal = signal;
-    this.#node.replaceChildren();
     this.#node.onkeydown = ({ key }) => void (key === "Escape" && this.#close());
   }
 

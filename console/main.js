@@ -17,7 +17,6 @@ import { Service } from "./service.js";
 /** @type {Map<string, (context: Context) => Promise<Node[]> | Node[]>} */
 const PAGES = new Map(
   Object.entries({
-    overview: overviewPage,
     views: viewsPage,
     fetch: fetchPage,
     history: historyPage,
@@ -26,6 +25,8 @@ const PAGES = new Map(
     model: modelPage,
   }),
 );
+
+const PAGE_NAMES = ["overview", ...PAGES.keys()];
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const storeInput = /** @type {HTMLInputElement} */ (byId("store"));
@@ -54,24 +55,20 @@ async function show() {
   showLinks(page);
   const focused =
     main.contains(document.activeElement) && document.activeElement?.getAttribute("name");
+  byId("editor").replaceChildren();
   try {
-    const context = await connect(token, signal);
-    showLinks(page);
-    const nodes = await PAGES.get(page)?.(context);
+    const nodes =
+      page === "overview" ? openOverview(token, signal) : await open(page, token, signal);
     signal.throwIfAborted();
+    showLinks(page);
     main.id = page;
-    main.replaceChildren(...(nodes ?? []));
+    main.replaceChildren(...nodes);
     /** @type {HTMLElement | null} */
     const successor = focused ? main.querySelector(`[name="${CSS.escape(focused)}"]`) : null;
     successor?.focus();
-    const [, entity, id] = context.query.get("edit")?.match(/^(.*?)\/(.*)$/s) ?? [];
-    if (entity) {
-      context.edit(entity, id);
-    }
   } catch (failure) {
     signal.throwIfAborted();
     main.replaceChildren();
-    byId("editor").replaceChildren();
     throw failure;
   }
 }
@@ -83,16 +80,28 @@ function takeToken() {
   sessionStorage.setItem("token", token);
   tokenInput.value = token;
   const fields = { ...Object.fromEntries(query), token: undefined };
-  history.replaceState(null, "", linkTo(PAGES.has(page) ? page : "views", fields));
+  history.replaceState(null, "", linkTo(PAGE_NAMES.includes(page) ? page : "views", fields));
   return token;
 }
 
 /**
+ * It needs no model, so it opens while PostgreSQL is down.
  * @param {string} token
  * @param {AbortSignal} signal
- * @returns {Promise<Context>}
  */
-async function connect(token, signal) {
+function openOverview(token, signal) {
+  const service = new Service("default", token);
+  const statuses = statusesFor(service, token);
+  statuses.subscribe(() => statuses.latest && showName(statuses.latest.name), signal);
+  return overviewPage(service, statuses, signal);
+}
+
+/**
+ * @param {string} page
+ * @param {string} token
+ * @param {AbortSignal} signal
+ */
+async function open(page, token, signal) {
   const anyStore = new Service("default", token);
   const [model, { views }, stores] = await Promise.all([
     anyStore.call("GET", "model").catch(explainRefusal),
@@ -108,16 +117,21 @@ async function connect(token, signal) {
   signal.addEventListener("abort", () => service.client.close());
   storeInput.value = service.store;
   byId("store-names").replaceChildren(...stores.map((store) => new Option(store)));
-  byId("model-name").textContent = model.name;
-  document.title = `${model.name} · livefetch`;
+  showName(model.name);
+  statusesFor(anyStore, token);
   const editor = new Editor(service, model, signal);
   /** @type {Context["edit"]} */
   const edit = (entity, id) => void attempt(() => editor.open(entity, id));
-  return { service, model, views, statuses: statusesFor(anyStore, token), query, signal, edit };
+  const nodes = await PAGES.get(page)?.({ service, model, views, query, signal, edit });
+  const [, entity, id] = query.get("edit")?.match(/^(.*?)\/(.*)$/s) ?? [];
+  if (entity) {
+    edit(entity, id);
+  }
+  return nodes ?? [];
 }
 
 /**
- * None while PostgreSQL is down, when the overview must still open.
+ * None for a token that may not list them, whose other refusals say more.
  * @param {Service} service
  * @returns {Promise<string[]>}
  */
@@ -158,11 +172,17 @@ function explainRefusal(failure) {
 /** @param {string} current */
 function showLinks(current) {
   const nav = /** @type {HTMLElement} */ (document.querySelector("header nav"));
-  [...PAGES.keys()].forEach((page, index) => {
+  PAGE_NAMES.forEach((page, index) => {
     const link =
       nav.children[index] ??
       nav.appendChild(element("a", {}, page.charAt(0).toUpperCase() + page.slice(1)));
     link.setAttribute("href", linkTo(page));
     link.ariaCurrent = page === current ? "page" : null;
   });
+}
+
+/** @param {string} name */
+function showName(name) {
+  byId("model-name").textContent = name;
+  document.title = `${name} · livefetch`;
 }

@@ -1,7 +1,6 @@
 // The forms of the operator's routes, as far as the console reads them. See schema/openapi.yaml.
 
 /** @import { Service } from "./service.js" */
-/** @import { Readings } from "./readings.js" */
 
 /**
  * An attribute, or with `to` a relationship.
@@ -70,6 +69,7 @@
 
 /**
  * @typedef {object} Status
+ * @property {string} name
  * @property {Partition[]} partitions
  * @property {Source[]} sources
  * @property {string[]} filling
@@ -84,7 +84,6 @@
  * @property {Service} service
  * @property {Model} model
  * @property {View[]} views
- * @property {Readings<Status>} statuses
  * @property {URLSearchParams} query That of the address.
  * @property {AbortSignal} signal Ends when the page is left.
  * @property {(entity: string, id?: string) => void} edit Opens an object, or with no id a new one.

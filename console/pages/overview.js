@@ -1,23 +1,28 @@
 // The whole deployment: its problems, rates, partitions, sources and stores.
-import { linkTo } from "../address.js";
+import { linkTo, readAddress } from "../address.js";
 import { chart, ratesOf } from "../chart.js";
 import { describeFailure, element, quiet, words } from "../dom.js";
 import { Readings } from "../readings.js";
 import { counted, countText, table } from "../values.js";
 
 /** @import { Point } from "../chart.js" */
-/** @import { Context, Partition, Status } from "../types.js" */
+/** @import { Service } from "../service.js" */
+/** @import { Partition, Status } from "../types.js" */
 
 /** @typedef {{ stores: { store: string, seq: number }[], next?: string }} StorePage */
 
 const STORES_A_PAGE = "20";
 
-/** @param {Context} context */
-export function overviewPage({ service, statuses, query, signal }) {
+/**
+ * @param {Service} service
+ * @param {Readings<Status>} statuses
+ * @param {AbortSignal} signal
+ */
+export function overviewPage(service, statuses, signal) {
   const deployment = element("div", { className: "stack" });
   statuses.subscribe(() => deployment.replaceChildren(...describeDeployment(statuses)), signal);
 
-  const page = { batchSize: STORES_A_PAGE, after: query.get("after") ?? "" };
+  const page = { batchSize: STORES_A_PAGE, after: readAddress().query.get("after") ?? "" };
   /** @type {Readings<StorePage>} */
   const stores = new Readings(() => service.call("GET", "stores", { query: page }), signal);
   const storeList = element("div", { className: "stack", id: "stores" });
