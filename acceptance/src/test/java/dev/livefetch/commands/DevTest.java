@@ -154,6 +154,19 @@ class DevTest {
         .containsOnly(2);
   }
 
+  @Test
+  void noLimitCanBeRaisedPastWhatTheHeapHolds() {
+    String model = "../examples/groceries/model.yaml";
+    assertThat(Program.run("check", model, "--limit", "mutation-bytes=4000000").status()).isZero();
+    assertThat(
+            List.of(
+                "mutation-bytes=500000000", "connections=1000000", "connection-bytes=1000000000"))
+        .allSatisfy(
+            limit ->
+                assertThat(Program.run("check", model, "--limit", limit).err())
+                    .contains(limit.split("=")[0] + " can be at most", "more heap"));
+  }
+
   private List<ProcessHandle> leftovers() {
     return ProcessHandle.allProcesses()
         .filter(

@@ -13,6 +13,9 @@ import picocli.CommandLine.Option;
 
 /** The flag that sets limits. */
 final class LimitOptions {
+  /** Parsed JSON can take 32 times its size, and the rest of the process needs as much again. */
+  private static final int HEAP_PER_MUTATION_BYTE = 64;
+
   @Option(
       names = "--limit",
       paramLabel = "NAME=N",
@@ -34,6 +37,12 @@ final class LimitOptions {
       }
       limits = limits.with(Limit.values()[names.indexOf(limit.getKey())], limit.getValue());
     }
+    requireAtMost(
+        limits,
+        Limit.MUTATION_BYTES,
+        Math.max(
+            standard.get(Limit.MUTATION_BYTES),
+            Runtime.getRuntime().maxMemory() / HEAP_PER_MUTATION_BYTE));
     requireAtMost(limits, Limit.MEMORY_BYTES, standard.get(Limit.MEMORY_BYTES));
     requireAtMost(limits, Limit.MIRROR_MEGABYTES, standard.get(Limit.MIRROR_MEGABYTES) * 3L / 2);
     requireAtMost(limits, Limit.CONNECTION_BYTES, standard.get(Limit.CONNECTION_BYTES));
