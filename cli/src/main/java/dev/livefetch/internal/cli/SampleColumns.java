@@ -4,7 +4,6 @@ import static dev.livefetch.internal.text.Quoting.quote;
 
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import dev.livefetch.internal.source.ColumnNames;
@@ -79,7 +78,8 @@ record SampleColumns(RowMapping rows, Consumer<String> notes) {
             .filter(property -> !filled.containsKey(property))
             .map(
                 property ->
-                    property + (isNeeded(property) ? " (required, so no row can be inserted)" : ""))
+                    property
+                        + (property.needsValue() ? " (required, so no row can be inserted)" : ""))
             .toList();
     if (!unused.isEmpty()) {
       notes.accept("Columns that fill no property: " + String.join(", ", unused) + ".");
@@ -111,10 +111,5 @@ record SampleColumns(RowMapping rows, Consumer<String> notes) {
                     + "}.");
           }
         });
-  }
-
-  private static boolean isNeeded(Property property) {
-    return !property.optional()
-        && !(property instanceof Attribute attribute && attribute.hasDefault());
   }
 }

@@ -6,7 +6,6 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.json.JsonOutput;
-import dev.livefetch.internal.model.Attribute;
 import dev.livefetch.internal.model.Property;
 import dev.livefetch.internal.model.Relationship;
 import java.io.IOException;
@@ -237,8 +236,7 @@ public final class Importer {
 
   private void put(Upsert row, Property property, String header, @Nullable Object cell) {
     if (cell == null || values.isNil(property, cell)) {
-      boolean keepsDefault =
-          !property.optional() && property instanceof Attribute attribute && attribute.hasDefault();
+      boolean keepsDefault = !property.optional() && property.hasDefault();
       if (property.slot() >= 0 && !keepsDefault) {
         row.values().put(property, null);
       }

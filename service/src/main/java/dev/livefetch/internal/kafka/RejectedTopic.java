@@ -46,13 +46,13 @@ public record RejectedTopic(KafkaClients kafka) {
   }
 
   /**
-   * Returns false if it gave up because nothing came for as long as {@code patience}.
+   * Returns false if it gave up because nothing came for as long as {@code timeout}.
    *
    * @param offsetsBack how far before its end each partition is read from
    */
-  public boolean read(long offsetsBack, Duration patience, Consumer<Entry> each) {
+  public boolean read(long offsetsBack, Duration timeout, Consumer<Entry> each) {
     return new TopicScan(kafka, kafka.topics().rejected())
-        .readCommitted(offsetsBack, patience, record -> each.accept(new Entry(record)));
+        .readCommitted(offsetsBack, timeout, record -> each.accept(new Entry(record)));
   }
 
   /** Takes what {@link Entry#place} gives. */

@@ -225,7 +225,7 @@ public final class MigrationChecks {
 
   private static boolean mayRefuse(@Nullable Property earlier, Property property) {
     if (earlier == null) {
-      return !property.optional() || (property instanceof Attribute added && added.hasDefault());
+      return !property.optional() || property.hasDefault();
     }
     return (earlier.optional() && !property.optional())
         || earlier.type() != property.type()
