@@ -264,6 +264,8 @@ class SchemasTest {
             "/v1/views/late?var.rank=9",
             "/health/liveness")
         .forEach(path -> call(200, "GET", path, null));
+    Fields rejection = api.get("/v1/rejections").ok().objects("rejections").get(0);
+    call(422, "POST", "/v1/rejections/" + rejection.string("record") + "/retry", null);
     call(404, "GET", "/v1/objects/Note/none", null);
     call(204, "DELETE", "/v1/views/late", null);
     call(404, "GET", "/v1/views/late/stream", null);

@@ -2,6 +2,7 @@ package dev.livefetch.internal.http;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 
+import dev.livefetch.data.RejectedException;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.fault.Code;
 import io.micronaut.http.HttpRequest;
@@ -47,6 +48,9 @@ final class PageRoutes {
       }
       file = find(folder, uri.getPath().substring(ROOT.length()) + "index.html");
     }
+    if (!Files.isRegularFile(file)) {
+      throw missing(uri.getPath());
+    }
     return HttpResponse.ok(new SystemFile(file.toFile())).header("Cache-Control", "no-cache");
   }
 
@@ -59,7 +63,11 @@ final class PageRoutes {
         return file;
       }
     }
-    throw Code.NOT_FOUND.because("the folder of --pages has no file " + quote(path));
+    throw missing(path);
+  }
+
+  private static RejectedException missing(String path) {
+    return Code.NOT_FOUND.because("the folder of --pages has no file " + quote(path));
   }
 
   /** A page's relative links need the final slash. The address is relative, for a proxy's sake. */
