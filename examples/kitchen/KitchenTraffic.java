@@ -69,16 +69,12 @@ public final class KitchenTraffic implements Traffic {
   @Override
   public Mutation next(Livefetch service) {
     List<DataObject> tickets =
-        service
-            .fetch("Ticket")
-            .where("status != 'served' AND waiter == nil")
-            
-            .all();
+        service.fetch("Ticket").where("status != 'served' AND waiter == nil").all();
+
     if (tickets.size() < TICKETS_ON_BOARD) {
       return addTicket(new Mutation(), Map.of("table", table()));
     }
-    DataObject ticket =
-        tickets.get(random.nextInt(tickets.size()));
+    DataObject ticket = tickets.get(random.nextInt(tickets.size()));
     String status = STATUSES.get(STATUSES.indexOf(String.valueOf(ticket.get("status"))) + 1);
     return new Mutation()
         .operation(

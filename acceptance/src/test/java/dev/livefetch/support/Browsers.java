@@ -2,6 +2,7 @@ package dev.livefetch.support;
 
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
+import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
 import com.sun.net.httpserver.HttpServer;
@@ -11,6 +12,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 
 /** The Chromium that {@code LIVEFETCH_TEST_BROWSER} names. */
@@ -19,12 +21,27 @@ public final class Browsers {
 
   /** The site closes it. */
   public static Browser launch(Site site) {
+    return launch(site.own(start()));
+  }
+
+  /** Closing it closes its browsers. */
+  public static Playwright start() {
     PlaywrightAssertions.setDefaultAssertionTimeout(30_000);
-    Playwright playwright =
-        site.own(
-            Playwright.create(
-                new Playwright.CreateOptions()
-                    .setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1"))));
+    return Playwright.create(
+        new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")));
+  }
+
+  /** A page of its own session, which notes its uncaught exceptions in {@code errors}. */
+  public static Page open(Browser browser, String url, List<String> errors) {
+    Page page =
+        browser.newPage(
+            new Browser.NewPageOptions().setViewportSize(Screens.WIDE, 760).setLocale("en-US"));
+    page.onPageError(errors::add);
+    page.navigate(url);
+    return page;
+  }
+
+  public static Browser launch(Playwright playwright) {
     return playwright
         .chromium()
         .launch(

@@ -51,6 +51,15 @@ public final class Program implements AutoCloseable {
     return java(System.getProperty("java.class.path"), Main.class.getName(), arguments);
   }
 
+  /** As {@link #start}, but for much data: with a 1 GB heap and the optimising compiler. */
+  public static Program startLarge(String... arguments) {
+    return java(
+        List.of("-Xmx1g", "-XX:TieredStopAtLevel=4"),
+        System.getProperty("java.class.path"),
+        Main.class.getName(),
+        List.of(arguments));
+  }
+
   /** As {@link #start}, but the command takes its output for a terminal. */
   public static Program startInTerminal(String... arguments) {
     return java(
@@ -101,7 +110,7 @@ public final class Program implements AutoCloseable {
   }
 
   public Program awaitOutput(String text) {
-    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
+    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(4);
     await()
         .forever()
         .until(

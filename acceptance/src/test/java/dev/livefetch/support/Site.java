@@ -189,7 +189,8 @@ public final class Site implements AutoCloseable {
                     /* localhostOnly= */ true,
                     limits,
                     access,
-                    AllowedOrigins.NONE, /* pages= */ null,
+                    AllowedOrigins.NONE,
+                    /* pages= */ null,
                     Arrays.stream(commands)
                         .collect(Collectors.toMap(Command::name, command -> command)),
                     new TopicSettings(partitions, /* replicationFactor= */ null),
