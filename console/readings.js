@@ -29,10 +29,14 @@ export class Readings {
   }
 
   /**
+   * Empty if the latest answer lacks the value, so that an old one never passes for the present.
    * @param {(answer: T) => number | undefined} pick
    * @returns {Point[]}
    */
   series(pick) {
+    if (this.latest === undefined || pick(this.latest) === undefined) {
+      return [];
+    }
     return this.#readings.flatMap(({ time, answer }) => {
       const value = pick(answer);
       return value === undefined ? [] : [{ time, value }];

@@ -71,5 +71,5 @@ function describeAll(title, declarations = {}, linkOf) {
 
 /** @param {string} text */
 function code(text) {
-  return element("code", {}, words(text));
+  return text ? element("code", {}, words(text)) : undefined;
 }

@@ -169,7 +169,7 @@ function rate(counts) {
 
 /** @param {Point[]} points */
 function latestOf(points) {
-  return points.length === 0 ? "…" : countText(points.at(-1)?.value);
+  return points.length === 0 ? "–" : countText(points.at(-1)?.value);
 }
 
 /**
