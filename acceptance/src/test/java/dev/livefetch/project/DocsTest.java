@@ -3,8 +3,11 @@ package dev.livefetch.project;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.fault.Limits;
+import dev.livefetch.internal.kafka.IgnoredSettings;
 import dev.livefetch.internal.writer.ModelLoader;
 import dev.livefetch.support.Unchecked;
 import java.io.IOException;
@@ -12,8 +15,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.ProducerConfig;
 import org.junit.jupiter.api.Test;
 
 class DocsTest {
@@ -47,16 +53,41 @@ class DocsTest {
   }
 
   @Test
-  void everyLinkLeadsToAFile() throws IOException {
+  void everyLinkLeadsToAFileAndItsHeading() throws IOException {
     for (Path page : pages()) {
       assertThat(
-              Pattern.compile("]\\((?!http)([^)#]+)")
-                  .matcher(read(page))
-                  .results()
-                  .map(link -> page.resolveSibling(link.group(1))))
-          .as("%s", page)
-          .allMatch(Files::exists);
+              Pattern.compile("]\\((?!http)([^)#]*)(?:#([^)]+))?\\)").matcher(read(page)).results())
+          .allSatisfy(
+              link -> {
+                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                assertThat(target).as("a link in %s", page).exists();
+                if (link.group(2) != null) {
+                  assertThat(anchorsOf(target)).as("a link in %s", page).contains(link.group(2));
+                }
+              });
     }
+  }
+
+  @Test
+  void eachRecipesYamlIsAPartOfItsExamplesModel() throws IOException {
+    YAMLMapper yaml = new YAMLMapper();
+    for (String name : List.of("leaderboard", "inbox", "kitchen")) {
+      JsonNode model = yaml.readTree(read(ROOT.resolve("examples/" + name + "/model.yaml")));
+      assertThat(blocks("yaml", ROOT.resolve("docs/" + name + ".md")))
+          .isNotEmpty()
+          .allSatisfy(block -> assertPartOf(yaml.readTree(block), model));
+    }
+  }
+
+  @Test
+  void everyFixedKafkaSettingIsListed() {
+    String page = read(ROOT.resolve("docs/operating.md"));
+    assertThat(
+            Stream.concat(
+                ProducerConfig.configNames().stream(), ConsumerConfig.configNames().stream()))
+        .filteredOn(name -> !IgnoredSettings.warnings(Map.of(name, "other")).isEmpty())
+        .isNotEmpty()
+        .allMatch(name -> page.contains("`" + name + "`"));
   }
 
   @Test
@@ -75,13 +106,39 @@ class DocsTest {
                                 : "")));
   }
 
+  /** It may leave out a map's keys and a list's items. */
+  private static void assertPartOf(JsonNode part, JsonNode whole) {
+    if (part.isObject() && whole.isObject()) {
+      part.properties()
+          .forEach(field -> assertPartOf(field.getValue(), whole.path(field.getKey())));
+    } else if (part.isArray()) {
+      assertThat(whole).containsAll(part);
+    } else {
+      assertThat(part).isEqualTo(whole);
+    }
+  }
+
+  private static List<String> anchorsOf(Path page) {
+    return read(page)
+        .lines()
+        .filter(line -> line.matches("#+ .*"))
+        .map(
+            line ->
+                line.replaceFirst("#+ ", "")
+                    .toLowerCase(Locale.ROOT)
+                    .replaceAll("[^\\w -]", "")
+                    .replace(' ', '-'))
+        .toList();
+  }
+
   private static List<String> blocks(String language) throws IOException {
-    return pages().stream()
-        .flatMap(
-            page ->
-                Pattern.compile("```" + language + "\n(.*?)```", Pattern.DOTALL)
-                    .matcher(read(page))
-                    .results())
+    return pages().stream().flatMap(page -> blocks(language, page).stream()).toList();
+  }
+
+  private static List<String> blocks(String language, Path page) {
+    return Pattern.compile("```" + language + "\n(.*?)```", Pattern.DOTALL)
+        .matcher(read(page))
+        .results()
         .map(block -> block.group(1))
         .toList();
   }
