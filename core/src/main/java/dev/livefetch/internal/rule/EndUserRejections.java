@@ -1,5 +1,7 @@
 package dev.livefetch.internal.rule;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.livefetch.data.Rejection;
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Faults;
@@ -25,7 +27,9 @@ public final class EndUserRejections {
     } else if (Code.DELETE_DENIED.describes(rejection)) {
       message = "the object cannot be deleted while others are related to it";
     } else if (Code.DANGLING_REFERENCE.describes(rejection)) {
-      message = "a relationship would name an object that does not exist";
+      message =
+          requireNonNullElse(rejection.path(), "a relationship")
+              + " would name an object that does not exist";
     } else if (Code.INVALID_VALUE.describes(rejection)) {
       message = STORED_VALUE.matcher(message).replaceFirst("");
     } else if (Code.TOO_LARGE.describes(rejection)) {
