@@ -103,7 +103,7 @@ function openOverview(token, signal) {
  */
 async function open(page, token, signal) {
   const anyStore = new Service("default", token);
-  const [model, { views }, stores] = await Promise.all([
+  const [model, { views, overridden }, stores] = await Promise.all([
     anyStore.call("GET", "model").catch(explainRefusal),
     anyStore.call("GET", "views").catch(explainRefusal),
     storeNames(anyStore),
@@ -122,7 +122,7 @@ async function open(page, token, signal) {
   const editor = new Editor(service, model, signal);
   /** @type {Context["edit"]} */
   const edit = (entity, id) => void attempt(() => editor.open(entity, id));
-  const nodes = await PAGES.get(page)?.({ service, model, views, query, signal, edit });
+  const nodes = await PAGES.get(page)?.({ service, model, views, overridden, query, signal, edit });
   const [, entity, id] = query.get("edit")?.match(/^(.*?)\/(.*)$/s) ?? [];
   if (entity) {
     edit(entity, id);

@@ -84,6 +84,7 @@
  * @property {Service} service
  * @property {Model} model
  * @property {View[]} views
+ * @property {Declarations} overridden The views of the model's file that are deployed otherwise.
  * @property {URLSearchParams} query That of the address.
  * @property {AbortSignal} signal Ends when the page is left.
  * @property {(entity: string, id?: string) => void} edit Opens an object, or with no id a new one.

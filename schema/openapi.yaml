@@ -253,7 +253,12 @@ paths:
               schema:
                 type: object
                 required: [views]
-                properties: {views: {type: array, items: {$ref: "#/components/schemas/deployedView"}}}
+                properties:
+                  views: {type: array, items: {$ref: "#/components/schemas/deployedView"}}
+                  overridden:
+                    type: object
+                    description: The views of this process's model file that are deployed otherwise or were dropped, each as the file has it.
+                    additionalProperties: {$ref: json/view.schema.json}
         default: {$ref: "#/components/responses/problem"}
   /v1/views/{view}:
     parameters: [{$ref: "#/components/parameters/view"}]

@@ -1,6 +1,7 @@
 // Follows a window of one view's list.
 import { amendAddress, go, linkTo } from "../address.js";
 import { ChangeLog } from "../change-log.js";
+import { stringifyJson } from "../client.js";
 import {
   button,
   describeFailure,
@@ -26,6 +27,28 @@ const ROWS_AROUND = 7;
 
 /** @param {Context} context */
 export async function viewsPage(context) {
+  return [...offersToRestore(context), ...(await chosenView(context))];
+}
+
+/** @param {Context} context */
+function offersToRestore({ service, overridden }) {
+  return Object.entries(overridden).map(([view, definition]) => {
+    const restore = async () => {
+      await service.call("PUT", `views/${view}`, { body: stringifyJson(definition) });
+      go("views", { view });
+    };
+    const text = `The view ${view} is not as the model's file has it.`;
+    return element(
+      "p",
+      { className: "notice note toolbar" },
+      words(text),
+      button("Restore it", restore),
+    );
+  });
+}
+
+/** @param {Context} context */
+async function chosenView(context) {
   const { service, views, query, signal } = context;
   const plain = views.find(({ variables }) => Object.keys(variables).length === 0);
   const name = query.get("view") ?? (plain ?? views[0])?.name;

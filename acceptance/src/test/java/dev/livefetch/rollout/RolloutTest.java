@@ -142,6 +142,26 @@ class RolloutTest {
   }
 
   @Test
+  void aFilesViewThatWasChangedOverHttpIsNamedUntilItIsRestored() {
+    site.setModel(WITH_VIEW);
+    Api first = site.serve();
+    assertThat(first.get("/v1/views").ok().map("overridden")).isEmpty();
+    first.call("PUT", "/v1/views/low", map("entity", "Product")).ok();
+    first.call("PUT", "/v1/views/extra", map("entity", "Product")).ok();
+    first.call("DELETE", "/v1/views/all", null);
+    site.stop();
+
+    Api api = new Api(FreePorts.next());
+    Program service = site.spawn(api.port()).awaitOutput("Ready");
+    assertThat(service.output()).contains("\"low\" is not as the model's file has it");
+    assertThat(Program.run("views", "--url", api.url()).err()).contains("view all is not as");
+    Map<String, Object> overridden = api.get("/v1/views").ok().map("overridden");
+    assertThat(overridden).containsOnlyKeys("low", "all");
+    overridden.forEach((name, view) -> api.call("PUT", "/v1/views/" + name, view).ok());
+    assertThat(api.get("/v1/views").ok().map("overridden")).isEmpty();
+  }
+
+  @Test
   void aSecondDeploymentWithTheSameNameAndAnotherDatabaseRefusesToStart() {
     String second = Servers.jdbcUrl("second");
     Api first = site.serve();

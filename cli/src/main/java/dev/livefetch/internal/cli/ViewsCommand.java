@@ -13,7 +13,8 @@ final class ViewsCommand extends RemoteCommand {
 
   @Override
   public Integer call() {
-    List<Fields> views = routes().get("/v1/views", Map.of()).objects("views");
+    Fields reply = routes().get("/v1/views", Map.of());
+    List<Fields> views = reply.objects("views");
     if (json) {
       views.forEach(view -> printJson(view.all()));
     } else if (views.isEmpty()) {
@@ -32,6 +33,15 @@ final class ViewsCommand extends RemoteCommand {
           .forEach(out()::println);
       views.forEach(view -> view.strings("warnings").forEach(cause -> note("Warning: " + cause)));
     }
+    reply
+        .map("overridden")
+        .keySet()
+        .forEach(
+            name ->
+                note(
+                    "The view "
+                        + name
+                        + " is not as the model's file has it. The console can restore it."));
     return 0;
   }
 }

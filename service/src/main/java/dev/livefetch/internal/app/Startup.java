@@ -1,5 +1,6 @@
 package dev.livefetch.internal.app;
 
+import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.catalog.Catalog;
@@ -40,6 +41,13 @@ record Startup(Deployment deployment, Topics topics) {
     catalog
         .misreadings()
         .forEach(cause -> LOG.warn("A stored view is kept as it is, but needs repair: {}", cause));
+    catalog
+        .overridden(deployment.model())
+        .forEach(
+            view ->
+                LOG.warn(
+                    "The view {} is not as the model's file has it, since it was changed or dropped over HTTP. The console can restore it.",
+                    quote(view.name())));
     DatabaseIdentity identity = requireNonNull(read(Deployment::identity));
     useKafka(
         () -> {

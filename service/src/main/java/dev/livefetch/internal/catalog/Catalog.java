@@ -4,6 +4,8 @@ import static dev.livefetch.internal.text.Quoting.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.livefetch.internal.fault.Code;
+import dev.livefetch.internal.json.JsonInput;
+import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.model.Declaration;
 import dev.livefetch.internal.model.Model;
 import dev.livefetch.internal.rule.Rules;
@@ -13,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The model, the views and the rules as they were at one moment. Immutable.
@@ -73,6 +76,17 @@ public record Catalog(
     return views.values().stream().flatMap(view -> misreadingsOf(view).stream()).toList();
   }
 
+  /** The views of a model's file that are now deployed otherwise, or not at all. */
+  public List<Declaration> overridden(Model file) {
+    return file.views().values().stream()
+        .filter(
+            declared -> {
+              View deployed = views.get(declared.name());
+              return deployed == null || !asJson(deployed.declaration()).equals(asJson(declared));
+            })
+        .toList();
+  }
+
   /** A store at this revision has had the first change sets of every view. */
   public int newestEpochRevision() {
     return viewRevisions.values().stream().reduce(0, Math::max);
@@ -85,5 +99,10 @@ public record Catalog(
   /** Whether any view or requirement reads the clock. */
   public boolean isTimed() {
     return maintained().stream().anyMatch(view -> !view.timeTests().isEmpty());
+  }
+
+  /** YAML and JSON are read into different types of number. */
+  private static Map<String, @Nullable Object> asJson(Declaration declaration) {
+    return JsonInput.parseObject(JsonOutput.text(declaration.fields()));
   }
 }

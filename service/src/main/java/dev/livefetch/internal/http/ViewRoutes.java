@@ -77,11 +77,19 @@ final class ViewRoutes {
   @Needs(Grant.Right.READ)
   HttpResponse<?> list() {
     Catalog catalog = reads.catalog();
+    Map<String, Object> overridden = new LinkedHashMap<>();
+    catalog
+        .overridden(settings.model())
+        .forEach(view -> overridden.put(view.name(), view.fields()));
     return Exchange.json(
-        JsonOutput.bytes(
-            Map.of(
+        new JsonOutput()
+            .beginObject()
+            .field(
                 "views",
-                catalog.views().values().stream().map(view -> describe(catalog, view)).toList())));
+                catalog.views().values().stream().map(view -> describe(catalog, view)).toList())
+            .field("overridden", overridden)
+            .endObject()
+            .take());
   }
 
   @Get("/{name}")
