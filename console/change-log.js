@@ -15,7 +15,7 @@ export class ChangeLog {
     "aside",
     { id: "change-sets", className: "frame", ariaLabel: "Change sets" },
     element("h2", {}, "Change sets"),
-    quiet("As this window gets them. New ones wait while one is open."),
+    quiet("The newest is first. This list pauses while you have one open."),
     this.#entries,
   );
 

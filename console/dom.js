@@ -116,6 +116,7 @@ export async function attempt(action) {
   } catch (failure) {
     if (!(failure instanceof DOMException && failure.name === "AbortError")) {
       byId("problem").replaceChildren(words(describeFailure(failure)));
+      byId("problem").scrollIntoView({ block: "nearest" });
     }
   }
 }

@@ -38,7 +38,7 @@ export function variableValues(where, query) {
  * @param {string[]} [suggestions]
  */
 export function variableField(name, value, suggestions = []) {
-  const control = input(PREFIX + name, value, { size: 14 });
+  const control = input(PREFIX + name, value, { size: 14, required: true });
   const options = suggestions.map((suggestion) => new Option(suggestion));
   const label = field(`$${name}`, control);
   label.append(element("datalist", { id: `values-of-${name}` }, ...options));

@@ -233,10 +233,12 @@ function definitionForm({ service, views }, request, name) {
   };
   name.oninput = request.oninput = describe;
   describe();
+  const refusal = element("p", { className: "bad", role: "alert" });
   return form(
-    define,
+    () => define().catch((failure) => refusal.replaceChildren(words(describeFailure(failure)))),
     field("Keep it live as", name),
     element("button", { type: "submit" }, "Define view"),
+    refusal,
     yaml,
   );
 }

@@ -19,15 +19,24 @@ import { table } from "../values.js";
  * @property {boolean} [applied]
  */
 
+const ERASURE_WARNING =
+  "It is from before an erasure, and may hold erased values. A retry sends them again, so they would be stored, or shown on this page. Retry it?";
+
 /** @param {Context} context */
 export async function rejectionsPage({ service }) {
   /** @type {{ rejections: Rejection[] }} */
   const { rejections } = await service.getInStore("rejections");
-  const rows = rejections.map((rejection) => [
+  // Each retry that failed has left another record of its mutation. The newest stands for all.
+  const attemptsOf = (/** @type {Rejection} */ { id, actor, record }) =>
+    rejections.filter(
+      (other) => record && other.record && other.id === id && other.actor === actor,
+    );
+  const newest = rejections.filter((rejection) => !attemptsOf(rejection).includes(rejection, 1));
+  const rows = newest.map((rejection) => [
     rejection.time,
     element("span", { className: "id", title: rejection.id }, rejection.id),
     rejection.error.code,
-    causeOf(rejection),
+    causeOf(rejection, attemptsOf(rejection).length),
     retryControl(service, rejection),
   ]);
   return [
@@ -41,12 +50,16 @@ export async function rejectionsPage({ service }) {
   ];
 }
 
-/** @param {Rejection} rejection */
-function causeOf({ error, actor, origin, excerpt }) {
+/**
+ * @param {Rejection} rejection
+ * @param {number} attempts
+ */
+function causeOf({ error, actor, origin, excerpt }, attempts) {
   return element(
     "div",
     { className: "cause" },
     element("p", {}, words(error.message ?? "(erased)")),
+    attempts > 1 && quiet(`Rejected ${attempts} times`),
     actor !== undefined && quiet(`Sent by ${actor}`),
     origin &&
       quiet(
@@ -69,10 +82,7 @@ function retryControl(service, { record, applied, erased }) {
   }
   const outcome = element("p", { role: "status" });
   const retry = button("Retry", async () => {
-    if (
-      erased &&
-      !confirm("It is from before an erasure, and may write erased values again. Retry it?")
-    ) {
+    if (erased && !confirm(ERASURE_WARNING)) {
       return;
     }
     const query = { store: service.store };

@@ -274,6 +274,17 @@ class ConsoleTest {
   }
 
   @Test
+  void aViewOfTheFileThatWasDroppedCanBeRestored() {
+    api.call("DELETE", "/v1/views/mine", null);
+    page.reload();
+    assertThat(page.locator(".notice")).containsText("mine");
+    Screens.check(page, "console-restore");
+    press("Restore it");
+    assertThat(page.getByLabel("$customer")).hasValue("Ada");
+    assertThat(page.locator(".notice")).hasCount(0);
+  }
+
+  @Test
   void aRejectionIsRetriedAndMarkupStaysText() {
     open("Mutate");
     page.getByLabel("Mutation")
@@ -296,7 +307,9 @@ class ConsoleTest {
     press("Retry");
     assertThat(page.locator(".retry")).containsText("Applied at seq 3");
     press("Refresh");
-    assertThat(page.getByText("Applied since")).hasCount(2);
+    assertThat(page.locator("tbody tr")).hasCount(1);
+    assertThat(page.locator("tbody tr"))
+        .containsText(Pattern.compile("Rejected 2 times.*Applied since"));
 
     open("History");
     assertThat(page.locator("[data-label=Change]").last()).containsText("note: null → \"" + MARKUP);
