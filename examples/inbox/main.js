@@ -1,5 +1,5 @@
 import { fill, one, Rows } from "../shared/dom.js";
-import { notify, report, signIn, watch } from "../shared/session.js";
+import { report, signIn, watch } from "../shared/session.js";
 import { Thread } from "./thread.js";
 import { timeOrDate } from "./times.js";
 
@@ -14,6 +14,8 @@ const thread = new Thread(service, user.sub, markRead);
 let current;
 /** @type {string | undefined} The last `readAt` that was sent for it. */
 let markedRead;
+/** @type {Map<string | undefined, string>} What was typed in each conversation, but not sent. */
+const drafts = new Map();
 
 /** @type {Rows<Row>} */
 const conversations = new Rows("#conversation", (node, { values }) => {
@@ -48,15 +50,18 @@ document.addEventListener("visibilitychange", markRead);
 one("#back").onclick = () => open(undefined);
 
 const compose = /** @type {HTMLInputElement} */ (one("#compose input"));
+compose.oninput = () => drafts.set(current, compose.value);
 one("#compose").onsubmit = (event) => {
   event.preventDefault();
-  const text = compose.value;
+  const [conversation, text] = [current, compose.value];
   compose.value = "";
+  drafts.delete(conversation);
   thread.showNewest();
   service
-    .send({ op: "insert", entity: "Message", values: { conversation: current, text } })
+    .send({ op: "insert", entity: "Message", values: { conversation, text } })
     .catch((error) => {
-      compose.value ||= text;
+      drafts.set(conversation, drafts.get(conversation) || text);
+      compose.value = drafts.get(current) ?? "";
       report(error);
     });
 };
@@ -82,13 +87,17 @@ one("#forget").onclick = () => {
 confirmation.onclose = () => {
   if (confirmation.returnValue === "erase") {
     open(undefined);
-    search.value = "";
     service
       .send({ op: "erase", entity: "User", id: user.sub }, { until: "shown" })
-      .then(() => showHits(""))
-      .then(() => notify("You are forgotten."), report);
+      .then(() => showHits(search.value))
+      .then(() => /** @type {HTMLDialogElement} */ (one("#forgotten")).showModal(), report);
   }
 };
+
+// The address names the open conversation, so reloading and going back work.
+const openAddress = () => show(decodeURIComponent(location.hash.slice(1)) || undefined);
+addEventListener("popstate", openAddress);
+openAddress();
 
 function draw() {
   /** @type {NodeListOf<HTMLElement>} */
@@ -114,7 +123,19 @@ function draw() {
  * @param {string} [message]
  */
 function open(conversation, message) {
+  if (conversation !== current) {
+    history.pushState(null, "", `#${encodeURIComponent(conversation ?? "")}`);
+  }
+  show(conversation, message);
+}
+
+/**
+ * @param {string | undefined} conversation
+ * @param {string} [message]
+ */
+function show(conversation, message) {
   current = conversation;
+  compose.value = drafts.get(conversation) ?? "";
   markedRead = undefined;
   draw();
   if (conversation === undefined) {

@@ -67,6 +67,7 @@ function drag(ticket, down, onDrop) {
   addEventListener("pointermove", move, { signal });
   addEventListener("pointerup", drop, { signal });
   addEventListener("pointercancel", end, { signal });
+  addEventListener("keydown", ({ key }) => key === "Escape" && end(), { signal });
 }
 
 /**

@@ -43,6 +43,18 @@ watch(board, showBoard);
 watch(service.follow("to-cook"), ({ objects }) => toCook.show([one("#to-cook ol"), objects]));
 watch(service.follow("menu"), ({ objects }) => menu.show([one("#menu"), objects]));
 
+// The second click of a double one would hit an emptied form, or the ticket that has slid up.
+addEventListener(
+  "click",
+  (event) => {
+    if (event.detail > 1 && event.target instanceof HTMLButtonElement) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  },
+  { capture: true },
+);
+
 // This only counts up the ages. It is the service that says when a ticket is late.
 setInterval(() => showBoard(board.state), 1000);
 
@@ -96,6 +108,7 @@ function showBoard({ sections }) {
 }
 
 /**
+ * The page offers only what the user's roles allow, so `forbidden` too means that it has moved.
  * @param {string} id
  * @param {Record<string, unknown>} values
  * @param {number} seq that of the board which the user saw
@@ -105,7 +118,7 @@ function update(id, values, seq) {
     .send({ op: "update", entity: "Ticket", id, values, ifUnchangedSince: seq })
     .catch((/** @type {LivefetchError} */ error) =>
       notify(
-        error.code === "version-conflict"
+        ["version-conflict", "forbidden"].includes(error.code)
           ? "Someone else has just moved that ticket."
           : error.message,
       ),

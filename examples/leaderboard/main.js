@@ -26,7 +26,7 @@ showBoard("#today", service.follow("today"), ({ values }) => ({
 showBoard("#teams", service.follow("teams"), ({ values }) => ({
   name: values["team.name"],
   points: values["@sum.points"],
-  note: `${number.format(values["@count"])} players`,
+  note: `${number.format(values["@count"])} ${values["@count"] === 1 ? "player" : "players"}`,
 }));
 watch(around, showMyRank);
 

@@ -102,6 +102,20 @@ class InboxTest {
   }
 
   @Test
+  void aDraftStaysWithItsConversationAndTheAddressKeepsTheOpenOne() {
+    try (Page ada = demo.signIn("Ada")) {
+      conversation(ada, "Hiring").click();
+      ada.locator("#compose input").fill("Between us");
+      conversation(ada, "General").click();
+      assertThat(ada.locator("#compose input")).hasValue("");
+      ada.goBack();
+      assertThat(ada.locator("#compose input")).hasValue("Between us");
+      ada.reload();
+      assertThat(ada.locator("#thread .count")).hasText("60 messages");
+    }
+  }
+
+  @Test
   void aSnoozeEndsByItselfAndIsOneUsersAlone() {
     try (Page ada = demo.signIn("Ada");
         Page bo = demo.signIn("Bo")) {
@@ -166,7 +180,8 @@ class InboxTest {
       cleo.getByText("Forget me").click();
       Screens.check(cleo, "inbox-forget");
       cleo.getByText("Erase it all").click();
-      assertThat(cleo.getByText("You are in no conversation.")).isVisible();
+      assertThat(cleo.getByText("You are forgotten")).isVisible();
+      assertThat(cleo.locator("#inbox li")).hasCount(0);
       assertThat(bo.locator("body")).not().containsText("Cleo:");
       assertThat(bo.locator(".message .author").getByText("Cleo")).hasCount(0);
       assertThat(bo.locator(".message").first()).isAttached();

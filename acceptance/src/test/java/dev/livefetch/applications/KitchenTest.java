@@ -63,7 +63,8 @@ class KitchenTest {
     waiter.getByLabel("Table").fill("7");
     waiter.getByLabel("Tomato soup").fill("2");
     waiter.getByLabel("Fries").fill("1");
-    waiter.getByText("Send to the kitchen").click();
+    waiter.getByText("Send to the kitchen").dblclick();
+    assertThat(waiter.locator("#notice")).isEmpty();
     assertThat(column(cook, "new").locator(".line"))
         .hasText(new String[] {"1× Fries", "2× Tomato soup"});
     assertThat(column(cook, "new").locator("h2")).hasText("New 1 €17.20");
@@ -92,6 +93,10 @@ class KitchenTest {
         .hasText(new String[] {"Table 2", "Table 1", "Table 3"});
     assertThat(column(cook, "cooking").locator("h3")).hasCount(3);
 
+    lift(2);
+    cook.locator(".column[data-status=ready] h2").hover();
+    cook.keyboard().press("Escape");
+    cook.mouse().up();
     lift(3);
     dropAbove(2);
     assertThat(column(waiter, "cooking").locator("h3"))
