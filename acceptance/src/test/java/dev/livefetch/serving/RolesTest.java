@@ -140,6 +140,7 @@ class RolesTest {
                                           .getKey()
                                           .replace("{entity}", exists ? "Note" : "Nope")
                                           .replace("{view}", exists ? "all" : "nope")
+                                          .replace("{record}", exists ? "0-0" : "nope")
                                           .replace(
                                               "mutations/{id}",
                                               "mutations/" + (exists ? "fill" : "nope"))
@@ -162,7 +163,7 @@ class RolesTest {
                             assertThat(causeOf(existing).replaceAll("\"(all|fill)\"", "\"nope\""))
                                 .as(name)
                                 .isEqualTo(causeOf(missing));
-                            assertThat(causeOf(existing).contains("no role can stand"))
+                            assertThat(causeOf(existing).contains("A role cannot give it"))
                                 .as(name)
                                 .isEqualTo(!open.contains(name));
                           }

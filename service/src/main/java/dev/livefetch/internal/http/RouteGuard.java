@@ -70,7 +70,7 @@ final class RouteGuard implements Ordered {
     if (held.isEmpty() && caller.hasRoleIn(rules)) {
       if (!route.isTrue(Needs.class, "orRole")) {
         throw new Grant.Denied(
-            "this route needs the " + rights.get(0).text() + " right, for which no role can stand");
+            "this route needs the " + rights.get(0).text() + " right. A role cannot give it");
       }
     } else if (route.isTrue(Needs.class, "everywhere")) {
       caller.grant().requireEverywhere(held.orElse(rights.get(0)));
