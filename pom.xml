@@ -29,6 +29,9 @@
     <micronaut.version>4.10.8</micronaut.version>
     <kafka.version>4.4.0</kafka.version>
     <debezium.version>3.7.1.Final</debezium.version>
+    <testcontainers.version>2.0.5</testcontainers.version>
+    <lz4.version>1.11.2</lz4.version>
+    <checker-qual.version>3.49.5</checker-qual.version>
     <!-- Records here carry byte arrays and are never compared; enum constants hold lambdas. -->
     <errorprone.options>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.* -Xep:ArrayRecordComponent:OFF -Xep:ImmutableEnumChecker:OFF -Xep:StringSplitter:OFF -Xep:EnumOrdinal:OFF -Xep:OperatorPrecedence:OFF -Xep:AddressSelection:OFF -Xep:SystemConsoleNull:OFF</errorprone.options>
   </properties>

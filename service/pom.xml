@@ -68,7 +68,7 @@
     <dependency>
       <groupId>at.yawk.lz4</groupId>
       <artifactId>lz4-java</artifactId>
-      <version>1.11.2</version>
+      <version>${lz4.version}</version>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
@@ -98,7 +98,7 @@
     <dependency>
       <groupId>org.checkerframework</groupId>
       <artifactId>checker-qual</artifactId>
-      <version>3.49.5</version>
+      <version>${checker-qual.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
