@@ -157,14 +157,21 @@ class DevTest {
   @Test
   void noLimitCanBeRaisedPastWhatTheHeapHolds() {
     String model = "../examples/groceries/model.yaml";
-    assertThat(Program.run("check", model, "--limit", "mutation-bytes=4000000").status()).isZero();
-    assertThat(
-            List.of(
-                "mutation-bytes=500000000", "connections=1000000", "connection-bytes=1000000000"))
+    assertThat(Program.run("check", model, "--limit", "mutation-bytes=4000000").err()).isEmpty();
+    assertThat(List.of("connections=1000000", "connection-bytes=1000000000"))
         .allSatisfy(
             limit ->
                 assertThat(Program.run("check", model, "--limit", limit).err())
                     .contains(limit.split("=")[0] + " can be at most", "more heap"));
+  }
+
+  @Test
+  void tooHighALimitOnMutationsIsLoweredAndStopsNothing() {
+    Program.Run run =
+        Program.run(
+            "check", "../examples/groceries/model.yaml", "--limit", "mutation-bytes=500000000");
+    assertThat(run.status()).isZero();
+    assertThat(run.err()).contains("warning: the limit mutation-bytes", "is lowered to that");
   }
 
   private List<ProcessHandle> leftovers() {

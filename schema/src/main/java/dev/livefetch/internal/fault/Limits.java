@@ -9,6 +9,9 @@ public final class Limits {
   public static final Limits DEFAULT =
       new Limits(Arrays.stream(Limit.values()).mapToInt(Limit::standard).toArray());
 
+  /** The heap that parsed JSON can take, as a multiple of its size. */
+  public static final int PARSED_GROWTH = 32;
+
   /** A store name and an id share one index entry in PostgreSQL. */
   private static final int MAX_ID_BYTES = 300;
 
@@ -46,6 +49,14 @@ public final class Limits {
         .with(Limit.MIRROR_MEGABYTES, (int) Math.max(1, (bytes >> 20) / 3))
         .with(Limit.CONNECTIONS, (int) (bytes >> 15))
         .with(Limit.CONNECTION_BYTES, (int) Math.min(bytes / 16, ceiling(Limit.CONNECTION_BYTES)));
+  }
+
+  /**
+   * The highest {@code mutation-bytes}, which leaves half of that heap to the rest of the process.
+   */
+  public static int maxMutationBytes(long heapBytes) {
+    long fitting = Math.min(heapBytes / 2 / PARSED_GROWTH, ceiling(Limit.MUTATION_BYTES));
+    return (int) Math.max(Limit.MUTATION_BYTES.standard(), fitting);
   }
 
   public static int ceiling(Limit limit) {

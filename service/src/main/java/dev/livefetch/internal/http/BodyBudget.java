@@ -3,6 +3,7 @@ package dev.livefetch.internal.http;
 import dev.livefetch.internal.app.Settings;
 import dev.livefetch.internal.error.UnavailableException;
 import dev.livefetch.internal.fault.Limit;
+import dev.livefetch.internal.fault.Limits;
 import io.micronaut.http.HttpRequest;
 import jakarta.inject.Singleton;
 import java.time.Duration;
@@ -19,10 +20,7 @@ final class BodyBudget {
   private static final int SMALL_BYTES = 16 << 10;
   private static final Duration WAIT = Duration.ofSeconds(10);
 
-  /** The heap that a body's parsed JSON can take, as a multiple of its size. */
-  private static final int PARSED_GROWTH = 32;
-
-  /** The same for its bytes and what is kept of it until the answer. */
+  /** The heap for a body and what is kept of it until the answer, as a multiple of its size. */
   private static final int KEPT_GROWTH = 4;
 
   private final int kilobytes = (int) (Runtime.getRuntime().maxMemory() / 16 / 1024);
@@ -41,7 +39,7 @@ final class BodyBudget {
 
   /** Runs the part of it that holds the parsed body. */
   <T> T parsing(int bytes, Supplier<T> work) {
-    return within(parsed, bytes, PARSED_GROWTH, work);
+    return within(parsed, bytes, Limits.PARSED_GROWTH, work);
   }
 
   /** A body that comes in chunks may be of any size. */
