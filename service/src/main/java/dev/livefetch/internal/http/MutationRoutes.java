@@ -86,9 +86,7 @@ final class MutationRoutes {
   private HttpResponse<?> send(Exchange exchange) {
     HttpRequest<?> request = exchange.request();
     Duration timeout =
-        exchange.parameters("wait").flag("wait", true)
-            ? Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS))
-            : Duration.ZERO;
+        exchange.parameters("wait").flag("wait", true) ? resultTimeout(settings) : Duration.ZERO;
     String traceparent = InputRecord.traceparent(request.getHeaders().get(HeaderNames.TRACEPARENT));
     if (requireNonNullElse(request.getHeaders().get("Content-Type"), "").startsWith(JSON_LINES)) {
       return sendLines(exchange, traceparent, timeout);
@@ -96,6 +94,11 @@ final class MutationRoutes {
     byte[] result =
         sender.send(List.of(outgoing(exchange, exchange.body())), traceparent, timeout).get(0);
     return answer(result, exchange.grant());
+  }
+
+  /** How long a request waits for a mutation's result. */
+  static Duration resultTimeout(Settings settings) {
+    return Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS));
   }
 
   /** A mutation's result, with the status that goes with it. */

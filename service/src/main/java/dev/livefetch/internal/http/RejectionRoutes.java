@@ -2,7 +2,6 @@ package dev.livefetch.internal.http;
 
 import dev.livefetch.internal.access.Grant;
 import dev.livefetch.internal.app.Settings;
-import dev.livefetch.internal.fault.Limit;
 import dev.livefetch.internal.json.JsonOutput;
 import dev.livefetch.internal.kafka.MutationSender;
 import dev.livefetch.internal.kafka.RecentRejections;
@@ -70,7 +69,7 @@ final class RejectionRoutes {
     exchange.parameters();
     MutationSender.Outgoing mutation =
         rejections.retryOf(exchange.store(Grant.Right.ADMIN), record);
-    Duration timeout = Duration.ofSeconds(settings.limits().get(Limit.WAIT_SECONDS));
+    Duration timeout = MutationRoutes.resultTimeout(settings);
     return MutationRoutes.answer(
         sender.send(List.of(mutation), /* traceparent= */ null, timeout).get(0), exchange.grant());
   }

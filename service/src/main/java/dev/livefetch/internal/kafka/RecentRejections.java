@@ -2,6 +2,7 @@ package dev.livefetch.internal.kafka;
 
 import static dev.livefetch.internal.text.Quoting.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.livefetch.internal.fault.Code;
 import dev.livefetch.internal.fault.Limits;
@@ -53,11 +54,12 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
             TIMEOUT,
             entry -> {
               if (entry.header(HeaderNames.STORE).equals(store)) {
-                boolean sure = isSurelyFor(store, entry.record());
+                RejectedMutation mutation = RejectedMutation.of(entry, limits);
+                boolean sure = isSurelyFor(store, mutation);
                 if (sure || hasEveryStore) {
                   boolean erased =
                       !entry.time().isAfter(sure ? erasures.inStore() : erasures.anywhere());
-                  found.push(list(entry, describe(entry, hasEveryStore, erased)));
+                  found.push(list(mutation, describe(entry, hasEveryStore, erased)));
                 }
               }
             });
@@ -85,8 +87,8 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
         .retry();
   }
 
-  private Listed list(RejectedTopic.Entry entry, Map<String, Object> json) {
-    RejectedMutation mutation = RejectedMutation.of(entry, limits);
+  private static Listed list(RejectedMutation mutation, Map<String, Object> json) {
+    RejectedTopic.Entry entry = mutation.entry();
     if (mutation.obstacle() != null || !mutation.ownsItsId()) {
       return new Listed(entry.time(), json, /* key= */ null);
     }
@@ -95,11 +97,13 @@ public record RecentRejections(KafkaClients kafka, Limits limits) {
   }
 
   /** Any store but the default one was named by the record itself. */
-  private boolean isSurelyFor(String store, ConsumerRecord<byte[], byte[]> record) {
+  private boolean isSurelyFor(String store, RejectedMutation mutation) {
     if (!store.equals(Ids.DEFAULT_STORE)) {
       return true;
     }
-    Envelope envelope = Envelope.read(record.value(), limits);
+    Envelope envelope =
+        requireNonNullElseGet(
+            mutation.envelope(), () -> Envelope.read(mutation.entry().record().value(), limits));
     return envelope.whole() || store.equals(envelope.fields().get("store"));
   }
 

@@ -16,8 +16,8 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * Reads a topic up to where it ends when the reading begins. Each method returns false if it gave
- * up because nothing came for as long as {@code timeout}.
+ * Reads a topic up to where it ends when the reading begins. A method gives up when nothing comes
+ * for as long as {@code timeout}. It then returns false, or throws if it has no such result.
  */
 public record TopicScan(KafkaClients kafka, String topic) {
   /** Hears of each record. */
