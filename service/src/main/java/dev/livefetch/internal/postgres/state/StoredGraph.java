@@ -16,6 +16,7 @@ import dev.livefetch.internal.postgres.sql.Unnest;
 import dev.livefetch.internal.value.ValueType;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
@@ -29,10 +30,12 @@ public record StoredGraph(DatabaseConnection connection, Layout layout) implemen
   public void objects(Collection<ObjectKey> keys, Predicate<StoredObject> found) {
     boolean[] more = {true};
     keys.stream()
-        .collect(Collectors.groupingBy(ObjectKey::root))
+        .collect(Collectors.groupingBy(ObjectKey::root, Collectors.toCollection(ArrayList::new)))
         .forEach(
             (root, wanted) -> {
               Table table = layout.table(root);
+              // Neighbours in the primary key share its pages.
+              wanted.sort(Comparator.comparing(ObjectKey::store).thenComparing(ObjectKey::id));
               Unnest lookup = Unnest.ofText(2);
               wanted.forEach(key -> lookup.add(key.store(), key.id()));
               if (more[0]) {

@@ -5,7 +5,9 @@ import dev.livefetch.internal.postgres.Statements;
 import dev.livefetch.internal.postgres.sql.Sql;
 import dev.livefetch.internal.value.ValueType;
 import dev.livefetch.internal.view.InstanceKey;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,14 +76,26 @@ public interface InstancesDao {
                     ON CONFLICT (view, store, key) DO UPDATE SET version = excluded.version
                     """,
                     saved.columns(), saved.from()));
+    record Saved(String view, String store, String variablesJson, long version) {}
+    List<Saved> sorted = new ArrayList<>(versions.size());
     versions.forEach(
         (instance, version) ->
-            rows.add(
-                instance.view().name(),
-                instance.store(),
-                key(instance),
-                instance.variablesJson(),
-                version));
+            sorted.add(
+                new Saved(
+                    instance.view().name(), instance.store(), instance.variablesJson(), version)));
+    // Neighbours in the primary key share its pages.
+    sorted.sort(
+        Comparator.comparing(Saved::view)
+            .thenComparing(Saved::store)
+            .thenComparing(Saved::variablesJson));
+    for (Saved saved : sorted) {
+      rows.add(
+          saved.view(),
+          saved.store(),
+          key(saved.variablesJson()),
+          saved.variablesJson(),
+          saved.version());
+    }
     rows.end();
   }
 
