@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.List;
@@ -22,7 +21,9 @@ import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeader;
+import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -205,15 +206,15 @@ public final class OutboxPublisher implements AutoCloseable {
           output.kind() == Output.Kind.REJECTED || output.kind() == Output.Kind.FORWARDED;
       String id =
           bundle.cause() + (output.kind() == Output.Kind.FORWARDED ? "-forwarded" : "-" + index++);
-      List<Header> headers = new ArrayList<>(8);
-      Collections.addAll(
-          headers,
-          SPEC_VERSION,
-          header("ce_id", id),
-          source,
-          types.get(output.kind()),
-          time,
-          original ? OPAQUE : JSON);
+      // A record keeps these as they are, and would copy any other collection.
+      Headers headers =
+          new RecordHeaders()
+              .add(SPEC_VERSION)
+              .add(header("ce_id", id))
+              .add(source)
+              .add(types.get(output.kind()))
+              .add(time)
+              .add(original ? OPAQUE : JSON);
       if (bundle.traceparent() != null) {
         headers.add(header(HeaderNames.TRACEPARENT, bundle.traceparent()));
       }
