@@ -17,6 +17,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -56,6 +57,7 @@ public final class OutboxPublisher implements AutoCloseable {
   // Guarded by this.
   private final List<OutboxEntry> waiting = new ArrayList<>();
   private long waitingBytes;
+  private long submittedSeq;
   private long publishedSeq;
   private @Nullable RuntimeException failure;
 
@@ -95,6 +97,7 @@ public final class OutboxPublisher implements AutoCloseable {
       }
       check();
       waiting.addAll(entries);
+      entries.forEach(entry -> submittedSeq = entry.seq());
       waitingBytes += bytes;
       meters.outboxGrew();
       notifyAll();
@@ -110,6 +113,14 @@ public final class OutboxPublisher implements AutoCloseable {
       wait();
     }
     check();
+  }
+
+  /** Waits at most that long for all that was submitted to be published. */
+  public synchronized void awaitIdle(long timeoutNanos) throws InterruptedException {
+    long end = System.nanoTime() + timeoutNanos;
+    while (failure == null && publishedSeq < submittedSeq && System.nanoTime() - end < 0) {
+      TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+    }
   }
 
   public synchronized void check() {

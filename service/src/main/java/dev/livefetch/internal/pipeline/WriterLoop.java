@@ -35,6 +35,9 @@ final class WriterLoop {
   private static final int SMALL_BATCH = 200;
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
+  /** While Kafka takes a transaction, small batches begin at least this far apart. */
+  private static final long SMALL_BATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(8);
+
   /** Rows that keep falling due start a batch this often, at most. */
   private static final long TIME_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -192,13 +195,20 @@ final class WriterLoop {
 
   /**
    * A small batch is applied in a moment and would then wait for the committer, while newer records
-   * waited for the batch after it. So it stays open until the committer is free.
+   * waited for the batch after it. So it stays open until the committer is free. It would wait for
+   * the publisher too, so it then stays open a little longer: fewer commits leave the cores and the
+   * disk to Kafka's transaction.
    */
   private void fillBatch() throws InterruptedException {
     long end = System.nanoTime() + POLL.toNanos();
     while (consumer.available() < SMALL_BATCH
         && System.nanoTime() - end < 0
         && committer.staysBusy(BUSY_POLL)) {
+      consumer.readAhead();
+    }
+    long leftNanos = busyNanos + SMALL_BATCH_NANOS - System.nanoTime();
+    if (consumer.available() < SMALL_BATCH && leftNanos > 0) {
+      stages.publisher().awaitIdle(leftNanos);
       consumer.readAhead();
     }
   }
