@@ -4,7 +4,6 @@ import static dev.livefetch.support.Json.bytes;
 import static dev.livefetch.support.Json.insert;
 import static dev.livefetch.support.Json.map;
 import static dev.livefetch.support.Json.op;
-import static dev.livefetch.support.Json.outcome;
 import static dev.livefetch.support.Json.parse;
 import static dev.livefetch.support.Json.with;
 import static java.util.Objects.requireNonNullElse;
@@ -27,7 +26,6 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
 /**
@@ -176,48 +174,29 @@ final class Bank {
 
   /** Waits for every result. Returns how many mutations were applied. */
   int check(Api api) {
-    Map<String, Long> seqs = new HashMap<>();
-    int applied = checkResults(seqs);
-    checkObjects(api, seqs);
+    ResultCheck results = checkResults();
+    checkObjects(api, results.seqs());
     assertThat(site.assertCurrent(api, "richest")).isEqualTo(stores);
     assertThat(site.assertCurrent(api, "by-branch")).isEqualTo(stores);
     assertThat(site.assertCurrent(api, "of-branch")).isEqualTo(3 * stores);
     assertThat(Program.run(site.flags("verify")).out()).isEqualTo("State equals the log.\n");
-    return applied;
+    return results.applied();
   }
 
-  private int checkResults(Map<String, Long> seqs) {
-    BitSet answered = new BitSet();
-    int[] answers = new int[mutations];
-    int[] counts = new int[2];
-    java.util.function.Consumer<ConsumerRecord<byte[], byte[]>> each =
-        record -> {
-          Fields result = parse(record.value());
-          String name = result.string("id");
-          int id = twinNumbers.containsKey(name) ? twinNumbers.get(name) : Integer.parseInt(name);
-          assertThat(result.flag("duplicate", false))
-              .as("one first result for mutation %d", id)
-              .isEqualTo(answered.get(id));
-          assertThat(outcome(result)).isIn("applied", "invalid-value", "not-found");
-          int answer = with(result.all(), "duplicate", true).hashCode();
-          if (answered.get(id)) {
-            assertThat(answer)
-                .as("the first answer again: %s", result.all())
-                .isEqualTo(answers[id]);
-          }
-          answers[id] = answer;
-          counts[0]++;
-          counts[1] += answered.get(id) || result.has("error") ? 0 : 1;
-          answered.set(id);
-          seqs.merge(result.string("store"), result.count("seq"), Math::max);
-        };
+  ResultCheck newResultCheck() {
+    return new ResultCheck(
+        id -> twinNumbers.containsKey(id) ? twinNumbers.get(id) : Integer.parseInt(id));
+  }
+
+  private ResultCheck checkResults() {
+    ResultCheck check = newResultCheck();
     try (TopicReader reader = site.reader("results")) {
-      reader.readUntil(() -> counts[0] >= records, each);
-      reader.readToEnd(site.admin(), each);
+      reader.readUntil(() -> check.results() >= records, check);
+      reader.readToEnd(site.admin(), check);
     }
-    assertThat(counts[0]).as("one result for each record").isEqualTo(records);
-    assertThat(answered.cardinality()).isEqualTo(mutations);
-    return counts[1];
+    assertThat(check.results()).as("one result for each record").isEqualTo(records);
+    assertThat(check.mutations()).isEqualTo(mutations);
+    return check;
   }
 
   private void checkObjects(Api api, Map<String, Long> seqs) {

@@ -90,11 +90,11 @@ class FaultRunTest {
         Bank bank = new Bank(site, STORES, seed);
         bank.transfer(STORES);
         TopicReader results = site.reader("results");
-        int[] answered = {0};
+        ResultCheck answered = bank.newResultCheck();
         if (earlierCheckout != null) {
           bank.transferAsTwins();
           bank.transferUntidily(Math.max(mutations / 4, 100_000), PARTITIONS);
-          results.readUntil(() -> answered[0] >= bank.records(), record -> answered[0]++);
+          results.readUntil(() -> answered.results() >= bank.records(), answered);
           upgrade(bank, site);
         }
         List<Fault> struck = new ArrayList<>();
@@ -109,13 +109,13 @@ class FaultRunTest {
           bank.transferAsTwins();
           bank.transferUntidily((mutations + faults - 1) / faults, PARTITIONS);
           try {
-            results.readUntil(() -> answered[0] > earlier, record -> answered[0]++);
+            results.readUntil(() -> answered.results() > earlier, answered);
           } catch (AssertionError e) {
             throw new AssertionError(
                 "seed "
                     + seed
-                    + ": stalled at "
-                    + answered[0]
+                    + ": failed at "
+                    + answered.results()
                     + " of "
                     + bank.records()
                     + " results after "
@@ -189,7 +189,7 @@ class FaultRunTest {
         .until(() -> site.number("SELECT count(*) FROM " + from) > 0);
   }
 
-  /** What a stall needs to be understood. */
+  /** What a stall or a wrong result needs to be understood. */
   private String state(Site site) throws Exception {
     StringBuilder state = new StringBuilder();
     try (Handle sql = site.connect()) {
