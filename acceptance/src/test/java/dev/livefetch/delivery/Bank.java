@@ -195,7 +195,7 @@ final class Bank {
       reader.readToEnd(site.admin(), check);
     }
     assertThat(check.results()).as("one result for each record").isEqualTo(records);
-    assertThat(check.mutations()).isEqualTo(mutations);
+    check.assertAnswered(mutations);
     return check;
   }
 

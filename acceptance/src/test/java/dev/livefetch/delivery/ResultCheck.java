@@ -25,7 +25,6 @@ final class ResultCheck implements Consumer<ConsumerRecord<byte[], byte[]>> {
   private final List<First> firsts = new ArrayList<>();
   private final Map<String, Long> seqs = new HashMap<>();
   private int results;
-  private int mutations;
   private int applied;
 
   /** Takes what gives each mutation's id its number, counted from 0. */
@@ -49,7 +48,6 @@ final class ResultCheck implements Consumer<ConsumerRecord<byte[], byte[]>> {
     assertThat(outcome(result)).isIn("applied", "invalid-value", "not-found");
     if (first == null) {
       firsts.set(number, new First(record.offset(), causeHash, answerHash));
-      mutations++;
       applied += result.has("error") ? 0 : 1;
     } else {
       assertThat(answerHash)
@@ -64,9 +62,10 @@ final class ResultCheck implements Consumer<ConsumerRecord<byte[], byte[]>> {
     return results;
   }
 
-  /** How many have had a result. */
-  int mutations() {
-    return mutations;
+  /** Each of that many mutations has had a result, and no other has. */
+  void assertAnswered(int mutations) {
+    assertThat(firsts.indexOf(null)).as("a mutation with no result").isEqualTo(-1);
+    assertThat(firsts.size()).as("mutations with a result").isEqualTo(mutations);
   }
 
   int applied() {
